@@ -1,0 +1,3 @@
+//! `check-mdyck`.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! `cs-extract`.
+
+fn main() {}

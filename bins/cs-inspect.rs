@@ -1,0 +1,3 @@
+//! `cs-inspect`.
+
+fn main() {}

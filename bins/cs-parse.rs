@@ -1,0 +1,3 @@
+//! `cs-parse`.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! `cs-weigh`.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! `enumerate-dyck`.
+
+fn main() {}

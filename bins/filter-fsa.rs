@@ -1,0 +1,3 @@
+//! `filter-fsa`.
+
+fn main() {}

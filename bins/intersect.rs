@@ -1,0 +1,3 @@
+//! `intersect`.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! `mcfg-induce`.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! `mcfg-normalise`.
+
+fn main() {}

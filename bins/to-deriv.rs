@@ -1,0 +1,3 @@
+//! `to-deriv`.
+
+fn main() {}

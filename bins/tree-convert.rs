@@ -1,0 +1,3 @@
+//! `tree-convert`.
+
+fn main() {}

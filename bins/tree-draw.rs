@@ -1,0 +1,3 @@
+//! `tree-draw`.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! `tree-eval`.
+
+fn main() {}

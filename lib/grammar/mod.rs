@@ -1,0 +1,6 @@
+//! Grammars: their notations, validation and normalisation.
+
+mod model;
+
+pub use model::Grammar;
+pub(crate) use model::*;

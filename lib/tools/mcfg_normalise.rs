@@ -1,0 +1,1 @@
+//! `mcfg-normalise`.
