@@ -23,6 +23,8 @@ mod search;
 
 mod dyck;
 
+mod stream;
+
 mod weigh;
 
 #[doc(hidden)]
