@@ -1,1 +1,22 @@
-//! io.
+//! Files and pipes: opening and decoding input, writing output, and saying what went wrong.
+//!
+//! Every reader starts from an [`Input`], and every reader of text from a [`Text`], so that all
+//! of them take the same saved forms and word their errors alike.
+
+mod content;
+mod diagnostic;
+mod encoding;
+mod escape;
+mod fault;
+mod input;
+mod output;
+mod text;
+
+pub(crate) use content::{AUTOMATON_MAGIC, Content, REPRESENTATION_MAGIC, Wanted};
+pub(crate) use diagnostic::{name_tool, report, show_progress, warn};
+pub(crate) use encoding::Encoding;
+pub(crate) use escape::escape;
+pub(crate) use fault::Fault;
+pub(crate) use input::{Bytes, Input};
+pub(crate) use output::{Output, pipe_was_closed, results_go_to_terminal};
+pub(crate) use text::{Document, Line, Text, TextReader};

@@ -1,0 +1,165 @@
+//! Standard output, or a file that appears whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::os::fd::AsFd;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use atomic_write_file::AtomicWriteFile;
+
+use super::Fault;
+use super::escape::escape_within_layout;
+
+const BUFFER_SIZE: usize = 64 << 10;
+
+static PIPE_WAS_CLOSED: AtomicBool = AtomicBool::new(false);
+static RESULTS_GO_TO_TERMINAL: AtomicBool = AtomicBool::new(false);
+
+/// Whether an [`Output`] has been opened on a terminal.
+pub(crate) fn results_go_to_terminal() -> bool {
+    RESULTS_GO_TO_TERMINAL.load(Ordering::Relaxed)
+}
+
+/// Whether a write has failed because its reader had left. Serialisers wrap such an error beyond
+/// recognition, so it is noted where it happens.
+pub(crate) fn pipe_was_closed() -> bool {
+    PIPE_WAS_CLOSED.load(Ordering::Relaxed)
+}
+
+/// Where a tool's results go. Buffered, and its errors name the file.
+///
+/// Dropping it without [`Output::finish`] is how a failed run ends: a stream gets all that was
+/// written so far, and a file stays as it was before the run.
+pub(crate) struct Output {
+    name: String,
+    writer: BufWriter<Sink>,
+    is_terminal: bool,
+}
+
+enum Sink {
+    /// A pipe, a device, or whatever the shell has opened.
+    Stream(File),
+    Atomic(AtomicWriteFile),
+}
+
+impl Output {
+    /// Opens `path`, or standard output for `None` and `-`, for text. Control characters other
+    /// than tab and newline are escaped on their way to a terminal.
+    pub(crate) fn text(path: Option<&Path>) -> Result<Self, Fault> {
+        let is_stdout = |path: &Path| path == Path::new("-") || path == Path::new("/dev/stdout");
+        let (name, sink) = match path.filter(|path| !is_stdout(path)) {
+            Some(path) => (path.display().to_string(), Sink::open(path)),
+            None => ("<stdout>".to_owned(), Sink::stdout()),
+        };
+        let sink = sink.map_err(|error| Fault::of_io(&name, &error))?;
+        let is_terminal = matches!(&sink, Sink::Stream(file) if file.is_terminal());
+        RESULTS_GO_TO_TERMINAL.fetch_or(is_terminal, Ordering::Relaxed);
+        Ok(Self {
+            name,
+            writer: BufWriter::with_capacity(BUFFER_SIZE, sink),
+            is_terminal,
+        })
+    }
+
+    /// Like [`Output::text`], but refuses a terminal.
+    pub(crate) fn binary(path: Option<&Path>) -> Result<Self, Fault> {
+        let output = Self::text(path)?;
+        if output.is_terminal {
+            let cause =
+                "binary output is not written to a terminal; use -o FILE, a redirection or a pipe";
+            return Err(Fault::new(&output.name, cause));
+        }
+        Ok(output)
+    }
+
+    /// Writes what is left, and puts a file in its place.
+    pub(crate) fn finish(mut self) -> io::Result<()> {
+        self.writer
+            .flush()
+            .map_err(|error| explain(&self.name, &error))?;
+        match self.writer.into_parts().0 {
+            Sink::Stream(_) => Ok(()),
+            Sink::Atomic(file) => file.commit().map_err(|error| explain(&self.name, &error)),
+        }
+    }
+
+    #[cold]
+    fn write_to_terminal(&mut self, bytes: &[u8]) -> io::Result<()> {
+        bytes.utf8_chunks().try_for_each(|chunk| {
+            self.writer
+                .write_all(escape_within_layout(chunk.valid()).as_bytes())?;
+            self.writer.write_all(chunk.invalid())
+        })
+    }
+}
+
+#[cold]
+fn explain(name: &str, error: &io::Error) -> io::Error {
+    if error.kind() == io::ErrorKind::BrokenPipe {
+        PIPE_WAS_CLOSED.store(true, Ordering::Relaxed);
+    }
+    io::Error::new(error.kind(), Fault::of_io(name, error))
+}
+
+impl Write for Output {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.write_all(bytes).map(|()| bytes.len())
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let outcome = if self.is_terminal {
+            self.write_to_terminal(bytes)
+        } else {
+            self.writer.write_all(bytes)
+        };
+        outcome.map_err(|error| explain(&self.name, &error))
+    }
+
+    /// Hands what was written to whoever reads the stream. Nobody can read a file yet.
+    fn flush(&mut self) -> io::Result<()> {
+        match self.writer.get_ref() {
+            Sink::Stream(_) => self
+                .writer
+                .flush()
+                .map_err(|error| explain(&self.name, &error)),
+            Sink::Atomic(_) => Ok(()),
+        }
+    }
+}
+
+impl Sink {
+    /// Standard output without the standard library's flush at every newline.
+    fn stdout() -> io::Result<Self> {
+        Ok(Self::Stream(
+            io::stdout().as_fd().try_clone_to_owned()?.into(),
+        ))
+    }
+
+    fn open(path: &Path) -> io::Result<Self> {
+        let is_descriptor = ["/dev/stderr", "/dev/fd", "/proc"]
+            .iter()
+            .any(|prefix| path.starts_with(prefix));
+        if is_descriptor || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+            return File::options().append(true).open(path).map(Self::Stream);
+        }
+        // A symbolic link stays, and its target is replaced.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        AtomicWriteFile::open(target).map(Self::Atomic)
+    }
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::Stream(file) => file.write(bytes),
+            Self::Atomic(file) => file.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
