@@ -1,1 +1,12 @@
-//! cli.
+//! What the tools share: flags, the ordered worker pool, progress, and the manual pages.
+
+mod flags;
+mod manual;
+mod pool;
+mod progress;
+
+pub(crate) use crate::io::{report, warn};
+pub(crate) use flags::{EncodingFlag, Misuse, OutputFlag, ThreadsFlag, inputs};
+pub(crate) use manual::write_manual;
+pub(crate) use pool::{Pool, answer_each};
+pub(crate) use progress::Progress;

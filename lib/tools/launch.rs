@@ -1,1 +1,68 @@
-//! `launch`.
+//! The start and the end of every tool: its arguments, its last message and its exit status.
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Arg, ArgAction, Command, Parser, value_parser};
+use clap_complete::Shell;
+
+use crate::cli::{Misuse, write_manual};
+use crate::io::{Output, name_tool, pipe_was_closed, report};
+
+/// Parses the command line and calls `run`.
+///
+/// Every tool also takes `--generate-manual` and `--generate-completions SHELL`, which print its
+/// manual page and its completion script.
+pub fn launch<Arguments: Parser>(run: impl FnOnce(Arguments) -> Result<()>) -> ExitCode {
+    let command = || {
+        Arguments::command()
+            .version(env!("CARGO_PKG_VERSION"))
+            .max_term_width(100)
+    };
+    let mut parser = with_generators(command());
+    name_tool(parser.get_name());
+    let matches = parser.get_matches_mut();
+    let outcome = if matches.get_flag("generate-manual") {
+        print(|text| write_manual(&command(), text))
+    } else if let Some(&shell) = matches.get_one::<Shell>("generate-completions") {
+        print(|text| {
+            clap_complete::generate(shell, &mut command(), parser.get_name(), text);
+            Ok(())
+        })
+    } else {
+        run(Arguments::from_arg_matches(&matches)
+            .unwrap_or_else(|error| error.format(&mut parser).exit()))
+    };
+    exit_status(outcome)
+}
+
+fn with_generators(command: Command) -> Command {
+    let hidden = |name: &'static str| Arg::new(name).long(name).hide(true).exclusive(true);
+    command
+        .arg(hidden("generate-manual").action(ArgAction::SetTrue))
+        .arg(
+            hidden("generate-completions")
+                .value_name("SHELL")
+                .value_parser(value_parser!(Shell)),
+        )
+}
+
+/// Generates in memory first, since clap_complete panics when a write fails.
+fn print(generate: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> Result<()> {
+    let mut text = Vec::new();
+    generate(&mut text)?;
+    let mut output = Output::text(None)?;
+    output.write_all(&text)?;
+    Ok(output.finish()?)
+}
+
+fn exit_status(outcome: Result<()>) -> ExitCode {
+    match outcome {
+        Err(error) if !pipe_was_closed() => {
+            report(format_args!("{error:#}"));
+            ExitCode::from(if error.is::<Misuse>() { 2 } else { 1 })
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}

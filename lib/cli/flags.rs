@@ -1,0 +1,91 @@
+//! Flags that mean the same in every tool.
+
+use std::fmt::{self, Display};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueHint};
+
+use crate::io::{Encoding, Fault, Input, Output, Text, Wanted};
+
+/// The most threads that `-j` takes.
+const THREAD_LIMIT: i64 = 1024;
+
+// These groups have no doc comments, since clap would take one for the tool's description.
+
+#[derive(Args, Clone, Debug)]
+pub(crate) struct OutputFlag {
+    /// Write to FILE instead of standard output; it is replaced only once the run has succeeded
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+}
+
+impl OutputFlag {
+    pub(crate) fn text(&self) -> Result<Output, Fault> {
+        Output::text(self.output.as_deref())
+    }
+
+    /// Refuses a terminal.
+    pub(crate) fn binary(&self) -> Result<Output, Fault> {
+        Output::binary(self.output.as_deref())
+    }
+}
+
+#[derive(Args, Clone, Copy, Debug, Default)]
+pub(crate) struct EncodingFlag {
+    /// The encoding of text without a byte-order mark, such as utf-8, latin1 or utf-16le
+    ///
+    /// Without this flag, UTF-8 and UTF-16 are recognised, and a line that is neither is read as
+    /// Windows-1252, with a warning.
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+}
+
+impl EncodingFlag {
+    pub(crate) fn decode(self, input: Input) -> Result<Text, Fault> {
+        Text::new(input, self.encoding)
+    }
+
+    /// Opens `path` or standard input as text, unless it holds another stage's output.
+    pub(crate) fn open(self, path: Option<&Path>, wanted: Wanted) -> Result<Text, Fault> {
+        self.decode(Input::open(path)?.expect(wanted)?)
+    }
+}
+
+#[derive(Args, Clone, Copy, Debug)]
+pub(crate) struct ThreadsFlag {
+    /// Use N threads, by default one per core; the output is the same for any N
+    #[arg(short = 'j', long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=THREAD_LIMIT))]
+    threads: Option<u16>,
+}
+
+impl ThreadsFlag {
+    pub(crate) fn count(self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        self.threads.map_or_else(cores, usize::from)
+    }
+}
+
+/// The files named, each opened when its turn comes, or standard input if none is named.
+pub(crate) fn inputs(
+    paths: &[PathBuf],
+) -> impl Iterator<Item = Result<Input, Fault>> + Send + use<> {
+    let paths = if paths.is_empty() {
+        vec![PathBuf::from("-")]
+    } else {
+        paths.to_vec()
+    };
+    paths.into_iter().map(|path| Input::open(Some(&path)))
+}
+
+/// Bad usage that clap cannot see. It ends the tool with exit status 2.
+#[derive(Debug)]
+pub(crate) struct Misuse(pub(crate) String);
+
+impl Display for Misuse {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Misuse {}

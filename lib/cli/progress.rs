@@ -1,0 +1,129 @@
+//! The progress bar of a long run, and its closing count by status.
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use indexmap::IndexMap;
+use indicatif::{ProgressBar, ProgressState, ProgressStyle};
+use itertools::Itertools;
+
+use crate::io::{Input, report, results_go_to_terminal, show_progress};
+
+/// How long a run goes on before it gets a bar.
+const PATIENCE: Duration = Duration::from_secs(1);
+/// From how many items on a run ends with a count, however quick it was.
+const MANY: u64 = 100;
+
+/// Counts finished items by status.
+pub(crate) struct Progress {
+    /// What is counted, in the plural.
+    unit: &'static str,
+    /// The files whose lines are the items.
+    lines_of: Option<Vec<PathBuf>>,
+    counts: IndexMap<&'static str, u64>,
+    started: Instant,
+    may_draw: bool,
+    bar: Option<ProgressBar>,
+}
+
+impl Progress {
+    pub(crate) fn new(unit: &'static str) -> Self {
+        Self {
+            unit,
+            lines_of: None,
+            counts: IndexMap::new(),
+            started: Instant::now(),
+            may_draw: io::stderr().is_terminal(),
+            bar: None,
+        }
+    }
+
+    /// Says that each line of `paths`, or of standard input if there are none, is one item. The
+    /// bar then shows the time left, if they are regular files.
+    pub(crate) fn of_lines_in(mut self, paths: &[PathBuf]) -> Self {
+        self.lines_of = Some(paths.to_vec());
+        self
+    }
+
+    /// Counts one item.
+    pub(crate) fn count(&mut self, status: &'static str) {
+        *self.counts.entry(status).or_default() += 1;
+        if let Some(bar) = &self.bar {
+            bar.inc(1);
+        } else if self.may_draw && self.started.elapsed() >= PATIENCE {
+            self.may_draw = false;
+            // Results that scroll by on the terminal are progress enough.
+            self.bar = (!results_go_to_terminal()).then(|| self.draw());
+        }
+    }
+
+    /// Ends a long run with a line such as `714 sentences in 9.8 s: 712 exact, 2 none`.
+    pub(crate) fn finish(mut self) {
+        let had_bar = self
+            .bar
+            .take()
+            .inspect(ProgressBar::finish_and_clear)
+            .is_some();
+        if had_bar || self.done() >= MANY {
+            let seconds = self.started.elapsed().as_secs_f64();
+            let counts = self
+                .counts
+                .iter()
+                .map(|(status, count)| format!("{count} {status}"))
+                .join(", ");
+            report(format_args!(
+                "{} {} in {seconds:.1} s: {counts}",
+                self.done(),
+                self.unit
+            ));
+        }
+    }
+
+    fn done(&self) -> u64 {
+        self.counts.values().sum()
+    }
+
+    fn total(&self) -> Option<u64> {
+        let total = match self.lines_of.as_deref()? {
+            [] => Input::count_lines(None),
+            paths => paths
+                .iter()
+                .map(|path| Input::count_lines(Some(path)))
+                .sum(),
+        };
+        total.filter(|&total| total >= self.done())
+    }
+
+    fn draw(&self) -> ProgressBar {
+        let (bar, template) = match self.total() {
+            Some(total) => (
+                ProgressBar::new(total),
+                "{wide_bar} {human_pos}/{human_len} {msg}, {rate}, {eta} left",
+            ),
+            None => (
+                ProgressBar::no_length(),
+                "{spinner} {human_pos} {msg}, {rate}, {elapsed} so far",
+            ),
+        };
+        let rate = |state: &ProgressState, text: &mut dyn std::fmt::Write| {
+            // The bar's own buffer takes any text.
+            write!(text, "{:.1}/s", state.per_sec()).unwrap_or_default();
+        };
+        let style = ProgressStyle::with_template(template).expect("the template is valid");
+        let bar = bar
+            .with_style(style.with_key("rate", rate))
+            .with_message(self.unit)
+            .with_position(self.done());
+        bar.reset_eta();
+        show_progress(&bar);
+        bar
+    }
+}
+
+impl Drop for Progress {
+    /// Takes the bar of a failed run off the screen.
+    fn drop(&mut self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}
