@@ -1,0 +1,21 @@
+//! What the tests share: a scratch folder to run commands in, and damaged or re-saved files.
+
+mod mutation;
+mod saved_forms;
+mod scratch;
+
+use std::path::{Path, PathBuf};
+
+pub use mutation::{assert_survives_mutation, mutate};
+pub use saved_forms::{SavedForm, assert_reads_saved_forms, gzip, saved_forms};
+pub use scratch::{Run, Scratch};
+
+/// A file in the folder of real treebanks and grammars.
+pub fn data(path: &str) -> PathBuf {
+    Path::new(&std::env::var_os("MDYCK_DATA").expect("MDYCK_DATA is set")).join(path)
+}
+
+/// A file of this repository.
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}

@@ -1,0 +1,3 @@
+//! Tests that drive the real executables. They form one crate, so that they are linked once.
+
+mod common;
