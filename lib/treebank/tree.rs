@@ -1,0 +1,171 @@
+//! A constituent tree whose branches may cross.
+//!
+//! As in the NeGra and TIGER treebanks, a token and its tag are one node, a *terminal*; every
+//! other node is a *phrase*. The nodes lie in one vector in pre-order, so a loop over it visits
+//! parents first, a loop in reverse visits children first, and nothing needs to recurse.
+
+use std::ops::Index;
+
+use crate::id::id;
+
+id!(
+    /// A node of a [`Tree`] or of a [`Draft`](super::Draft).
+    NodeId
+);
+
+/// The label of the flat tree that stands in for a missing parse.
+pub(crate) const NO_PARSE: &str = "NOPARSE";
+
+/// The label of a root that its file leaves unnamed.
+pub(super) const DEFAULT_ROOT: &str = "ROOT";
+
+/// Whether `label` is a usual name for a root that only holds the parts of a sentence together.
+pub(super) fn is_virtual_root(label: &str) -> bool {
+    matches!(label, DEFAULT_ROOT | "VROOT" | "TOP")
+}
+
+/// A tree over a sentence. Children are ordered by their first token. A phrase may be empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Tree {
+    pub(super) id: String,
+    /// In pre-order.
+    pub(super) nodes: Vec<Node>,
+    /// In the order of the sentence.
+    pub(super) terminals: Vec<NodeId>,
+}
+
+/// A phrase or a terminal. An annotation that it lacks is the empty string.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Node {
+    /// The category of a phrase, or the tag of a terminal.
+    pub(super) label: String,
+    pub(super) token: Option<Token>,
+    pub(super) lemma: String,
+    pub(super) morphology: String,
+    /// Its grammatical function, which labels the edge to its parent.
+    pub(super) edge: String,
+    pub(super) secondary_edges: Vec<SecondaryEdge>,
+    pub(super) parent: Option<NodeId>,
+    pub(super) children: Vec<NodeId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Token {
+    /// Counted from 0.
+    pub(super) position: usize,
+    pub(super) word: String,
+}
+
+/// A further function that a node has in another phrase.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct SecondaryEdge {
+    pub(super) label: String,
+    pub(super) parent: NodeId,
+}
+
+/// One move of a walk around a tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Step {
+    Enter(NodeId),
+    Leave(NodeId),
+}
+
+impl Node {
+    pub(crate) fn phrase(label: impl Into<String>) -> Self {
+        Self {
+            label: label.into(),
+            ..Self::default()
+        }
+    }
+
+    /// A terminal without a tag.
+    pub(crate) fn token(position: usize, word: impl Into<String>) -> Self {
+        let word = word.into();
+        Self {
+            token: Some(Token { position, word }),
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn tagged(mut self, tag: impl Into<String>) -> Self {
+        self.label = tag.into();
+        self
+    }
+
+    pub(super) fn is_terminal(&self) -> bool {
+        self.token.is_some()
+    }
+
+    /// Empty for a phrase.
+    pub(super) fn word(&self) -> &str {
+        self.token.as_ref().map_or("", |token| &token.word)
+    }
+}
+
+impl Tree {
+    pub(super) const ROOT: NodeId = NodeId(0);
+
+    /// The flat tree for a sentence without a parse, from its words and their tags, if any.
+    pub(crate) fn unparsed<'a>(
+        id: impl Into<String>,
+        tokens: impl IntoIterator<Item = (&'a str, Option<&'a str>)>,
+    ) -> Self {
+        let mut nodes = vec![Node::phrase(NO_PARSE)];
+        for (position, (word, tag)) in tokens.into_iter().enumerate() {
+            nodes.push(Node {
+                parent: Some(Self::ROOT),
+                ..Node::token(position, word).tagged(tag.unwrap_or_default())
+            });
+        }
+        let terminals: Vec<_> = NodeId::all(nodes.len()).skip(1).collect();
+        nodes[0].children.clone_from(&terminals);
+        Self {
+            id: id.into(),
+            nodes,
+            terminals,
+        }
+    }
+
+    pub(super) fn root(&self) -> &Node {
+        &self[Self::ROOT]
+    }
+
+    /// Parents come before their children.
+    pub(super) fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+        NodeId::all(self.nodes.len())
+    }
+
+    /// The terminals, from left to right.
+    pub(super) fn sentence(&self) -> impl ExactSizeIterator<Item = &Node> + Clone {
+        self.terminals.iter().map(|&terminal| &self[terminal])
+    }
+
+    /// Enters each node before its children, and leaves it after them.
+    pub(super) fn walk(&self) -> impl Iterator<Item = Step> {
+        let mut pending = vec![Step::Enter(Self::ROOT)];
+        std::iter::from_fn(move || {
+            let step = pending.pop()?;
+            if let Step::Enter(id) = step {
+                pending.push(Step::Leave(id));
+                pending.extend(self[id].children.iter().rev().copied().map(Step::Enter));
+            }
+            Some(step)
+        })
+    }
+
+    /// The phrases, each after its children.
+    pub(super) fn phrases_bottom_up(&self) -> impl Iterator<Item = NodeId> {
+        self.walk().filter_map(|step| match step {
+            Step::Leave(id) if !self[id].is_terminal() => Some(id),
+            _ => None,
+        })
+    }
+}
+
+impl Index<NodeId> for Tree {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+}
