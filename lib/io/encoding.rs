@@ -11,6 +11,9 @@ use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{Fault, Input, warn};
 
+/// How many bytes the guess at UTF-16 looks at.
+const SAMPLE_LENGTH: usize = 1024;
+
 /// An encoding that the user has named.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Encoding(&'static encoding_rs::Encoding);
@@ -45,8 +48,7 @@ impl LineDecoder {
         mut input: Input,
         named: Option<Encoding>,
     ) -> Result<(Input, Self), Fault> {
-        let first =
-            input.peek(|seen| seen.len() >= 4 || seen.iter().any(|byte| b"\n\r".contains(byte)))?;
+        let first = input.peek(|seen| memchr::memchr2(b'\n', b'\r', seen).is_some())?;
         if first.starts_with(b"\xff\xfe\0\0") || first.starts_with(b"\0\0\xfe\xff") {
             return Err(
                 input.fault("UTF-32 is not read; run `iconv -f utf-32 -t utf-8` on it first")
@@ -117,15 +119,22 @@ impl LineDecoder {
 
 /// Recognises UTF-16 by the zero halves of its spaces, line ends and Latin letters.
 fn unmarked_utf16(first: &[u8]) -> Option<&'static encoding_rs::Encoding> {
-    let (units, _) = first[..first.len().min(1024)].as_chunks::<2>();
+    let sample = &first[..first.len().min(SAMPLE_LENGTH)];
+    // What would be UTF-8 but for a stray zero byte takes more evidence.
+    let is_plain = |byte: &u8| !byte.is_ascii_control() || b"\0\t\n\r".contains(byte);
+    let is_valid = str::from_utf8(sample)
+        .err()
+        .is_none_or(|error| error.error_len().is_none());
+    let sparsest = if is_valid && sample.iter().all(is_plain) {
+        2
+    } else {
+        32
+    };
     let fits = |read: fn([u8; 2]) -> u16| {
-        let units = || units.iter().map(|&unit| read(unit));
+        let units = || sample.as_chunks().0.iter().map(|&unit| read(unit));
         let narrow = units().filter(|unit| (1..0x100).contains(unit)).count();
         let swapped = units().filter(|unit| unit % 0x100 == 0).count();
-        // A stray zero byte in UTF-8 does not come with a line end of two bytes.
-        let has_narrow_line_ends =
-            first.contains(&b'\n') && units().len() < 512 && !units().any(|unit| unit == 0x0a);
-        narrow > 4 * swapped && 16 * narrow >= units().len() && !has_narrow_line_ends
+        narrow > 4 * swapped && sparsest * narrow > units().len()
     };
     if fits(u16::from_le_bytes) {
         Some(UTF_16LE)

@@ -10,6 +10,8 @@ mod escape;
 mod fault;
 mod input;
 mod output;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub(crate) use content::{AUTOMATON_MAGIC, Content, REPRESENTATION_MAGIC, Wanted};
