@@ -1,1 +1,87 @@
-//! repr.
+//! The Chomsky-Schützenberger representation of a grammar, with what the exact search adds to it.
+//!
+//! All of it is flat tables, so that a file can be mapped and used at once.
+
+mod approximation;
+mod binarise;
+mod file;
+mod generator;
+mod order;
+mod rows;
+mod rules;
+mod split;
+mod steps;
+mod table;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+pub(crate) use self::approximation::{Approximation, Chain, RowId};
+use self::binarise::Binarised;
+pub(crate) use self::binarise::CategoryId;
+pub(crate) use self::file::VERSION;
+use self::file::{Stored, stored};
+pub(crate) use self::generator::*;
+use self::rows::Rows;
+pub(crate) use self::rules::{Rules, StoredRule};
+use self::split::Grid;
+pub(crate) use self::steps::{Entry, Part, Step, StepId, Steps};
+pub(crate) use self::table::Lists;
+use crate::grammar::Grammar;
+use crate::io::{Fault, Input, Wanted};
+
+stored! {
+    /// A grammar compiled for parsing: what `cs-extract` writes. Threads can share one.
+    pub struct Representation {
+        /// First in the file, so that a later format can rebuild the rest from it.
+        pub(crate) rules: Rules,
+        pub(crate) generator: Generator,
+        pub(crate) steps: Steps,
+        pub(crate) approximation: Approximation,
+    }
+}
+
+impl Representation {
+    /// Compiles a grammar.
+    pub fn new(grammar: &Grammar) -> Self {
+        let rules = Rules::new(grammar);
+        let grid = Grid::fitting(rules.iter().map(StoredRule::cost));
+        let binarised = Binarised::new(&rules, grid);
+        let mut rows = Rows::new(&binarised, grid);
+        let approximation = Approximation::new(&mut rows, &binarised);
+        Self {
+            generator: Generator::new(&rules),
+            steps: Steps::new(&binarised, &rows, rules.terminal_count()),
+            approximation,
+            rules,
+        }
+    }
+
+    /// Maps a file that `cs-extract` or [`Representation::write`] made into memory.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is no representation, or is cut off or damaged.
+    pub fn open(path: impl AsRef<Path>) -> anyhow::Result<Self> {
+        Ok(Self::read(Input::open(Some(path.as_ref()))?)?)
+    }
+
+    /// Writes the file. The same grammar always gives the same bytes.
+    ///
+    /// # Errors
+    /// Those of the writer.
+    pub fn write(&self, mut writer: impl Write) -> io::Result<()> {
+        file::write(self, &mut writer)
+    }
+
+    pub(crate) fn read(input: Input) -> Result<Self, Fault> {
+        let name = input.name().clone();
+        let bytes = input.expect(Wanted::Representation)?.into_bytes()?;
+        file::load(bytes).map_err(|cause| Fault::new(&name, cause))
+    }
+
+    /// Tells this grammar from others, so that a stream made for another can be refused. It
+    /// depends on the rules alone, and so outlasts changes to the rest of the format.
+    pub(crate) fn fingerprint(&self) -> u32 {
+        file::checksum(&self.rules.tables())
+    }
+}

@@ -1,0 +1,238 @@
+//! Lossless binarisation, so that the search never lists all the cuts of a long rule at once.
+//!
+//! A rule's *leaves* are its children and, after them, its terminals, each of which is given a
+//! hidden preterminal. Leaves are peeled off one at a time, always the one that leaves the lowest
+//! fan-out behind. What is left is a *helper*: a category with one production of cost 0, shared
+//! between all rules that need it. Derivations therefore stay in bijection with the grammar's.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::rules::{Rules, StoredRule};
+use super::split::Grid;
+use crate::cost::Cost;
+use crate::grammar::{NonterminalId, RuleId, Symbol, TerminalId};
+use crate::id::id;
+
+id!(
+    /// A nonterminal of the binarised grammar. The grammar's own keep their numbers.
+    CategoryId
+);
+
+impl From<NonterminalId> for CategoryId {
+    fn from(nonterminal: NonterminalId) -> Self {
+        Self(nonterminal.0)
+    }
+}
+
+/// One component of a leaf, or of a child of a production.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Piece {
+    pub(super) child: u32,
+    pub(super) component: u32,
+}
+
+type Components = Vec<Vec<Piece>>;
+
+/// The right-hand side of a production: at most two children, and no terminal.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Composition {
+    pub(super) children: SmallVec<[CategoryId; 2]>,
+    pub(super) components: Components,
+}
+
+pub(super) struct Production {
+    pub(super) lhs: CategoryId,
+    pub(super) composition: Composition,
+    pub(super) cost: Cost,
+    /// `None` for a helper's.
+    pub(super) rule: Option<RuleId>,
+}
+
+/// A production of one terminal.
+pub(super) struct Word {
+    pub(super) lhs: CategoryId,
+    pub(super) terminal: TerminalId,
+    pub(super) cost: Cost,
+    /// `None` for a hidden preterminal's.
+    pub(super) rule: Option<RuleId>,
+}
+
+#[derive(Default)]
+pub(super) struct Binarised {
+    pub(super) fan_outs: Vec<usize>,
+    /// A helper's comes before any that uses it.
+    pub(super) productions: Vec<Production>,
+    pub(super) words: Vec<Word>,
+    /// For each rule, its leaves as they stand from left to right in its tree of productions.
+    pub(super) leaves: Vec<Vec<u32>>,
+    helpers: FxHashMap<Composition, CategoryId>,
+    preterminals: FxHashMap<TerminalId, CategoryId>,
+}
+
+impl Binarised {
+    pub(super) fn new(rules: &Rules, grid: Grid) -> Self {
+        let nonterminals = NonterminalId::all(rules.nonterminal_count());
+        let mut binarised = Self {
+            fan_outs: nonterminals.map(|each| rules.fan_out(each)).collect(),
+            ..Self::default()
+        };
+        for rule in rules.iter() {
+            let leaves = binarised.add(rule, grid.nearest(rule.cost()));
+            binarised.leaves.push(leaves);
+        }
+        binarised
+    }
+
+    /// Adds the rule's productions, and gives the order of its leaves.
+    fn add(&mut self, rule: StoredRule, cost: Cost) -> Vec<u32> {
+        let lhs = rule.lhs().into();
+        if let (1, Ok(Symbol::Terminal(terminal))) = (rule.fan_out(), rule.symbols().exactly_one())
+        {
+            self.words.push(Word {
+                lhs,
+                terminal,
+                cost,
+                rule: Some(rule.id),
+            });
+            return Vec::new();
+        }
+        let (leaves, mut components) = self.leaves_of(rule);
+        let mut peeled = Vec::new();
+        for _ in 2..leaves.len() {
+            let leaf = best_to_peel(&components, leaves.len());
+            let (outer, rest) = peel(&components, leaf);
+            peeled.push((leaf, outer));
+            components = rest;
+        }
+        let mut order = components
+            .iter()
+            .flatten()
+            .map(|piece| piece.child)
+            .unique()
+            .collect_vec();
+        for piece in components.iter_mut().flatten() {
+            piece.child = u32::from(piece.child != order[0]);
+        }
+        let children = order.iter().map(|&leaf| leaves[leaf as usize]).collect();
+        let mut composition = Composition {
+            children,
+            components,
+        };
+        for (leaf, components) in peeled.into_iter().rev() {
+            let children = smallvec![self.helper(composition), leaves[leaf as usize]];
+            composition = Composition {
+                children,
+                components,
+            };
+            order.push(leaf);
+        }
+        self.productions.push(Production {
+            lhs,
+            composition,
+            cost,
+            rule: Some(rule.id),
+        });
+        order
+    }
+
+    /// The categories of the rule's leaves, and its components in terms of them.
+    fn leaves_of(&mut self, rule: StoredRule) -> (Vec<CategoryId>, Components) {
+        let mut leaves = rule
+            .children()
+            .iter()
+            .map(|&child| child.into())
+            .collect_vec();
+        let mut piece = |symbol| match symbol {
+            Symbol::Variable(variable) => Piece {
+                child: variable.child.into(),
+                component: variable.component.into(),
+            },
+            Symbol::Terminal(terminal) => {
+                leaves.push(self.preterminal(terminal));
+                Piece {
+                    child: leaves.len() as u32 - 1,
+                    component: 0,
+                }
+            }
+        };
+        let components = (0..rule.fan_out())
+            .map(|component| rule.component(component).map(&mut piece).collect())
+            .collect();
+        (leaves, components)
+    }
+
+    fn category(&mut self, fan_out: usize) -> CategoryId {
+        self.fan_outs.push(fan_out);
+        CategoryId::new(self.fan_outs.len() - 1)
+    }
+
+    fn preterminal(&mut self, terminal: TerminalId) -> CategoryId {
+        if let Some(&known) = self.preterminals.get(&terminal) {
+            return known;
+        }
+        let lhs = self.category(1);
+        self.preterminals.insert(terminal, lhs);
+        self.words.push(Word {
+            lhs,
+            terminal,
+            cost: Cost::ZERO,
+            rule: None,
+        });
+        lhs
+    }
+
+    fn helper(&mut self, composition: Composition) -> CategoryId {
+        if let Some(&known) = self.helpers.get(&composition) {
+            return known;
+        }
+        let lhs = self.category(composition.components.len());
+        self.helpers.insert(composition.clone(), lhs);
+        self.productions.push(Production {
+            lhs,
+            composition,
+            cost: Cost::ZERO,
+            rule: None,
+        });
+        lhs
+    }
+}
+
+/// The leaf whose removal leaves the fewest components; among equals, the one furthest right.
+fn best_to_peel(components: &Components, leaf_count: usize) -> u32 {
+    let mut growth = vec![0i32; leaf_count];
+    for component in components {
+        let runs = component.chunk_by(|a, b| a.child == b.child).collect_vec();
+        for (place, run) in runs.iter().enumerate() {
+            let neighbours = i32::from(place > 0) + i32::from(place + 1 < runs.len());
+            growth[run[0].child as usize] += neighbours - 1;
+        }
+    }
+    let from_the_right = components.iter().flatten().rev().map(|piece| piece.child);
+    from_the_right
+        .min_by_key(|&leaf| growth[leaf as usize])
+        .unwrap_or_default()
+}
+
+/// Splits components into those of a production whose second child is `leaf`, and those of its
+/// first child, which holds all other leaves.
+fn peel(components: &Components, leaf: u32) -> (Components, Components) {
+    let (mut outer, mut rest) = (Components::new(), Components::new());
+    for component in components {
+        let mut pieces = Vec::new();
+        for run in component.chunk_by(|a, b| (a.child == leaf) == (b.child == leaf)) {
+            if run[0].child == leaf {
+                pieces.extend(run.iter().map(|&piece| Piece { child: 1, ..piece }));
+            } else {
+                pieces.push(Piece {
+                    child: 0,
+                    component: rest.len() as u32,
+                });
+                rest.push(run.to_vec());
+            }
+        }
+        outer.push(pieces);
+    }
+    (outer, rest)
+}

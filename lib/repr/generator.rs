@@ -1,0 +1,287 @@
+//! The Chomsky-Schützenberger representation proper: the brackets and their partition (2019 paper,
+//! definition 5), the generator automaton over fragments (thesis, definitions 37 to 39), and the
+//! weighted homomorphism (thesis, definition 41).
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+
+use super::file::stored;
+use super::rules::{Rules, StoredRule};
+use super::table::{Lists, Table};
+use crate::cost::Cost;
+use crate::grammar::{NonterminalId, RuleId, Symbol, TerminalId, Variable};
+use crate::id::id;
+
+id!(
+    /// An opening bracket and the closing one that matches it.
+    PairId
+);
+id!(
+    /// A cell of the partition: pairs of brackets that must occur together.
+    CellId
+);
+id!(
+    /// A generator fragment, and so the one transition that reads it.
+    FragmentId
+);
+id!(
+    /// A state of the generator: before or after one component of a nonterminal.
+    GeneratorState
+);
+id!(
+    /// An opening or a closing bracket.
+    Bracket
+);
+
+impl Bracket {
+    pub(crate) fn opening(pair: PairId) -> Self {
+        Self(pair.0 << 1)
+    }
+
+    pub(crate) fn closing(pair: PairId) -> Self {
+        Self(pair.0 << 1 | 1)
+    }
+
+    pub(crate) fn pair(self) -> PairId {
+        PairId(self.0 >> 1)
+    }
+
+    pub(crate) fn is_opening(self) -> bool {
+        self.0 & 1 == 0
+    }
+}
+
+/// What a pair of brackets stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Meaning {
+    Terminal(TerminalId),
+    Component(RuleId, u16),
+    Variable(RuleId, Variable),
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct PairRecord {
+    cell: CellId,
+    /// A terminal or a rule.
+    owner: u32,
+    /// The child that a variable belongs to, or one of the two marks below.
+    child: u32,
+    component: u32,
+}
+
+const TERMINAL: u32 = u32::MAX;
+const COMPONENT: u32 = u32::MAX - 1;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Transition {
+    /// The homomorphism's cost for the fragment: its share of the rule's.
+    pub(crate) cost: Cost,
+    pub(crate) source: GeneratorState,
+    pub(crate) target: GeneratorState,
+}
+
+stored! {
+    /// Brackets, partition, homomorphism and generator automaton.
+    pub(crate) struct Generator {
+        /// Those of the terminals, and then rule by rule those of its components and of each
+        /// child's. So each cell is a run of pairs.
+        pairs: Table<PairRecord>,
+        /// The first pair of each cell, and the end of the last.
+        cells: Table<PairId>,
+        /// The cell of each rule's components. Those of its children follow it.
+        rule_cells: Table<CellId>,
+        /// The state before each nonterminal's first component, and the number of states.
+        first_states: Table<GeneratorState>,
+        /// Rule by rule, one for each fragment.
+        transitions: Lists<Transition>,
+        fragments: Lists<Bracket>,
+    }
+}
+
+impl Generator {
+    pub(super) fn new(rules: &Rules) -> Self {
+        let mut generator = Self::without_transitions(rules);
+        let mut fragments = Vec::new();
+        let transitions = rules
+            .iter()
+            .map(|rule| generator.cut_up(rule, &mut fragments))
+            .collect();
+        generator.transitions = transitions;
+        generator.fragments = fragments.into_iter().collect();
+        generator
+    }
+
+    fn without_transitions(rules: &Rules) -> Self {
+        let (mut pairs, mut cells, mut rule_cells) = (Vec::new(), vec![PairId(0)], Vec::new());
+        let mut add_cell = |owner: u32, child: u32, size: usize| {
+            let cell = CellId::new(cells.len() - 1);
+            pairs.extend((0..size as u32).map(|component| PairRecord {
+                cell,
+                owner,
+                child,
+                component,
+            }));
+            cells.push(PairId::new(pairs.len()));
+            cell
+        };
+        for terminal in TerminalId::all(rules.terminal_count()) {
+            add_cell(terminal.0, TERMINAL, 1);
+        }
+        for rule in rules.iter() {
+            rule_cells.push(add_cell(rule.id.0, COMPONENT, rule.fan_out()));
+            for (child, &nonterminal) in (0..).zip(rule.children()) {
+                add_cell(rule.id.0, child, rules.fan_out(nonterminal));
+            }
+        }
+        let mut first_states = vec![GeneratorState(0)];
+        for nonterminal in NonterminalId::all(rules.nonterminal_count()) {
+            let first = first_states[nonterminal.index()].index();
+            first_states.push(GeneratorState::new(first + 2 * rules.fan_out(nonterminal)));
+        }
+        Self {
+            pairs: pairs.into(),
+            cells: cells.into(),
+            rule_cells: rule_cells.into(),
+            first_states: first_states.into(),
+            transitions: Lists::grouped(0, []),
+            fragments: Lists::grouped(0, []),
+        }
+    }
+
+    /// Cuts the rule's components at their variables, and gives the transition of each fragment.
+    fn cut_up(&self, rule: StoredRule, fragments: &mut Vec<Vec<Bracket>>) -> Vec<Transition> {
+        let share = Cost(rule.cost().0 / (2 * rule.fan_out()) as f64);
+        let mut transitions = Vec::new();
+        for component in 0..rule.fan_out() as u16 {
+            let own = self.pair(Meaning::Component(rule.id, component));
+            let mut fragment = vec![Bracket::opening(own)];
+            let (mut source, mut cost) = (self.before(rule.lhs(), component), share);
+            for symbol in rule.component(component.into()) {
+                match symbol {
+                    Symbol::Terminal(terminal) => {
+                        let pair = self.pair(Meaning::Terminal(terminal));
+                        fragment.extend([Bracket::opening(pair), Bracket::closing(pair)]);
+                    }
+                    Symbol::Variable(variable) => {
+                        let pair = self.pair(Meaning::Variable(rule.id, variable));
+                        let child = rule.children()[usize::from(variable.child)];
+                        let target = self.before(child, variable.component);
+                        fragment.push(Bracket::opening(pair));
+                        fragments.push(std::mem::replace(
+                            &mut fragment,
+                            vec![Bracket::closing(pair)],
+                        ));
+                        transitions.push(Transition {
+                            cost,
+                            source,
+                            target,
+                        });
+                        (source, cost) = (self.after(child, variable.component), Cost::ZERO);
+                    }
+                }
+            }
+            fragment.push(Bracket::closing(own));
+            fragments.push(fragment);
+            let target = self.after(rule.lhs(), component);
+            transitions.push(Transition {
+                cost: cost + share,
+                source,
+                target,
+            });
+        }
+        transitions
+    }
+
+    pub(crate) fn pair_count(&self) -> usize {
+        self.pairs.len()
+    }
+
+    pub(crate) fn pair(&self, meaning: Meaning) -> PairId {
+        let (cell, component) = match meaning {
+            Meaning::Terminal(terminal) => (terminal.index(), 0),
+            Meaning::Component(rule, component) => {
+                (self.rule_cells[rule.index()].index(), component)
+            }
+            Meaning::Variable(rule, Variable { child, component }) => (
+                self.rule_cells[rule.index()].index() + 1 + usize::from(child),
+                component,
+            ),
+        };
+        PairId(self.cells[cell].0 + u32::from(component))
+    }
+
+    pub(crate) fn meaning(&self, pair: PairId) -> Meaning {
+        let PairRecord {
+            owner,
+            child,
+            component,
+            ..
+        } = self.pairs[pair.index()];
+        let component = component as u16;
+        match child {
+            TERMINAL => Meaning::Terminal(TerminalId(owner)),
+            COMPONENT => Meaning::Component(RuleId(owner), component),
+            child => Meaning::Variable(
+                RuleId(owner),
+                Variable {
+                    child: child as u16,
+                    component,
+                },
+            ),
+        }
+    }
+
+    pub(crate) fn cell_count(&self) -> usize {
+        self.cells.len() - 1
+    }
+
+    pub(crate) fn cell_of(&self, pair: PairId) -> CellId {
+        self.pairs[pair.index()].cell
+    }
+
+    pub(crate) fn cell(&self, cell: CellId) -> impl ExactSizeIterator<Item = PairId> + use<> {
+        (self.cells[cell.index()].0..self.cells[cell.index() + 1].0).map(PairId)
+    }
+
+    pub(crate) fn state_count(&self) -> usize {
+        self.first_states[self.first_states.len() - 1].index()
+    }
+
+    /// The state before a component. Those of the start symbols are the initial states.
+    pub(crate) fn before(&self, nonterminal: NonterminalId, component: u16) -> GeneratorState {
+        GeneratorState(self.first_states[nonterminal.index()].0 + 2 * u32::from(component))
+    }
+
+    /// The state after a component. Those of the start symbols are the final states.
+    pub(crate) fn after(&self, nonterminal: NonterminalId, component: u16) -> GeneratorState {
+        GeneratorState(self.before(nonterminal, component).0 + 1)
+    }
+
+    /// The nonterminal and the component that a state belongs to, and whether it lies after them.
+    pub(crate) fn locate(&self, state: GeneratorState) -> (NonterminalId, u16, bool) {
+        let nonterminal = self.first_states.partition_point(|&first| first <= state) - 1;
+        let offset = state.0 - self.first_states[nonterminal].0;
+        (
+            NonterminalId::new(nonterminal),
+            (offset / 2) as u16,
+            offset % 2 == 1,
+        )
+    }
+
+    /// The transition of each fragment.
+    pub(crate) fn transitions(&self) -> &[Transition] {
+        self.transitions.elements()
+    }
+
+    /// The indices of a rule's fragments, in the order of its components and their symbols.
+    pub(crate) fn fragments_of(&self, rule: RuleId) -> Range<usize> {
+        self.transitions.range(rule.index())
+    }
+
+    pub(crate) fn fragment(&self, fragment: FragmentId) -> &[Bracket] {
+        self.fragments.get(fragment.index())
+    }
+}

@@ -1,0 +1,198 @@
+//! The binarised grammar as the search reads it, tied to the rows of the approximation.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+
+use super::approximation::RowId;
+use super::binarise::{Binarised, CategoryId, Production};
+use super::file::stored;
+use super::rows::Rows;
+use super::table::{Lists, Table};
+use crate::cost::Cost;
+use crate::grammar::{RuleId, TerminalId};
+use crate::id::id;
+
+id!(
+    /// A step of the binarised grammar.
+    StepId
+);
+
+const NO_RULE: RuleId = RuleId(u32::MAX);
+
+/// A production with at most two children and no terminal.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Step {
+    /// The rule's cost, on the grid. Zero for a helper.
+    pub(crate) cost: Cost,
+    children: [CategoryId; 2],
+    rank: u32,
+    rule: RuleId,
+    first_component: u32,
+    fan_out: u32,
+}
+
+impl Step {
+    #[inline]
+    pub(crate) fn children(&self) -> &[CategoryId] {
+        &self.children[..self.rank as usize]
+    }
+
+    /// The rule that this step completes, or `None` if it is a helper's.
+    #[inline]
+    pub(crate) fn rule(&self) -> Option<RuleId> {
+        (self.rule != NO_RULE).then_some(self.rule)
+    }
+
+    #[inline]
+    fn components(&self) -> Range<usize> {
+        self.first_component as usize..(self.first_component + self.fan_out) as usize
+    }
+}
+
+/// A variable in a component of a step.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Part {
+    /// 0 or 1.
+    pub(crate) child: u32,
+    pub(crate) component: u32,
+    /// The row of the child's component.
+    pub(crate) row: RowId,
+    /// The row of the step's component up to and including this part.
+    pub(crate) prefix: RowId,
+}
+
+/// A production of one terminal.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Entry {
+    /// The rule's cost, on the grid. Zero for a hidden preterminal.
+    pub(crate) cost: Cost,
+    pub(crate) category: CategoryId,
+    rule: RuleId,
+}
+
+impl Entry {
+    /// The lexical rule, or `None` if the terminal stands inside a longer one.
+    #[inline]
+    pub(crate) fn rule(&self) -> Option<RuleId> {
+        (self.rule != NO_RULE).then_some(self.rule)
+    }
+}
+
+stored! {
+    /// The binarised grammar. Its derivations are in bijection with the canonical grammar's.
+    pub(crate) struct Steps {
+        /// For each category, the row of each component.
+        rows: Lists<RowId>,
+        /// By category.
+        steps: Lists<Step>,
+        /// For each component of each step, the row of all its parts.
+        bodies: Table<RowId>,
+        /// For each component of each step.
+        parts: Lists<Part>,
+        /// By terminal.
+        lexicon: Lists<Entry>,
+        /// By rule.
+        leaves: Lists<u32>,
+    }
+}
+
+impl Steps {
+    pub(super) fn new(binarised: &Binarised, rows: &Rows, terminal_count: usize) -> Self {
+        let mut components = 0;
+        let step = |production: &Production| {
+            let children = &production.composition.children;
+            let step = Step {
+                cost: production.cost,
+                children: [0, 1].map(|child| children.get(child).copied().unwrap_or_default()),
+                rank: children.len() as u32,
+                rule: production.rule.unwrap_or(NO_RULE),
+                first_component: components,
+                fan_out: production.composition.components.len() as u32,
+            };
+            components += step.fan_out;
+            (production.lhs.index(), step)
+        };
+        let entries = binarised.words.iter().map(|word| {
+            let rule = word.rule.unwrap_or(NO_RULE);
+            (
+                word.terminal.index(),
+                Entry {
+                    cost: word.cost,
+                    category: word.lhs,
+                    rule,
+                },
+            )
+        });
+        Self {
+            rows: rows
+                .of_categories
+                .iter()
+                .map(|rows| rows.iter().copied())
+                .collect(),
+            steps: Lists::grouped(
+                binarised.fan_outs.len(),
+                binarised.productions.iter().map(step),
+            ),
+            bodies: rows.parts.iter().map(|parts| rows.body(parts)).collect(),
+            parts: rows
+                .parts
+                .iter()
+                .map(|parts| parts.iter().copied())
+                .collect(),
+            lexicon: Lists::grouped(terminal_count, entries),
+            leaves: binarised
+                .leaves
+                .iter()
+                .map(|leaves| leaves.iter().copied())
+                .collect(),
+        }
+    }
+
+    pub(crate) fn category_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The row of each of the category's components; as many as its fan-out.
+    #[inline]
+    pub(crate) fn rows(&self, category: CategoryId) -> &[RowId] {
+        self.rows.get(category.index())
+    }
+
+    /// The steps with this left-hand side.
+    #[inline]
+    pub(crate) fn of(&self, category: CategoryId) -> impl Iterator<Item = StepId> + use<> {
+        self.steps.range(category.index()).map(StepId::new)
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, step: StepId) -> &Step {
+        &self.steps.elements()[step.index()]
+    }
+
+    /// The row of each of the step's components.
+    #[inline]
+    pub(crate) fn bodies(&self, step: &Step) -> &[RowId] {
+        &self.bodies[step.components()]
+    }
+
+    #[inline]
+    pub(crate) fn parts(&self, step: &Step, component: usize) -> &[Part] {
+        self.parts.get(step.first_component as usize + component)
+    }
+
+    #[inline]
+    pub(crate) fn entries(&self, terminal: TerminalId) -> &[Entry] {
+        self.lexicon.get(terminal.index())
+    }
+
+    /// The leaves of a rule's tree of steps, from left to right. The rule's children are numbered
+    /// from 0, and its terminals after them. A lexical rule has none.
+    #[inline]
+    pub(crate) fn leaves(&self, rule: RuleId) -> &[u32] {
+        self.leaves.get(rule.index())
+    }
+}
