@@ -1,1 +1,9 @@
-//! automaton.
+//! Finite automata: the sentences and lattices that are parsed.
+
+mod acceptor;
+mod lattice;
+mod sentences;
+
+pub(crate) use acceptor::{Acceptor, StateId, Token};
+pub(crate) use lattice::{ArcId, Label, Lattice};
+pub(crate) use sentences::{Sentence, SentenceFlags};

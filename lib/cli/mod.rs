@@ -4,9 +4,11 @@ mod flags;
 mod manual;
 mod pool;
 mod progress;
+mod stats;
 
 pub(crate) use crate::io::{report, warn};
 pub(crate) use flags::{EncodingFlag, Misuse, OutputFlag, ThreadsFlag, inputs};
 pub(crate) use manual::write_manual;
 pub(crate) use pool::{Pool, answer_each};
 pub(crate) use progress::Progress;
+pub(crate) use stats::StatsFlag;

@@ -1,1 +1,11 @@
-//! derivation.
+//! Derivations, the trees that they are shown as, and the records that report them.
+
+mod json;
+mod layout;
+mod number;
+mod record;
+mod rule_tree;
+
+pub(crate) use layout::{Layout, Naming};
+pub(crate) use record::{Derived, RecordFlags, Records, Status};
+pub(crate) use rule_tree::{RuleTree, Visit};

@@ -1,0 +1,134 @@
+//! What is to be parsed, as the user gave it: a weighted finite acceptor over tokens. A sentence
+//! is an acceptor with one path.
+
+use petgraph::algo::astar;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::EdgeRef;
+
+use crate::cost::Cost;
+use crate::id::id;
+
+id!(
+    /// A state of an acceptor or of a lattice. In a sentence, the number of tokens before it.
+    StateId
+);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Token {
+    Word(String),
+    /// A word whose preterminal is given.
+    Tagged {
+        word: String,
+        tag: String,
+    },
+    /// Any one word of the grammar.
+    Any,
+}
+
+impl Token {
+    /// How [`Token::Any`] is spelled.
+    pub(crate) const WILDCARD: &str = "<any>";
+
+    /// Splits `word/TAG` at the last slash. `None` if the word or the tag is missing.
+    pub(crate) fn tagged(text: &str) -> Option<Self> {
+        let (word, tag) = text.rsplit_once('/')?;
+        (!word.is_empty() && !tag.is_empty()).then(|| Self::Tagged {
+            word: word.into(),
+            tag: tag.into(),
+        })
+    }
+
+    /// `None` for the wildcard.
+    pub(crate) fn word(&self) -> Option<&str> {
+        match self {
+            Self::Word(word) | Self::Tagged { word, .. } => Some(word),
+            Self::Any => None,
+        }
+    }
+
+    pub(crate) fn tag(&self) -> Option<&str> {
+        match self {
+            Self::Tagged { tag, .. } => Some(tag),
+            Self::Word(_) | Self::Any => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct TokenArc {
+    pub(crate) source: StateId,
+    pub(crate) target: StateId,
+    /// `None` for an empty arc.
+    pub(crate) token: Option<Token>,
+    /// Finite, and at least 0.
+    pub(crate) cost: Cost,
+}
+
+/// State 0 is the initial state.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Acceptor {
+    /// At least 1.
+    pub(crate) state_count: usize,
+    pub(crate) arcs: Vec<TokenArc>,
+    /// Distinct states, each with a finite cost of at least 0.
+    pub(crate) finals: Vec<(StateId, Cost)>,
+}
+
+impl Acceptor {
+    pub(crate) fn of_sentence(tokens: impl IntoIterator<Item = Token>) -> Self {
+        let arc = |(position, token)| TokenArc {
+            source: StateId::new(position),
+            target: StateId::new(position + 1),
+            token: Some(token),
+            cost: Cost::ZERO,
+        };
+        let arcs: Vec<_> = tokens.into_iter().enumerate().map(arc).collect();
+        Self {
+            state_count: arcs.len() + 1,
+            finals: vec![(StateId::new(arcs.len()), Cost::ZERO)],
+            arcs,
+        }
+    }
+
+    /// The states as nodes, and the arcs as edges in the same order.
+    pub(super) fn graph(&self) -> DiGraph<(), Cost> {
+        let mut graph = DiGraph::with_capacity(self.state_count + 1, self.arcs.len());
+        (0..self.state_count).for_each(|_| _ = graph.add_node(()));
+        graph.extend_with_edges(
+            self.arcs
+                .iter()
+                .map(|arc| (arc.source.0, arc.target.0, arc.cost)),
+        );
+        graph
+    }
+
+    /// The words and tags on the cheapest accepting path: what stands for the input where there
+    /// is no derivation to choose a path.
+    pub(crate) fn cheapest_tokens(&self) -> Vec<(&str, Option<&str>)> {
+        let mut graph = self.graph();
+        let end = graph.add_node(());
+        graph.extend_with_edges(
+            self.finals
+                .iter()
+                .map(|&(state, cost)| (state.0.into(), end, cost)),
+        );
+        let path = astar(
+            &graph,
+            NodeIndex::new(0),
+            |node| node == end,
+            |edge| edge.weight().0,
+            |_| 0.0,
+        );
+        let states = path.map(|(_, states)| states).unwrap_or_default();
+        let cheapest_edge = |hop: &[NodeIndex]| {
+            let edges = graph.edges_connecting(hop[0], hop[1]);
+            edges.min_by_key(|edge| (*edge.weight(), edge.id()))
+        };
+        let edges = states.windows(2).filter_map(cheapest_edge);
+        let arcs = edges.filter_map(|edge| self.arcs.get(edge.id().index()));
+        let tokens = arcs.filter_map(|arc| arc.token.as_ref());
+        tokens
+            .map(|token| (token.word().unwrap_or(Token::WILDCARD), token.tag()))
+            .collect()
+    }
+}

@@ -1,0 +1,196 @@
+//! An acceptor made ready for one grammar: trimmed, in topological order where there is one, and
+//! with its tokens looked up.
+
+use itertools::Itertools;
+use petgraph::graph::NodeIndex;
+use petgraph::visit::{Dfs, DfsPostOrder, Reversed, Walker};
+
+use super::acceptor::{Acceptor, StateId, Token, TokenArc};
+use crate::cost::Cost;
+use crate::grammar::TerminalId;
+use crate::id::id;
+use crate::repr::Rules;
+use crate::treebank::signatures;
+
+id!(
+    /// An arc of a lattice.
+    ArcId
+);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Label {
+    Empty,
+    Terminal(TerminalId),
+    /// A token that the grammar lacks. No derivation crosses it.
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Arc {
+    pub(crate) source: StateId,
+    pub(crate) target: StateId,
+    pub(crate) label: Label,
+    pub(crate) cost: Cost,
+    /// Its place among the acceptor's arcs. A wildcard gives one arc for each word.
+    origin: u32,
+}
+
+/// State 0 is the initial state, and every other lies on an accepting path.
+pub(crate) struct Lattice {
+    acceptor: Acceptor,
+    /// By source.
+    arcs: Vec<Arc>,
+}
+
+impl Lattice {
+    pub(crate) fn new(acceptor: Acceptor, rules: &Rules) -> Self {
+        let acceptor = trimmed(acceptor);
+        let mut arcs = Vec::with_capacity(acceptor.arcs.len());
+        for (origin, arc) in (0..).zip(&acceptor.arcs) {
+            let &TokenArc {
+                source,
+                target,
+                cost,
+                ..
+            } = arc;
+            let labelled = |label| Arc {
+                source,
+                target,
+                label,
+                cost,
+                origin,
+            };
+            let known =
+                |terminal: Option<_>| labelled(terminal.map_or(Label::Unknown, Label::Terminal));
+            match &arc.token {
+                None => arcs.push(labelled(Label::Empty)),
+                Some(Token::Word(word)) => arcs.push(known(find_word(rules, word, source))),
+                // A grammar over tags may have them as plain terminals.
+                Some(Token::Tagged { tag, .. }) => {
+                    arcs.push(known(rules.find_tag(tag).or_else(|| rules.find_word(tag))));
+                }
+                Some(Token::Any) => {
+                    arcs.extend(TerminalId::all(rules.word_count()).map(Some).map(known))
+                }
+            }
+        }
+        Self { acceptor, arcs }
+    }
+
+    /// The trimmed acceptor, with the lattice's states.
+    pub(crate) fn acceptor(&self) -> &Acceptor {
+        &self.acceptor
+    }
+
+    pub(crate) fn state_count(&self) -> usize {
+        self.acceptor.state_count
+    }
+
+    pub(crate) fn arcs(&self) -> &[Arc] {
+        &self.arcs
+    }
+
+    pub(crate) fn finals(&self) -> &[(StateId, Cost)] {
+        &self.acceptor.finals
+    }
+
+    /// Whether every arc leads to a higher state.
+    pub(crate) fn is_acyclic(&self) -> bool {
+        self.acceptor.arcs.iter().all(|arc| arc.source < arc.target)
+    }
+
+    /// The word that an arc reads, as the user spelled it.
+    pub(crate) fn word<'a>(&'a self, arc: ArcId, rules: &'a Rules) -> &'a str {
+        let arc = &self.arcs[arc.index()];
+        match (self.token(arc).and_then(Token::word), arc.label) {
+            (Some(word), _) => word,
+            (None, Label::Terminal(terminal)) => rules.spelling(terminal),
+            (None, Label::Empty | Label::Unknown) => "",
+        }
+    }
+
+    /// Why there can be no derivation, if every path has a token that the grammar lacks.
+    pub(crate) fn obstacle(&self) -> Option<String> {
+        let unknown = self.arcs.iter().filter(|arc| arc.label == Label::Unknown);
+        let tokens = unknown.filter_map(|arc| self.token(arc)).collect_vec();
+        let kind = if tokens.first()?.tag().is_some() {
+            "tag"
+        } else {
+            "token"
+        };
+        if self.has_known_path() {
+            return None;
+        }
+        let names = tokens
+            .iter()
+            .filter_map(|token| token.tag().or(token.word()));
+        let names = names
+            .unique()
+            .map(|name| format!("\"{name}\""))
+            .collect_vec();
+        let plural = if names.len() > 1 { "s" } else { "" };
+        Some(format!("unknown {kind}{plural} {}", names.join(", ")))
+    }
+
+    fn token(&self, arc: &Arc) -> Option<&Token> {
+        self.acceptor.arcs[arc.origin as usize].token.as_ref()
+    }
+
+    fn has_known_path(&self) -> bool {
+        let mut graph = self.acceptor.graph();
+        graph.clear_edges();
+        let known = self.arcs.iter().filter(|arc| arc.label != Label::Unknown);
+        graph.extend_with_edges(known.map(|arc| (arc.source.0, arc.target.0, arc.cost)));
+        let mut search = Dfs::new(&graph, NodeIndex::new(0));
+        while search.next(&graph).is_some() {}
+        self.finals()
+            .iter()
+            .any(|(state, _)| search.discovered[state.index()])
+    }
+}
+
+fn find_word(rules: &Rules, word: &str, position: StateId) -> Option<TerminalId> {
+    let known = rules.find_word(word);
+    if known.is_some() || !rules.has_signatures() {
+        return known;
+    }
+    signatures(word, position.index()).find_map(|class| rules.find_word(&class))
+}
+
+/// Keeps the states on accepting paths, numbered in reverse postorder, and sorts the arcs.
+fn trimmed(mut acceptor: Acceptor) -> Acceptor {
+    let graph = acceptor.graph();
+    let mut backwards = Dfs::empty(&graph);
+    backwards.stack.extend(
+        acceptor
+            .finals
+            .iter()
+            .map(|(state, _)| NodeIndex::new(state.index())),
+    );
+    while backwards.next(Reversed(&graph)).is_some() {}
+    let reached = DfsPostOrder::new(&graph, NodeIndex::new(0))
+        .iter(&graph)
+        .collect_vec();
+    let useful = reached
+        .iter()
+        .rev()
+        .filter(|node| backwards.discovered[node.index()])
+        .collect_vec();
+
+    let mut numbers = vec![None; acceptor.state_count];
+    for (number, node) in StateId::all(useful.len()).zip(&useful) {
+        numbers[node.index()] = Some(number);
+    }
+    let renumber = |state: &mut StateId| {
+        numbers[state.index()]
+            .map(|number| *state = number)
+            .is_some()
+    };
+    acceptor.state_count = useful.len().max(1);
+    acceptor
+        .arcs
+        .retain_mut(|arc| renumber(&mut arc.source) && renumber(&mut arc.target));
+    acceptor.arcs.sort_by_key(|arc| arc.source);
+    acceptor.finals.retain_mut(|(state, _)| renumber(state));
+    acceptor
+}

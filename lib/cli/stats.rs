@@ -1,0 +1,40 @@
+//! `--stats`: a JSON line of sizes and times for each sentence.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, ValueHint};
+use serde::Serialize;
+
+use crate::io::{Fault, Output};
+
+#[derive(Args, Clone, Debug)]
+pub(crate) struct StatsFlag {
+    /// Write each sentence's sizes and times to FILE, as JSON lines
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    stats: Option<PathBuf>,
+}
+
+impl StatsFlag {
+    pub(crate) fn open(&self) -> Result<Stats, Fault> {
+        let output = self.stats.as_deref().map(|path| Output::text(Some(path)));
+        Ok(Stats(output.transpose()?))
+    }
+}
+
+/// Where the lines go, if anywhere.
+pub(crate) struct Stats(Option<Output>);
+
+impl Stats {
+    pub(crate) fn write(&mut self, line: &impl Serialize) -> Result<()> {
+        if let Some(output) = &mut self.0 {
+            writeln!(output, "{}", serde_json::to_string(line)?)?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn finish(self) -> Result<()> {
+        Ok(self.0.map_or(Ok(()), Output::finish)?)
+    }
+}

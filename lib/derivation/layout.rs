@@ -1,0 +1,181 @@
+//! A parse as it is shown: phrases and tokens, with children in the order in which the yield first
+//! reaches them. A derivation has a layout, and so has a repaired tree that is no derivation.
+
+use super::rule_tree::{RuleTree, Visit};
+use crate::grammar::NonterminalId;
+use crate::id::id;
+use crate::repr::Rules;
+use crate::treebank::{Draft, Node, escape_discbracket};
+
+id!(
+    /// A phrase or a token of a layout.
+    PlaceId
+);
+
+#[derive(Clone, Copy)]
+enum Content {
+    Phrase(NonterminalId),
+    /// Its position in the sentence.
+    Token(u32),
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    content: Content,
+    first_child: Option<PlaceId>,
+    last_child: Option<PlaceId>,
+    next_sibling: Option<PlaceId>,
+}
+
+pub(crate) struct Layout {
+    places: Vec<Place>,
+    token_count: u32,
+}
+
+/// How phrases are labelled.
+#[derive(Clone, Copy)]
+pub(crate) struct Naming<'r> {
+    pub(crate) rules: &'r Rules,
+    /// Whether binarisation nodes and fan-out marks stay as the grammar has them.
+    pub(crate) raw: bool,
+}
+
+impl<'r> Naming<'r> {
+    pub(crate) fn labels(rules: &'r Rules) -> Self {
+        Self { rules, raw: false }
+    }
+
+    /// `None` for a phrase whose children take its place. A root never gives up its own.
+    fn label(self, nonterminal: NonterminalId, is_root: bool) -> Option<&'r str> {
+        let label = if self.raw {
+            None
+        } else {
+            self.rules.label(nonterminal)
+        };
+        label.or_else(|| (self.raw || is_root).then(|| self.rules.original(nonterminal)))
+    }
+}
+
+/// What [`Layout::show`] meets.
+enum Shown<'r> {
+    Open(&'r str),
+    Token(usize),
+    Close,
+}
+
+impl Layout {
+    pub(crate) const ROOT: PlaceId = PlaceId(0);
+
+    pub(crate) fn new(root: NonterminalId) -> Self {
+        let mut layout = Self {
+            places: Vec::with_capacity(128),
+            token_count: 0,
+        };
+        layout.push(Content::Phrase(root));
+        layout
+    }
+
+    pub(crate) fn of(tree: &RuleTree, rules: &Rules) -> Self {
+        let lhs = |node: usize| rules.get(tree.0[node]).lhs();
+        let mut layout = Self::new(lhs(0));
+        let mut places = vec![Self::ROOT; tree.0.len()];
+        tree.walk(rules, |visit| match visit {
+            Visit::Enter {
+                node,
+                from: Some((parent, _)),
+                ..
+            } if places[node] == Self::ROOT => {
+                places[node] = layout.add_phrase(places[parent], lhs(node));
+            }
+            Visit::Terminal { node, .. } => layout.add_token(places[node]),
+            Visit::Enter { .. } | Visit::Leave => {}
+        });
+        layout
+    }
+
+    /// Gives `parent` a last child.
+    pub(crate) fn add_phrase(&mut self, parent: PlaceId, nonterminal: NonterminalId) -> PlaceId {
+        self.add(parent, Content::Phrase(nonterminal))
+    }
+
+    /// Gives `parent` the sentence's next token as its last child.
+    pub(crate) fn add_token(&mut self, parent: PlaceId) {
+        self.add(parent, Content::Token(self.token_count));
+        self.token_count += 1;
+    }
+
+    fn push(&mut self, content: Content) -> PlaceId {
+        self.places.push(Place {
+            content,
+            first_child: None,
+            last_child: None,
+            next_sibling: None,
+        });
+        PlaceId::new(self.places.len() - 1)
+    }
+
+    fn add(&mut self, parent: PlaceId, content: Content) -> PlaceId {
+        let child = self.push(content);
+        match self.places[parent.index()].last_child.replace(child) {
+            Some(before) => self.places[before.index()].next_sibling = Some(child),
+            None => self.places[parent.index()].first_child = Some(child),
+        }
+        child
+    }
+
+    /// Goes through the tree in preorder.
+    fn show<'r>(&self, naming: Naming<'r>, mut show: impl FnMut(Shown<'r>)) {
+        // For each open phrase, its next child and whether it is shown.
+        let mut open = Vec::with_capacity(32);
+        open.push((Some(Self::ROOT), false));
+        while let Some((next, is_shown)) = open.last_mut() {
+            let Some(id) = *next else {
+                if *is_shown {
+                    show(Shown::Close);
+                }
+                open.pop();
+                continue;
+            };
+            let place = self.places[id.index()];
+            *next = place.next_sibling;
+            match place.content {
+                Content::Token(position) => show(Shown::Token(position as usize)),
+                Content::Phrase(nonterminal) => {
+                    let label = naming.label(nonterminal, id == Self::ROOT);
+                    label.into_iter().for_each(|label| show(Shown::Open(label)));
+                    open.push((place.first_child, label.is_some()));
+                }
+            }
+        }
+    }
+
+    pub(crate) fn write_discbracket(&self, words: &[&str], naming: Naming, text: &mut String) {
+        let start = text.len();
+        self.show(naming, |shown| match shown {
+            Shown::Open(label) => {
+                text.push_str(if text.len() == start { "(" } else { " (" });
+                escape_discbracket(label, text);
+            }
+            Shown::Token(position) => {
+                text.push(' ');
+                text.push_str(itoa::Buffer::new().format(position));
+                text.push('=');
+                escape_discbracket(words[position], text);
+            }
+            Shown::Close => text.push(')'),
+        });
+    }
+
+    pub(super) fn draft(&self, words: &[&str], naming: Naming) -> Draft {
+        let mut draft = Draft::default();
+        let mut open = Vec::new();
+        self.show(naming, |shown| match shown {
+            Shown::Open(label) => open.push(draft.add(open.last().copied(), Node::phrase(label))),
+            Shown::Token(position) => {
+                _ = draft.add(open.last().copied(), Node::token(position, words[position]))
+            }
+            Shown::Close => _ = open.pop(),
+        });
+        draft
+    }
+}
