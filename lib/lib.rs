@@ -1,4 +1,27 @@
-//! Exact k-best parsing for weighted multiple context-free grammars.
+//! Exact k-best parsing for weighted multiple context-free grammars, by the
+//! Chomsky-Schützenberger method.
+//!
+//! Read a [`Grammar`], compile it into a [`Representation`] (or open one that `cs-extract` wrote),
+//! and let a [`Parser`] list the parses of a sentence, best first.
+//!
+//! ```
+//! use mdyck::{Grammar, Parser, Representation};
+//!
+//! let grammar: Grammar = r#"
+//!     S(x y) -> W(x, y)
+//!     W("a" x, "a" y) -> W(x, y) [0.5]
+//!     W("b", "b") [0.5]
+//! "#
+//! .parse()?;
+//! let representation = Representation::new(&grammar);
+//! let mut parser = Parser::new(&representation);
+//!
+//! let parses: Vec<_> = parser.parse("a b a b").take(5).collect::<Result<_, _>>()?;
+//! assert_eq!(parses.len(), 1);
+//! assert_eq!(parses[0].tree(), "(S (W 0=a (W 1=b 3=b) 2=a))");
+//! assert!((parses[0].weight() - 0.25).abs() < 1e-12);
+//! # Ok::<(), anyhow::Error>(())
+//! ```
 
 // In the order of the data: a module imports only from those above it.
 mod id;
@@ -29,3 +52,7 @@ mod weigh;
 
 #[doc(hidden)]
 pub mod tools;
+
+pub use grammar::Grammar;
+pub use repr::Representation;
+pub use search::{Limit, Parse, Parser, Parses};

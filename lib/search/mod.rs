@@ -1,1 +1,20 @@
-//! search.
+//! The exact search: the k best derivations of a sentence or a lattice, lazily.
+//!
+//! The published parser lists Dyck words and tests each for membership in the multiple Dyck
+//! language. Here that test is part of the enumeration. A [`chart`] over the context-free
+//! approximation bounds what each component can cost, and an [`agenda`] builds only those items of
+//! the grammar itself that the bounds cannot rule out.
+
+mod agenda;
+mod chart;
+mod extract;
+mod forest;
+mod leaves;
+mod limits;
+mod listing;
+mod parser;
+mod searcher;
+
+pub use limits::Limit;
+pub use parser::{Parse, Parser, Parses};
+pub(crate) use searcher::{Effort, Found, SearchFlags, Searcher};

@@ -1,0 +1,281 @@
+//! The exact search: best first and top down, with the chart's bounds as its heuristic.
+//!
+//! An item is worked on only while some edge waits for its next derivation. It then has a
+//! *context*, and its best lead is due at that context plus the lead's bound. The *frontier* is
+//! what is due now, and never falls. So an item that has been worked on without result costs at
+//! least the frontier less its context, and an edge whose children are all known when it is due is
+//! its item's next best derivation. That edge then offers its neighbours in rank, as in Huang and
+//! Chiang's lazy k-best algorithm.
+//!
+//! When an item has its derivation, all that it asked for comes to rest too, and keeps the bound
+//! that the work has proved. Whoever else was waiting asks again, at its own context.
+//!
+//! Cycles need no care: an edge that waits for its own item simply stays waiting.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::chart::Chart;
+use super::forest::{Choice, Demand, EdgeId, Forest, ItemId, Kind, Lead, Task};
+use super::leaves::Leaves;
+use super::limits::{Limit, Meter};
+use super::listing::Scratch;
+use crate::cost::Cost;
+use crate::repr::Representation;
+
+/// The first item of every forest.
+pub(super) const GOAL: ItemId = ItemId(0);
+
+/// The state of the search for one input. Keeps its memory from one to the next.
+pub(super) struct Search<'r> {
+    pub(super) representation: &'r Representation,
+    pub(super) leaves: Leaves,
+    pub(super) chart: Chart,
+    pub(super) forest: Forest,
+    pub(super) meter: Meter,
+    pub(super) scratch: Scratch,
+    pub(super) opened: u64,
+    pub(super) frontier: Cost,
+    /// Items that are due at the frontier. The last comes first, so that ties are settled in depth.
+    due_now: Vec<ItemId>,
+    due_later: BinaryHeap<Reverse<(Cost, ItemId)>>,
+    /// Items that are about to come to rest.
+    retiring: Vec<ItemId>,
+}
+
+impl<'r> Search<'r> {
+    pub(super) fn new(representation: &'r Representation) -> Self {
+        Self {
+            representation,
+            leaves: Leaves::default(),
+            chart: Chart::default(),
+            forest: Forest::default(),
+            meter: Meter::default(),
+            scratch: Scratch::default(),
+            opened: 0,
+            frontier: Cost::ZERO,
+            due_now: Vec::new(),
+            due_later: BinaryHeap::new(),
+            retiring: Vec::new(),
+        }
+    }
+
+    /// Begins anew, on the leaves and the chart as they now are.
+    pub(super) fn restart(&mut self) {
+        self.forest.clear();
+        self.due_now.clear();
+        self.due_later.clear();
+        self.frontier = Cost::ZERO;
+        self.forest.item(Kind::Goal, &[], || Cost::ZERO);
+    }
+
+    /// The goal's next derivation, or `None` if it has no more.
+    pub(super) fn advance(&mut self) -> Result<Option<Choice>, Limit> {
+        let rank = self.forest[GOAL].found.len();
+        if !self.forest[GOAL].next_bound().is_finite() {
+            return Ok(None);
+        }
+        self.ask(GOAL, GOAL);
+        while self.forest[GOAL].found.len() == rank {
+            self.meter.check()?;
+            match self.next_due() {
+                Some(item) => self.work_on(item),
+                None => return Ok(None),
+            }
+        }
+        Ok(Some(Choice {
+            item: GOAL,
+            rank: rank as u32,
+        }))
+    }
+
+    /// What the goal's next derivation has been proved to cost at least.
+    pub(super) fn proven_bound(&self) -> Cost {
+        let goal = &self.forest[GOAL];
+        goal.demand
+            .map_or(goal.bound, |demand| self.frontier - demand.context)
+    }
+
+    /// When the item is next due; `None` if it rests, or has only edges that wait.
+    #[inline]
+    fn due(&self, id: ItemId) -> Option<Cost> {
+        let item = &self.forest[id];
+        let context = item.demand?.context;
+        match item.leads.peek() {
+            Some(lead) => Some(context + lead.bound),
+            None => (item.waiting == 0).then_some(self.frontier),
+        }
+    }
+
+    #[inline]
+    fn schedule(&mut self, item: ItemId) {
+        match self.due(item) {
+            Some(due) if due <= self.frontier => self.due_now.push(item),
+            Some(due) => self.due_later.push(Reverse((due, item))),
+            None => {}
+        }
+    }
+
+    /// An item is scheduled anew whenever its turn changes, so entries may be out of date.
+    fn next_due(&mut self) -> Option<ItemId> {
+        loop {
+            let (turn, item) = match self.due_now.pop() {
+                Some(item) => (self.frontier, item),
+                None => self.due_later.pop()?.0,
+            };
+            if self.due(item).is_some_and(|due| due <= turn) {
+                self.frontier = self.frontier.max(turn);
+                return Some(item);
+            }
+        }
+    }
+
+    fn ask(&mut self, id: ItemId, asker: ItemId) {
+        let item = &mut self.forest[id];
+        item.bound = item.next_bound();
+        item.demand = Some(Demand {
+            context: self.frontier - item.bound,
+            asker,
+        });
+        if !item.is_open {
+            item.is_open = true;
+            self.opened += 1;
+            self.open(id);
+        }
+        self.schedule(id);
+    }
+
+    fn work_on(&mut self, item: ItemId) {
+        let Some(Lead { bound, task }) = self.forest[item].leads.pop() else {
+            return self.retire(item, Cost::INFINITE);
+        };
+        self.meter.look_up(8);
+        match task {
+            Task::MoreSteps => self.list_steps(item, Some(bound)),
+            Task::Cuts(step) => self.list_cuts(item, step, None),
+            Task::MoreCuts(step) => self.list_cuts(item, step, Some(bound)),
+            Task::Cut(step, spans) => {
+                let edge = self.edge_of_cut(item, step, spans);
+                return self.examine(edge, bound);
+            }
+            Task::Edge(edge) => return self.examine(edge, bound),
+        }
+        self.schedule(item);
+    }
+
+    /// Deals with an edge that has come due with this bound.
+    fn examine(&mut self, id: EdgeId, bound: Cost) {
+        let edge = self.forest.edges[id.index()];
+        let (owner, estimate) = (edge.owner, self.forest.estimate(&edge));
+        let is_missing =
+            |choice: &&Choice| choice.rank as usize == self.forest[choice.item].found.len();
+        let missing = edge
+            .children()
+            .iter()
+            .filter(is_missing)
+            .map(|choice| choice.item);
+        match missing.max_by_key(|&child| self.urgency(child)) {
+            // Waiting for work that is under way costs nothing.
+            Some(child) if self.forest[child].demand.is_some() => self.wait(id, owner, child),
+            _ if estimate > bound => {
+                self.offer(owner, estimate, Task::Edge(id));
+                self.schedule(owner);
+            }
+            Some(child) => {
+                self.wait(id, owner, child);
+                self.forest[owner].asked.push(child);
+                self.ask(child, owner);
+            }
+            None => self.accept(id, estimate),
+        }
+    }
+
+    /// Which missing child to wait for first: one that is being worked on, or else the one whose
+    /// bound is likeliest to rise for the least work.
+    #[inline]
+    fn urgency(&self, child: ItemId) -> impl Ord + use<> {
+        let item = &self.forest[child];
+        let length: i32 = item
+            .spans
+            .iter()
+            .map(|span| i32::from(span.end) - i32::from(span.start))
+            .sum();
+        (item.demand.is_some(), item.spans.len(), Reverse(length))
+    }
+
+    fn wait(&mut self, edge: EdgeId, owner: ItemId, child: ItemId) {
+        self.forest[child].waiters.push(edge);
+        self.forest[owner].waiting += 1;
+        self.schedule(owner);
+    }
+
+    /// Makes the edge its item's next derivation.
+    fn accept(&mut self, id: EdgeId, cost: Cost) {
+        let edge = self.forest.edges[id.index()];
+        self.forest[edge.owner].found.push((cost, id));
+        // Each pair of ranks is the neighbour of just one other.
+        for child in (0..edge.children().len()).rev() {
+            let mut neighbour = edge;
+            neighbour.children[child].rank += 1;
+            let neighbour = self.forest.add_edge(neighbour);
+            self.meter.spend(2);
+            self.offer(edge.owner, cost, Task::Edge(neighbour));
+            if edge.children[child].rank > 0 {
+                break;
+            }
+        }
+        self.retire(edge.owner, cost);
+    }
+
+    /// Puts an item to rest with this bound, and with it all that it asked for.
+    fn retire(&mut self, id: ItemId, bound: Cost) {
+        self.rest(id, bound);
+        while let Some(id) = self.retiring.pop() {
+            if let Some(Demand { context, .. }) = self.forest[id].demand {
+                self.rest(id, (self.frontier - context).max(self.forest[id].bound));
+            }
+        }
+    }
+
+    fn rest(&mut self, id: ItemId, bound: Cost) {
+        let item = &mut self.forest[id];
+        (item.bound, item.demand) = (bound, None);
+        let (asked, waiters) = (
+            std::mem::take(&mut item.asked),
+            std::mem::take(&mut item.waiters),
+        );
+        let is_still_mine = |&child: &ItemId| {
+            self.forest[child]
+                .demand
+                .is_some_and(|demand| demand.asker == id)
+        };
+        self.retiring
+            .extend(asked.into_iter().filter(is_still_mine));
+        self.meter.look_up(8 * waiters.len());
+        for waiter in waiters {
+            let edge = &self.forest.edges[waiter.index()];
+            let (owner, estimate) = (edge.owner, self.forest.estimate(edge));
+            let lead = Lead {
+                bound: estimate,
+                task: Task::Edge(waiter),
+            };
+            let item = &mut self.forest[owner];
+            let is_next = item.leads.peek().is_none_or(|best| lead > *best);
+            item.waiting -= 1;
+            if estimate.is_finite() {
+                item.leads.push(lead);
+            }
+            if is_next {
+                self.schedule(owner);
+            }
+        }
+    }
+
+    /// Gives an item a task, unless the bound rules it out.
+    #[inline]
+    pub(super) fn offer(&mut self, item: ItemId, bound: Cost, task: Task) {
+        if bound.is_finite() {
+            self.forest[item].leads.push(Lead { bound, task });
+        }
+    }
+}

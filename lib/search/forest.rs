@@ -1,0 +1,251 @@
+//! What the search has built so far: items, their edges, and their derivations in order of cost.
+
+use std::cmp::{Ordering, Reverse};
+use std::collections::BinaryHeap;
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use super::leaves::Span;
+use crate::automaton::ArcId;
+use crate::cost::Cost;
+use crate::id::id;
+use crate::repr::{CategoryId, StepId};
+
+id!(
+    /// An item of the forest.
+    ItemId
+);
+id!(
+    /// An edge of the forest.
+    EdgeId
+);
+
+/// What an item asks for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Kind {
+    /// The whole input. It has no span.
+    Goal,
+    /// A run of empty arcs over one span.
+    Gap,
+    /// A category, with a span for each component.
+    Category(CategoryId),
+}
+
+/// How an edge makes its item from its children.
+#[derive(Clone, Copy)]
+pub(super) enum Via {
+    Step(StepId),
+    /// The leaf with this index, after the gap that is the child, if there is one.
+    Leaf(u32),
+    /// An empty arc, after the gap that is the child.
+    Skip(ArcId),
+    /// The gap of no arcs.
+    Stay,
+    /// A start symbol, perhaps a gap, and the final state with this index.
+    Accept(u32),
+}
+
+/// One way to make an item from one derivation of each child.
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    pub(super) owner: ItemId,
+    pub(super) via: Via,
+    /// Without the children's.
+    pub(super) cost: Cost,
+    pub(super) arity: u8,
+    pub(super) children: [Choice; 2],
+}
+
+impl Edge {
+    #[inline]
+    pub(super) fn children(&self) -> &[Choice] {
+        &self.children[..self.arity.into()]
+    }
+}
+
+/// An item's derivation by its rank, counted from 0. It need not have been found yet.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Choice {
+    pub(super) item: ItemId,
+    pub(super) rank: u32,
+}
+
+/// Work that may lead to a derivation of an item. Of two that tie, the later kind here is done
+/// first, being nearer to one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Task {
+    /// List the steps that were too costly so far.
+    MoreSteps,
+    /// List the cuts of a step that were too costly so far.
+    MoreCuts(StepId),
+    /// List the cheapest cuts of a step.
+    Cuts(StepId),
+    /// Make an edge of a step, whose children's spans lie at this place among the cut spans.
+    Cut(StepId, u32),
+    Edge(EdgeId),
+}
+
+/// A task, and a lower bound on the cost of any derivation that it leads to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Lead {
+    pub(super) bound: Cost,
+    pub(super) task: Task,
+}
+
+impl Ord for Lead {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        (Reverse(self.bound), self.task).cmp(&(Reverse(other.bound), other.task))
+    }
+}
+
+impl PartialOrd for Lead {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// Why an item is being worked on.
+#[derive(Clone, Copy)]
+pub(super) struct Demand {
+    /// What the rest of a whole derivation costs at least, seen from the edge that asked.
+    pub(super) context: Cost,
+    /// The owner of that edge.
+    pub(super) asker: ItemId,
+}
+
+pub(super) struct Item {
+    pub(super) kind: Kind,
+    pub(super) spans: SmallVec<[Span; 4]>,
+    /// A lower bound on its next derivation, as of the last time that it was at rest.
+    pub(super) bound: Cost,
+    /// `None` while it is at rest.
+    pub(super) demand: Option<Demand>,
+    /// Whether it has begun to list its edges.
+    pub(super) is_open: bool,
+    /// Its derivations so far, best first.
+    pub(super) found: SmallVec<[(Cost, EdgeId); 1]>,
+    pub(super) leads: BinaryHeap<Lead>,
+    /// How many of its edges are waiting for a child, and so are not among its leads.
+    pub(super) waiting: u32,
+    /// The edges that wait for its next derivation.
+    pub(super) waiters: SmallVec<[EdgeId; 4]>,
+    /// The items that it has asked for since it was last at rest.
+    pub(super) asked: SmallVec<[ItemId; 4]>,
+}
+
+impl Item {
+    /// A lower bound on its next derivation; infinite if there is none.
+    #[inline]
+    pub(super) fn next_bound(&self) -> Cost {
+        if self.is_open && self.waiting == 0 && self.demand.is_none() {
+            return self
+                .leads
+                .peek()
+                .map_or(Cost::INFINITE, |lead| lead.bound.max(self.bound));
+        }
+        self.bound
+    }
+}
+
+/// Keeps its memory from one sentence to the next.
+#[derive(Default)]
+pub(super) struct Forest {
+    pub(super) items: Vec<Item>,
+    pub(super) edges: Vec<Edge>,
+    /// For each [`Task::Cut`], the spans of its first child and then those of its second.
+    pub(super) cut_spans: Vec<Span>,
+    /// Each item with its hash, so that growing the table need not visit the items.
+    index: HashTable<(u32, ItemId)>,
+}
+
+impl Forest {
+    pub(super) fn clear(&mut self) {
+        self.items.clear();
+        self.edges.clear();
+        self.cut_spans.clear();
+        self.index = HashTable::new();
+    }
+
+    /// The item, which is made with the given `bound` if it is new.
+    #[inline]
+    pub(super) fn item(
+        &mut self,
+        kind: Kind,
+        spans: &[Span],
+        bound: impl FnOnce() -> Cost,
+    ) -> ItemId {
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let hash = FxBuildHasher.hash_one((kind, spans)) as u32;
+        let is_it = |&(other, id): &(u32, ItemId)| {
+            other == hash && self[id].kind == kind && self[id].spans[..] == *spans
+        };
+        if let Some(&(_, known)) = self.index.find(spread(hash), is_it) {
+            return known;
+        }
+        let id = ItemId::new(self.items.len());
+        self.index
+            .insert_unique(spread(hash), (hash, id), |&(hash, _)| spread(hash));
+        self.items.push(Item {
+            kind,
+            spans: SmallVec::from_slice(spans),
+            bound: bound(),
+            demand: None,
+            is_open: false,
+            found: SmallVec::new(),
+            leads: BinaryHeap::new(),
+            waiting: 0,
+            waiters: SmallVec::new(),
+            asked: SmallVec::new(),
+        });
+        id
+    }
+
+    #[inline]
+    pub(super) fn add_edge(&mut self, edge: Edge) -> EdgeId {
+        self.edges.push(edge);
+        EdgeId::new(self.edges.len() - 1)
+    }
+
+    /// The edge's cost, with a lower bound for each child's derivation that is not yet found.
+    #[inline]
+    pub(super) fn estimate(&self, edge: &Edge) -> Cost {
+        let child_cost = |choice: &Choice| {
+            let child = &self[choice.item];
+            child
+                .found
+                .get(choice.rank as usize)
+                .map_or_else(|| child.next_bound(), |&(cost, _)| cost)
+        };
+        edge.children()
+            .iter()
+            .map(child_cost)
+            .fold(edge.cost, |sum, cost| sum + cost)
+    }
+
+    /// The edge at the top of a derivation that has been found.
+    #[inline]
+    pub(super) fn edge_of(&self, choice: Choice) -> &Edge {
+        &self.edges[self[choice.item].found[choice.rank as usize].1.index()]
+    }
+}
+
+impl std::ops::Index<ItemId> for Forest {
+    type Output = Item;
+
+    #[inline]
+    fn index(&self, id: ItemId) -> &Item {
+        &self.items[id.index()]
+    }
+}
+
+impl std::ops::IndexMut<ItemId> for Forest {
+    #[inline]
+    fn index_mut(&mut self, id: ItemId) -> &mut Item {
+        &mut self.items[id.index()]
+    }
+}

@@ -1,0 +1,210 @@
+//! The lattice as the chart and the search see it: where each preterminal can stand, and at what
+//! cost.
+//!
+//! Costs here are *reduced*: each state has a potential, the least that it can cost to get there,
+//! and a cost over a span is less the difference. That changes no ranking, and it keeps what every
+//! derivation must pay out of the chart's narrow lanes.
+//!
+//! Empty arcs belong to the token after them, or to the end of the sentence. A run of them is a
+//! *gap*.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::limits::{LONGEST_SENTENCE, Limit, Meter};
+use crate::automaton::{ArcId, Label, Lattice, StateId};
+use crate::cost::Cost;
+use crate::grammar::RuleId;
+use crate::repr::{CategoryId, Steps};
+
+/// A state of the lattice, in the two bytes that its limit leaves it.
+pub(crate) type Position = u16;
+
+/// The part of the input between two states.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Span {
+    pub(crate) start: Position,
+    pub(crate) end: Position,
+}
+
+impl Span {
+    #[inline]
+    pub(crate) fn new(start: Position, end: Position) -> Self {
+        Self { start, end }
+    }
+}
+
+/// A lexical production over an arc.
+#[derive(Clone, Copy)]
+pub(super) struct Leaf {
+    pub(super) category: CategoryId,
+    pub(super) span: Span,
+    pub(super) cost: Cost,
+    pub(super) arc: ArcId,
+    /// `None` if the terminal stands inside a longer rule.
+    pub(super) rule: Option<RuleId>,
+}
+
+/// An empty arc.
+#[derive(Clone, Copy)]
+pub(super) struct Skip {
+    pub(super) start: Position,
+    pub(super) cost: Cost,
+    pub(super) arc: ArcId,
+}
+
+#[derive(Default)]
+pub(super) struct Leaves {
+    pub(super) state_count: usize,
+    pub(super) acyclic: bool,
+    /// By category, and then by end.
+    pub(super) all: Vec<Leaf>,
+    /// The final states in the lattice's order, each with its cost and its potential together.
+    pub(super) finals: Vec<(Position, Cost)>,
+    /// For each state, the empty arcs into it. No lists at all if there are no such arcs.
+    skips: Vec<Vec<Skip>>,
+    /// Likewise the least cost of a gap from each state that has one, by that state.
+    gaps: Vec<Vec<(Position, Cost)>>,
+}
+
+impl Leaves {
+    pub(super) fn new(lattice: &Lattice, steps: &Steps, meter: &mut Meter) -> Result<Self, Limit> {
+        let state_count = lattice.state_count();
+        if state_count > LONGEST_SENTENCE + 1 {
+            return Err(Limit::Length);
+        }
+        let acyclic = lattice.is_acyclic();
+        let potentials = if acyclic {
+            potentials(lattice, steps)
+        } else {
+            vec![Cost::ZERO; state_count]
+        };
+        let position = |state: StateId| state.0 as Position;
+        let mut leaves = Self {
+            state_count,
+            acyclic,
+            ..Self::default()
+        };
+        for (arc, found) in ArcId::all(lattice.arcs().len()).zip(lattice.arcs()) {
+            let span = Span::new(position(found.source), position(found.target));
+            let base = potentials[found.source.index()] + found.cost;
+            let reduced =
+                |cost: Cost| (base + cost - potentials[found.target.index()]).max(Cost::ZERO);
+            match found.label {
+                Label::Terminal(terminal) => {
+                    leaves
+                        .all
+                        .extend(steps.entries(terminal).iter().map(|entry| Leaf {
+                            category: entry.category,
+                            span,
+                            cost: reduced(entry.cost),
+                            arc,
+                            rule: entry.rule(),
+                        }))
+                }
+                Label::Empty => {
+                    leaves.skips.resize(state_count, Vec::new());
+                    let skip = Skip {
+                        start: span.start,
+                        cost: reduced(Cost::ZERO),
+                        arc,
+                    };
+                    leaves.skips[found.target.index()].push(skip);
+                }
+                Label::Unknown => {}
+            }
+        }
+        leaves
+            .all
+            .sort_by_key(|leaf| (leaf.category, leaf.span.end));
+        let finals = lattice.finals().iter();
+        leaves.finals = finals
+            .map(|&(state, cost)| (position(state), cost + potentials[state.index()]))
+            .collect();
+        for end in 0..leaves.skips.len() {
+            let gaps = leaves.cheapest_gaps(end as Position);
+            meter.spend(gaps.len());
+            meter.check()?;
+            leaves.gaps.push(gaps);
+        }
+        Ok(leaves)
+    }
+
+    /// The indices in `all` of the category's leaves that end here.
+    #[inline]
+    pub(super) fn ending(
+        &self,
+        category: CategoryId,
+        end: Position,
+    ) -> impl Iterator<Item = usize> {
+        let key = |leaf: &Leaf| (leaf.category, leaf.span.end);
+        let first = self.all.partition_point(|leaf| key(leaf) < (category, end));
+        (first..self.all.len()).take_while(move |&leaf| key(&self.all[leaf]) == (category, end))
+    }
+
+    pub(super) fn has_gaps(&self) -> bool {
+        !self.skips.is_empty()
+    }
+
+    pub(super) fn skips_into(&self, end: Position) -> &[Skip] {
+        &self.skips[usize::from(end)]
+    }
+
+    /// The start and the least cost of each gap that ends here, the gap of no arcs included.
+    pub(super) fn gaps_into(&self, end: Position) -> impl Iterator<Item = (Position, Cost)> {
+        let only_empty = (!self.has_gaps()).then_some((end, Cost::ZERO));
+        self.gaps
+            .get(usize::from(end))
+            .into_iter()
+            .flatten()
+            .copied()
+            .chain(only_empty)
+    }
+
+    /// The least cost of a gap over the span.
+    pub(super) fn gap(&self, span: Span) -> Cost {
+        let empty = [(span.end, Cost::ZERO)];
+        let gaps = self
+            .gaps
+            .get(usize::from(span.end))
+            .map_or(&empty[..], Vec::as_slice);
+        let found = gaps.binary_search_by_key(&span.start, |&(start, _)| start);
+        found.map_or(Cost::INFINITE, |place| gaps[place].1)
+    }
+
+    /// Dijkstra's algorithm, backwards along the empty arcs.
+    fn cheapest_gaps(&self, end: Position) -> Vec<(Position, Cost)> {
+        let mut costs = FxHashMap::default();
+        let mut agenda = BinaryHeap::from([Reverse((Cost::ZERO, end))]);
+        while let Some(Reverse((cost, start))) = agenda.pop() {
+            costs.entry(start).or_insert_with(|| {
+                let skips = self.skips_into(start).iter();
+                agenda.extend(skips.map(|skip| Reverse((cost + skip.cost, skip.start))));
+                cost
+            });
+        }
+        costs.into_iter().sorted_unstable().collect()
+    }
+}
+
+/// The least cost of reaching each state of an acyclic lattice, with each token's cheapest
+/// lexical production.
+fn potentials(lattice: &Lattice, steps: &Steps) -> Vec<Cost> {
+    let mut potentials = vec![Cost::INFINITE; lattice.state_count()];
+    potentials[0] = Cost::ZERO;
+    for arc in lattice.arcs() {
+        let lexical = match arc.label {
+            Label::Terminal(terminal) => {
+                steps.entries(terminal).iter().map(|entry| entry.cost).min()
+            }
+            Label::Empty | Label::Unknown => None,
+        };
+        let cost = potentials[arc.source.index()] + arc.cost + lexical.unwrap_or_default();
+        let potential = &mut potentials[arc.target.index()];
+        *potential = cost.min(*potential);
+    }
+    potentials
+}

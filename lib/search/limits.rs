@@ -1,0 +1,118 @@
+//! What may end a search early, and the meter that watches for it.
+
+use std::fmt;
+use std::time::Instant;
+
+/// The most tokens in a sentence. A lattice may have one state more.
+pub(crate) const LONGEST_SENTENCE: usize = 5_000;
+
+/// The most bytes in one chart.
+pub(crate) const LARGEST_CHART: usize = 768 << 20;
+
+/// The default budget. A unit of work keeps at most some 48 bytes, so with the largest chart a
+/// thread stays under 2 GB.
+pub(crate) const DEFAULT_BUDGET: u64 = 25_000_000;
+
+/// How many look-ups in the chart make a unit of work.
+const LOOKUPS_PER_UNIT: u64 = 32;
+
+/// How many units of work pass between two looks at the clock.
+const UNITS_PER_GLANCE: u64 = 4096;
+
+/// The limit that ended a search before it had found or ruled out the next derivation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The sentence has too many tokens.
+    Length,
+    /// The chart for this sentence and grammar would take too much memory.
+    Memory,
+    /// The budget of work ran out.
+    Work,
+    /// The time for this sentence ran out.
+    Time,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Length => write!(
+                formatter,
+                "length limit: more than {LONGEST_SENTENCE} tokens"
+            ),
+            Self::Memory => {
+                write!(
+                    formatter,
+                    "memory limit: the chart needs more than {} MiB",
+                    LARGEST_CHART >> 20
+                )
+            }
+            Self::Work => write!(formatter, "work limit: the budget ran out (see --budget)"),
+            Self::Time => write!(formatter, "time limit: the time ran out (see --time-limit)"),
+        }
+    }
+}
+
+impl std::error::Error for Limit {}
+
+/// Counts work, which is the same on every machine, and now and then looks at the clock.
+#[derive(Default)]
+pub(crate) struct Meter {
+    /// In look-ups, like the two after it.
+    spent: u64,
+    budget: u64,
+    next_check: u64,
+    deadline: Option<Instant>,
+}
+
+impl Meter {
+    pub(crate) fn new(budget: u64, deadline: Option<Instant>) -> Self {
+        let mut meter = Self::default();
+        meter.allow(budget, deadline);
+        meter
+    }
+
+    /// Sets new limits. What has been spent stays spent.
+    pub(crate) fn allow(&mut self, budget: u64, deadline: Option<Instant>) {
+        self.budget = budget.saturating_mul(LOOKUPS_PER_UNIT);
+        self.deadline = deadline;
+        self.next_check = 0;
+    }
+
+    #[inline]
+    pub(crate) fn spend(&mut self, units: usize) {
+        self.spent += units as u64 * LOOKUPS_PER_UNIT;
+    }
+
+    #[inline]
+    pub(crate) fn look_up(&mut self, count: usize) {
+        self.spent += count as u64;
+    }
+
+    pub(crate) fn spent(&self) -> u64 {
+        self.spent / LOOKUPS_PER_UNIT
+    }
+
+    /// Once it fails, it fails every time.
+    #[inline]
+    pub(crate) fn check(&mut self) -> Result<(), Limit> {
+        if self.spent <= self.next_check {
+            return Ok(());
+        }
+        if self.spent > self.budget {
+            return Err(Limit::Work);
+        }
+        self.check_time()?;
+        self.next_check = self
+            .budget
+            .min(self.spent + UNITS_PER_GLANCE * LOOKUPS_PER_UNIT);
+        Ok(())
+    }
+
+    pub(crate) fn check_time(&self) -> Result<(), Limit> {
+        match self.deadline {
+            Some(deadline) if Instant::now() >= deadline => Err(Limit::Time),
+            _ => Ok(()),
+        }
+    }
+}
