@@ -1,6 +1,25 @@
 //! Grammars: their notations, validation and normalisation.
+//!
+//! Every notation is read into a [`draft::Draft`], which still knows where each symbol stood.
+//! The draft is checked, and normalised into the canonical [`Grammar`].
 
+mod clause;
+mod counted;
+mod draft;
+mod limits;
+mod marks;
 mod model;
+mod normalise;
+mod notation;
+mod read;
+mod start;
+mod usefulness;
+mod validate;
+mod weights;
 
+pub(crate) use counted::CountedRule;
 pub use model::Grammar;
 pub(crate) use model::*;
+pub(crate) use notation::{Notation, Target};
+pub(crate) use read::{Settings, read};
+pub(crate) use weights::Weights;

@@ -33,6 +33,16 @@ pub struct Grammar {
     pub(crate) signatures: bool,
 }
 
+impl Grammar {
+    pub(crate) fn nonterminal(&self, id: NonterminalId) -> &Nonterminal {
+        &self.nonterminals[id.index()]
+    }
+
+    pub(crate) fn terminal(&self, id: TerminalId) -> &str {
+        &self.terminals[id.index()]
+    }
+}
+
 /// What the weights of a canonical grammar mean. Counts have become probabilities by then.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -1,1 +1,105 @@
-//! `mcfg-normalise`.
+//! `mcfg-normalise`: from a grammar in any notation to the canonical one, or to another notation.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use clap::{Args, ValueHint};
+
+use crate::cli::{EncodingFlag, Misuse, OutputFlag, warn};
+use crate::grammar::{self, Grammar, Notation, Settings, Target, Weights};
+use crate::io::{Document, Fault, Output, Wanted};
+
+/// The arguments of `mcfg-normalise`.
+#[derive(Args, Debug)]
+pub struct Job {
+    /// The grammar, plain or gzipped; by default standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    grammar: Option<PathBuf>,
+
+    /// The notation of the grammar; by default it is told from the content
+    #[arg(long, value_name = "NOTATION", ignore_case = true)]
+    from: Option<Notation>,
+
+    /// The start symbol; give the flag again for several
+    ///
+    /// By default it is what the file declares, or else what is usual in its notation.
+    #[arg(long, value_name = "SYMBOL", allow_hyphen_values = true)]
+    start: Vec<String>,
+
+    /// Add the words in FILE, each on a line with its tags and their weights
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    lexicon: Option<PathBuf>,
+
+    /// What the weights mean; by default what the file declares, or what is usual in its notation
+    #[arg(long, value_name = "KIND", ignore_case = true)]
+    weights: Option<Weights>,
+
+    /// The notation to write; one that cannot hold the grammar is an error
+    #[arg(
+        long,
+        value_name = "NOTATION",
+        ignore_case = true,
+        default_value = "canonical"
+    )]
+    to: Target,
+
+    /// With --to disco-dop, write the lexicon to FILE instead of after the rules
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    to_lexicon: Option<PathBuf>,
+
+    #[command(flatten)]
+    encoding: EncodingFlag,
+
+    #[command(flatten)]
+    output: OutputFlag,
+}
+
+impl Job {
+    /// Reads the grammar and writes its normal form.
+    pub fn run(self) -> Result<()> {
+        self.check_usage()?;
+        let document = self.open(self.grammar.as_deref())?;
+        let lexicon = self.lexicon.as_deref().map(|path| self.open(Some(path)));
+        let settings = Settings {
+            notation: self.from,
+            starts: self.start.clone(),
+            weights: self.weights,
+            lexicon: lexicon.transpose()?,
+        };
+        let reading = grammar::read(&document, &settings)?;
+        reading.warnings.iter().for_each(warn);
+        if let Some(objection) = self.to.objection(&reading.grammar) {
+            return Err(Fault::new(&document.file, objection).into());
+        }
+        self.to.warning(&reading.grammar).into_iter().for_each(warn);
+        self.write(&reading.grammar)
+    }
+
+    fn check_usage(&self) -> Result<(), Misuse> {
+        let stdin = Some(Path::new("-"));
+        let problem = if self.to_lexicon.is_some() && self.to != Target::DiscoDop {
+            "--to-lexicon needs --to disco-dop; the other notations keep words among the rules"
+        } else if self.lexicon.as_deref() == stdin && self.grammar.as_deref().or(stdin) == stdin {
+            "the grammar and the lexicon cannot both be standard input; name a file for one"
+        } else {
+            return Ok(());
+        };
+        Err(Misuse(problem.into()))
+    }
+
+    fn open(&self, path: Option<&Path>) -> Result<Document, Fault> {
+        self.encoding.open(path, Wanted::Grammar)?.into_document()
+    }
+
+    fn write(&self, grammar: &Grammar) -> Result<()> {
+        let mut output = self.output.text()?;
+        if let Some(path) = &self.to_lexicon {
+            let mut lexicon = Output::text(Some(path))?;
+            Target::write_apart(grammar, &mut output, &mut lexicon)?;
+            lexicon.finish()?;
+        } else {
+            self.to.write(grammar, &mut output)?;
+        }
+        Ok(output.finish()?)
+    }
+}

@@ -1,0 +1,86 @@
+//! A grammar from rules that a program has counted.
+
+use super::draft::{Composition, Draft, Naming, Place, WrittenWeight};
+use super::marks::Marks;
+use super::read::finish;
+use super::{Grammar, Nonterminal, NonterminalId, Notation, Settings, Symbol, Variable, Weights};
+use crate::io::{Document, Fault};
+
+/// A rule, and how often it was seen.
+pub(crate) struct CountedRule {
+    pub(crate) lhs: NonterminalId,
+    pub(crate) rhs: Vec<NonterminalId>,
+    pub(crate) components: Vec<Vec<Symbol>>,
+    pub(crate) count: f64,
+}
+
+impl Grammar {
+    /// The grammar whose probabilities are the counts of `rules`, relative per left-hand side.
+    /// It is checked and numbered like one that was read, and a fault names `source`. The names
+    /// of `nonterminals` are distinct.
+    pub(crate) fn from_counts(
+        source: &str,
+        starts: &[NonterminalId],
+        nonterminals: Vec<Nonterminal>,
+        terminals: &[String],
+        rules: impl IntoIterator<Item = CountedRule>,
+    ) -> Result<Self, Fault> {
+        let document = &Document {
+            file: source.into(),
+            text: String::new(),
+        };
+        let place = Place {
+            document,
+            offset: 0,
+        };
+        let mut draft = Draft::new(document, Marks::None);
+        let mut mentions = Vec::new();
+        for Nonterminal {
+            name,
+            original,
+            label,
+            ..
+        } in nonterminals
+        {
+            let mention = draft.mention(&name, place)?;
+            draft
+                .namings
+                .insert(mention.name, Naming { original, label });
+            mentions.push(mention);
+        }
+        let mention = |id: &NonterminalId| mentions[id.index()];
+        draft.starts = starts.iter().map(mention).collect();
+        draft.weights = Some(Weights::Count);
+        for rule in rules {
+            let composition = composition(&mut draft, &rule.components, terminals, place)?;
+            let rhs = rule.rhs.iter().map(mention).collect();
+            let value = rule.count;
+            let weight = Some(WrittenWeight { value, place });
+            draft.add_rule(mention(&rule.lhs), rhs, composition, weight);
+        }
+        Ok(finish(draft, Notation::Canonical, &Settings::default())?.grammar)
+    }
+}
+
+fn composition<'a>(
+    draft: &mut Draft<'a>,
+    components: &[Vec<Symbol>],
+    terminals: &[String],
+    place: Place<'a>,
+) -> Result<Composition<'a>, Fault> {
+    let mut composition = Composition::default();
+    for symbols in components {
+        composition.begin_component();
+        for symbol in symbols {
+            match *symbol {
+                Symbol::Terminal(terminal) => {
+                    draft.push_words(&mut composition, &terminals[terminal.index()], place)?;
+                }
+                Symbol::Variable(Variable { child, component }) => {
+                    composition.push_variable(child.into(), component.into(), place)?;
+                }
+            }
+        }
+    }
+    Ok(composition)
+}

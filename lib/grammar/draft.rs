@@ -1,0 +1,284 @@
+//! A grammar as its author wrote it: unchecked, and with the place of every symbol.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use super::marks::Marks;
+use super::{Origin, Symbol, TerminalId, Variable, Weights, limits};
+use crate::id::id;
+use crate::io::{Document, Fault};
+
+id!(
+    /// A nonterminal of a draft.
+    NameId
+);
+
+/// Where something stands in a file.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a> {
+    pub(super) document: &'a Document,
+    pub(super) offset: usize,
+}
+
+impl Place<'_> {
+    pub(super) fn fault(self, cause: impl Display) -> Fault {
+        if self.document.text.is_empty() {
+            return Fault::new(&self.document.file, cause);
+        }
+        self.document.fault_at(self.offset, cause)
+    }
+
+    /// How a message about `other` refers to this place.
+    pub(super) fn seen_from(self, other: Self) -> String {
+        let before = &self.document.text.as_bytes()[..self.offset];
+        let line = memchr::memchr_iter(b'\n', before).count() + 1;
+        if std::ptr::eq(self.document, other.document) {
+            format!("line {line}")
+        } else {
+            format!("{}:{line}", self.document.file)
+        }
+    }
+}
+
+pub(super) struct Draft<'a> {
+    pub(super) document: &'a Document,
+    pub(super) names: IndexSet<String, FxBuildHasher>,
+    /// For the nonterminals whose original and label do not follow from `marks`.
+    pub(super) namings: FxHashMap<NameId, Naming>,
+    pub(super) marks: Marks,
+    pub(super) terminals: IndexSet<String, FxBuildHasher>,
+    pub(super) rules: Vec<DraftRule<'a>>,
+    pub(super) starts: Vec<Mention<'a>>,
+    /// What the file says that its weights mean.
+    pub(super) weights: Option<Weights>,
+    pub(super) signatures: bool,
+    pub(super) warnings: Vec<String>,
+}
+
+/// See [`super::Nonterminal`].
+#[derive(Clone, PartialEq)]
+pub(super) struct Naming {
+    pub(super) original: String,
+    pub(super) label: Option<String>,
+}
+
+/// One occurrence of a nonterminal.
+#[derive(Clone, Copy)]
+pub(super) struct Mention<'a> {
+    pub(super) name: NameId,
+    pub(super) place: Place<'a>,
+    /// The fan-out that the occurrence gives it, in notations that say so.
+    pub(super) fan_out: Option<usize>,
+}
+
+impl Mention<'_> {
+    pub(super) fn with_fan_out(self, fan_out: usize) -> Self {
+        Self {
+            fan_out: Some(fan_out),
+            ..self
+        }
+    }
+}
+
+pub(super) struct DraftRule<'a> {
+    pub(super) lhs: Mention<'a>,
+    pub(super) rhs: Vec<Mention<'a>>,
+    pub(super) composition: Composition<'a>,
+    pub(super) weight: Option<WrittenWeight<'a>>,
+    /// Only a canonical grammar states it.
+    pub(super) origin: Option<Origin>,
+}
+
+/// A finite number, whose meaning is not yet settled.
+#[derive(Clone, Copy)]
+pub(super) struct WrittenWeight<'a> {
+    pub(super) value: f64,
+    pub(super) place: Place<'a>,
+}
+
+/// The components of a rule, which may still delete and copy.
+#[derive(Clone, Default)]
+pub(super) struct Composition<'a> {
+    pub(super) components: Vec<Vec<Symbol>>,
+    /// Of the variables, in the order in which they occur.
+    places: Vec<Place<'a>>,
+}
+
+impl<'a> Composition<'a> {
+    /// A composition whose first component has begun.
+    pub(super) fn begun() -> Self {
+        let mut composition = Self::default();
+        composition.begin_component();
+        composition
+    }
+
+    pub(super) fn begin_component(&mut self) {
+        self.components.push(Vec::new());
+    }
+
+    pub(super) fn push_variable(
+        &mut self,
+        child: usize,
+        component: usize,
+        place: Place<'a>,
+    ) -> Result<(), Fault> {
+        if child >= limits::RANK || component >= limits::FAN_OUT {
+            return Err(place.fault(format_args!(
+                "this variable is out of range: the limits are {} children and {} components",
+                limits::RANK,
+                limits::FAN_OUT
+            )));
+        }
+        self.push(Symbol::Variable(Variable {
+            child: child as u16,
+            component: component as u16,
+        }));
+        self.places.push(place);
+        Ok(())
+    }
+
+    /// Adds a child as a context-free rule does, whole and at once.
+    pub(super) fn push_child(
+        &mut self,
+        rhs: &mut Vec<Mention<'a>>,
+        child: Mention<'a>,
+    ) -> Result<(), Fault> {
+        rhs.push(child.with_fan_out(1));
+        self.push_variable(rhs.len() - 1, 0, child.place)
+    }
+
+    fn push(&mut self, symbol: Symbol) {
+        let component = self.components.last_mut();
+        component.expect("a component has begun").push(symbol);
+    }
+
+    /// Adds the components of `other` after its own.
+    pub(super) fn append(&mut self, other: &Self) {
+        self.components.extend_from_slice(&other.components);
+        self.places.extend_from_slice(&other.places);
+    }
+
+    pub(super) fn symbol_count(&self) -> usize {
+        self.components.iter().map(Vec::len).sum()
+    }
+
+    /// Each variable, after the component that it stands in and before its place.
+    pub(super) fn variables(&self) -> impl Iterator<Item = (usize, Variable, Place<'a>)> {
+        let components = self.components.iter().enumerate();
+        components
+            .flat_map(|(index, symbols)| symbols.iter().map(move |symbol| (index, symbol)))
+            .filter_map(|(index, symbol)| match *symbol {
+                Symbol::Variable(variable) => Some((index, variable)),
+                Symbol::Terminal(_) => None,
+            })
+            .zip(&self.places)
+            .map(|((index, variable), &place)| (index, variable, place))
+    }
+}
+
+impl<'a> Draft<'a> {
+    pub(super) fn new(document: &'a Document, marks: Marks) -> Self {
+        Self {
+            document,
+            names: IndexSet::default(),
+            namings: FxHashMap::default(),
+            marks,
+            terminals: IndexSet::default(),
+            rules: Vec::new(),
+            starts: Vec::new(),
+            weights: None,
+            signatures: false,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// A fault of the grammar as a whole.
+    pub(super) fn fault(&self, cause: impl Display) -> Fault {
+        Fault::new(&self.document.file, cause)
+    }
+
+    pub(super) fn name(&self, id: NameId) -> &str {
+        &self.names[id.index()]
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<NameId> {
+        self.names.get_index_of(&*composed(name)).map(NameId::new)
+    }
+
+    pub(super) fn naming(&self, id: NameId, fan_out: usize) -> Naming {
+        self.namings.get(&id).cloned().unwrap_or_else(|| Naming {
+            original: self.name(id).to_owned(),
+            label: self.marks.label(self.name(id), fan_out).map(str::to_owned),
+        })
+    }
+
+    pub(super) fn mention(&mut self, name: &str, place: Place<'a>) -> Result<Mention<'a>, Fault> {
+        if name.is_empty() {
+            return Err(place.fault("expected a nonterminal"));
+        }
+        Ok(Mention {
+            name: NameId::new(intern(&mut self.names, name, place)?),
+            place,
+            fan_out: None,
+        })
+    }
+
+    /// Adds a terminal for each word of `text`, since no token holds white space.
+    pub(super) fn push_words(
+        &mut self,
+        composition: &mut Composition<'a>,
+        text: &str,
+        place: Place<'a>,
+    ) -> Result<(), Fault> {
+        for word in text.split_whitespace() {
+            let index = intern(&mut self.terminals, word, place)?;
+            composition.push(Symbol::Terminal(TerminalId::new(index)));
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_rule(
+        &mut self,
+        lhs: Mention<'a>,
+        rhs: Vec<Mention<'a>>,
+        composition: Composition<'a>,
+        weight: Option<WrittenWeight<'a>>,
+    ) {
+        self.rules.push(DraftRule {
+            lhs,
+            rhs,
+            composition,
+            weight,
+            origin: None,
+        });
+    }
+}
+
+fn intern(
+    symbols: &mut IndexSet<String, FxBuildHasher>,
+    symbol: &str,
+    place: Place,
+) -> Result<usize, Fault> {
+    if symbol.len() > limits::SYMBOL_BYTES {
+        return Err(place.fault(format_args!(
+            "this symbol is longer than the limit of {} bytes",
+            limits::SYMBOL_BYTES
+        )));
+    }
+    let symbol = composed(symbol);
+    let known = symbols.get_index_of(&*symbol);
+    Ok(known.unwrap_or_else(|| symbols.insert_full(symbol.into_owned()).0))
+}
+
+/// Decoding has composed all accents but those that an escape or a flag spells.
+fn composed(symbol: &str) -> Cow<'_, str> {
+    if symbol.is_ascii() || is_nfc(symbol) {
+        symbol.into()
+    } else {
+        symbol.nfc().collect()
+    }
+}

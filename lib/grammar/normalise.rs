@@ -1,0 +1,285 @@
+//! Makes a grammar non-deleting (article, lemma 2.6), and keeps its derivations in bijection.
+//!
+//! The variant A⟨Ψ⟩ of a nonterminal generates what A does, without the components in Ψ. Only
+//! the variants that a start symbol reaches are built. A variant that has lost all components
+//! gets an empty one, at the end of its parent, so that it still puts brackets into a word.
+
+use fixedbitset::FixedBitSet;
+use indexmap::IndexSet;
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::clause::Clause;
+use super::draft::{Draft, DraftRule, NameId, Naming};
+use super::usefulness::Usefulness;
+use super::validate::{FanOuts, too_large};
+use super::{
+    Grammar, Nonterminal, NonterminalId, Origin, Rule, Symbol, Variable, Weight, WeightKind, limits,
+};
+use crate::io::Fault;
+
+/// A draft that has passed all checks but the one for copying.
+pub(super) struct Checked<'a> {
+    pub(super) draft: &'a Draft<'a>,
+    pub(super) fan_outs: &'a FanOuts<'a>,
+    pub(super) usefulness: &'a Usefulness,
+    pub(super) kind: WeightKind,
+    pub(super) weights: &'a [Option<Weight>],
+}
+
+/// A nonterminal, with the components that are left of it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Variant {
+    name: NameId,
+    kept: FixedBitSet,
+}
+
+impl Variant {
+    /// Whether it can stand for the user's nonterminal as it is.
+    fn is_whole(&self) -> bool {
+        self.kept.is_full() && !self.kept.is_empty()
+    }
+}
+
+struct Normaliser<'a> {
+    checked: Checked<'a>,
+    variants: IndexSet<Variant, FxBuildHasher>,
+    /// What is left of [`limits::growth`].
+    room: usize,
+}
+
+/// The canonical grammar for the useful `starts`. Its rules keep the user's order.
+pub(super) fn normalise(checked: Checked, starts: &[NameId]) -> Result<Grammar, Fault> {
+    let Checked {
+        draft, usefulness, ..
+    } = checked;
+    let mut normaliser = Normaliser {
+        checked,
+        variants: IndexSet::default(),
+        room: limits::growth(draft.document.text.len()),
+    };
+    let starts = starts.iter().map(|&name| {
+        let mut kept = FixedBitSet::with_capacity(1);
+        kept.insert(0);
+        normaliser.id_of(Variant { name, kept })
+    });
+    let starts = starts.collect();
+    let mut rules = Vec::new();
+    let mut done = 0;
+    while let Some(variant) = normaliser.variants.get_index(done).cloned() {
+        for &index in usefulness.rules_of(variant.name) {
+            let rule = normaliser.restrict(index, NonterminalId::new(done), &variant)?;
+            rules.push((index, rule));
+        }
+        done += 1;
+    }
+    rules.sort_by_cached_key(|&(index, _)| index);
+    let grammar = Grammar {
+        weights: normaliser.checked.kind,
+        starts,
+        nonterminals: normaliser.nonterminals(),
+        terminals: draft.terminals.iter().cloned().collect(),
+        rules: rules.into_iter().map(|(_, rule)| rule).collect(),
+        signatures: draft.signatures,
+    };
+    Ok(grammar.renumbered())
+}
+
+impl Normaliser<'_> {
+    fn id_of(&mut self, variant: Variant) -> NonterminalId {
+        NonterminalId::new(self.variants.insert_full(variant).0)
+    }
+
+    /// The article's ρ_Ψ: the draft's rule at `index`, for a variant of its left-hand side.
+    fn restrict(
+        &mut self,
+        index: usize,
+        lhs: NonterminalId,
+        variant: &Variant,
+    ) -> Result<Rule, Fault> {
+        let rule = &self.checked.draft.rules[index];
+        let children = self.children(rule, variant)?;
+        let components = restricted_components(rule, variant, &children);
+        let mut origin = rule.origin.clone().unwrap_or(Origin {
+            number: index as u32 + 1,
+            clause: None,
+        });
+        if !(variant.is_whole() && children.iter().all(Variant::is_whole)) {
+            let clause = origin.clause.get_or_insert_with(|| self.clause(rule));
+            self.grow(rule, clause.len(), &components)?;
+        }
+        Ok(Rule {
+            lhs,
+            rhs: children.into_iter().map(|it| self.id_of(it)).collect(),
+            components,
+            weight: self.checked.weights[index].expect("a useful rule is possible"),
+            origin,
+        })
+    }
+
+    /// The variants of the children that the kept components of `rule` use.
+    fn children(&self, rule: &DraftRule, variant: &Variant) -> Result<Vec<Variant>, Fault> {
+        let unused = |name| Variant {
+            name,
+            kept: FixedBitSet::with_capacity(self.checked.fan_outs.of(name)),
+        };
+        let mut children = rule.rhs.iter().map(|it| unused(it.name)).collect_vec();
+        for (component, variable, place) in rule.composition.variables() {
+            let child = &mut children[usize::from(variable.child)];
+            if variant.kept[component] && child.kept.put(variable.component.into()) {
+                return Err(place.fault(format_args!(
+                    "this rule copies a component of {}, which an MCFG cannot do; \
+                     use each variable at most once",
+                    self.checked.draft.name(child.name)
+                )));
+            }
+        }
+        Ok(children)
+    }
+
+    fn clause(&self, rule: &DraftRule) -> String {
+        let Checked {
+            draft, fan_outs, ..
+        } = self.checked;
+        let children = rule.rhs.iter().map(|child| child.name);
+        let clause = Clause {
+            lhs: draft.name(rule.lhs.name),
+            rhs: children
+                .map(|it| (draft.name(it), fan_outs.of(it)))
+                .collect(),
+            components: &rule.composition.components,
+            terminals: &draft.terminals,
+        };
+        clause.to_string()
+    }
+
+    /// Accounts for a rewritten rule, whose origin takes `bytes`.
+    fn grow(
+        &mut self,
+        rule: &DraftRule,
+        bytes: usize,
+        components: &[Vec<Symbol>],
+    ) -> Result<(), Fault> {
+        if components.iter().map(Vec::len).sum::<usize>() + rule.rhs.len() > limits::RULE_SIZE {
+            return Err(too_large(rule.lhs.place));
+        }
+        let size = bytes.max(rule.composition.symbol_count() + rule.rhs.len());
+        self.room = self.room.checked_sub(size).ok_or_else(|| {
+            let draft = self.checked.draft;
+            rule.lhs.place.fault(format_args!(
+                "making the grammar non-deleting takes it past the growth limit of {} MiB: \
+                 {} is used with too many subsets of its components; \
+                 split it, or let fewer rules delete",
+                limits::growth(draft.document.text.len()) >> 20,
+                draft.name(rule.lhs.name)
+            ))
+        })?;
+        Ok(())
+    }
+
+    fn nonterminals(&self) -> Vec<Nonterminal> {
+        let draft = self.checked.draft;
+        let mut coined = FxHashSet::default();
+        let nonterminal = |variant: &Variant| {
+            let mut name = draft.name(variant.name).to_owned();
+            if !variant.kept.is_full() {
+                let deleted = variant.kept.zeroes().map(|component| component + 1);
+                name = format!("{name}<{}>", deleted.format(","));
+                while draft.names.contains(&name) || !coined.insert(name.clone()) {
+                    name.push('\'');
+                }
+            }
+            let Naming { original, label } = draft.naming(variant.name, variant.kept.len());
+            Nonterminal {
+                name,
+                fan_out: variant.kept.count_ones(..).max(1),
+                original,
+                label,
+            }
+        };
+        self.variants.iter().map(nonterminal).collect()
+    }
+}
+
+fn restricted_components(
+    rule: &DraftRule,
+    variant: &Variant,
+    children: &[Variant],
+) -> Vec<Vec<Symbol>> {
+    let renumbered = |&symbol: &Symbol| match symbol {
+        Symbol::Variable(Variable { child, component }) => {
+            let kept = &children[usize::from(child)].kept;
+            let component = kept.count_ones(..usize::from(component)) as u16;
+            Symbol::Variable(Variable { child, component })
+        }
+        terminal => terminal,
+    };
+    let kept = variant.kept.ones();
+    let kept = kept.map(|component| &rule.composition.components[component]);
+    let mut components: Vec<Vec<Symbol>> = kept
+        .map(|symbols| symbols.iter().map(renumbered).collect())
+        .collect();
+    let mut last = components.pop().unwrap_or_default();
+    let emptied = children.iter().positions(|child| child.kept.is_clear());
+    last.extend(emptied.map(|child| {
+        Symbol::Variable(Variable {
+            child: child as u16,
+            component: 0,
+        })
+    }));
+    components.push(last);
+    components
+}
+
+impl Grammar {
+    /// Numbers the symbols in the order of their first use, and drops those without one. So the
+    /// ids do not depend on the notation that a grammar came through.
+    fn renumbered(mut self) -> Self {
+        let mut nonterminals = Renumbering::of(self.nonterminals);
+        let mut terminals = Renumbering::of(self.terminals);
+        for start in &mut self.starts {
+            nonterminals.apply(&mut start.0);
+        }
+        for rule in &mut self.rules {
+            for nonterminal in [&mut rule.lhs].into_iter().chain(&mut rule.rhs) {
+                nonterminals.apply(&mut nonterminal.0);
+            }
+            for symbol in rule.components.iter_mut().flatten() {
+                if let Symbol::Terminal(terminal) = symbol {
+                    terminals.apply(&mut terminal.0);
+                }
+            }
+        }
+        Self {
+            nonterminals: nonterminals.moved,
+            terminals: terminals.moved,
+            ..self
+        }
+    }
+}
+
+/// Moves the entries of a table into a new one, as they are asked for.
+struct Renumbering<Entry> {
+    waiting: Vec<Option<Entry>>,
+    new_ids: Vec<u32>,
+    moved: Vec<Entry>,
+}
+
+impl<Entry> Renumbering<Entry> {
+    fn of(table: Vec<Entry>) -> Self {
+        Self {
+            new_ids: vec![0; table.len()],
+            waiting: table.into_iter().map(Some).collect(),
+            moved: Vec::new(),
+        }
+    }
+
+    fn apply(&mut self, id: &mut u32) {
+        let old = *id as usize;
+        if let Some(entry) = self.waiting[old].take() {
+            self.new_ids[old] = self.moved.len() as u32;
+            self.moved.push(entry);
+        }
+        *id = self.new_ids[old];
+    }
+}

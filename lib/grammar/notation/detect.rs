@@ -1,0 +1,75 @@
+//! Tells a notation from the content of a file.
+//!
+//! Some declarations belong to one notation alone. Failing those, the first lines vote, so that
+//! a syntax error among them is reported by the right reader.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+
+use super::scanner::{Scanner, lines};
+use super::{
+    Notation, bitpar, clauses, discodop, guillaumin, lexicon, nltk, pmcfg, rcg, rustomata,
+};
+use crate::io::{Document, Fault};
+
+/// How many lines vote.
+const VOTERS: usize = 200;
+
+impl Notation {
+    pub(in crate::grammar) fn of(document: &Document) -> Result<Self, Fault> {
+        let statements = || lines(document).filter(|line| !is_comment(line));
+        let Some(first) = statements().next() else {
+            // Any reader finds that there is no rule.
+            return Ok(Self::Clauses);
+        };
+        if first.is_at("{") && first.rest().contains("\":") {
+            return Ok(Self::Canonical);
+        }
+        if let Some(notation) = statements().find_map(Self::declared_by) {
+            return Ok(notation);
+        }
+        let votes = statements().take(VOTERS).filter_map(Self::suggested_by);
+        let votes = votes.collect_vec();
+        let support = |&notation: &Self| votes.iter().filter(|&&vote| vote == notation).count();
+        let winner = votes.iter().copied().unique();
+        let winner = winner.min_by_key(|notation| Reverse(support(notation)));
+        winner.ok_or_else(|| unknown(first))
+    }
+
+    fn declared_by(line: Scanner) -> Option<Self> {
+        if rustomata::recognises_declaration(line) {
+            Some(Self::Rustomata)
+        } else {
+            pmcfg::recognises_rule(line).then_some(Self::Pmcfg)
+        }
+    }
+
+    /// The stricter patterns come first.
+    fn suggested_by(line: Scanner) -> Option<Self> {
+        let patterns: [(fn(Scanner) -> bool, Self); 7] = [
+            (rcg::recognises, Self::Rcg),
+            (guillaumin::recognises, Self::Guillaumin),
+            (rustomata::recognises_rule, Self::Rustomata),
+            (discodop::recognises, Self::DiscoDop),
+            (clauses::recognises, Self::Clauses),
+            (nltk::recognises, Self::Nltk),
+            (bitpar::recognises, Self::Bitpar),
+        ];
+        let mut matches = patterns.into_iter().filter(|(fits, _)| fits(line));
+        matches.next().map(|(_, notation)| notation)
+    }
+}
+
+fn is_comment(line: &Scanner) -> bool {
+    ["#", "%", "//"].iter().any(|comment| line.is_at(comment))
+}
+
+fn unknown(first: Scanner) -> Fault {
+    first.place().fault(if lexicon::recognises(first) {
+        "this looks like a lexicon; name the file of rules, and this one with --lexicon"
+    } else {
+        "this is no grammar in any notation that is known here; \
+         a rule looks like S(x y) -> A(x) B(y), and --from names a notation"
+    })
+}

@@ -1,0 +1,90 @@
+//! Lines that say what rules cannot: `start S`, `weights cost`, `label NP_2 NP`, `signatures`.
+//! Each notation puts its own prefix before them.
+
+use std::io::{self, Write};
+
+use clap::ValueEnum;
+
+use super::scanner::Scanner;
+use crate::grammar::clause::Name;
+use crate::grammar::draft::{Draft, Mention, Naming};
+use crate::grammar::marks::Marks;
+use crate::grammar::{Grammar, Weights};
+use crate::io::Fault;
+
+/// Reads a line from after its prefix. Returns whether it is a directive.
+pub(super) fn read<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<bool, Fault> {
+    let is_over = |line: &Scanner| line.is_done() || line.is_at("#");
+    match line.word() {
+        "start" => loop {
+            let start = nonterminal(&mut line, draft)?;
+            draft.starts.push(start);
+            if is_over(&line) {
+                break;
+            }
+        },
+        "weights" => {
+            let wanted = line;
+            let weights = Weights::from_str(line.word(), true);
+            draft.weights =
+                Some(weights.map_err(|_| wanted.expected("probability, count, cost or none"))?);
+        }
+        "label" => {
+            let name = nonterminal(&mut line, draft)?.name;
+            let label = match is_over(&line) {
+                true => None,
+                false => Some(line.symbol(|_| false)?.into_owned()),
+            };
+            let original = draft.name(name).to_owned();
+            let label = label.filter(|label| !label.is_empty());
+            draft.namings.insert(name, Naming { original, label });
+        }
+        "signatures" => draft.signatures = true,
+        _ => return Ok(false),
+    }
+    line.finish(&["#"], "the end of the line")?;
+    Ok(true)
+}
+
+fn nonterminal<'a>(line: &mut Scanner<'a>, draft: &mut Draft<'a>) -> Result<Mention<'a>, Fault> {
+    let place = line.place();
+    draft.mention(&line.symbol(|_| false)?, place)
+}
+
+pub(super) fn write_start(grammar: &Grammar, prefix: &str, out: &mut dyn Write) -> io::Result<()> {
+    write!(out, "{prefix}start")?;
+    for &start in &grammar.starts {
+        write!(out, " {}", Name(&grammar.nonterminal(start).name))?;
+    }
+    writeln!(out)
+}
+
+pub(super) fn write_weights(
+    grammar: &Grammar,
+    prefix: &str,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    writeln!(out, "{prefix}weights {}", grammar.weights)
+}
+
+/// Writes how trees and unknown words are treated, where a reader that undoes `marks` would not
+/// know.
+pub(super) fn write_treebank_details(
+    grammar: &Grammar,
+    marks: Marks,
+    prefix: &str,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    if grammar.signatures {
+        writeln!(out, "{prefix}signatures")?;
+    }
+    for nonterminal in &grammar.nonterminals {
+        let name = &nonterminal.name;
+        match nonterminal.label.as_deref() {
+            label if label == marks.label(name, nonterminal.fan_out) => {}
+            Some(label) => writeln!(out, "{prefix}label {} {}", Name(name), Name(label))?,
+            None => writeln!(out, "{prefix}label {}", Name(name))?,
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,197 @@
+//! The binarised grammars of disco-dop: a left-hand side, one or two children, a yield function
+//! and a weight. A digit of the yield function takes the next component of that child.
+//!
+//! ```text
+//! S    VP_2    NP    010    3/7
+//! ```
+//!
+//! Words are in a lexicon, which may also follow the rules after an empty line.
+
+use std::io::{self, Write};
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+
+use super::lexicon;
+use super::number::looks_like_weight;
+use super::scanner::{Scanner, all_lines};
+use super::yields::YieldFunction;
+use crate::grammar::draft::Draft;
+use crate::grammar::marks::Marks;
+use crate::grammar::start::TREEBANK_ROOTS;
+use crate::grammar::{Grammar, NonterminalId, Rule, Symbol, TerminalId, WeightKind};
+use crate::io::Fault;
+
+/// How far the probabilities of a nonterminal may be from summing to 1 through rounding.
+const ROUNDING: f64 = 1e-9;
+
+pub(super) fn recognises(line: Scanner) -> bool {
+    let fields = line.rest().split_whitespace().take(6).collect_vec();
+    let is_function = |field: &str| field.bytes().all(|it| it.is_ascii_digit() || it == b',');
+    matches!(fields[..], [_, _, function, weight] | [_, _, _, function, weight]
+        if is_function(function) && looks_like_weight(weight))
+}
+
+pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
+    let mut lines = all_lines(draft.document);
+    let mut follows_gap = false;
+    while let Some(line) = lines.next() {
+        if follows_gap && !recognises(line) && lexicon::recognises(line) {
+            let entries = lines.filter(|line| !line.is_done());
+            return lexicon::read([line].into_iter().chain(entries), draft);
+        }
+        follows_gap = line.is_done();
+        if !line.is_done() {
+            read_rule(line, draft)?;
+        }
+    }
+    Ok(())
+}
+
+fn read_rule<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fault> {
+    let fields = line.rest().split_whitespace().count();
+    if !matches!(fields, 4 | 5) {
+        return Err(line.place().fault(format_args!(
+            "a rule has 4 or 5 fields, not {fields}: \
+             a left-hand side, one or two children, a yield function such as 01,0 and a weight"
+        )));
+    }
+    let mut mention = || {
+        let place = line.place();
+        draft.mention(line.word(), place)
+    };
+    let lhs = mention()?;
+    let mut function = YieldFunction::over((3..fields).map(|_| mention()).try_collect()?);
+    function.begin_component();
+    let (start, mut place) = (line, line.place());
+    for byte in line.word().bytes() {
+        match byte {
+            b',' => function.begin_component(),
+            b'0'..=b'9' => function.take_from(usize::from(byte - b'0'), place)?,
+            _ => return Err(start.expected("a yield function such as 01,0")),
+        }
+        place.offset += 1;
+    }
+    let (rhs, composition) = function.finish();
+    let weight = line.field_weight()?;
+    draft.add_rule(lhs, rhs, composition, Some(weight));
+    Ok(())
+}
+
+/// What keeps `grammar` from being written in this notation.
+pub(super) fn objection(grammar: &Grammar) -> Option<String> {
+    if grammar.weights != WeightKind::Probability {
+        return Some("its weights are not probabilities".into());
+    }
+    if grammar.signatures {
+        return Some("it looks up unknown words by their signatures".into());
+    }
+    let [start] = grammar.starts[..] else {
+        return Some("it has several start symbols".into());
+    };
+    let mut totals = vec![0.0; grammar.nonterminals.len()];
+    for rule in &grammar.rules {
+        if let Some(flaw) = flaw(rule) {
+            return Some(format!("the rule {} {flaw}", grammar.clause(rule)));
+        }
+        totals[rule.lhs.index()] += rule.weight.0;
+    }
+    if grammar.rules.iter().all(|rule| rule.rhs.is_empty()) {
+        return Some("it has only lexical rules".into());
+    }
+    NonterminalId::all(totals.len()).find_map(|id| {
+        let (name, total) = (&grammar.nonterminal(id).name, totals[id.index()]);
+        if id != start && is_root(name) && !is_root(&grammar.nonterminal(start).name) {
+            Some(format!("{name} would be taken for its start symbol"))
+        } else {
+            ((total - 1.0).abs() > ROUNDING).then(|| {
+                format!("the probabilities of {name} sum to {total}, and would be scaled to 1")
+            })
+        }
+    })
+}
+
+fn is_root(name: &str) -> bool {
+    let label = Marks::DiscoDop.label(name, 1);
+    label.is_some_and(|label| TREEBANK_ROOTS.contains(&label))
+}
+
+fn word_of(rule: &Rule) -> Option<TerminalId> {
+    match (&rule.rhs[..], &rule.components[..]) {
+        ([], [symbols]) => match symbols[..] {
+            [Symbol::Terminal(word)] => Some(word),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+fn flaw(rule: &Rule) -> Option<&'static str> {
+    if word_of(rule).is_some() {
+        return None;
+    }
+    if rule.rhs.len() > 2 {
+        return Some("has more than two children");
+    }
+    if rule.components.iter().any(Vec::is_empty) {
+        return Some("has an empty component");
+    }
+    let mut taken = [0; 2];
+    rule.components.iter().flatten().find_map(|symbol| {
+        let Symbol::Variable(variable) = symbol else {
+            return Some("has a terminal beside other symbols");
+        };
+        let taken = &mut taken[usize::from(variable.child)];
+        *taken += 1;
+        (*taken != variable.component + 1).then_some("takes a child's components out of order")
+    })
+}
+
+/// What trees will show otherwise once `grammar` is read back, since only names hold labels.
+pub(super) fn warning(grammar: &Grammar) -> Option<String> {
+    let mut nonterminals = grammar.nonterminals.iter();
+    let changed = nonterminals
+        .find(|it| Marks::DiscoDop.label(&it.name, it.fan_out) != it.label.as_deref())?;
+    Some(format!(
+        "disco-dop's notation tells labels from names, so trees will show {} differently",
+        changed.name
+    ))
+}
+
+/// Writes the rules that are not lexical, those of the start symbol first.
+pub(super) fn write_rules(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
+    let name = |&id: &NonterminalId| &grammar.nonterminal(id).name;
+    let digits = |symbols: &Vec<Symbol>| {
+        let children = symbols.iter().filter_map(|symbol| match symbol {
+            Symbol::Variable(variable) => Some(variable.child),
+            Symbol::Terminal(_) => None,
+        });
+        children.format("").to_string()
+    };
+    let rules = grammar.rules.iter().filter(|rule| !rule.rhs.is_empty());
+    for rule in rules.sorted_by_key(|rule| !grammar.starts.contains(&rule.lhs)) {
+        let children = rule.rhs.iter().map(name).format("\t");
+        let function = rule.components.iter().map(digits).format(",");
+        let (lhs, weight) = (name(&rule.lhs), rule.weight);
+        writeln!(out, "{lhs}\t{children}\t{function}\t{weight}")?;
+    }
+    Ok(())
+}
+
+pub(super) fn write_lexicon(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
+    let mut entries: IndexMap<TerminalId, Vec<&Rule>> = IndexMap::new();
+    for rule in &grammar.rules {
+        if let Some(word) = word_of(rule) {
+            entries.entry(word).or_default().push(rule);
+        }
+    }
+    for (word, rules) in entries {
+        write!(out, "{}", grammar.terminal(word))?;
+        for rule in rules {
+            let tag = &grammar.nonterminal(rule.lhs).name;
+            write!(out, "\t{tag} {}", rule.weight)?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,67 @@
+//! The lexicon of disco-dop, BitPar, rparse and treetools: a word, then its tags with weights.
+//!
+//! ```text
+//! saw    VBD 12    NN 1
+//! ```
+
+use super::number::looks_like_weight;
+use super::scanner::Scanner;
+use crate::grammar::draft::{Composition, Draft};
+use crate::grammar::marks::Marks;
+use crate::io::Fault;
+
+/// Whether `line` is a word with tags and weights.
+pub(super) fn recognises(mut line: Scanner) -> bool {
+    line.word();
+    has_only_entries(line.rest())
+}
+
+fn has_only_entries(text: &str) -> bool {
+    let mut fields = text.split_whitespace();
+    while fields.next().is_some() {
+        if !fields.next().is_some_and(looks_like_weight) {
+            return false;
+        }
+    }
+    !text.trim().is_empty()
+}
+
+/// Adds a rule for each tag of each of `lines`.
+pub(super) fn read<'a>(
+    lines: impl Iterator<Item = Scanner<'a>>,
+    draft: &mut Draft<'a>,
+) -> Result<(), Fault> {
+    for mut line in lines {
+        let place = line.place();
+        let mut composition = Composition::begun();
+        draft.push_words(&mut composition, word(&mut line), place)?;
+        if line.is_done() {
+            return Err(line.expected("a tag and its weight after the word"));
+        }
+        while !line.is_done() {
+            let (place, tag) = (line.place(), line.word());
+            let tag = match draft.marks {
+                // Only the rules carry fan-outs in their names.
+                Marks::Rparse => draft.mention(&format!("{tag}1"), place)?,
+                _ => draft.mention(tag, place)?,
+            };
+            let weight = line.field_weight()?;
+            draft.add_rule(tag, Vec::new(), composition.clone(), Some(weight));
+        }
+    }
+    Ok(())
+}
+
+/// The first field, which holds spaces only if a tab ends it and nothing else makes sense.
+fn word<'a>(line: &mut Scanner<'a>) -> &'a str {
+    match line.rest().split_once('\t') {
+        Some((words, entries))
+            if words.contains(char::is_whitespace)
+                && !recognises(*line)
+                && has_only_entries(entries) =>
+        {
+            line.take(words.len())
+        }
+        _ => line.word(),
+    }
+}

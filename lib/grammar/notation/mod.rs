@@ -1,0 +1,130 @@
+//! The notations in which grammars are read and written, one file each.
+
+mod arguments;
+mod bitpar;
+mod canonical;
+mod clauses;
+mod detect;
+mod directive;
+mod discodop;
+mod guillaumin;
+mod lexicon;
+mod nltk;
+mod number;
+mod pmcfg;
+mod rcg;
+mod rustomata;
+mod scanner;
+mod target;
+mod yields;
+
+use clap::ValueEnum;
+
+use super::Weights;
+use super::draft::Draft;
+use super::marks::Marks;
+use super::start::Convention;
+use crate::io::{Document, Fault};
+
+pub(crate) use target::Target;
+
+/// A notation that can be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum)]
+pub(crate) enum Notation {
+    /// The JSON lines that this tool writes
+    #[value(aliases = ["jsonl", "json"])]
+    Canonical,
+    /// S(x y) -> A(x, y) [0.5]
+    #[value(alias = "clause")]
+    Clauses,
+    /// S → [[Var 0 0, Var 0 1]] (A) # 0.5, or its context-free form
+    Rustomata,
+    /// S A B 010 3, with a lexicon
+    #[value(alias = "discodop")]
+    DiscoDop,
+    /// 3 S A B, with a lexicon
+    Bitpar,
+    /// 1 / 2 S --> A [0,0;0,1], as in .mcfg and .wmcfg files
+    #[value(aliases = ["ccpc", "mcfg", "wmcfg"])]
+    Guillaumin,
+    /// The exchange format: f : S <- A, f = s, s => 0:0 0:1
+    Pmcfg,
+    /// C:3 S1([0][1]) --> A2([0],[1]), as rparse and treetools write it, with a lexicon
+    #[value(alias = "rparse")]
+    Rcg,
+    /// S -> A 'b' [0.5] | 'c' [0.5]
+    #[value(aliases = ["cfg", "pcfg"])]
+    Nltk,
+}
+
+impl Notation {
+    pub(super) fn read<'a>(
+        self,
+        document: &'a Document,
+        lexicon: Option<&'a Document>,
+    ) -> Result<Draft<'a>, Fault> {
+        let mut draft = Draft::new(document, self.marks());
+        match self {
+            Self::Canonical => canonical::read(&mut draft),
+            Self::Clauses => clauses::read(&mut draft),
+            Self::Rustomata => rustomata::read(&mut draft),
+            Self::DiscoDop => discodop::read(&mut draft),
+            Self::Bitpar => bitpar::read(&mut draft),
+            Self::Guillaumin => guillaumin::read(&mut draft),
+            Self::Pmcfg => pmcfg::read(&mut draft),
+            Self::Rcg => rcg::read(&mut draft),
+            Self::Nltk => nltk::read(&mut draft),
+        }?;
+        if let Some(lexicon) = lexicon {
+            lexicon::read(scanner::lines(lexicon), &mut draft)?;
+        }
+        Ok(draft)
+    }
+
+    fn marks(self) -> Marks {
+        match self {
+            Self::DiscoDop | Self::Bitpar => Marks::DiscoDop,
+            Self::Pmcfg => Marks::Treetools,
+            Self::Rcg => Marks::Rparse,
+            _ => Marks::None,
+        }
+    }
+
+    /// Whether its grammars are read off treebanks, so that they have counts and a lexicon.
+    fn is_for_treebanks(self) -> bool {
+        self.marks() != Marks::None
+    }
+
+    /// What the weights of `draft` mean if nobody says.
+    pub(super) fn usual_weights(self, draft: &Draft) -> Weights {
+        if self != Self::Rustomata && draft.rules.iter().all(|rule| rule.weight.is_none()) {
+            Weights::None
+        } else if self.is_for_treebanks() {
+            Weights::Count
+        } else {
+            Weights::Probability
+        }
+    }
+
+    pub(super) fn start_convention(self) -> Convention {
+        match self {
+            Self::Canonical => Convention::Declared("\"start\":[\"S\"] in the header"),
+            Self::Rustomata => Convention::Declared("a line `initial: [S]`"),
+            Self::Clauses => Convention::Textbook,
+            Self::Guillaumin => Convention::S,
+            Self::Nltk => Convention::FirstRule,
+            Self::DiscoDop | Self::Bitpar | Self::Pmcfg | Self::Rcg => Convention::Treebank,
+        }
+    }
+
+    /// What to do about nonterminals without a rule.
+    pub(super) fn remedy_for_undefined(self, has_lexicon: bool) -> &'static str {
+        match self {
+            Self::Nltk => "add rules for them, or put them in quotes if they are words",
+            _ if self.is_for_treebanks() && !has_lexicon => {
+                "if the words are in another file, name it with --lexicon"
+            }
+            _ => "add rules for them, or check their spelling",
+        }
+    }
+}

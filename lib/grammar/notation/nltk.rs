@@ -1,0 +1,94 @@
+//! The context-free grammars of NLTK, with or without probabilities.
+//!
+//! ```text
+//! %start S
+//! S -> NP 'sleeps' [0.3] | NP VP [0.7]  # a comment
+//! ```
+
+use super::directive;
+use super::scanner::{Scanner, lines};
+use crate::grammar::draft::{Composition, Draft, Mention};
+use crate::io::Fault;
+
+const ARROWS: [&str; 2] = ["->", "→"];
+
+pub(super) fn recognises(mut line: Scanner) -> bool {
+    !line.take_before(&ARROWS).is_empty() && line.eat_any(&ARROWS)
+}
+
+pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
+    let mut lines = lines(draft.document).filter(|line| !line.is_at("#"));
+    while let Some(mut line) = lines.next() {
+        let start = line;
+        if line.eat("%") {
+            if !directive::read(line, draft)? {
+                return Err(start.expected("%start, or `#` before a comment"));
+            }
+            continue;
+        }
+        let lhs = draft.mention(line.take_before(&ARROWS), start.place())?;
+        if !line.eat_any(&ARROWS) {
+            return Err(line.expected("`->` after the left-hand side"));
+        }
+        refuse_features(start, draft.name(lhs.name))?;
+        read_alternative(lhs, &mut line, &mut lines, draft)?;
+        while line.eat("|") {
+            read_alternative(lhs, &mut line, &mut lines, draft)?;
+        }
+    }
+    Ok(())
+}
+
+fn refuse_features(line: Scanner, lhs: &str) -> Result<(), Fault> {
+    match lhs.contains('[') {
+        true => Err(line.place().fault(
+            "feature structures are not read; spell out one nonterminal for each combination",
+        )),
+        false => Ok(()),
+    }
+}
+
+/// Reads up to the next `|`. A backslash at the end of a line continues it in the next of `lines`.
+fn read_alternative<'a>(
+    lhs: Mention<'a>,
+    line: &mut Scanner<'a>,
+    lines: &mut impl Iterator<Item = Scanner<'a>>,
+    draft: &mut Draft<'a>,
+) -> Result<(), Fault> {
+    let (mut rhs, mut composition, mut weight) = (Vec::new(), Composition::begun(), None);
+    while !(line.is_done() || line.is_at("|") || line.is_at("#")) {
+        let start = *line;
+        if line.rest().trim_end() == "\\" {
+            line.word();
+            *line = lines.next().unwrap_or(*line);
+        } else if weight.is_some() {
+            return Err(line.expected("`|` or the end of the line after the weight"));
+        } else if line.eat("[") {
+            weight = Some(line.weight("]")?);
+            line.expect("]", "after the weight")?;
+        } else if line.is_at_quote() {
+            draft.push_words(&mut composition, line.verbatim()?, start.place())?;
+        } else {
+            match nonterminal(line) {
+                "ε" => {}
+                name if ARROWS.iter().any(|arrow| name.contains(arrow)) => {
+                    return Err(start.expected("one rule to a line"));
+                }
+                name => composition.push_child(&mut rhs, draft.mention(name, start.place())?)?,
+            }
+        }
+    }
+    draft.add_rule(lhs, rhs, composition, weight);
+    Ok(())
+}
+
+/// A bar belongs to the name of a binarisation node, such as `NP|<JJ-NN>`.
+fn nonterminal<'a>(line: &mut Scanner<'a>) -> &'a str {
+    let rest = line.rest();
+    let end = rest.char_indices().skip(1).find(|&(at, next)| match next {
+        '|' => !rest[at..].starts_with("|<"),
+        '\\' => rest[at..].trim_end() == "\\",
+        _ => next.is_whitespace() || "[\"".contains(next),
+    });
+    line.take(end.map_or(rest.len(), |(at, _)| at))
+}

@@ -1,0 +1,299 @@
+//! The PMCFG exchange format of Angelov, Ljunglöf and Maier. Its declarations come in any order.
+//!
+//! ```text
+//! f : VP <- VP V     the rule of a function
+//! f = s1 s2          its components
+//! f 12               its score
+//! s1 => 0:0 "word"   a component
+//! ```
+
+use std::io::{self, Write};
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::directive;
+use super::scanner::{Scanner, lines};
+use crate::grammar::clause::Quoted;
+use crate::grammar::draft::{Composition, Draft, Mention, NameId, Place, WrittenWeight};
+use crate::grammar::marks::Marks;
+use crate::grammar::{Grammar, NonterminalId, Symbol, Variable, WeightKind, limits};
+use crate::io::Fault;
+
+const COMMENTS: [char; 6] = ['#', '%', '/', '*', '-', ';'];
+const SEPARATORS: [&str; 4] = [":", "=", "=>", "->"];
+
+/// The name of a function or a sequence.
+#[derive(Clone, Copy)]
+struct Identifier<'a> {
+    text: &'a str,
+    place: Place<'a>,
+}
+
+/// A line that gives one or more functions a rule.
+struct Production<'a> {
+    functions: Vec<Identifier<'a>>,
+    lhs: Mention<'a>,
+    rhs: Vec<Mention<'a>>,
+}
+
+/// What identifiers stand for. One line may define several.
+struct Definitions<'a, Value> {
+    /// What a value is to its identifier.
+    role: &'static str,
+    indices: FxHashMap<&'a str, (usize, Place<'a>)>,
+    values: Vec<Value>,
+}
+
+struct Declarations<'a> {
+    productions: Vec<Production<'a>>,
+    linearisations: Definitions<'a, Vec<Identifier<'a>>>,
+    sequences: Definitions<'a, Composition<'a>>,
+    scores: Definitions<'a, WrittenWeight<'a>>,
+}
+
+pub(super) fn recognises_rule(line: Scanner) -> bool {
+    let words = line.rest().split_whitespace();
+    let mut words = words.skip_while(|word| !SEPARATORS.contains(word));
+    line.rest().contains("<-")
+        && words.next() == Some(":")
+        && words
+            .next()
+            .is_some_and(|lhs| !lhs.ends_with(')') || !lhs.contains('('))
+        && words.next() == Some("<-")
+}
+
+pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
+    let mut declarations = Declarations {
+        productions: Vec::new(),
+        linearisations: Definitions::new("a list of sequences"),
+        sequences: Definitions::new("a sequence of symbols"),
+        scores: Definitions::new("a score"),
+    };
+    for mut line in lines(draft.document) {
+        if line.eat(":") {
+            // Other programs have pragmas of their own.
+            directive::read(line, draft)?;
+        } else if !line.rest().starts_with(COMMENTS) {
+            declarations.read(line, draft)?;
+        }
+    }
+    declarations.add_rules(draft)?;
+    tell_fan_outs_apart(draft)
+}
+
+fn identifier<'a>(line: &mut Scanner<'a>) -> Identifier<'a> {
+    Identifier {
+        place: line.place(),
+        text: line.word(),
+    }
+}
+
+fn identifiers<'a>(mut line: Scanner<'a>) -> impl Iterator<Item = Identifier<'a>> {
+    std::iter::from_fn(move || (!line.is_done()).then(|| identifier(&mut line)))
+}
+
+impl<'a, Value> Definitions<'a, Value> {
+    fn new(role: &'static str) -> Self {
+        Self {
+            role,
+            indices: FxHashMap::default(),
+            values: Vec::new(),
+        }
+    }
+
+    fn define(&mut self, names: &[Identifier<'a>], value: Value) -> Result<(), Fault> {
+        for &Identifier { text, place } in names {
+            if let Some((_, earlier)) = self.indices.insert(text, (self.values.len(), place)) {
+                return Err(place.fault(format_args!(
+                    "{text} has {} already ({}); keep one of the two",
+                    self.role,
+                    earlier.seen_from(place)
+                )));
+            }
+        }
+        self.values.push(value);
+        Ok(())
+    }
+
+    fn get(&self, name: Identifier) -> Option<&Value> {
+        let &(index, _) = self.indices.get(name.text)?;
+        Some(&self.values[index])
+    }
+
+    fn require(&self, name: Identifier, example: &str) -> Result<&Value, Fault> {
+        self.get(name).ok_or_else(|| {
+            let (text, role) = (name.text, self.role);
+            name.place.fault(format_args!(
+                "{text} is never given {role}; add a line such as `{text} {example}`"
+            ))
+        })
+    }
+}
+
+impl<'a> Declarations<'a> {
+    fn read(&mut self, mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fault> {
+        let mut names = vec![identifier(&mut line)];
+        loop {
+            let mut before = line;
+            let word = identifier(&mut line);
+            match word.text {
+                ":" => return self.read_production(names, line, draft),
+                "=" => return (self.linearisations).define(&names, identifiers(line).collect()),
+                "=>" | "->" => return self.sequences.define(&names, sequence(line, draft)?),
+                "" => return Err(line.expected("`:`, `=`, `=>` or a score, with spaces around it")),
+                _ if line.is_done() => return self.scores.define(&names, before.field_weight()?),
+                _ => names.push(word),
+            }
+        }
+    }
+
+    fn read_production(
+        &mut self,
+        functions: Vec<Identifier<'a>>,
+        mut line: Scanner<'a>,
+        draft: &mut Draft<'a>,
+    ) -> Result<(), Fault> {
+        let mut mention = |name: Identifier<'a>| draft.mention(name.text, name.place);
+        let lhs = mention(identifier(&mut line))?;
+        line.expect("<-", "after the left-hand side")?;
+        let rhs = identifiers(line).map(mention).try_collect()?;
+        self.productions.push(Production {
+            functions,
+            lhs,
+            rhs,
+        });
+        Ok(())
+    }
+
+    fn add_rules(&self, draft: &mut Draft<'a>) -> Result<(), Fault> {
+        let mut room = limits::expansion(draft.document.text.len());
+        for production in &self.productions {
+            for &function in &production.functions {
+                let mut spend = |symbols: usize| {
+                    room = room
+                        .checked_sub(symbols)
+                        .ok_or_else(|| expanded(function))?;
+                    Ok::<_, Fault>(())
+                };
+                spend(production.rhs.len())?;
+                let mut composition = Composition::default();
+                for &name in self.linearisations.require(function, "= s1 s2")? {
+                    let sequence = self.sequences.require(name, "=> 0:0 \"word\"")?;
+                    spend(1 + sequence.symbol_count())?;
+                    composition.append(sequence);
+                }
+                let score = self.scores.get(function).copied();
+                draft.add_rule(production.lhs, production.rhs.clone(), composition, score);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn expanded(function: Identifier) -> Fault {
+    let limit = limits::expansion(function.place.document.text.len());
+    function.place.fault(format_args!(
+        "with their sequences spelled out, the rules have more symbols than the limit of {limit}; \
+         give a long sequence a nonterminal of its own"
+    ))
+}
+
+fn sequence<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<Composition<'a>, Fault> {
+    let mut composition = Composition::begun();
+    while !line.is_done() {
+        let place = line.place();
+        if line.is_at_quote() {
+            draft.push_words(&mut composition, &line.quoted()?, place)?;
+        } else {
+            let child = line.index("child, as in 0:1, or a word in quotes")?;
+            line.expect(":", "between child and component")?;
+            composition.push_variable(child, line.index("component")?, place)?;
+        }
+    }
+    Ok(composition)
+}
+
+/// Where one name has rules of several fan-outs, as treetools writes them, each fan-out is a
+/// nonterminal of its own. A child's fan-out is then the number of components taken from it.
+fn tell_fan_outs_apart(draft: &mut Draft) -> Result<(), Fault> {
+    let mut rules = std::mem::take(&mut draft.rules);
+    let heads = rules.iter().map(|rule| (rule.lhs, &rule.composition));
+    let heads = heads.map(|(lhs, composition)| (lhs, composition.components.len()));
+    let heads = heads.unique_by(|(lhs, fan_out)| (lhs.name, *fan_out));
+    let heads = heads.collect_vec();
+    let names = heads.iter().map(|(lhs, _)| lhs.name);
+    let overloaded: FxHashSet<NameId> = names.duplicates().collect();
+    let mut variants = FxHashMap::default();
+    for (lhs, fan_out) in heads {
+        if fan_out > 1 && fan_out <= limits::FAN_OUT && overloaded.contains(&lhs.name) {
+            variants.insert((lhs.name, fan_out), coin(lhs, fan_out, draft)?);
+        }
+    }
+    for rule in &mut rules {
+        let mut fan_outs = vec![0; rule.rhs.len()];
+        for (_, variable, _) in rule.composition.variables() {
+            if let Some(fan_out) = fan_outs.get_mut(usize::from(variable.child)) {
+                *fan_out = (usize::from(variable.component) + 1).max(*fan_out);
+            }
+        }
+        let lhs = (&mut rule.lhs, rule.composition.components.len());
+        for (mention, fan_out) in rule.rhs.iter_mut().zip(fan_outs).chain([lhs]) {
+            if overloaded.contains(&mention.name) {
+                mention.fan_out = Some(fan_out);
+                mention.name = *variants
+                    .get(&(mention.name, fan_out))
+                    .unwrap_or(&mention.name);
+            }
+        }
+    }
+    draft.rules = rules;
+    Ok(())
+}
+
+/// A new nonterminal `NP_2` that stands for `NP`.
+fn coin<'a>(plain: Mention<'a>, fan_out: usize, draft: &mut Draft<'a>) -> Result<NameId, Fault> {
+    let naming = draft.naming(plain.name, fan_out);
+    let mut name = format!("{}_{fan_out}", naming.original);
+    while draft.find(&name).is_some() {
+        name.push('\'');
+    }
+    let coined = draft.mention(&name, plain.place)?.name;
+    draft.namings.insert(coined, naming);
+    Ok(coined)
+}
+
+pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
+    directive::write_start(grammar, ":", out)?;
+    directive::write_weights(grammar, ":", out)?;
+    let name = |&id: &NonterminalId| &grammar.nonterminal(id).name;
+    let mut sequences = IndexSet::new();
+    for (number, rule) in (1..).zip(&grammar.rules) {
+        write!(out, "f{number} : {} <-", name(&rule.lhs))?;
+        for child in &rule.rhs {
+            write!(out, " {}", name(child))?;
+        }
+        write!(out, "\nf{number} =")?;
+        for symbols in &rule.components {
+            write!(out, " s{}", sequences.insert_full(symbols).0 + 1)?;
+        }
+        match grammar.weights {
+            WeightKind::None => writeln!(out)?,
+            _ => writeln!(out, "\nf{number} {}", rule.weight)?,
+        }
+    }
+    for (number, symbols) in (1..).zip(sequences) {
+        write!(out, "s{number} =>")?;
+        for symbol in symbols {
+            match *symbol {
+                Symbol::Terminal(word) => write!(out, " {}", Quoted(grammar.terminal(word)))?,
+                Symbol::Variable(Variable { child, component }) => {
+                    write!(out, " {child}:{component}")?;
+                }
+            }
+        }
+        writeln!(out)?;
+    }
+    directive::write_treebank_details(grammar, Marks::Treetools, ":", out)
+}

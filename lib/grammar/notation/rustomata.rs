@@ -1,0 +1,193 @@
+//! The notation of rustomata, in its forms for MCFGs and for context-free grammars.
+//!
+//! ```text
+//! initial: [S]
+//! A → [[T a, Var 0 0], [T "c", Var 0 1]] (A)  # 0.5
+//! S → [T a, Nt S, T b]                        # 0.4  % a comment
+//! ```
+
+use std::borrow::Cow;
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+
+use itertools::Itertools;
+
+use super::directive;
+use super::scanner::{Scanner, lines};
+use crate::grammar::clause::Quoted;
+use crate::grammar::draft::{Composition, Draft, Mention};
+use crate::grammar::marks::Marks;
+use crate::grammar::{Grammar, NonterminalId, Symbol, Variable, WeightKind};
+use crate::io::Fault;
+
+const ARROWS: [&str; 3] = ["→", "->", "=>"];
+/// To rustomata itself, a directive is a comment.
+const DIRECTIVE: &str = "%mdyck ";
+
+pub(super) fn recognises_declaration(mut line: Scanner) -> bool {
+    line.eat("initial:") && line.is_at("[")
+}
+
+pub(super) fn recognises_rule(mut line: Scanner) -> bool {
+    let is_rule = lhs(&mut line).is_ok() && line.eat_any(&ARROWS) && line.eat("[");
+    is_rule && line.eat_any(&["[", "]", "T", "Nt"])
+}
+
+pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
+    for mut line in lines(draft.document) {
+        if line.eat(DIRECTIVE.trim_end()) {
+            directive::read(line, draft)?;
+        } else if line.eat("initial:") {
+            line.expect("[", "before the start symbols")?;
+            let starts = nonterminals(&mut line, "]", draft)?;
+            draft.starts.extend(starts);
+            line.finish(&["%"], "the end of the line")?;
+        } else if !line.is_at("%") {
+            read_rule(line, draft)?;
+        }
+    }
+    Ok(())
+}
+
+fn lhs<'a>(line: &mut Scanner<'a>) -> Result<Cow<'a, str>, Fault> {
+    match line.is_at("\"") {
+        true => line.quoted(),
+        false => Ok(line.take_before(&ARROWS).into()),
+    }
+}
+
+fn read_rule<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fault> {
+    let place = line.place();
+    let lhs = draft.mention(&lhs(&mut line)?, place)?;
+    if !line.eat_any(&ARROWS) {
+        return Err(line.expected("`→` or `->` after the left-hand side"));
+    }
+    line.expect("[", "before the components")?;
+    let mut composition = Composition::default();
+    let mut rhs = Vec::new();
+    let mut after_empty = line;
+    if line.is_at("[") || after_empty.eat("]") && after_empty.is_at("(") {
+        list(&mut line, "]", |line| {
+            line.expect("[", "before a component, or `]` after the last")?;
+            read_component(line, &mut composition, None, draft)
+        })?;
+        line.expect("(", "before the children, even if there are none")?;
+        rhs = nonterminals(&mut line, ")", draft)?;
+    } else {
+        read_component(&mut line, &mut composition, Some(&mut rhs), draft)?;
+    }
+    let weight = line.eat("#").then(|| line.weight("%")).transpose()?;
+    line.finish(&["%"], "`# weight`, `% comment` or the end of the line")?;
+    draft.add_rule(lhs, rhs, composition, weight);
+    Ok(())
+}
+
+/// Reads items, with or without commas between them, and the `close` after them.
+fn list<'a>(
+    line: &mut Scanner<'a>,
+    close: &str,
+    mut read_item: impl FnMut(&mut Scanner<'a>) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    while !line.eat(close) {
+        if line.is_done() {
+            return line.expect(close, "to close the list");
+        }
+        read_item(line)?;
+        line.eat(",");
+    }
+    Ok(())
+}
+
+/// In the context-free form, the component names its `children` itself.
+fn read_component<'a>(
+    line: &mut Scanner<'a>,
+    composition: &mut Composition<'a>,
+    mut children: Option<&mut Vec<Mention<'a>>>,
+    draft: &mut Draft<'a>,
+) -> Result<(), Fault> {
+    composition.begin_component();
+    list(line, "]", |line| {
+        let place = line.place();
+        if line.eat("T") {
+            return draft.push_words(composition, &token(line, "a terminal")?, place);
+        }
+        match &mut children {
+            Some(children) if line.eat("Nt") => {
+                composition.push_child(children, nonterminal(line, draft)?)
+            }
+            Some(_) => Err(line.expected("`T word`, `Nt nonterminal` or `]`")),
+            None if line.eat("Var") => {
+                composition.push_variable(line.index("child")?, line.index("component")?, place)
+            }
+            None => Err(line.expected("`T word`, `Var child component` or `]`")),
+        }
+    })
+}
+
+fn token<'a>(line: &mut Scanner<'a>, wanted: &str) -> Result<Cow<'a, str>, Fault> {
+    let start = *line;
+    match line.symbol(|next| ",)]\"#%".contains(next))? {
+        token if token.is_empty() && !start.is_at("\"") => {
+            Err(start.expected(format_args!("{wanted} (in quotes if it holds punctuation)")))
+        }
+        token => Ok(token),
+    }
+}
+
+fn nonterminal<'a>(line: &mut Scanner<'a>, draft: &mut Draft<'a>) -> Result<Mention<'a>, Fault> {
+    let place = line.place();
+    draft.mention(&token(line, "a nonterminal")?, place)
+}
+
+fn nonterminals<'a>(
+    line: &mut Scanner<'a>,
+    close: &str,
+    draft: &mut Draft<'a>,
+) -> Result<Vec<Mention<'a>>, Fault> {
+    let mut mentions = Vec::new();
+    list(line, close, |line| {
+        mentions.push(nonterminal(line, draft)?);
+        Ok(())
+    })?;
+    Ok(mentions)
+}
+
+/// A symbol, in quotes unless it is a plain word.
+struct Token<'a>(&'a str);
+
+impl Display for Token<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self
+            .0
+            .chars()
+            .all(|it| it.is_ascii_alphanumeric() || it == '_')
+        {
+            true => out.write_str(self.0),
+            false => Quoted(self.0).fmt(out),
+        }
+    }
+}
+
+pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
+    let name = |&id: &NonterminalId| Token(&grammar.nonterminal(id).name);
+    let symbol = |symbol: &Symbol| match *symbol {
+        Symbol::Terminal(terminal) => format!("T {}", Token(grammar.terminal(terminal))),
+        Symbol::Variable(Variable { child, component }) => format!("Var {child} {component}"),
+    };
+    let component = |symbols: &Vec<Symbol>| format!("[{}]", symbols.iter().map(symbol).join(", "));
+    let starts = grammar.starts.iter().map(name).format(", ");
+    writeln!(out, "initial: [{starts}]")?;
+    if grammar.weights != WeightKind::Probability {
+        directive::write_weights(grammar, DIRECTIVE, out)?;
+    }
+    for rule in &grammar.rules {
+        let components = rule.components.iter().map(component).format(", ");
+        let children = rule.rhs.iter().map(name).format(", ");
+        write!(out, "{} → [{components}] ({children})", name(&rule.lhs))?;
+        match grammar.weights {
+            WeightKind::None => writeln!(out)?,
+            _ => writeln!(out, " # {}", rule.weight)?,
+        }
+    }
+    directive::write_treebank_details(grammar, Marks::None, DIRECTIVE, out)
+}

@@ -1,0 +1,125 @@
+//! From text in any notation to the canonical grammar.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use super::draft::Draft;
+use super::normalise::{Checked, normalise};
+use super::notation::Notation;
+use super::start::find_starts;
+use super::usefulness::Usefulness;
+use super::validate::validate;
+use super::{Grammar, Weights};
+use crate::io::{Document, Fault, Input, Text, Wanted};
+
+/// What the user says about a grammar. It goes before what the file says.
+#[derive(Default)]
+pub(crate) struct Settings {
+    pub(crate) notation: Option<Notation>,
+    pub(crate) starts: Vec<String>,
+    pub(crate) weights: Option<Weights>,
+    pub(crate) lexicon: Option<Document>,
+}
+
+/// A grammar, and what its author should hear about it.
+pub(crate) struct Reading {
+    pub(crate) grammar: Grammar,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// Reads, checks and normalises a grammar.
+pub(crate) fn read(document: &Document, settings: &Settings) -> Result<Reading, Fault> {
+    let notation = match settings.notation {
+        Some(notation) => notation,
+        None => Notation::of(document)?,
+    };
+    let draft = notation.read(document, settings.lexicon.as_ref())?;
+    finish(draft, notation, settings)
+}
+
+/// Checks and normalises a draft, by the conventions of `notation`.
+pub(super) fn finish(
+    mut draft: Draft,
+    notation: Notation,
+    settings: &Settings,
+) -> Result<Reading, Fault> {
+    if draft.rules.is_empty() {
+        return Err(draft.fault("the grammar has no rules, so its language is empty"));
+    }
+    let fan_outs = validate(&draft)?;
+    let meaning = settings.weights.or(draft.weights);
+    let meaning = meaning.unwrap_or_else(|| notation.usual_weights(&draft));
+    let weights = meaning.settle(&draft)?;
+    let convention = notation.start_convention();
+    let mut starts = find_starts(&mut draft, &fan_outs, &settings.starts, convention)?;
+
+    let usefulness = Usefulness::of(&draft, &weights, &starts);
+    if !starts.iter().any(|&start| usefulness.is_useful(start)) {
+        let remedy = notation.remedy_for_undefined(settings.lexicon.is_some());
+        return Err(usefulness.empty_language(&draft, &weights, &starts, remedy));
+    }
+    starts.retain(|&start| usefulness.is_useful(start));
+    let checked = Checked {
+        draft: &draft,
+        fan_outs: &fan_outs,
+        usefulness: &usefulness,
+        kind: meaning.kind(),
+        weights: &weights,
+    };
+    let grammar = normalise(checked, &starts)?;
+    let useless = usefulness.warnings(&draft, &weights);
+    Ok(Reading {
+        grammar,
+        warnings: draft.warnings.into_iter().chain(useless).collect(),
+    })
+}
+
+impl Grammar {
+    /// Reads a file in any notation that `mcfg-normalise` tells from the content, with that
+    /// notation's start symbol and weights. Useless rules are dropped.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("pairs.cfg");
+    /// std::fs::write(&path, "S -> 'a' S 'b' [0.4] | [0.6]")?;
+    /// let grammar = mdyck::Grammar::open(&path)?;
+    /// assert_eq!(grammar, "S(a x b) -> S(x) [0.4]\nS(eps) [0.6]".parse()?);
+    /// # anyhow::Ok(())
+    /// ```
+    pub fn open(path: impl AsRef<Path>) -> anyhow::Result<Self> {
+        let input = Input::open(Some(path.as_ref()))?.expect(Wanted::Grammar)?;
+        Ok(Self::from_text(Text::new(input, None)?)?)
+    }
+
+    /// Reads the output of `mcfg-normalise`, and says to run that tool on anything else.
+    pub(crate) fn read_canonical(input: Input) -> Result<Self, Fault> {
+        Self::from_text(Text::new(input.expect(Wanted::CanonicalGrammar)?, None)?)
+    }
+
+    fn from_text(text: Text) -> Result<Self, Fault> {
+        Ok(read(&text.into_document()?, &Settings::default())?.grammar)
+    }
+}
+
+/// Reads text as [`Grammar::open`] reads a file.
+///
+/// ```
+/// use mdyck::Grammar;
+///
+/// let clauses = r#"
+///     S(x1 x2) -> A(x1, x2)
+///     A("a" x1, "b" x2) -> A(x1, x2) [1/2]
+///     A(eps, eps) [1/2]
+/// "#;
+/// assert!(clauses.parse::<Grammar>().is_ok());
+///
+/// let error = "S(x x) -> A(x)\nA(a)".parse::<Grammar>().unwrap_err();
+/// assert!(error.to_string().starts_with("grammar:1:5: this rule copies"));
+/// ```
+impl FromStr for Grammar {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> anyhow::Result<Self> {
+        Ok(Self::from_text(Text::from_bytes("grammar", text)?)?)
+    }
+}
