@@ -1,6 +1,7 @@
 //! What the tests share: a scratch folder to run commands in, and damaged or re-saved files.
 
 mod mutation;
+pub mod random_grammar;
 mod saved_forms;
 mod scratch;
 
