@@ -227,14 +227,17 @@ impl<'a> Draft<'a> {
         })
     }
 
-    /// Adds a terminal for each word of `text`, since no token holds white space.
+    /// Adds a terminal for each word of `text`, since no token holds white space. The
+    /// signature of an unknown word stays whole: it has spaces so that no token equals it.
     pub(super) fn push_words(
         &mut self,
         composition: &mut Composition<'a>,
         text: &str,
         place: Place<'a>,
     ) -> Result<(), Fault> {
-        for word in text.split_whitespace() {
+        let is_signature = text.starts_with("<unknown ") && text.ends_with('>');
+        let words = text.split(|next: char| !is_signature && next.is_whitespace());
+        for word in words.filter(|word| !word.is_empty()) {
             let index = intern(&mut self.terminals, word, place)?;
             composition.push(Symbol::Terminal(TerminalId::new(index)));
         }

@@ -1,16 +1,16 @@
 //! The largest grammars that are taken.
 
 /// The most components of a nonterminal.
-pub(super) const FAN_OUT: usize = 256;
+pub(crate) const FAN_OUT: usize = 256;
 
 /// The most children of a rule.
-pub(super) const RANK: usize = 1_000;
+pub(crate) const RANK: usize = 1_000;
 
 /// The most terminals, variables and children of a rule, together.
 pub(super) const RULE_SIZE: usize = 10_000;
 
 /// The most bytes in a nonterminal or a terminal.
-pub(super) const SYMBOL_BYTES: usize = 4_096;
+pub(crate) const SYMBOL_BYTES: usize = 4_096;
 
 /// The greatest cost of a rule. Sums of such costs stay finite.
 pub(super) const COST: f64 = 1e15;

@@ -6,7 +6,7 @@
 mod clause;
 mod counted;
 mod draft;
-mod limits;
+pub(crate) mod limits;
 mod marks;
 mod model;
 mod normalise;
