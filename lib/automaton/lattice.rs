@@ -1,7 +1,9 @@
 //! An acceptor made ready for one grammar: trimmed, in topological order where there is one, and
 //! with its tokens looked up.
 
-use itertools::Itertools;
+use std::iter::once;
+
+use itertools::{Either, Itertools};
 use petgraph::graph::NodeIndex;
 use petgraph::visit::{Dfs, DfsPostOrder, Reversed, Walker};
 
@@ -11,6 +13,9 @@ use crate::grammar::TerminalId;
 use crate::id::id;
 use crate::repr::Rules;
 use crate::treebank::signatures;
+
+/// The most arcs in a lattice, with a wildcard counted once for each word of the grammar.
+const MOST_ARCS: usize = 8_000_000;
 
 id!(
     /// An arc of a lattice.
@@ -38,43 +43,39 @@ pub(crate) struct Arc {
 /// State 0 is the initial state, and every other lies on an accepting path.
 pub(crate) struct Lattice {
     acceptor: Acceptor,
-    /// By source.
-    arcs: Vec<Arc>,
+    /// By source. `None` if there would be more than [`MOST_ARCS`].
+    arcs: Option<Vec<Arc>>,
 }
 
 impl Lattice {
     pub(crate) fn new(acceptor: Acceptor, rules: &Rules) -> Self {
         let acceptor = trimmed(acceptor);
-        let mut arcs = Vec::with_capacity(acceptor.arcs.len());
-        for (origin, arc) in (0..).zip(&acceptor.arcs) {
+        let arcs = (0..).zip(&acceptor.arcs).flat_map(|(origin, arc)| {
             let &TokenArc {
                 source,
                 target,
                 cost,
                 ..
             } = arc;
-            let labelled = |label| Arc {
+            labels(arc, rules).map(move |label| Arc {
                 source,
                 target,
                 label,
                 cost,
                 origin,
-            };
-            let known =
-                |terminal: Option<_>| labelled(terminal.map_or(Label::Unknown, Label::Terminal));
-            match &arc.token {
-                None => arcs.push(labelled(Label::Empty)),
-                Some(Token::Word(word)) => arcs.push(known(find_word(rules, word, source))),
-                // A grammar over tags may have them as plain terminals.
-                Some(Token::Tagged { tag, .. }) => {
-                    arcs.push(known(rules.find_tag(tag).or_else(|| rules.find_word(tag))));
-                }
-                Some(Token::Any) => {
-                    arcs.extend(TerminalId::all(rules.word_count()).map(Some).map(known))
-                }
-            }
+            })
+        });
+        let mut kept = Vec::with_capacity(acceptor.arcs.len().min(MOST_ARCS));
+        kept.extend(arcs.take(MOST_ARCS + 1));
+        Self {
+            arcs: (kept.len() <= MOST_ARCS).then_some(kept),
+            acceptor,
         }
-        Self { acceptor, arcs }
+    }
+
+    /// Whether it has too many arcs to be parsed. It then shows none.
+    pub(crate) fn is_oversized(&self) -> bool {
+        self.arcs.is_none()
     }
 
     /// The trimmed acceptor, with the lattice's states.
@@ -87,7 +88,7 @@ impl Lattice {
     }
 
     pub(crate) fn arcs(&self) -> &[Arc] {
-        &self.arcs
+        self.arcs.as_deref().unwrap_or_default()
     }
 
     pub(crate) fn finals(&self) -> &[(StateId, Cost)] {
@@ -101,7 +102,7 @@ impl Lattice {
 
     /// The word that an arc reads, as the user spelled it.
     pub(crate) fn word<'a>(&'a self, arc: ArcId, rules: &'a Rules) -> &'a str {
-        let arc = &self.arcs[arc.index()];
+        let arc = &self.arcs()[arc.index()];
         match (self.token(arc).and_then(Token::word), arc.label) {
             (Some(word), _) => word,
             (None, Label::Terminal(terminal)) => rules.spelling(terminal),
@@ -111,7 +112,7 @@ impl Lattice {
 
     /// Why there can be no derivation, if every path has a token that the grammar lacks.
     pub(crate) fn obstacle(&self) -> Option<String> {
-        let unknown = self.arcs.iter().filter(|arc| arc.label == Label::Unknown);
+        let unknown = self.arcs().iter().filter(|arc| arc.label == Label::Unknown);
         let tokens = unknown.filter_map(|arc| self.token(arc)).collect_vec();
         let kind = if tokens.first()?.tag().is_some() {
             "tag"
@@ -139,7 +140,7 @@ impl Lattice {
     fn has_known_path(&self) -> bool {
         let mut graph = self.acceptor.graph();
         graph.clear_edges();
-        let known = self.arcs.iter().filter(|arc| arc.label != Label::Unknown);
+        let known = self.arcs().iter().filter(|arc| arc.label != Label::Unknown);
         graph.extend_with_edges(known.map(|arc| (arc.source.0, arc.target.0, arc.cost)));
         let mut search = Dfs::new(&graph, NodeIndex::new(0));
         while search.next(&graph).is_some() {}
@@ -147,6 +148,21 @@ impl Lattice {
             .iter()
             .any(|(state, _)| search.discovered[state.index()])
     }
+}
+
+/// What an arc reads: one label, or all words for the wildcard, unless that is a word itself.
+fn labels(arc: &TokenArc, rules: &Rules) -> impl Iterator<Item = Label> + use<> {
+    let terminal = match &arc.token {
+        None => return Either::Left(once(Label::Empty)),
+        Some(Token::Word(word)) => find_word(rules, word, arc.source),
+        // A grammar over tags may have them as plain terminals.
+        Some(Token::Tagged { tag, .. }) => rules.find_tag(tag).or_else(|| rules.find_word(tag)),
+        Some(Token::Any) => match rules.find_word(Token::WILDCARD) {
+            None => return Either::Right(TerminalId::all(rules.word_count()).map(Label::Terminal)),
+            word => word,
+        },
+    };
+    Either::Left(once(terminal.map_or(Label::Unknown, Label::Terminal)))
 }
 
 fn find_word(rules: &Rules, word: &str, position: StateId) -> Option<TerminalId> {

@@ -1,6 +1,9 @@
 //! Finite automata: the sentences and lattices that are parsed.
 
 mod acceptor;
+mod att;
+mod choices;
+mod field;
 mod lattice;
 mod sentences;
 

@@ -3,11 +3,14 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{Args, ValueHint};
+use clap::{Args, ValueEnum, ValueHint};
+use itertools::Itertools;
 
-use super::acceptor::{Acceptor, Token};
+use super::acceptor::Acceptor;
+use super::field::Field;
+use super::{att, choices};
 use crate::cli::{EncodingFlag, Progress, inputs};
-use crate::io::{Fault, Line, Wanted};
+use crate::io::{Fault, Input, Line, Text, Wanted};
 
 /// One input, with the id of its results.
 pub(crate) struct Sentence {
@@ -15,17 +18,35 @@ pub(crate) struct Sentence {
     pub(crate) acceptor: Acceptor,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// A sentence a line
+    Lines,
+    /// Likewise, with alternatives and their probabilities: read:0.7|red:0.3, or with --tags
+    /// read/V:0.7|A:0.3
+    Choices,
+    /// Weighted acceptors as OpenFst's fstprint writes them, with an empty line between two
+    Att,
+}
+
 #[derive(Args, Clone, Debug)]
 pub(crate) struct SentenceFlags {
-    /// Files with one sentence a line; by default, standard input
+    /// Files of sentences or lattices; by default, standard input
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,
+
+    /// How the input is written
+    ///
+    /// In each form, the token `<any>` stands for any one word of the grammar.
+    #[arg(long, value_enum, value_name = "FORM", default_value = "lines")]
+    input: Format,
 
     /// Read tokens as word/TAG, and take each tag as given, with weight 1
     #[arg(long)]
     tags: bool,
 
-    /// Read each sentence's id from its line, before a tab, instead of numbering the lines
+    /// Read ids from the input instead of counting: before a tab on a sentence's line, or alone on
+    /// the line before an acceptor
     #[arg(long)]
     ids: bool,
 
@@ -36,42 +57,93 @@ pub(crate) struct SentenceFlags {
 impl SentenceFlags {
     /// The sentences of all files. They are numbered as if the files were one.
     pub(crate) fn read(&self) -> impl Iterator<Item = Result<Sentence>> + Send + use<> {
-        let flags = self.clone();
-        let encoding = self.encoding;
-        let texts = inputs(&self.files)
-            .map(move |input| encoding.decode(input?.expect(Wanted::Sentences)?));
-        let lines = itertools::Itertools::flatten_ok(texts).map(Result::flatten);
-        lines
+        let (flags, opener) = (self.clone(), self.clone());
+        let files = inputs(&self.files).map(move |input| opener.open(input?));
+        let blocks = files.flatten_ok().map(Result::flatten);
+        blocks
             .zip(1..)
-            .map(move |(line, number)| Ok(flags.sentence(&line?, number)?))
+            .map(move |(block, number)| Ok(flags.sentence(&block?, number)?))
+    }
+
+    /// Whether each input is a row of positions, so that its arcs lead from one state to the next.
+    pub(crate) fn has_positions(&self) -> bool {
+        self.input != Format::Att
     }
 
     pub(crate) fn progress(&self) -> Progress {
-        Progress::new("sentences").of_lines_in(&self.files)
-    }
-
-    fn sentence(&self, line: &Line, number: u64) -> Result<Sentence, Fault> {
-        let (id, text) = match (self.ids, line.text.split_once('\t')) {
-            (false, _) => (number.to_string(), line.text.as_str()),
-            (true, Some((id, text))) if !id.trim().is_empty() => (id.trim().to_owned(), text),
-            (true, _) => return Err(line.fault("with --ids, a line begins with an id and a tab")),
-        };
-        let tokens = text.split_whitespace().map(|token| self.token(token, line));
-        let acceptor = Acceptor::of_sentence(tokens.collect::<Result<Vec<_>, _>>()?);
-        Ok(Sentence { id, acceptor })
-    }
-
-    /// `text` is a part of the line's.
-    fn token(&self, text: &str, line: &Line) -> Result<Token, Fault> {
-        if !self.tags {
-            return Ok(Token::Word(text.to_owned()));
+        match self.input {
+            Format::Lines | Format::Choices => Progress::new("sentences").of_lines_in(&self.files),
+            Format::Att => Progress::new("lattices"),
         }
-        Token::tagged(text).ok_or_else(|| {
-            let place = text.as_ptr().addr() - line.text.as_ptr().addr();
-            line.fault_at(
-                place,
-                format!("\"{text}\" is not word/TAG; add what it lacks, or leave out --tags"),
-            )
+    }
+
+    fn open(&self, input: Input) -> Result<Blocks, Fault> {
+        let mut input = input.expect(Wanted::Sentences)?;
+        if self.input == Format::Att && input.starts_with(att::BINARY_MAGIC)? {
+            return Err(input.fault("this is OpenFst's binary format; run fstprint on it first"));
+        }
+        Ok(Blocks {
+            text: self.encoding.decode(input)?,
+            format: self.input,
         })
+    }
+
+    fn sentence(&self, block: &[Line], number: u64) -> Result<Sentence, Fault> {
+        let (id, acceptor) = match self.input {
+            Format::Att if self.ids => (
+                Some(acceptor_id(&block[0])?),
+                att::read(&block[1..], self.tags)?,
+            ),
+            Format::Att => (None, att::read(block, self.tags)?),
+            Format::Choices => {
+                let (id, sentence) = self.split_id(&block[0])?;
+                (id, choices::read(sentence, self.tags)?)
+            }
+            Format::Lines => {
+                let (id, sentence) = self.split_id(&block[0])?;
+                let tokens: Vec<_> = sentence
+                    .split()
+                    .map(|field| field.token(self.tags))
+                    .try_collect()?;
+                (id, Acceptor::of_sentence(tokens))
+            }
+        };
+        Ok(Sentence {
+            id: id.map_or_else(|| number.to_string(), str::to_owned),
+            acceptor,
+        })
+    }
+
+    fn split_id<'l>(&self, line: &'l Line) -> Result<(Option<&'l str>, Field<'l>), Fault> {
+        let whole = Field::whole(line);
+        match (self.ids, line.text.split_once('\t')) {
+            (false, _) => Ok((None, whole)),
+            (true, Some((id, text))) if !id.trim().is_empty() => {
+                Ok((Some(id.trim()), whole.part(text)))
+            }
+            (true, _) => Err(line.fault("with --ids, a line begins with an id and a tab")),
+        }
+    }
+}
+
+fn acceptor_id(line: &Line) -> Result<&str, Fault> {
+    let id = line.text.split_whitespace().exactly_one();
+    id.map_err(|_| line.fault("with --ids, an acceptor begins with its id, alone on a line"))
+}
+
+/// The lines of each input in one file. There is at least one.
+struct Blocks {
+    text: Text,
+    format: Format,
+}
+
+impl Iterator for Blocks {
+    type Item = Result<Vec<Line>, Fault>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        match self.format {
+            Format::Lines | Format::Choices => Some(self.text.next()?.map(|line| vec![line])),
+            Format::Att => att::next_block(&mut self.text).transpose(),
+        }
     }
 }

@@ -16,5 +16,6 @@ mod parser;
 mod searcher;
 
 pub use limits::Limit;
+pub(crate) use limits::{DEFAULT_BUDGET, LARGEST_CHART, LONGEST_SENTENCE, Meter};
 pub use parser::{Parse, Parser, Parses};
 pub(crate) use searcher::{Effort, Found, SearchFlags, Searcher};

@@ -1,0 +1,242 @@
+//! Reads weighted acceptors in the AT&T text format, as OpenFst's `fstprint` writes it.
+//!
+//! A line is an arc, `source target label [cost]`, or a final state, `state [cost]`. The first
+//! line begins with the initial state. Without `--acceptor`, `fstprint` gives every label a second
+//! time before the cost, so four columns can mean two things; the acceptor's other lines tell which.
+
+use std::collections::hash_map::Entry;
+use std::sync::Once;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::acceptor::{Acceptor, StateId, TokenArc};
+use super::field::{Field, Size};
+use crate::cost::Cost;
+use crate::io::{Fault, Line, Text, warn};
+
+/// The first bytes of OpenFst's binary format.
+pub(super) const BINARY_MAGIC: &[u8] = b"\xd6\xfd\xb2\x7e";
+
+/// The greatest cost, so that sums stay finite.
+const GREATEST_COST: f64 = 1e15;
+
+/// How far below zero OpenFst's single-precision arithmetic may leave a cost that is zero.
+const ROUNDING: f64 = 1e-5;
+
+/// The columns of a line. A sixth is kept only to be refused.
+type Columns<'l> = SmallVec<[Field<'l>; 6]>;
+
+/// The lines up to the next empty one. `None` if the text has only empty lines left.
+pub(super) fn next_block(text: &mut Text) -> Result<Option<Vec<Line>>, Fault> {
+    let (mut block, mut size) = (Vec::new(), Size::default());
+    for line in text {
+        let line = line?;
+        if !line.text.trim().is_empty() {
+            size.grow(Field::whole(&line), 0)?;
+            block.push(line);
+        } else if !block.is_empty() {
+            break;
+        }
+    }
+    Ok((!block.is_empty()).then_some(block))
+}
+
+/// The acceptor on these lines, none of which is empty. With no lines, it accepts nothing.
+pub(super) fn read(lines: &[Line], tags: bool) -> Result<Acceptor, Fault> {
+    let mut reader = Reader {
+        tags,
+        form: Form::of(lines),
+        ..Reader::default()
+    };
+    lines.iter().try_for_each(|line| reader.add(line))?;
+    let finals = reader
+        .finals
+        .into_iter()
+        .filter(|(_, cost)| cost.is_finite())
+        .sorted()
+        .collect_vec();
+    if let (true, Some(last)) = (finals.is_empty(), lines.last()) {
+        return Err(last.fault(
+            "the acceptor that ends here has no final state; add a line with that state's number alone",
+        ));
+    }
+    Ok(Acceptor {
+        state_count: reader.states.len().max(1),
+        arcs: reader.arcs,
+        finals,
+    })
+}
+
+fn columns(line: &Line) -> Columns<'_> {
+    Field::whole(line).split().take(6).collect()
+}
+
+fn is_integer(field: Field) -> bool {
+    field.text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// What follows an arc's label.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Form {
+    /// Only its cost.
+    #[default]
+    Acceptor,
+    /// An output label, and then its cost.
+    Transducer,
+}
+
+impl Form {
+    fn of(lines: &[Line]) -> Self {
+        let arcs = || {
+            lines
+                .iter()
+                .map(columns)
+                .filter(|columns| columns.len() > 2)
+        };
+        match arcs().find(|arc| arc.len() != 4) {
+            Some(arc) if arc.len() == 3 => return Self::Acceptor,
+            Some(_) => return Self::Transducer,
+            None => {}
+        }
+        let is_number = |field: Field| field.number("a cost").is_ok();
+        let repeats = |arc: &Columns| arc[2].text == arc[3].text;
+        if arcs().any(|arc| repeats(&arc) && !is_number(arc[3])) {
+            return Self::Transducer;
+        }
+        let form = if arcs().all(|arc| repeats(&arc)) {
+            Self::Transducer
+        } else {
+            Self::Acceptor
+        };
+        let mut outputs = Outputs::default();
+        if let Some(line) = lines.iter().find(|line| columns(line).len() == 4)
+            && line.text.contains('\t')
+            && arcs().all(|arc| outputs.admit(arc[2], arc[3]))
+        {
+            form.warn_of_doubt(line);
+        }
+        form
+    }
+
+    /// Says, once in a run, that `fstprint` could have written the acceptor in either form.
+    fn warn_of_doubt(self, line: &Line) {
+        static WARNING: Once = Once::new();
+        let reading = match self {
+            Self::Acceptor => {
+                "a cost, but could be the label's number; if so, use fstprint --acceptor"
+            }
+            Self::Transducer => {
+                "the label again, but could be a cost; if so, give it a decimal point"
+            }
+        };
+        WARNING
+            .call_once(|| warn(line.fault(format_args!("the fourth column is read as {reading}"))));
+    }
+}
+
+/// Checks that output labels add nothing. Each is its input label again or, if `fstprint` had no
+/// table of output symbols, that label's number.
+#[derive(Default)]
+struct Outputs<'l> {
+    numbers: FxHashMap<&'l str, &'l str>,
+    labels: FxHashMap<&'l str, &'l str>,
+}
+
+impl<'l> Outputs<'l> {
+    fn admit(&mut self, input: Field<'l>, output: Field<'l>) -> bool {
+        input.text == output.text
+            || is_integer(output)
+                && !is_integer(input)
+                && (output.text == "0") == input.is_empty_label()
+                && *self.numbers.entry(input.text).or_insert(output.text) == output.text
+                && *self.labels.entry(output.text).or_insert(input.text) == input.text
+    }
+}
+
+#[derive(Default)]
+struct Reader<'l> {
+    tags: bool,
+    form: Form,
+    /// Numbered as they come, so that the initial state is 0 and no number is left out.
+    states: FxHashMap<u64, StateId>,
+    arcs: Vec<TokenArc>,
+    finals: FxHashMap<StateId, Cost>,
+    outputs: Outputs<'l>,
+}
+
+impl<'l> Reader<'l> {
+    fn add(&mut self, line: &'l Line) -> Result<(), Fault> {
+        let columns = columns(line);
+        let source = self.state(columns[0])?;
+        let (target, label, weight) = match (&columns[1..], self.form) {
+            (weight @ ([] | [_]), _) => return self.add_final(columns[0], source, cost(weight)?),
+            ([target, label, weight @ ..], Form::Acceptor) if weight.len() <= 1 => {
+                (target, label, weight)
+            }
+            ([target, label, output, weight @ ..], Form::Transducer) if weight.len() <= 1 => {
+                if !self.outputs.admit(*label, *output) {
+                    return Err(output.fault("differs from the input label; make the transducer an acceptor with fstproject"));
+                }
+                (target, label, weight)
+            }
+            (_, Form::Acceptor) => {
+                return Err(line.fault("expected `source target label [cost]` or `state [cost]`"));
+            }
+            (_, Form::Transducer) => {
+                return Err(
+                    line.fault("expected `source target label label [cost]` or `state [cost]`")
+                );
+            }
+        };
+        let (target, token, cost) = (self.state(*target)?, label.label(self.tags)?, cost(weight)?);
+        if cost.is_finite() {
+            self.arcs.push(TokenArc {
+                source,
+                target,
+                token,
+                cost,
+            });
+        }
+        Ok(())
+    }
+
+    fn add_final(&mut self, field: Field, state: StateId, cost: Cost) -> Result<(), Fault> {
+        match self.finals.entry(state) {
+            Entry::Vacant(entry) => _ = entry.insert(cost),
+            Entry::Occupied(_) => {
+                return Err(field.fault(
+                    "is listed as a final state twice; put an empty line between two acceptors",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn state(&mut self, field: Field) -> Result<StateId, Fault> {
+        let number = field
+            .text
+            .parse()
+            .map_err(|_| field.fault("is not the number of a state"))?;
+        let next = StateId::new(self.states.len());
+        Ok(*self.states.entry(number).or_insert(next))
+    }
+}
+
+/// The cost in a line's last column, if it has that column. `Infinity` rules its line out.
+fn cost(column: &[Field]) -> Result<Cost, Fault> {
+    let [field] = column else {
+        return Ok(Cost::ZERO);
+    };
+    match field.number("a cost")? {
+        cost if cost < -ROUNDING => {
+            Err(field.fault("is a negative cost; a cost is -ln(probability), and at least 0"))
+        }
+        cost if cost <= 0.0 => Ok(Cost::ZERO),
+        cost if cost <= GREATEST_COST || cost.is_infinite() => Ok(Cost(cost)),
+        _ => Err(field.fault(format_args!(
+            "is a cost above the limit of {GREATEST_COST:e}"
+        ))),
+    }
+}
