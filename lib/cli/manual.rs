@@ -13,6 +13,9 @@ use itertools::Itertools;
 /// The day of this version's release.
 const DATE: &str = "2026-12-19";
 
+/// The most bytes that mandoc likes in a line of prose.
+const LINE_LENGTH: usize = 78;
+
 const EXIT_STATUSES: [(&str, &str); 3] = [
     (
         "0",
@@ -27,7 +30,9 @@ const EXIT_STATUSES: [(&str, &str); 3] = [
 
 /// Writes the page in roff.
 pub(crate) fn write_manual(command: &Command, output: &mut impl Write) -> io::Result<()> {
-    let man = Man::new(command.clone())
+    let usage = command.clone().render_usage().to_string();
+    let synopsis = usage.trim_start_matches("Usage: ").to_owned();
+    let man = Man::new(command.clone().override_usage(synopsis))
         .title(command.get_name().to_uppercase())
         .date(DATE)
         .source(concat!("mdyck ", env!("CARGO_PKG_VERSION")))
@@ -105,11 +110,41 @@ fn tidy(page: &str) -> String {
     });
     let is_break = |line: &str| [".br", ".sp", ".PP"].contains(&line);
     let opens_block = |line: &str| line.starts_with(".SH") || line == ".TP";
-    let mut lines = lines.coalesce(|first, second| match (is_break(first), is_break(second)) {
+    let lines = lines.coalesce(|first, second| match (is_break(first), is_break(second)) {
         (true, true) => Ok(if first == ".PP" { first } else { ".sp" }),
         (true, false) if opens_block(second) => Ok(second),
         (false, true) if opens_block(first) => Ok(first),
         _ => Err((first, second)),
     });
-    format!("{preamble}{}\n", lines.join("\n"))
+    preamble + &wrap_prose(lines)
+}
+
+fn wrap_prose<'a>(lines: impl Iterator<Item = &'a str>) -> String {
+    let mut page = String::new();
+    let mut request = "";
+    for mut line in lines {
+        if line.starts_with('.') {
+            request = line;
+        } else if request == ".TP" {
+            // An option's name has to stay on one line; its description follows.
+            request = "";
+        } else if request != ".nf" {
+            while let Some((first, rest)) = split_long(line) {
+                page.extend([first, "\n"]);
+                line = rest;
+            }
+        }
+        page.extend([line, "\n"]);
+    }
+    page
+}
+
+/// Splits a long line at a space, so that the rest does not read as a request.
+fn split_long(line: &str) -> Option<(&str, &str)> {
+    let spaces = line
+        .rmatch_indices(' ')
+        .filter(|&(at, _)| line.len() > LINE_LENGTH && at <= LINE_LENGTH);
+    spaces
+        .map(|(at, _)| (&line[..at], &line[at + 1..]))
+        .find(|(first, rest)| !first.ends_with([' ', '\\']) && !rest.starts_with([' ', '.', '\'']))
 }

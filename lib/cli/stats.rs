@@ -29,7 +29,8 @@ pub(crate) struct Stats(Option<Output>);
 impl Stats {
     pub(crate) fn write(&mut self, line: &impl Serialize) -> Result<()> {
         if let Some(output) = &mut self.0 {
-            writeln!(output, "{}", serde_json::to_string(line)?)?;
+            // In one piece, so that a message cannot split it if the file is standard error.
+            output.write_all((serde_json::to_string(line)? + "\n").as_bytes())?;
         }
         Ok(())
     }
