@@ -73,6 +73,15 @@ impl Default for SearchFlags {
     }
 }
 
+impl SearchFlags {
+    pub(crate) fn with_budget(budget: u64) -> Self {
+        Self {
+            budget,
+            ..Self::default()
+        }
+    }
+}
+
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text
         .parse()
