@@ -1,3 +1,28 @@
-//! `cs-extract`.
+//! The `cs-extract` executable.
 
-fn main() {}
+use std::process::ExitCode;
+
+use clap::Parser;
+use mdyck::tools::{cs_extract::Job, launch::launch};
+
+const AFTER_HELP: &str = "\
+Examples:
+  $ mcfg-normalise examples/grammars/crossing.mcfg | cs-extract > rep.bin
+
+See also: mcfg-normalise, mcfg-induce, cs-parse, cs-inspect";
+
+/// Compile a canonical grammar into its Chomsky-Schützenberger representation
+///
+/// The file holds the brackets, their partition, the generator automaton, the homomorphism and the
+/// bounds of the exact search. The other tools map it into memory and use it as it is. The same
+/// grammar always gives the same bytes.
+#[derive(Parser)]
+#[command(name = "cs-extract", after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(flatten)]
+    job: Job,
+}
+
+fn main() -> ExitCode {
+    launch(|arguments: Arguments| arguments.job.run())
+}

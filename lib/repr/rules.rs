@@ -328,7 +328,7 @@ fn clause(grammar: &Grammar, rule: &Rule) -> String {
             clause: Some(clause),
             ..
         } => clause.clone(),
-        Origin { clause: None, .. } => grammar.nonterminals[rule.lhs.index()].name.clone(),
+        Origin { clause: None, .. } => grammar.clause(rule),
     }
 }
 

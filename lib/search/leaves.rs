@@ -76,6 +76,9 @@ impl Leaves {
         if state_count > LONGEST_SENTENCE + 1 {
             return Err(Limit::Length);
         }
+        if lattice.is_oversized() {
+            return Err(Limit::Memory);
+        }
         let acyclic = lattice.is_acyclic();
         let potentials = if acyclic {
             potentials(lattice, steps)

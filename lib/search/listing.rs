@@ -11,7 +11,7 @@ use crate::cost::Cost;
 use crate::repr::{CategoryId, Part, StepId};
 
 /// The width of a window, in typical costs.
-const WINDOW: f64 = 1.5;
+const WINDOW: f64 = 0.4;
 
 /// The bounds that one listing covers.
 struct Window {
