@@ -126,7 +126,7 @@ fn read_clause<'a>(
 /// Whether a bare weight comes next, and not a nonterminal that is named by a number.
 fn is_at_weight(mut line: Scanner) -> bool {
     let word = line.take_until(|next| "(:#".contains(next));
-    looks_like_weight(word) && !line.is_at("(")
+    !word.starts_with(char::is_alphabetic) && looks_like_weight(word) && !line.is_at("(")
 }
 
 /// Whether a nonterminal comes next, with its arguments.
@@ -142,8 +142,8 @@ fn is_after_body(line: Scanner) -> bool {
 
 fn eat_empty_body(line: &mut Scanner) -> bool {
     let mut after = *line;
-    let word = after.take_until(|next| "(.[#".contains(next));
-    let is_empty = (Item::EMPTY.contains(&word) || word == "true") && !after.is_at("(");
+    let word = after.take_until(|next| ".#".contains(next));
+    let is_empty = (Item::EMPTY.contains(&word) || word == "true") && !is_at_predicate(*line);
     if is_empty {
         *line = after;
     }

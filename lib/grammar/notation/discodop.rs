@@ -1,5 +1,5 @@
-//! The binarised grammars of disco-dop: a left-hand side, one or two children, a yield function
-//! and a weight. A digit of the yield function takes the next component of that child.
+//! The grammars of disco-dop: a left-hand side, its children, a yield function and a weight.
+//! A digit of the yield function takes the next component of that child.
 //!
 //! ```text
 //! S    VP_2    NP    010    3/7
@@ -26,10 +26,11 @@ use crate::io::Fault;
 const ROUNDING: f64 = 1e-9;
 
 pub(super) fn recognises(line: Scanner) -> bool {
-    let fields = line.rest().split_whitespace().take(6).collect_vec();
     let is_function = |field: &str| field.bytes().all(|it| it.is_ascii_digit() || it == b',');
-    matches!(fields[..], [_, _, function, weight] | [_, _, _, function, weight]
-        if is_function(function) && looks_like_weight(weight))
+    let mut fields = line.rest().split_whitespace().rev();
+    fields.next().is_some_and(looks_like_weight)
+        && fields.next().is_some_and(is_function)
+        && fields.nth(1).is_some()
 }
 
 pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
@@ -50,11 +51,11 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
 
 fn read_rule<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fault> {
     let fields = line.rest().split_whitespace().count();
-    if !matches!(fields, 4 | 5) {
-        return Err(line.place().fault(format_args!(
-            "a rule has 4 or 5 fields, not {fields}: \
-             a left-hand side, one or two children, a yield function such as 01,0 and a weight"
-        )));
+    if fields < 4 {
+        return Err(line.place().fault(
+            "this rule has too few fields; it needs a left-hand side, its children, \
+             a yield function such as 01,0 and a weight",
+        ));
     }
     let mut mention = || {
         let place = line.place();
@@ -99,9 +100,11 @@ pub(super) fn objection(grammar: &Grammar) -> Option<String> {
     if grammar.rules.iter().all(|rule| rule.rhs.is_empty()) {
         return Some("it has only lexical rules".into());
     }
+    let start_is_evident = TREEBANK_ROOTS.contains(&&*grammar.nonterminal(start).name)
+        && grammar.rules.iter().all(|rule| !rule.rhs.contains(&start));
     NonterminalId::all(totals.len()).find_map(|id| {
         let (name, total) = (&grammar.nonterminal(id).name, totals[id.index()]);
-        if id != start && is_root(name) && !is_root(&grammar.nonterminal(start).name) {
+        if id != start && is_root(name) && !start_is_evident {
             Some(format!("{name} would be taken for its start symbol"))
         } else {
             ((total - 1.0).abs() > ROUNDING).then(|| {

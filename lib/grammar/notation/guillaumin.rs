@@ -30,7 +30,7 @@ fn is_at_weight(mut line: Scanner) -> bool {
 }
 
 pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
-    let mut lines = lines(draft.document);
+    let mut lines = lines(draft.document).filter(|line| !line.is_at("#"));
     while let Some(mut line) = lines.next() {
         while !line.is_done() {
             if line.is_at(COMMENT) {

@@ -7,6 +7,7 @@
 use super::number::looks_like_weight;
 use super::scanner::Scanner;
 use crate::grammar::draft::{Composition, Draft};
+use crate::grammar::limits;
 use crate::grammar::marks::Marks;
 use crate::io::Fault;
 
@@ -56,7 +57,8 @@ pub(super) fn read<'a>(
 fn word<'a>(line: &mut Scanner<'a>) -> &'a str {
     match line.rest().split_once('\t') {
         Some((words, entries))
-            if words.contains(char::is_whitespace)
+            if words.len() <= limits::SYMBOL_BYTES
+                && words.contains(char::is_whitespace)
                 && !recognises(*line)
                 && has_only_entries(entries) =>
         {

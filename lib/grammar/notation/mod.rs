@@ -47,7 +47,7 @@ pub(crate) enum Notation {
     /// 1 / 2 S --> A [0,0;0,1], as in .mcfg and .wmcfg files
     #[value(aliases = ["ccpc", "mcfg", "wmcfg"])]
     Guillaumin,
-    /// The exchange format: f : S <- A, f = s, s => 0:0 0:1
+    /// The exchange format: f : S <- A, f = s, s -> 0:0 0:1
     Pmcfg,
     /// C:3 S1([0][1]) --> A2([0],[1]), as rparse and treetools write it, with a lexicon
     #[value(alias = "rparse")]

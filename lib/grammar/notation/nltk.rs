@@ -27,25 +27,21 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
             continue;
         }
         let lhs = draft.mention(line.take_before(&ARROWS), start.place())?;
+        if draft.name(lhs.name).contains('[') {
+            return Err(lhs.place.fault(
+                "feature structures are not read; spell out a nonterminal for each combination",
+            ));
+        }
         if !line.eat_any(&ARROWS) {
             return Err(line.expected("`->` after the left-hand side"));
         }
-        refuse_features(start, draft.name(lhs.name))?;
+
         read_alternative(lhs, &mut line, &mut lines, draft)?;
         while line.eat("|") {
             read_alternative(lhs, &mut line, &mut lines, draft)?;
         }
     }
     Ok(())
-}
-
-fn refuse_features(line: Scanner, lhs: &str) -> Result<(), Fault> {
-    match lhs.contains('[') {
-        true => Err(line.place().fault(
-            "feature structures are not read; spell out one nonterminal for each combination",
-        )),
-        false => Ok(()),
-    }
 }
 
 /// Reads up to the next `|`. A backslash at the end of a line continues it in the next of `lines`.
@@ -58,7 +54,7 @@ fn read_alternative<'a>(
     let (mut rhs, mut composition, mut weight) = (Vec::new(), Composition::begun(), None);
     while !(line.is_done() || line.is_at("|") || line.is_at("#")) {
         let start = *line;
-        if line.rest().trim_end() == "\\" {
+        if line.rest() == "\\" {
             line.word();
             *line = lines.next().unwrap_or(*line);
         } else if weight.is_some() {
@@ -87,7 +83,7 @@ fn nonterminal<'a>(line: &mut Scanner<'a>) -> &'a str {
     let rest = line.rest();
     let end = rest.char_indices().skip(1).find(|&(at, next)| match next {
         '|' => !rest[at..].starts_with("|<"),
-        '\\' => rest[at..].trim_end() == "\\",
+        '\\' => at + 1 == rest.len(),
         _ => next.is_whitespace() || "[\"".contains(next),
     });
     line.take(end.map_or(rest.len(), |(at, _)| at))

@@ -4,7 +4,7 @@
 //! f : VP <- VP V     the rule of a function
 //! f = s1 s2          its components
 //! f 12               its score
-//! s1 => 0:0 "word"   a component
+//! s1 -> 0:0 "word"   a component
 //! ```
 
 use std::io::{self, Write};
@@ -50,6 +50,8 @@ struct Declarations<'a> {
     productions: Vec<Production<'a>>,
     linearisations: Definitions<'a, Vec<Identifier<'a>>>,
     sequences: Definitions<'a, Composition<'a>>,
+    /// The lines that define sequences. The format's own library writes each of them twice.
+    sequence_lines: FxHashSet<&'a str>,
     scores: Definitions<'a, WrittenWeight<'a>>,
 }
 
@@ -69,6 +71,7 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
         productions: Vec::new(),
         linearisations: Definitions::new("a list of sequences"),
         sequences: Definitions::new("a sequence of symbols"),
+        sequence_lines: FxHashSet::default(),
         scores: Definitions::new("a score"),
     };
     for mut line in lines(draft.document) {
@@ -134,6 +137,7 @@ impl<'a, Value> Definitions<'a, Value> {
 
 impl<'a> Declarations<'a> {
     fn read(&mut self, mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fault> {
+        let text = line.rest();
         let mut names = vec![identifier(&mut line)];
         loop {
             let mut before = line;
@@ -141,8 +145,9 @@ impl<'a> Declarations<'a> {
             match word.text {
                 ":" => return self.read_production(names, line, draft),
                 "=" => return (self.linearisations).define(&names, identifiers(line).collect()),
+                "=>" | "->" if !self.sequence_lines.insert(text) => return Ok(()),
                 "=>" | "->" => return self.sequences.define(&names, sequence(line, draft)?),
-                "" => return Err(line.expected("`:`, `=`, `=>` or a score, with spaces around it")),
+                "" => return Err(line.expected("`:`, `=`, `->` or a score, with spaces around it")),
                 _ if line.is_done() => return self.scores.define(&names, before.field_weight()?),
                 _ => names.push(word),
             }
@@ -180,7 +185,7 @@ impl<'a> Declarations<'a> {
                 spend(production.rhs.len())?;
                 let mut composition = Composition::default();
                 for &name in self.linearisations.require(function, "= s1 s2")? {
-                    let sequence = self.sequences.require(name, "=> 0:0 \"word\"")?;
+                    let sequence = self.sequences.require(name, "-> 0:0 \"word\"")?;
                     spend(1 + sequence.symbol_count())?;
                     composition.append(sequence);
                 }
@@ -268,23 +273,24 @@ pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
     directive::write_start(grammar, ":", out)?;
     directive::write_weights(grammar, ":", out)?;
     let name = |&id: &NonterminalId| &grammar.nonterminal(id).name;
+    let (function, sequence) = (free_prefix("f", grammar), free_prefix("s", grammar));
     let mut sequences = IndexSet::new();
     for (number, rule) in (1..).zip(&grammar.rules) {
-        write!(out, "f{number} : {} <-", name(&rule.lhs))?;
+        write!(out, "{function}{number} : {} <-", name(&rule.lhs))?;
         for child in &rule.rhs {
             write!(out, " {}", name(child))?;
         }
-        write!(out, "\nf{number} =")?;
+        write!(out, "\n{function}{number} =")?;
         for symbols in &rule.components {
-            write!(out, " s{}", sequences.insert_full(symbols).0 + 1)?;
+            write!(out, " {sequence}{}", sequences.insert_full(symbols).0 + 1)?;
         }
         match grammar.weights {
             WeightKind::None => writeln!(out)?,
-            _ => writeln!(out, "\nf{number} {}", rule.weight)?,
+            _ => writeln!(out, "\n{function}{number} {}", rule.weight)?,
         }
     }
     for (number, symbols) in (1..).zip(sequences) {
-        write!(out, "s{number} =>")?;
+        write!(out, "{sequence}{number} ->")?;
         for symbol in symbols {
             match *symbol {
                 Symbol::Terminal(word) => write!(out, " {}", Quoted(grammar.terminal(word)))?,
@@ -296,4 +302,19 @@ pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out)?;
     }
     directive::write_treebank_details(grammar, Marks::Treetools, ":", out)
+}
+
+/// A prefix that makes no nonterminal with any number, since all identifiers must differ.
+fn free_prefix(letter: &str, grammar: &Grammar) -> String {
+    let names = grammar
+        .nonterminals
+        .iter()
+        .map(|nonterminal| &nonterminal.name);
+    let stems = names.map(|name| name.trim_end_matches(|last: char| last.is_ascii_digit()));
+    let stems: FxHashSet<&str> = stems.collect();
+    let mut prefix = letter.to_owned();
+    while stems.contains(&*prefix) {
+        prefix.push('_');
+    }
+    prefix
 }

@@ -29,7 +29,7 @@ pub(super) fn recognises(line: Scanner) -> bool {
 }
 
 fn is_binarised(line: Scanner) -> bool {
-    line.rest().trim_end().ends_with("e]]]")
+    line.rest().ends_with("e]]]")
 }
 
 pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {

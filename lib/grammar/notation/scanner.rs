@@ -7,7 +7,7 @@ use super::number::parse_weight;
 use crate::grammar::draft::{Place, WrittenWeight};
 use crate::io::{Document, Fault};
 
-/// What is left of a line. It never begins with white space.
+/// What is left of a line. It neither begins nor ends with white space.
 #[derive(Clone, Copy)]
 pub(super) struct Scanner<'a> {
     document: &'a Document,
@@ -20,11 +20,11 @@ pub(super) struct Scanner<'a> {
 pub(super) fn all_lines(document: &Document) -> impl Iterator<Item = Scanner<'_>> {
     let mut start = 0;
     document.text.split_terminator('\n').map(move |line| {
-        let end = start + line.len();
-        start = end + 1;
+        let end = start + line.trim_end().len();
+        start += line.len() + 1;
         Scanner {
             document,
-            rest: line.trim_start(),
+            rest: line.trim(),
             end,
         }
     })
