@@ -126,12 +126,15 @@ impl<'a> Composition<'a> {
         component: usize,
         place: Place<'a>,
     ) -> Result<(), Fault> {
-        if child >= limits::RANK || component >= limits::FAN_OUT {
-            return Err(place.fault(format_args!(
-                "this variable is out of range: the limits are {} children and {} components",
-                limits::RANK,
-                limits::FAN_OUT
-            )));
+        for (index, limit, things) in [
+            (child, limits::RANK, "children"),
+            (component, limits::FAN_OUT, "components"),
+        ] {
+            if index >= limit {
+                return Err(place.fault(format_args!(
+                    "this variable is out of range: it is past the limit of {limit} {things}"
+                )));
+            }
         }
         self.push(Symbol::Variable(Variable {
             child: child as u16,

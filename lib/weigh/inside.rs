@@ -102,7 +102,8 @@ impl<'i, S: Semiring> Inside<'i, S> {
     pub(super) fn sentence_weight(&mut self, span: Span) -> Result<S, Limit> {
         let mut sum = S::ZERO;
         for end in self.paths.gap_starts(span.end).to_vec() {
-            self.meter.look_up(2 * self.representation.rules.starts().len());
+            self.meter
+                .look_up(2 * self.representation.rules.starts().len());
             self.meter.check()?;
             let words = self.paths.shared(Span::new(span.start, end));
             for &start in self.representation.rules.starts() {

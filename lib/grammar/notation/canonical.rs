@@ -136,9 +136,13 @@ fn parse<'a, Value: Deserialize<'a>>(line: Scanner<'a>, what: &str) -> Result<Va
     serde_json::from_str(line.rest()).map_err(|error| {
         let mut place = line.place();
         place.offset += error.column().saturating_sub(1);
-        if error.is_eof() {
+        if error.is_eof()
+            || error.is_syntax()
+                && error.column() >= line.rest().len()
+                && !line.rest().ends_with('}')
+        {
             return place.fault(format_args!(
-                "this line is cut off; write the grammar anew, with {what} on one line"
+                "this line is cut off; write the grammar anew, with each JSON object on one line"
             ));
         }
         let message = error.to_string();

@@ -34,8 +34,10 @@ pub(super) fn recognises(mut line: Scanner) -> bool {
         line.word();
         line.eat(":");
     }
-    let is_arrow = |name: &str| ARROWS.iter().any(|arrow| name.ends_with(arrow));
-    name(&mut line).is_ok_and(|name| !name.is_empty() && !is_arrow(&name)) && line.is_at("(")
+    let is_quoted = line.is_at("\"");
+    let is_name =
+        |name: &str| !name.is_empty() && !ARROWS.iter().any(|arrow| name.ends_with(arrow));
+    name(&mut line).is_ok_and(|name| is_quoted || is_name(&name)) && line.is_at("(")
 }
 
 pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {

@@ -23,7 +23,7 @@ impl Notation {
             // Any reader finds that there is no rule.
             return Ok(Self::Clauses);
         };
-        if first.is_at("{") && first.rest().contains("\":") {
+        if first.rest() == "{" || first.is_at("{") && first.rest().contains("\":") {
             return Ok(Self::Canonical);
         }
         if let Some(notation) = statements().find_map(Self::declared_by) {

@@ -21,7 +21,9 @@ pub(super) fn recognises(mut line: Scanner) -> bool {
     let has_weight = is_at_weight(line) && line.weight("").is_ok();
     let lhs = line.take_before(&ARROWS);
     let is_long_arrow = line.is_at(ARROWS[0]);
-    let has_components = line.rest().contains("[0,0]") || line.rest().contains("[0,0;");
+    let has_components = ["[0,0]", "[0,0;"]
+        .iter()
+        .any(|start| line.before_quotes().contains(start));
     !lhs.contains('(') && line.eat_any(&ARROWS) && (has_weight || is_long_arrow || has_components)
 }
 

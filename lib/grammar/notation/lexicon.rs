@@ -13,7 +13,7 @@ use crate::io::Fault;
 
 /// Whether `line` is a word with tags and weights.
 pub(super) fn recognises(mut line: Scanner) -> bool {
-    line.word();
+    word(&mut line);
     has_only_entries(line.rest())
 }
 
@@ -55,11 +55,12 @@ pub(super) fn read<'a>(
 
 /// The first field, which holds spaces only if a tab ends it and nothing else makes sense.
 fn word<'a>(line: &mut Scanner<'a>) -> &'a str {
+    let mut after_field = *line;
+    after_field.word();
     match line.rest().split_once('\t') {
         Some((words, entries))
             if words.len() <= limits::SYMBOL_BYTES
-                && words.contains(char::is_whitespace)
-                && !recognises(*line)
+                && !has_only_entries(after_field.rest())
                 && has_only_entries(entries) =>
         {
             line.take(words.len())

@@ -40,7 +40,7 @@ fn parse_number(text: &str) -> Result<f64, String> {
     let shown = || text.chars().take(30).collect::<String>();
     match text.parse().ok().or_else(|| parse_hexadecimal(text)) {
         Some(value) if !f64::is_nan(value) => Ok(value),
-        _ if text.replace(',', ".").parse::<f64>().is_ok() => Err(format!(
+        None if text.replace(',', ".").parse::<f64>().is_ok() => Err(format!(
             "the weight {} has a decimal comma, or one between thousands; \
              write a decimal point, and nothing between thousands",
             shown()
@@ -99,7 +99,7 @@ mod tests {
     fn what_is_no_weight_is_told_apart() {
         for (numerator, denominator, phrase) in [
             ("0,75", None, "decimal comma"),
-            ("NaN", None, "not a number"),
+            ("NaN", None, "is not a number"),
             ("inf", None, "too large"),
             ("1e-400", None, "too small"),
             ("0", Some("0"), "denominator"),

@@ -14,6 +14,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::directive;
+use super::number::looks_like_weight;
 use super::scanner::{Scanner, lines};
 use crate::grammar::clause::Quoted;
 use crate::grammar::draft::{Composition, Draft, Mention, NameId, Place, WrittenWeight};
@@ -56,14 +57,13 @@ struct Declarations<'a> {
 }
 
 pub(super) fn recognises_rule(line: Scanner) -> bool {
-    let words = line.rest().split_whitespace();
-    let mut words = words.skip_while(|word| !SEPARATORS.contains(word));
+    let mut words = line.rest().split_whitespace().peekable();
+    // A clause may begin `0.5 : A(x) <-`, and a terminal may hold anything.
+    let is_function = |word: &&str| !SEPARATORS.contains(word) && !word.contains(['"', '(']);
     line.rest().contains("<-")
-        && words.next() == Some(":")
-        && words
-            .next()
-            .is_some_and(|lhs| !lhs.ends_with(')') || !lhs.contains('('))
-        && words.next() == Some("<-")
+        && words.peek().is_some_and(|first| !looks_like_weight(first))
+        && words.find(|word| !is_function(word)) == Some(":")
+        && words.nth(1) == Some("<-")
 }
 
 pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {

@@ -22,7 +22,7 @@ const ARROW: &str = "-->";
 type Arguments<'a> = Vec<Vec<(usize, Place<'a>)>>;
 
 pub(super) fn recognises(line: Scanner) -> bool {
-    let Some((head, _)) = line.rest().split_once(ARROW) else {
+    let Some((head, _)) = line.before_quotes().split_once(ARROW) else {
         return false;
     };
     head.contains("([") && head.contains(|any: char| any.is_ascii_digit()) || is_binarised(line)

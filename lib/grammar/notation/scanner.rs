@@ -40,6 +40,11 @@ impl<'a> Scanner<'a> {
         self.rest
     }
 
+    /// What is left before the first quote, after which a terminal could look like anything.
+    pub(super) fn before_quotes(&self) -> &'a str {
+        self.rest.split(['"', '\'']).next().unwrap_or_default()
+    }
+
     pub(super) fn is_done(&self) -> bool {
         self.rest.is_empty()
     }
