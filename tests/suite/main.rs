@@ -1,3 +1,4 @@
 //! Tests that drive the real executables. They form one crate, so that they are linked once.
 
 mod common;
+mod notations;
