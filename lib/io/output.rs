@@ -7,6 +7,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use atomic_write_file::AtomicWriteFile;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::Fault;
 use super::escape::escape_within_layout;
@@ -94,6 +95,14 @@ impl Output {
     }
 }
 
+fn has_lost_its_reader(file: &File) -> bool {
+    let mut polled = [PollFd::new(file, PollFlags::empty())];
+    poll(&mut polled, Some(&Timespec::default())).is_ok()
+        && polled[0]
+            .revents()
+            .intersects(PollFlags::ERR | PollFlags::HUP)
+}
+
 #[cold]
 fn explain(name: &str, error: &io::Error) -> io::Error {
     if error.kind() == io::ErrorKind::BrokenPipe {
@@ -119,8 +128,14 @@ impl Write for Output {
     }
 
     /// Hands what was written to whoever reads the stream. Nobody can read a file yet.
+    ///
+    /// Even with nothing to hand over, it fails if the reader has left, so that a tool that goes on
+    /// reading without writing still ends with its pipe.
     fn flush(&mut self) -> io::Result<()> {
         match self.writer.get_ref() {
+            Sink::Stream(file) if self.writer.buffer().is_empty() && has_lost_its_reader(file) => {
+                Err(explain(&self.name, &io::ErrorKind::BrokenPipe.into()))
+            }
             Sink::Stream(_) => self
                 .writer
                 .flush()
