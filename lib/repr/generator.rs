@@ -63,7 +63,6 @@ pub(crate) enum Meaning {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct PairRecord {
-    cell: CellId,
     /// A terminal or a rule.
     owner: u32,
     /// The child that a variable belongs to, or one of the two marks below.
@@ -101,6 +100,13 @@ stored! {
     }
 }
 
+impl StoredRule<'_> {
+    /// What each bracket of its components costs: the even split (article, definition 5.17).
+    pub(crate) fn share(self) -> Cost {
+        Cost(self.cost().0 / (2 * self.fan_out()) as f64)
+    }
+}
+
 impl Generator {
     pub(super) fn new(rules: &Rules) -> Self {
         let mut generator = Self::without_transitions(rules);
@@ -119,7 +125,6 @@ impl Generator {
         let mut add_cell = |owner: u32, child: u32, size: usize| {
             let cell = CellId::new(cells.len() - 1);
             pairs.extend((0..size as u32).map(|component| PairRecord {
-                cell,
                 owner,
                 child,
                 component,
@@ -153,7 +158,7 @@ impl Generator {
 
     /// Cuts the rule's components at their variables, and gives the transition of each fragment.
     fn cut_up(&self, rule: StoredRule, fragments: &mut Vec<Vec<Bracket>>) -> Vec<Transition> {
-        let share = Cost(rule.cost().0 / (2 * rule.fan_out()) as f64);
+        let share = rule.share();
         let mut transitions = Vec::new();
         for component in 0..rule.fan_out() as u16 {
             let own = self.pair(Meaning::Component(rule.id, component));
@@ -236,10 +241,6 @@ impl Generator {
 
     pub(crate) fn cell_count(&self) -> usize {
         self.cells.len() - 1
-    }
-
-    pub(crate) fn cell_of(&self, pair: PairId) -> CellId {
-        self.pairs[pair.index()].cell
     }
 
     pub(crate) fn cell(&self, cell: CellId) -> impl ExactSizeIterator<Item = PairId> + use<> {

@@ -9,6 +9,7 @@ mod generator;
 mod order;
 mod rows;
 mod rules;
+mod spelling;
 mod split;
 mod steps;
 mod table;

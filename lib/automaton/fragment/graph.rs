@@ -1,0 +1,255 @@
+//! An automaton over fragments, seen as its product with the finite generator: states, and the arcs
+//! between them.
+
+use std::collections::VecDeque;
+
+use super::index::Fragments;
+use super::model::{Automaton, NodeId};
+use super::node_sets::NodeSets;
+use crate::cost::Cost;
+use crate::repr::{FragmentId, GeneratorState, Lists};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct State {
+    pub(crate) node: NodeId,
+    pub(crate) control: GeneratorState,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
+
+/// An arc, as seen from one of its ends.
+#[derive(Clone, Copy)]
+pub(crate) struct Hop<'a> {
+    /// Its other end.
+    pub(crate) next: State,
+    pub(crate) fragment: FragmentId,
+    pub(crate) cost: Cost,
+    pub(crate) tokens: &'a [String],
+}
+
+pub(crate) struct Graph<'a> {
+    pub(crate) automaton: &'a Automaton,
+    pub(crate) fragments: &'a Fragments<'a>,
+    direction: Direction,
+    /// For each generator state, the index and the other end of each loop that begins there.
+    loops: Lists<[u32; 2]>,
+    /// Likewise the first node and the index of each move, by that node.
+    moves: Lists<[u32; 2]>,
+}
+
+impl Direction {
+    fn orient<T>(self, source: T, target: T) -> (T, T) {
+        match self {
+            Self::Forward => (source, target),
+            Self::Backward => (target, source),
+        }
+    }
+}
+
+impl<'a> Graph<'a> {
+    pub(crate) fn new(
+        automaton: &'a Automaton,
+        fragments: &'a Fragments,
+        direction: Direction,
+    ) -> Self {
+        let controls = |fragment| {
+            let transition = fragments.transition(fragment);
+            direction.orient(transition.source, transition.target)
+        };
+        let loops = (0..).zip(&automaton.loops).map(|(index, arcs)| {
+            let (near, far) = controls(arcs.fragment);
+            (near.index(), [index, far.0])
+        });
+        let mut moves = Vec::from_iter((0..).zip(&automaton.moves).map(|(index, arc)| {
+            (
+                controls(arc.fragment).0.index(),
+                [direction.orient(arc.from, arc.to).0.0, index],
+            )
+        }));
+        moves.sort_unstable();
+        let count = fragments.generator.state_count();
+        Self {
+            automaton,
+            fragments,
+            direction,
+            loops: Lists::grouped(count, loops),
+            moves: Lists::grouped(count, moves),
+        }
+    }
+
+    /// The initial states or, going backwards, the final ones with their costs.
+    pub(crate) fn origins(&self) -> Vec<(State, Cost)> {
+        let generator = self.fragments.generator;
+        let starts = self.fragments.rules.starts().iter();
+        match self.direction {
+            Direction::Forward => starts
+                .map(|&start| {
+                    (
+                        State {
+                            node: NodeId(0),
+                            control: generator.before(start, 0),
+                        },
+                        Cost::ZERO,
+                    )
+                })
+                .collect(),
+            Direction::Backward => itertools::iproduct!(&self.automaton.finals, starts)
+                .map(|(&(node, cost), &start)| {
+                    (
+                        State {
+                            node,
+                            control: generator.after(start, 0),
+                        },
+                        cost,
+                    )
+                })
+                .collect(),
+        }
+    }
+
+    pub(crate) fn hops(&self, state: State) -> impl Iterator<Item = Hop<'a>> {
+        let loops = self.loops.get(state.control.index()).iter();
+        let present = loops.filter(move |&&[index, _]| {
+            self.automaton.presence.contains(index as usize, state.node)
+        });
+        let loops = present.map(move |&[index, far]| {
+            let arcs = self.automaton.loops[index as usize];
+            let next = State {
+                node: state.node,
+                control: GeneratorState(far),
+            };
+            Hop {
+                next,
+                fragment: arcs.fragment,
+                cost: arcs.cost,
+                tokens: &[],
+            }
+        });
+        loops.chain(self.moves_at(state))
+    }
+
+    fn moves_at(&self, state: State) -> impl Iterator<Item = Hop<'a>> {
+        let moves = self.moves.get(state.control.index());
+        let rest = &moves[moves.partition_point(|&[node, _]| node < state.node.0)..];
+        rest.iter()
+            .take_while(move |&&[node, _]| node == state.node.0)
+            .map(|&[_, index]| self.hop(index))
+    }
+
+    fn hop(&self, index: u32) -> Hop<'a> {
+        let arc = &self.automaton.moves[index as usize];
+        let transition = self.fragments.transition(arc.fragment);
+        let source = State {
+            node: arc.from,
+            control: transition.source,
+        };
+        let (_, next) = self.direction.orient(
+            source,
+            State {
+                node: arc.to,
+                control: transition.target,
+            },
+        );
+        Hop {
+            next,
+            fragment: arc.fragment,
+            cost: arc.cost,
+            tokens: &arc.tokens,
+        }
+    }
+
+    /// For each generator state, the nodes at which it can be reached from the origins.
+    pub(crate) fn reachable(&self) -> NodeSets {
+        self.reachable_at_once()
+            .unwrap_or_else(|| self.reachable_state_by_state())
+    }
+
+    fn nowhere(&self) -> NodeSets {
+        NodeSets::new(
+            self.fragments.generator.state_count(),
+            self.automaton.node_count,
+        )
+    }
+
+    fn reachable_state_by_state(&self) -> NodeSets {
+        let mut reached = self.nowhere();
+        let mut is_new = |state: &State| reached.insert(state.control.index(), state.node);
+        let mut agenda = Vec::from_iter(
+            self.origins()
+                .into_iter()
+                .map(|(state, _)| state)
+                .filter(&mut is_new),
+        );
+        while let Some(state) = agenda.pop() {
+            agenda.extend(self.hops(state).map(|hop| hop.next).filter(&mut is_new));
+        }
+        reached
+    }
+
+    /// Guesses that every move can be reached, follows the loops at all nodes at once, and drops
+    /// the moves that prove out of reach. If all moves lead to higher nodes, a guess that bears
+    /// itself out is right. `None` if that is not so, or takes more than a few rounds.
+    fn reachable_at_once(&self) -> Option<NodeSets> {
+        const ROUNDS: usize = 6;
+        if self.automaton.moves.iter().any(|arc| arc.from >= arc.to) {
+            return None;
+        }
+        let near = |control| {
+            self.moves
+                .get(control)
+                .iter()
+                .map(move |&[node, index]| (control, NodeId(node), index))
+        };
+        let mut guess = Vec::from_iter((0..self.moves.len()).flat_map(near));
+        for _ in 0..ROUNDS {
+            let entered = guess.iter().map(|&(.., index)| self.hop(index).next);
+            let reached = self.along_loops(
+                self.origins()
+                    .into_iter()
+                    .map(|(state, _)| state)
+                    .chain(entered),
+            );
+            let guessed = guess.len();
+            guess.retain(|&(control, node, _)| reached.contains(control, node));
+            if guess.len() == guessed {
+                return Some(reached);
+            }
+        }
+        None
+    }
+
+    fn along_loops(&self, seeds: impl Iterator<Item = State>) -> NodeSets {
+        let mut reached = self.nowhere();
+        let mut is_waiting = vec![false; self.loops.len()];
+        let mut agenda = VecDeque::new();
+        for State { node, control } in seeds {
+            reached.insert(control.index(), node);
+            agenda.extend(
+                (!std::mem::replace(&mut is_waiting[control.index()], true))
+                    .then_some(control.index()),
+            );
+        }
+        let mut here = Vec::new();
+        while let Some(control) = agenda.pop_front() {
+            is_waiting[control] = false;
+            reached.words(control).clone_into(&mut here);
+            for &[index, far] in self.loops.get(control) {
+                let passed = here
+                    .iter()
+                    .zip(self.automaton.presence.words(index as usize));
+                let far = far as usize;
+                if reached.unite(far, passed.map(|(here, present)| here & present))
+                    && !is_waiting[far]
+                {
+                    is_waiting[far] = true;
+                    agenda.push_back(far);
+                }
+            }
+        }
+        reached
+    }
+}

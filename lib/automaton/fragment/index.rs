@@ -1,0 +1,207 @@
+//! The generator's fragments, indexed once for all sentences.
+
+use std::ops::Range;
+
+use fixedbitset::FixedBitSet;
+
+use crate::grammar::{NonterminalId, RuleId, Symbol, TerminalId};
+use crate::repr::{
+    FragmentId, Generator, GeneratorState, Lists, Meaning, PairId, Representation, Rules,
+    Transition,
+};
+
+/// A component of a rule, and so a rule of the context-free approximation (2019 paper,
+/// definition 8).
+pub(crate) struct Component {
+    rule: RuleId,
+    /// A number as good as random, but those of a rule's components add up to 0, and so do those in
+    /// a multiple Dyck word.
+    pub(crate) charge: u32,
+    /// One more than it has variables.
+    fragments: Range<u32>,
+}
+
+impl Component {
+    pub(crate) fn fragments(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = FragmentId> + ExactSizeIterator + use<> {
+        self.fragments.clone().map(FragmentId)
+    }
+}
+
+pub(crate) struct Fragments<'r> {
+    pub(crate) representation: &'r Representation,
+    pub(crate) rules: &'r Rules,
+    pub(crate) generator: &'r Generator,
+    /// In the order of their fragments.
+    components: Vec<Component>,
+    /// For each fragment, its place in `components`.
+    owners: Vec<u32>,
+    /// Those without terminals.
+    pub(super) silent: Vec<FragmentId>,
+    /// The others, by their first terminal.
+    by_terminal: Lists<FragmentId>,
+    by_lhs: Lists<RuleId>,
+    /// Once for each time that a rule has the nonterminal as a child.
+    by_child: Lists<RuleId>,
+}
+
+impl<'r> Fragments<'r> {
+    pub(crate) fn new(representation: &'r Representation) -> Self {
+        let Representation {
+            rules, generator, ..
+        } = representation;
+        let (mut components, mut owners) = (Vec::new(), Vec::new());
+        for rule in rules.iter() {
+            let mut sum = 0u32;
+            for index in 0..rule.fan_out() {
+                let is_last = index + 1 == rule.fan_out();
+                let charge = if is_last {
+                    sum.wrapping_neg()
+                } else {
+                    crc32fast::hash(&(components.len() as u32).to_le_bytes())
+                };
+                sum = sum.wrapping_add(charge);
+                let variables = rule
+                    .component(index)
+                    .filter(|symbol| matches!(symbol, Symbol::Variable(_)));
+                let first = owners.len() as u32;
+                owners.resize(
+                    owners.len() + 1 + variables.count(),
+                    components.len() as u32,
+                );
+                components.push(Component {
+                    rule: rule.id,
+                    charge,
+                    fragments: first..owners.len() as u32,
+                });
+            }
+        }
+        let all = FragmentId::all(owners.len());
+        let first_terminal = |fragment| terminals(generator, fragment).next();
+        let by_terminal = all
+            .clone()
+            .filter_map(|fragment| Some((first_terminal(fragment)?.index(), fragment)));
+        let by_lhs = rules.iter().map(|rule| (rule.lhs().index(), rule.id));
+        let by_child = rules.iter().flat_map(|rule| {
+            rule.children()
+                .iter()
+                .map(move |child| (child.index(), rule.id))
+        });
+        Self {
+            representation,
+            rules,
+            generator,
+            components,
+            owners,
+            by_terminal: Lists::grouped(rules.terminal_count(), by_terminal),
+            silent: all
+                .filter(|&fragment| first_terminal(fragment).is_none())
+                .collect(),
+            by_lhs: Lists::grouped(rules.nonterminal_count(), by_lhs),
+            by_child: Lists::grouped(rules.nonterminal_count(), by_child),
+        }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.owners.len()
+    }
+
+    /// Those of the user's rules. The rules of given tags come after them, with one fragment each.
+    pub(crate) fn own(&self) -> impl ExactSizeIterator<Item = FragmentId> + use<> {
+        FragmentId::all(self.count() - (self.rules.len() - self.rules.own_count()))
+    }
+
+    pub(crate) fn components(&self) -> &[Component] {
+        &self.components
+    }
+
+    pub(crate) fn rule(&self, fragment: FragmentId) -> RuleId {
+        self.components[self.owners[fragment.index()] as usize].rule
+    }
+
+    #[inline]
+    pub(crate) fn transition(&self, fragment: FragmentId) -> Transition {
+        self.generator.transitions()[fragment.index()]
+    }
+
+    pub(crate) fn terminals(&self, fragment: FragmentId) -> impl Iterator<Item = TerminalId> {
+        terminals(self.generator, fragment)
+    }
+
+    /// The state in which the closing bracket of a variable is read. `None` for other pairs.
+    pub(crate) fn state_before_closing(&self, pair: PairId) -> Option<GeneratorState> {
+        let Meaning::Variable(rule, variable) = self.generator.meaning(pair) else {
+            return None;
+        };
+        let child = self.rules.get(rule).children()[usize::from(variable.child)];
+        Some(self.generator.after(child, variable.component))
+    }
+
+    pub(super) fn beginning_with(&self, terminal: TerminalId) -> &[FragmentId] {
+        self.by_terminal.get(terminal.index())
+    }
+
+    /// The rules that occur in some complete derivation that reads only the given fragments.
+    pub(crate) fn useful_rules(&self, is_available: impl Fn(FragmentId) -> bool) -> FixedBitSet {
+        let lacking = self.lacking_children(is_available);
+        let mut useful = FixedBitSet::with_capacity(self.rules.len());
+        let mut reached = FixedBitSet::with_capacity(self.rules.nonterminal_count());
+        let mut agenda = self.rules.starts().to_vec();
+        agenda
+            .iter()
+            .for_each(|start| reached.insert(start.index()));
+        while let Some(lhs) = agenda.pop() {
+            for &rule in self
+                .by_lhs
+                .get(lhs.index())
+                .iter()
+                .filter(|rule| lacking[rule.index()] == 0)
+            {
+                useful.insert(rule.index());
+                let children = self.rules.get(rule).children().iter();
+                agenda.extend(children.filter(|child| !reached.put(child.index())));
+            }
+        }
+        useful
+    }
+
+    /// For each rule, how many of its children derive nothing, and one more if it lacks a fragment.
+    /// So the productive rules (thesis, definition 60) get 0.
+    fn lacking_children(&self, is_available: impl Fn(FragmentId) -> bool) -> Vec<u32> {
+        let mut lacking = Vec::with_capacity(self.rules.len());
+        let mut agenda: Vec<NonterminalId> = Vec::new();
+        for rule in self.rules.iter() {
+            let is_whole = self
+                .generator
+                .fragments_of(rule.id)
+                .map(FragmentId::new)
+                .all(&is_available);
+            let count = rule.children().len() as u32 + u32::from(!is_whole);
+            lacking.push(count);
+            agenda.extend((count == 0).then(|| rule.lhs()));
+        }
+        let mut productive = FixedBitSet::with_capacity(self.rules.nonterminal_count());
+        while let Some(child) = agenda.pop() {
+            if productive.put(child.index()) {
+                continue;
+            }
+            for &rule in self.by_child.get(child.index()) {
+                lacking[rule.index()] -= 1;
+                agenda.extend((lacking[rule.index()] == 0).then(|| self.rules.get(rule).lhs()));
+            }
+        }
+        lacking
+    }
+}
+
+fn terminals(generator: &Generator, fragment: FragmentId) -> impl Iterator<Item = TerminalId> {
+    let opening = generator
+        .fragment(fragment)
+        .iter()
+        .filter(|bracket| bracket.is_opening());
+    opening.filter_map(|bracket| match generator.meaning(bracket.pair()) {
+        Meaning::Terminal(terminal) => Some(terminal),
+        Meaning::Component(..) | Meaning::Variable(..) => None,
+    })
+}

@@ -1,0 +1,111 @@
+//! A table of bit sets, each over the nodes of one automaton.
+
+use serde::{Deserialize, Serialize};
+
+use super::model::NodeId;
+
+const BITS: usize = u64::BITS as usize;
+
+/// The most words in one table: 256 MiB.
+const LARGEST: usize = 32 << 20;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct NodeSets {
+    /// The words in each set.
+    width: usize,
+    words: Vec<u64>,
+}
+
+impl NodeSets {
+    /// Whether a table of this size is within the limit.
+    pub(crate) fn fit(count: usize, node_count: usize) -> bool {
+        count.saturating_mul(node_count.div_ceil(BITS)) <= LARGEST
+    }
+
+    /// `count` empty sets.
+    pub(crate) fn new(count: usize, node_count: usize) -> Self {
+        let width = node_count.div_ceil(BITS);
+        Self {
+            width,
+            words: vec![0; count * width],
+        }
+    }
+
+    /// `count` sets of all nodes.
+    pub(crate) fn full(count: usize, node_count: usize) -> Self {
+        Self {
+            width: node_count.div_ceil(BITS),
+            words: Self::everywhere(node_count).repeat(count),
+        }
+    }
+
+    /// The words of the set of all nodes.
+    fn everywhere(node_count: usize) -> Vec<u64> {
+        let word = |first: usize| u64::MAX >> (BITS - (node_count - first).min(BITS));
+        (0..node_count).step_by(BITS).map(word).collect()
+    }
+
+    /// Whether this is a table of `count` sets, with no member from `node_count` on.
+    pub(crate) fn has_shape(&self, count: usize, node_count: usize) -> bool {
+        let all = Self::everywhere(node_count);
+        self.width == all.len()
+            && self.words.len() == count * self.width
+            && self
+                .words
+                .iter()
+                .zip(all.iter().cycle())
+                .all(|(word, all)| word & !all == 0)
+    }
+
+    /// Adds a set, given by its words.
+    pub(crate) fn push(&mut self, words: impl IntoIterator<Item = u64>) {
+        self.words.extend(words);
+    }
+
+    pub(crate) fn push_empty(&mut self) {
+        self.words.resize(self.words.len() + self.width, 0);
+    }
+
+    #[inline]
+    pub(crate) fn words(&self, set: usize) -> &[u64] {
+        &self.words[set * self.width..][..self.width]
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, set: usize, node: NodeId) -> bool {
+        self.words[set * self.width + node.index() / BITS] >> (node.index() % BITS) & 1 == 1
+    }
+
+    /// Returns whether the node is new to the set.
+    #[inline]
+    pub(crate) fn insert(&mut self, set: usize, node: NodeId) -> bool {
+        let is_new = !self.contains(set, node);
+        self.words[set * self.width + node.index() / BITS] |= 1 << (node.index() % BITS);
+        is_new
+    }
+
+    /// Adds the members of another set, given by its words. Returns whether any was new.
+    #[inline]
+    pub(crate) fn unite(&mut self, set: usize, others: impl IntoIterator<Item = u64>) -> bool {
+        let mut new = 0;
+        for (word, other) in self.words[set * self.width..][..self.width]
+            .iter_mut()
+            .zip(others)
+        {
+            new |= other & !*word;
+            *word |= other;
+        }
+        new != 0
+    }
+
+    pub(crate) fn members(&self, set: usize) -> impl Iterator<Item = NodeId> {
+        self.words(set)
+            .iter()
+            .enumerate()
+            .flat_map(|(index, &word)| {
+                let nonempty = |rest: u64| (rest != 0).then_some(rest);
+                std::iter::successors(nonempty(word), move |rest| nonempty(rest & (rest - 1)))
+                    .map(move |rest| NodeId::new(index * BITS + rest.trailing_zeros() as usize))
+            })
+    }
+}

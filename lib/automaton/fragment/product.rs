@@ -1,0 +1,132 @@
+//! The weighted product of a filter and a generator (thesis, definitions 46 and 66), trimmed.
+//!
+//! The push-down generator has the finite one's transitions, and its instructions can be read off
+//! their fragments. So the two products differ only in their kind.
+
+use clap::{Args, ValueEnum};
+
+use super::graph::{Direction, Graph};
+use super::index::Fragments;
+use super::model::{Automaton, AutomatonKind, Loop, NodeId, Subject};
+use super::node_sets::NodeSets;
+use super::pushdown::approximate;
+use crate::cost::Cost;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+enum GeneratorKind {
+    /// A finite automaton, which also accepts words whose brackets do not match
+    #[default]
+    Finite,
+    /// A push-down automaton, which accepts only the Dyck words among those
+    PushDown,
+}
+
+#[derive(Args, Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct GeneratorFlags {
+    /// Which generator to intersect the filter with
+    #[arg(long, value_enum, value_name = "KIND", default_value_t)]
+    generator: GeneratorKind,
+
+    /// Use the push-down generator's finite approximation, which remembers the top D symbols
+    #[arg(long, value_name = "D")]
+    depth: Option<u8>,
+}
+
+impl GeneratorFlags {
+    pub(crate) fn kind(self) -> AutomatonKind {
+        match (self.depth, self.generator) {
+            (Some(0), _) | (None, GeneratorKind::Finite) => AutomatonKind::Finite,
+            (None, GeneratorKind::PushDown) => AutomatonKind::PushDown,
+            (Some(depth), _) => AutomatonKind::Depth(depth),
+        }
+    }
+}
+
+impl Automaton {
+    /// The generator alone, to be shown: one node, with a loop for each of the user's fragments.
+    pub(crate) fn generator(fragments: &Fragments) -> Self {
+        let subject = Subject {
+            id: "generator".into(),
+            ..Subject::default()
+        };
+        Self {
+            finals: vec![(NodeId(0), Cost::ZERO)],
+            loops: fragments
+                .own()
+                .map(|fragment| Loop {
+                    fragment,
+                    cost: fragments.transition(fragment).cost,
+                })
+                .collect(),
+            presence: NodeSets::full(fragments.own().len(), 1),
+            ..Self::empty(subject, AutomatonKind::Finite, 1)
+        }
+    }
+
+    /// The trimmed product of this filter and the generator of the given kind.
+    pub(crate) fn intersect(self, kind: AutomatonKind, fragments: &Fragments) -> Self {
+        let finite = self.weighted(fragments).trimmed(fragments);
+        match kind {
+            AutomatonKind::Depth(depth) => {
+                approximate(&finite, depth, fragments).trimmed(fragments)
+            }
+            _ => Self { kind, ..finite },
+        }
+    }
+
+    /// The product of this filter and the finite generator, with every arc kept. Each gets its
+    /// fragment's share of its rule's cost (article, definition 5.17).
+    pub(crate) fn weighted(mut self, fragments: &Fragments) -> Self {
+        self.loops
+            .iter_mut()
+            .for_each(|arcs| arcs.cost += fragments.transition(arcs.fragment).cost);
+        self.moves
+            .iter_mut()
+            .for_each(|arc| arc.cost += fragments.transition(arc.fragment).cost);
+        Self {
+            kind: AutomatonKind::Finite,
+            ..self
+        }
+    }
+
+    /// Keeps the arcs that lie on accepting runs.
+    pub(crate) fn trimmed(mut self, fragments: &Fragments) -> Self {
+        if !NodeSets::fit(fragments.generator.state_count(), self.node_count) {
+            return Self::too_large(self.subject, self.kind);
+        }
+        let reachable = |direction| Graph::new(&self, fragments, direction).reachable();
+        let (forward, backward) = (
+            reachable(Direction::Forward),
+            reachable(Direction::Backward),
+        );
+        let ends = |fragment| {
+            let transition = fragments.transition(fragment);
+            (transition.source.index(), transition.target.index())
+        };
+        self.moves.retain(|arc| {
+            let (source, target) = ends(arc.fragment);
+            forward.contains(source, arc.from) && backward.contains(target, arc.to)
+        });
+        let mut presence = NodeSets::new(0, self.node_count);
+        let mut indices = 0..;
+        self.loops.retain(|arcs| {
+            let (source, target) = ends(arcs.fragment);
+            let present = self.presence.words(indices.next().unwrap_or_default());
+            let kept = itertools::izip!(present, forward.words(source), backward.words(target))
+                .map(|(present, forward, backward)| present & forward & backward);
+            let is_kept = kept.clone().any(|word| word != 0);
+            if is_kept {
+                presence.push(kept);
+            }
+            is_kept
+        });
+        let ends = fragments
+            .rules
+            .starts()
+            .iter()
+            .map(|&start| fragments.generator.after(start, 0));
+        self.finals
+            .retain(|&(node, _)| ends.clone().any(|end| forward.contains(end.index(), node)));
+        Self { presence, ..self }
+    }
+}
