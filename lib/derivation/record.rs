@@ -148,9 +148,13 @@ impl<'a> Records<'a> {
         )?;
         // The next derivation may be long in coming.
         if self.written == 1 && self.wanted() > 0 {
-            self.output.flush()?;
+            self.flush()?;
         }
         Ok(())
+    }
+
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        Ok(self.output.flush()?)
     }
 
     /// A repaired tree, and why there is no derivation.

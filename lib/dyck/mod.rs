@@ -1,1 +1,19 @@
-//! dyck.
+//! Bracket words: listing them from a product, testing them for membership in the multiple Dyck
+//! language, and reading derivations or repaired trees off them.
+
+mod alphabet;
+mod candidate;
+mod cow;
+mod enumerate;
+mod fallback;
+mod member;
+mod published;
+mod report;
+
+pub(crate) use alphabet::Alphabet;
+pub(crate) use candidate::{Candidate, Ending, to_brackets};
+pub(crate) use enumerate::{Consumer, EnumerationFlags, Enumerator};
+pub(crate) use fallback::{Nearest, Repairer};
+pub(crate) use member::{Membership, MembershipFlag, Tester, Verdict};
+pub(crate) use published::{PublishedFlags, PublishedParser};
+pub(crate) use report::Report;

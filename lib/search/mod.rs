@@ -15,6 +15,7 @@ mod listing;
 mod parser;
 mod searcher;
 
+pub(crate) use extract::Reading;
 pub use limits::Limit;
 pub(crate) use limits::{DEFAULT_BUDGET, LARGEST_CHART, LONGEST_SENTENCE, Meter};
 pub use parser::{Parse, Parser, Parses};

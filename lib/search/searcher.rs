@@ -80,6 +80,16 @@ impl SearchFlags {
             ..Self::default()
         }
     }
+
+    /// A meter for one sentence, from now on.
+    pub(crate) fn meter(self) -> Meter {
+        Meter::new(self.budget, self.deadline())
+    }
+
+    fn deadline(self) -> Option<Instant> {
+        self.time_limit
+            .and_then(|limit| Instant::now().checked_add(limit))
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -142,10 +152,7 @@ impl<'r> Searcher<'r> {
     /// The derivations of a lattice, best first. No work is done until one is asked for.
     pub(crate) fn derivations<L: Borrow<Lattice>>(&mut self, lattice: L) -> Derivations<'_, 'r, L> {
         Derivations {
-            deadline: self
-                .flags
-                .time_limit
-                .and_then(|limit| Instant::now().checked_add(limit)),
+            deadline: self.flags.deadline(),
             searcher: self,
             lattice,
             state: State::Fresh,

@@ -1,0 +1,139 @@
+//! Named brackets with a partition and sorts: a grammar's (thesis, definitions 48 and 78), or a
+//! user's own.
+
+use std::ops::Range;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::io::{Fault, Text};
+use crate::repr::{Bracket, CellId, Meaning, PairId, Representation};
+
+#[derive(Default)]
+pub(crate) struct Alphabet {
+    /// In the order of the brackets' ids.
+    names: IndexSet<Box<str>, FxBuildHasher>,
+    cell_of: Vec<CellId>,
+    cells: Vec<Cell>,
+    /// Whether each name is one character, so that a word needs no spaces.
+    is_terse: bool,
+}
+
+struct Cell {
+    pairs: Range<u32>,
+    /// `None` for a terminal's.
+    sort: Option<u32>,
+}
+
+impl Alphabet {
+    pub(crate) fn of(representation: &Representation) -> Self {
+        let generator = &representation.generator;
+        let mut alphabet = Self::default();
+        let brackets = Bracket::all(2 * generator.pair_count());
+        alphabet
+            .names
+            .extend(brackets.map(|bracket| representation.spell(bracket).into()));
+        for cell in CellId::all(generator.cell_count()) {
+            let sort = generator
+                .cell(cell)
+                .next()
+                .and_then(|pair| match generator.meaning(pair) {
+                    Meaning::Terminal(_) => None,
+                    Meaning::Component(..) => Some(0),
+                    Meaning::Variable(_, variable) => Some(variable.child.into()),
+                });
+            alphabet.add_cell(generator.cell(cell).len(), sort);
+        }
+        alphabet
+    }
+
+    /// Reads a cell a line: opening and closing brackets in turn, separated by white space. Each
+    /// cell has a sort of its own.
+    pub(crate) fn read(text: Text) -> Result<Self, Fault> {
+        let file = text.name().clone();
+        let mut alphabet = Self::default();
+        for line in text {
+            let line = line?;
+            let names = Vec::from_iter(line.text.split_whitespace());
+            if names.len() % 2 == 1 {
+                return Err(line.fault("a bracket lacks its partner; write a cell as pairs with spaces between the brackets, such as `( ) < >`"));
+            }
+            if let Some(name) = names
+                .iter()
+                .find(|&&name| !alphabet.names.insert(name.into()))
+            {
+                return Err(line.fault(format!(
+                    "the bracket {name} stands twice; it can belong to one pair only"
+                )));
+            }
+            if !names.is_empty() {
+                alphabet.add_cell(names.len() / 2, Some(alphabet.cells.len() as u32));
+            }
+        }
+        if alphabet.cells.is_empty() {
+            return Err(Fault::new(
+                &file,
+                "the partition is empty; write one cell a line, such as `( ) < >`",
+            ));
+        }
+        alphabet.is_terse = alphabet.names.iter().all(|name| name.chars().count() == 1);
+        Ok(alphabet)
+    }
+
+    fn add_cell(&mut self, size: usize, sort: Option<u32>) {
+        let first = self.cell_of.len() as u32;
+        self.cell_of
+            .extend(std::iter::repeat_n(CellId::new(self.cells.len()), size));
+        self.cells.push(Cell {
+            pairs: first..first + size as u32,
+            sort,
+        });
+    }
+
+    pub(crate) fn name(&self, bracket: Bracket) -> &str {
+        &self.names[bracket.index()]
+    }
+
+    /// The names, with spaces between them.
+    pub(crate) fn spell(&self, word: &[Bracket]) -> String {
+        let mut text = String::with_capacity(10 * word.len());
+        for (place, &bracket) in word.iter().enumerate() {
+            text.extend((place > 0).then_some(' '));
+            text.push_str(self.name(bracket));
+        }
+        text
+    }
+
+    /// The brackets of a word, or what is wrong with it.
+    pub(crate) fn parse(&self, text: &str) -> Result<Vec<Bracket>, String> {
+        let find = |name: &str| {
+            let found = self.names.get_index_of(name).map(Bracket::new);
+            found.ok_or_else(|| format!("\"{name}\" is no bracket of the partition"))
+        };
+        let names = text.split_whitespace();
+        match self.is_terse {
+            true => names
+                .flat_map(|run| run.split_inclusive(|_| true))
+                .map(find)
+                .collect(),
+            false => names.map(find).collect(),
+        }
+    }
+
+    pub(super) fn cell_of(&self, pair: PairId) -> CellId {
+        self.cell_of[pair.index()]
+    }
+
+    /// The pairs of the cell that has this one.
+    pub(super) fn linked(&self, pair: PairId) -> impl ExactSizeIterator<Item = PairId> + use<> {
+        self.cells[self.cell_of(pair).index()]
+            .pairs
+            .clone()
+            .map(PairId)
+    }
+
+    /// `None` for the brackets of a terminal.
+    pub(super) fn sort(&self, pair: PairId) -> Option<u32> {
+        self.cells[self.cell_of(pair).index()].sort
+    }
+}

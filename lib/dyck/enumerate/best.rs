@@ -1,0 +1,403 @@
+//! Lazy k-best (Huang and Chiang 2005, algorithm 3) over the items of a reduct grammar, whose best
+//! costs are known. Back links are worked out only for the items that some word needs.
+//!
+//! Cycles do no harm: an item's next derivation waits only for the successors of parts of its last
+//! one, and those parts came earlier.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashMap;
+
+use super::reduct::{Item, Production, Reduct, Symbol, SymbolId};
+use super::split::Role;
+use super::{Stop, Words};
+use crate::automaton::NodeId;
+use crate::cost::Cost;
+use crate::dyck::candidate::Candidate;
+use crate::id::id;
+use crate::repr::FragmentId;
+use crate::search::{Limit, Meter};
+
+/// The best cost of each item.
+pub(super) trait Inside {
+    fn cost(&self, item: Item) -> Cost;
+
+    /// At least those nodes where `left` can end, in a pair between two nodes.
+    fn cuts(&self, left: SymbolId, from: NodeId, to: NodeId) -> impl Iterator<Item = NodeId>;
+
+    /// The least cost of an item that the beam dropped.
+    fn hidden(&self) -> Cost;
+}
+
+id!(
+    /// An item that has been asked for, or the goal.
+    ListId
+);
+
+const GOAL: ListId = ListId(0);
+/// No child, or one that has not been looked up.
+const NO_LIST: ListId = ListId(u32::MAX);
+
+/// A derivation of an item.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Derivation {
+    cost: Cost,
+    /// Among the item's productions, the arcs, the nodes to cut at, or the ways to accept.
+    edge: u32,
+    /// The sum of the charges of its components.
+    balance: u32,
+    children: [ListId; 2],
+    ranks: [u32; 2],
+}
+
+/// The cheapest is the greatest, as the heap wants it.
+impl Ord for Derivation {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        // Costs are not negative, so their bits have their order.
+        other.cost.0.to_bits().cmp(&self.cost.0.to_bits())
+    }
+}
+
+impl PartialOrd for Derivation {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+#[derive(Default)]
+struct List {
+    /// `None` for the goal.
+    item: Option<Item>,
+    found: Vec<Derivation>,
+    waiting: BinaryHeap<Derivation>,
+    /// Whether the last one found has yet to offer its successors.
+    owes_successors: bool,
+}
+
+impl List {
+    /// Whether it is known if there is a derivation of this rank.
+    #[inline]
+    fn has_decided(&self, rank: u32) -> bool {
+        (rank as usize) < self.found.len() || (!self.owes_successors && self.waiting.is_empty())
+    }
+}
+
+pub(super) struct BestWords<'b, I> {
+    reduct: &'b Reduct<'b>,
+    inside: &'b I,
+    lists: Vec<List>,
+    ids: FxHashMap<Item, ListId>,
+    /// Each start symbol's item up to each final node, with that node's cost.
+    accepting: Vec<(Item, Cost)>,
+    /// The lists whose next derivation is wanted, the most urgent last.
+    wanted: Vec<ListId>,
+}
+
+impl<'b, I: Inside> BestWords<'b, I> {
+    pub(super) fn new(reduct: &'b Reduct, inside: &'b I) -> Self {
+        let ends = itertools::iproduct!(&reduct.product.finals, reduct.starts());
+        let accepting =
+            Vec::from_iter(ends.map(|(&(node, cost), start)| ((start, NodeId(0), node), cost)));
+        let costs = accepting
+            .iter()
+            .map(|&(item, cost)| inside.cost(item) + cost);
+        let goal = List {
+            waiting: first_derivations(costs.enumerate()),
+            ..List::default()
+        };
+        Self {
+            reduct,
+            inside,
+            lists: vec![goal],
+            ids: FxHashMap::default(),
+            accepting,
+            wanted: Vec::new(),
+        }
+    }
+
+    /// The best word of an item whose cost is finite.
+    pub(super) fn best_of(&mut self, item: Item, meter: &mut Meter) -> Result<Candidate, Limit> {
+        let id = self.open(item, meter);
+        if self.lists[id.index()].found.is_empty() {
+            self.extend(id, meter)?;
+        }
+        Ok(self.spell_part(id, 0))
+    }
+
+    fn open(&mut self, item @ (symbol, from, to): Item, meter: &mut Meter) -> ListId {
+        if let Some(&id) = self.ids.get(&item) {
+            return id;
+        }
+        let (reduct, inside) = (self.reduct, self.inside);
+        let waiting = match reduct.symbol(symbol) {
+            Symbol::Nonterminal => first_derivations(
+                reduct
+                    .by_lhs
+                    .get(symbol.index())
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(edge, production)| {
+                        let body = match production.other {
+                            Production::EMPTY => (from == to).then_some(Cost::ZERO)?,
+                            body => inside.cost((body, from, to)),
+                        };
+                        body.is_finite().then(|| (edge, production.after(body)))
+                    }),
+            ),
+            Symbol::Terminal(fragment) => {
+                let arcs = reduct
+                    .arcs_between(from, to)
+                    .map(|edge| (edge, &reduct.split.arcs[edge]));
+                first_derivations(
+                    arcs.filter(|(_, arc)| arc.fragment == fragment)
+                        .map(|(edge, arc)| (edge, arc.cost)),
+                )
+            }
+            Symbol::Pair(left, right) => {
+                first_derivations(inside.cuts(left, from, to).map(|cut| {
+                    (
+                        cut.index(),
+                        inside.cost((left, from, cut)) + inside.cost((right, cut, to)),
+                    )
+                }))
+            }
+        };
+        meter.spend(4 + waiting.len());
+        let id = ListId::new(self.lists.len());
+        self.lists.push(List {
+            item: Some(item),
+            waiting,
+            ..List::default()
+        });
+        self.ids.insert(item, id);
+        id
+    }
+
+    /// Finds a list's next derivation, if it has one.
+    fn extend(&mut self, id: ListId, meter: &mut Meter) -> Result<(), Limit> {
+        self.wanted.push(id);
+        while let Some(&id) = self.wanted.last() {
+            meter.check()?;
+            match self
+                .offer_successors(id)
+                .and_then(|()| self.take_best(id, meter))
+            {
+                Ok(()) => _ = self.wanted.pop(),
+                Err(child) => self.wanted.push(child),
+            }
+        }
+        Ok(())
+    }
+
+    /// Fails with a child whose next derivation must be found first.
+    fn offer_successors(&mut self, id: ListId) -> Result<(), ListId> {
+        let list = &self.lists[id.index()];
+        let Some(&last) = list.found.last().filter(|_| list.owes_successors) else {
+            return Ok(());
+        };
+        // The left child moves on only while the right one is at its best, so each comes once.
+        let sides = [
+            last.children[0] != NO_LIST && last.ranks[1] == 0,
+            last.children[1] != NO_LIST,
+        ];
+        let sides = (0..2).filter(|&side| sides[side]);
+        for side in sides.clone() {
+            if !self.lists[last.children[side].index()].has_decided(last.ranks[side] + 1) {
+                return Err(last.children[side]);
+            }
+        }
+        for side in sides {
+            let mut next = last;
+            next.ranks[side] += 1;
+            if let Some(cost) = self.cost_of(id, &next) {
+                self.lists[id.index()]
+                    .waiting
+                    .push(Derivation { cost, ..next });
+            }
+        }
+        self.lists[id.index()].owes_successors = false;
+        Ok(())
+    }
+
+    /// Fails with a child whose first derivation must be found first.
+    fn take_best(&mut self, id: ListId, meter: &mut Meter) -> Result<(), ListId> {
+        let Some(&(mut best)) = self.lists[id.index()].waiting.peek() else {
+            return Ok(());
+        };
+        if best.children[0] == NO_LIST {
+            for (side, item) in self
+                .children(id, best.edge)
+                .into_iter()
+                .flatten()
+                .enumerate()
+            {
+                best.children[side] = self.open(item, meter);
+                if self.lists[best.children[side].index()].found.is_empty() {
+                    return Err(best.children[side]);
+                }
+            }
+        }
+        let charge = self.production(id, best.edge).map_or(0, |production| {
+            self.reduct.fragments.components()[production.component as usize].charge
+        });
+        best.balance = (0..2)
+            .filter_map(|side| self.child(&best, side))
+            .fold(charge, |sum, child| sum.wrapping_add(child.balance));
+        let list = &mut self.lists[id.index()];
+        list.waiting.pop();
+        list.found.push(best);
+        list.owes_successors = true;
+        meter.spend(2);
+        Ok(())
+    }
+
+    #[inline]
+    fn child(&self, derivation: &Derivation, side: usize) -> Option<&Derivation> {
+        self.lists
+            .get(derivation.children[side].index())?
+            .found
+            .get(derivation.ranks[side] as usize)
+    }
+
+    #[inline]
+    fn production(&self, id: ListId, edge: u32) -> Option<Production> {
+        let (symbol, ..) = self.lists[id.index()].item?;
+        (symbol.index() < self.reduct.nonterminal_count)
+            .then(|| self.reduct.by_lhs.get(symbol.index())[edge as usize])
+    }
+
+    fn children(&self, id: ListId, edge: u32) -> [Option<Item>; 2] {
+        let Some((symbol, from, to)) = self.lists[id.index()].item else {
+            return [Some(self.accepting[edge as usize].0), None];
+        };
+        if let Symbol::Pair(left, right) = self.reduct.symbol(symbol) {
+            return [
+                Some((left, from, NodeId(edge))),
+                Some((right, NodeId(edge), to)),
+            ];
+        }
+        let body = self.production(id, edge).map(|production| production.other);
+        [
+            body.filter(|&body| body != Production::EMPTY)
+                .map(|body| (body, from, to)),
+            None,
+        ]
+    }
+
+    /// `None` if a child has no derivation of its rank.
+    #[inline]
+    fn cost_of(&self, id: ListId, derivation: &Derivation) -> Option<Cost> {
+        let first = self.child(derivation, 0)?.cost;
+        Some(match self.production(id, derivation.edge) {
+            Some(production) => production.after(first),
+            None if id == GOAL => first + self.accepting[derivation.edge as usize].1,
+            None => first + self.child(derivation, 1)?.cost,
+        })
+    }
+
+    /// Spells a derivation of a nonterminal.
+    fn spell_part(&self, id: ListId, rank: u32) -> Candidate {
+        let Reduct {
+            fragments, split, ..
+        } = self.reduct;
+        let mut word = Candidate::default();
+        let mut pending = vec![Piece::Part(id, rank)];
+        while let Some(piece) = pending.pop() {
+            let (fragment, cost) = match piece {
+                Piece::Free(fragment) => (fragment, split.cost(fragment)),
+                Piece::Part(id, rank) => {
+                    let derivation = &self.lists[id.index()].found[rank as usize];
+                    if let Some(production) = self.production(id, derivation.edge) {
+                        self.unfold(production, derivation, &mut pending);
+                        continue;
+                    }
+                    let arc = &split.arcs[derivation.edge as usize];
+                    word.tokens.extend_from_slice(&arc.tokens);
+                    (arc.fragment, arc.cost)
+                }
+            };
+            word.brackets.extend(fragments.generator.fragment(fragment));
+            word.cost += cost;
+        }
+        word
+    }
+
+    /// Adds the fragments of a production and the parts between them, from the last to the first.
+    fn unfold(&self, production: Production, derivation: &Derivation, pending: &mut Vec<Piece>) {
+        let mut rest = (derivation.children[0], derivation.ranks[0]);
+        let mut peel = || {
+            let last = &self.lists[rest.0.index()].found[rest.1 as usize];
+            if last.children[1] == NO_LIST {
+                return Piece::Part(rest.0, rest.1);
+            }
+            rest = (last.children[0], last.ranks[0]);
+            Piece::Part(last.children[1], last.ranks[1])
+        };
+        let component = &self.reduct.fragments.components()[production.component as usize];
+        for (place, fragment) in component.fragments().enumerate().rev() {
+            let is_tied = self.reduct.split.role(fragment) == Role::Tied;
+            pending.push(if is_tied {
+                peel()
+            } else {
+                Piece::Free(fragment)
+            });
+            pending.extend((place > 0).then(&mut peel));
+        }
+    }
+
+    fn current(&self) -> &Derivation {
+        let found = &self.lists[GOAL.index()].found;
+        &found[found.len() - 1]
+    }
+}
+
+/// What has yet to be spelled.
+enum Piece {
+    Free(FragmentId),
+    /// A derivation of a nonterminal or of a terminal.
+    Part(ListId, u32),
+}
+
+/// The best derivation along each edge, from the edges' costs.
+fn first_derivations(edges: impl Iterator<Item = (usize, Cost)>) -> BinaryHeap<Derivation> {
+    let first = |(edge, cost)| Derivation {
+        cost,
+        edge: edge as u32,
+        balance: 0,
+        children: [NO_LIST; 2],
+        ranks: [0; 2],
+    };
+    edges
+        .filter(|(_, cost)| cost.is_finite())
+        .map(first)
+        .collect()
+}
+
+impl<I: Inside> Words for BestWords<'_, I> {
+    fn advance(&mut self, meter: &mut Meter) -> Result<Option<Cost>, Stop> {
+        let rank = self.lists[GOAL.index()].found.len();
+        self.extend(GOAL, meter)?;
+        match self.lists[GOAL.index()].found.get(rank) {
+            None if self.hidden().is_finite() => Err(Stop::Beam),
+            found => Ok(found.map(|derivation| derivation.cost)),
+        }
+    }
+
+    fn may_be_consistent(&self) -> bool {
+        self.current().balance == 0
+    }
+
+    fn spell(&self) -> Candidate {
+        let current = self.current();
+        let mut word = self.spell_part(current.children[0], current.ranks[0]);
+        word.cost += self.accepting[current.edge as usize].1;
+        word
+    }
+
+    fn hidden(&self) -> Cost {
+        self.inside.hidden()
+    }
+}

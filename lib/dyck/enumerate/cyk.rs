@@ -1,0 +1,282 @@
+//! CYK over an n-centred automaton (the CYK slides), with a beam per span (2019 paper, item 6).
+//!
+//! A span first gets its terminals, and the pairs of shorter spans. Its nonterminals are then
+//! settled best first, which closes it under bracketing and under pairs with an empty span. The beam
+//! ends that early.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::best::Inside;
+use super::reduct::{Item, Production, Reduct, Symbol, SymbolId};
+use crate::automaton::NodeId;
+use crate::cost::Cost;
+use crate::search::{LARGEST_CHART, Limit, Meter};
+
+pub(super) struct Chart<'c> {
+    reduct: &'c Reduct<'c>,
+    /// A cost for each symbol of each span, with the spans by their ends.
+    costs: &'c mut [Cost],
+    hidden: Cost,
+}
+
+/// An item that is the left of some pair.
+struct Left {
+    symbol: SymbolId,
+    to: NodeId,
+    cost: Cost,
+}
+
+/// What filling needs besides the chart.
+struct Filler<'f, 'c> {
+    chart: &'f mut Chart<'c>,
+    beam: usize,
+    /// For each node, the items that begin there and are not empty.
+    lefts: Vec<Vec<Left>>,
+    /// Whether any item is empty.
+    has_empty: bool,
+    /// For each nonterminal of the current span, the least cost so far.
+    offers: Vec<Cost>,
+    agenda: BinaryHeap<Reverse<(Cost, SymbolId)>>,
+    /// The symbols of the current span whose costs have yet to be passed on.
+    changed: Vec<SymbolId>,
+    look_ups: usize,
+}
+
+fn span_index(from: NodeId, to: NodeId) -> usize {
+    to.index() * (to.index() + 1) / 2 + from.index()
+}
+
+impl<'c> Chart<'c> {
+    /// `memory` may hold anything.
+    pub(super) fn fill(
+        reduct: &'c Reduct,
+        beam: usize,
+        memory: &'c mut Vec<Cost>,
+        meter: &mut Meter,
+    ) -> Result<Self, Limit> {
+        let nodes = NodeId::all(reduct.product.node_count);
+        let size =
+            span_index(NodeId(0), NodeId::new(nodes.len())).saturating_mul(reduct.symbol_count());
+        if size > LARGEST_CHART / size_of::<Cost>() {
+            return Err(Limit::Memory);
+        }
+        memory.reserve_exact(size.saturating_sub(memory.len()));
+        memory.resize(size.max(memory.len()), Cost::INFINITE);
+        let mut chart = Self {
+            reduct,
+            costs: memory,
+            hidden: Cost::INFINITE,
+        };
+        let mut filler = Filler {
+            chart: &mut chart,
+            beam,
+            lefts: nodes.clone().map(|_| Vec::new()).collect(),
+            has_empty: false,
+            offers: vec![Cost::INFINITE; reduct.nonterminal_count],
+            agenda: BinaryHeap::new(),
+            changed: Vec::new(),
+            look_ups: 0,
+        };
+        for to in nodes {
+            for from in NodeId::all(to.index() + 1).rev() {
+                filler.fill_span(from, to);
+                meter.look_up(std::mem::take(&mut filler.look_ups));
+                meter.check()?;
+            }
+        }
+        Ok(chart)
+    }
+
+    #[inline]
+    fn offset(&self, from: NodeId, to: NodeId) -> usize {
+        span_index(from, to) * self.reduct.symbol_count()
+    }
+
+    /// The fewest and then the cheapest items of nonterminals that lead from the first node to the
+    /// last, with `None` for each step that none of them takes.
+    pub(super) fn cover(&self) -> Vec<Option<Item>> {
+        // For each node: the steps left over, the items, their cost, and the last of them.
+        let mut best = vec![((0, 0, Cost::ZERO), None)];
+        for to in NodeId::all(self.reduct.product.node_count).skip(1) {
+            let ((gaps, count, cost), _) = best[to.index() - 1];
+            let items = itertools::iproduct!(
+                SymbolId::all(self.reduct.nonterminal_count),
+                NodeId::all(to.index()),
+                [to]
+            );
+            let covers = items
+                .filter(|&item| self.cost(item).is_finite())
+                .map(|item| {
+                    let ((gaps, count, cost), _) = best[item.1.index()];
+                    ((gaps, count + 1, cost + self.cost(item)), Some(item))
+                });
+            best.push(covers.fold(((gaps + 1, count, cost), None), Ord::min));
+        }
+        let (mut pieces, mut end) = (Vec::new(), best.len() - 1);
+        while end > 0 {
+            pieces.push(best[end].1);
+            end = best[end]
+                .1
+                .map_or(end - 1, |(_, from, _): Item| from.index());
+        }
+        pieces.reverse();
+        pieces
+    }
+}
+
+impl Inside for Chart<'_> {
+    #[inline]
+    fn cost(&self, (symbol, from, to): Item) -> Cost {
+        self.costs[self.offset(from, to) + symbol.index()]
+    }
+
+    fn cuts(&self, _: SymbolId, from: NodeId, to: NodeId) -> impl Iterator<Item = NodeId> {
+        (from.0..=to.0).map(NodeId)
+    }
+
+    fn hidden(&self) -> Cost {
+        self.hidden
+    }
+}
+
+impl Filler<'_, '_> {
+    fn fill_span(&mut self, from: NodeId, to: NodeId) {
+        let (reduct, offset) = (self.chart.reduct, self.chart.offset(from, to));
+        self.chart.costs[offset..][..reduct.symbol_count()].fill(Cost::INFINITE);
+        self.look_ups += reduct.symbol_count();
+        for arc in &reduct.split.arcs[reduct.arcs_between(from, to)] {
+            let cost = &mut self.chart.costs[offset + reduct.terminal(arc.fragment).index()];
+            *cost = arc.cost.min(*cost);
+        }
+        self.concatenate(from, to);
+        self.begin_agenda(from, to);
+        self.settle(from, to);
+        let costs = SymbolId::all(reduct.symbol_count()).zip(&self.chart.costs[offset..]);
+        let lefts = costs.filter(|&(symbol, _)| !reduct.with_left(symbol).is_empty());
+        let lefts = lefts.filter(|(_, cost)| cost.is_finite() && from < to);
+        self.lefts[from.index()].extend(lefts.map(|(symbol, &cost)| Left { symbol, to, cost }));
+    }
+
+    /// The pairs of two shorter spans.
+    fn concatenate(&mut self, from: NodeId, to: NodeId) {
+        let (reduct, offset) = (self.chart.reduct, self.chart.offset(from, to));
+        let symbol_count = reduct.symbol_count();
+        // The spans that end here too and begin later come next.
+        let (here, later) = self.chart.costs[offset..].split_at_mut(symbol_count);
+        let here = &mut here[reduct.first_pair()..];
+        for left in &self.lefts[from.index()] {
+            let rights =
+                &later[(left.to.index() - from.index() - 1) * symbol_count..][..symbol_count];
+            let pairs = reduct.with_left(left.symbol);
+            self.look_ups += pairs.len();
+            for (best, [_, right]) in here[pairs.clone()].iter_mut().zip(&reduct.pairs[pairs]) {
+                *best = lesser(*best, left.cost + rights[right.index()]);
+            }
+        }
+    }
+
+    /// Offers what the terminals and the pairs give, and queues as many nonterminals as can matter.
+    fn begin_agenda(&mut self, from: NodeId, to: NodeId) {
+        let (reduct, offset) = (self.chart.reduct, self.chart.offset(from, to));
+        self.offers.fill(Cost::INFINITE);
+        self.has_empty |= from == to
+            && !(reduct.with_body(Production::EMPTY).is_empty()
+                && reduct.arcs_between(from, to).is_empty());
+        let costs = SymbolId::all(reduct.symbol_count())
+            .zip(&self.chart.costs[offset..])
+            .skip(reduct.nonterminal_count);
+        let empty = (from == to).then_some((Production::EMPTY, &Cost::ZERO));
+        for (body, &cost) in costs.filter(|(_, cost)| cost.is_finite()).chain(empty) {
+            for production in reduct.with_body(body) {
+                let offer = &mut self.offers[production.other.index()];
+                *offer = lesser(*offer, production.after(cost));
+            }
+            if self.has_empty && body != Production::EMPTY {
+                self.changed.push(body);
+            }
+        }
+        let mut queue = std::mem::take(&mut self.agenda).into_vec();
+        queue.clear();
+        let offers = self
+            .offers
+            .iter()
+            .copied()
+            .zip(SymbolId::all(reduct.nonterminal_count));
+        queue.extend(
+            offers
+                .filter(|&(cost, symbol)| cost.is_finite() && reduct.has_states((symbol, from, to)))
+                .map(Reverse),
+        );
+        if queue.len() > self.beam {
+            // One more than the beam holds tells what it hides.
+            queue.select_nth_unstable_by_key(self.beam, |&Reverse(entry)| entry);
+            queue.truncate(self.beam + 1);
+        }
+        self.agenda = queue.into();
+    }
+
+    fn settle(&mut self, from: NodeId, to: NodeId) {
+        let offset = self.chart.offset(from, to);
+        let mut room = self.beam;
+        self.pass_on(from, to);
+        while let Some(Reverse((cost, symbol))) = self.agenda.pop() {
+            if self.chart.costs[offset + symbol.index()].is_finite() {
+                continue;
+            }
+            if room == 0 {
+                self.chart.hidden = cost.min(self.chart.hidden);
+                return;
+            }
+            room -= 1;
+            self.chart.costs[offset + symbol.index()] = cost;
+            self.changed.push(symbol);
+            self.pass_on(from, to);
+        }
+    }
+
+    /// Works out what the changed symbols give within their span.
+    fn pass_on(&mut self, from: NodeId, to: NodeId) {
+        let reduct = self.chart.reduct;
+        while let Some(symbol) = self.changed.pop() {
+            let cost = self.chart.cost((symbol, from, to));
+            for production in reduct.with_body(symbol) {
+                let (lhs, offer) = (production.other, production.after(cost));
+                if offer < self.offers[lhs.index()] && reduct.has_states((lhs, from, to)) {
+                    self.offers[lhs.index()] = offer;
+                    self.agenda.push(Reverse((offer, lhs)));
+                }
+            }
+            if self.has_empty {
+                let as_left = reduct
+                    .with_left(symbol)
+                    .map(|pair| SymbolId::new(reduct.first_pair() + pair));
+                as_left.for_each(|pair| self.pair_up(pair, from, to, to));
+                reduct
+                    .by_right
+                    .get(symbol.index())
+                    .iter()
+                    .for_each(|&pair| self.pair_up(pair, from, from, to));
+            }
+        }
+    }
+
+    fn pair_up(&mut self, pair: SymbolId, from: NodeId, cut: NodeId, to: NodeId) {
+        let Symbol::Pair(left, right) = self.chart.reduct.symbol(pair) else {
+            return;
+        };
+        let cost = self.chart.cost((left, from, cut)) + self.chart.cost((right, cut, to));
+        let place = self.chart.offset(from, to) + pair.index();
+        self.look_ups += 1;
+        if cost < self.chart.costs[place] {
+            self.chart.costs[place] = cost;
+            self.changed.push(pair);
+        }
+    }
+}
+
+/// The minimum, in one instruction and without a branch.
+#[inline]
+fn lesser(one: Cost, other: Cost) -> Cost {
+    Cost(if one.0 < other.0 { one.0 } else { other.0 })
+}

@@ -1,0 +1,248 @@
+//! The multiple Dyck words of a product, by the exact search.
+//!
+//! If the product is just what the earlier stages make of its sentence, its multiple Dyck words are
+//! those of the sentence's derivations, and the search runs on the sentence. Any other product is
+//! intersected with the grammar for real: its tied fragments become the terminals of a new grammar,
+//! and their arcs a lattice.
+
+use anyhow::Result;
+use indexmap::IndexSet;
+
+use super::split::{Role, Split};
+use super::{Driver, Stop, Words};
+use crate::automaton::{
+    Acceptor, Automaton, FilterKind, Fragments, Lattice, StateId, Token, TokenArc,
+};
+use crate::cost::Cost;
+use crate::derivation::RuleTree;
+use crate::dyck::candidate::{Candidate, Ending, to_brackets};
+use crate::grammar::{
+    Grammar, Nonterminal, NonterminalId, Origin, Rule, RuleId, Symbol, TerminalId, Weight,
+    WeightKind,
+};
+use crate::repr::{FragmentId, Representation, StoredRule};
+use crate::search::{Found, Limit, Meter, Reading, SearchFlags, Searcher};
+
+pub(super) fn list(
+    driver: &mut Driver,
+    searcher: &mut Searcher,
+    flags: SearchFlags,
+) -> Result<Ending> {
+    let Driver {
+        product, fragments, ..
+    } = *driver;
+    let lattice = Lattice::new(
+        Acceptor::of_sentence(product.subject.sentence()),
+        fragments.rules,
+    );
+    let remade = |filter: FilterKind| {
+        filter
+            .build(String::new(), &lattice, fragments)
+            .intersect(product.kind, fragments)
+    };
+    if [FilterKind::Useful, FilterKind::Plain]
+        .into_iter()
+        .any(|filter| remade(filter).has_same_arcs(product))
+    {
+        let spell = |reading: &Reading| Candidate {
+            brackets: to_brackets(&reading.tree, fragments.representation),
+            tokens: product.subject.tokens.clone(),
+            cost: reading.cost,
+            lower_bound: None,
+        };
+        return driver.drive(&mut Searched {
+            derivations: searcher.derivations(&lattice),
+            spell,
+            current: None,
+        });
+    }
+    match Split::new(product, fragments) {
+        Ok(split) => list_intersected(driver, &split, flags),
+        Err(limit) => Ok(driver.stopped(limit.into())),
+    }
+}
+
+fn list_intersected(driver: &mut Driver, split: &Split, flags: SearchFlags) -> Result<Ending> {
+    let Driver {
+        product, fragments, ..
+    } = *driver;
+    let useful = fragments.useful_rules(|fragment| split.role(fragment) != Role::Absent);
+    let originals = Vec::from_iter(useful.ones().map(RuleId::new));
+    if originals.is_empty() {
+        return Ok(driver.exhausted());
+    }
+    let representation = Representation::new(&grammar_over_fragments(&originals, split, fragments));
+    let lattice = Lattice::new(acceptor_of_arcs(product, split), &representation.rules);
+    let spell = |reading: &Reading| {
+        let tree = RuleTree(
+            reading
+                .tree
+                .0
+                .iter()
+                .map(|rule| originals[rule.index()])
+                .collect(),
+        );
+        let arcs = reading
+            .words(&lattice, &representation.rules)
+            .into_iter()
+            .filter_map(|word| word.parse::<usize>().ok());
+        Candidate {
+            brackets: to_brackets(&tree, fragments.representation),
+            tokens: arcs
+                .flat_map(|arc| split.arcs[arc].tokens.iter().cloned())
+                .collect(),
+            cost: reading.cost,
+            lower_bound: None,
+        }
+    };
+    let mut searcher = Searcher::new(&representation, flags);
+    driver.drive(&mut Searched {
+        derivations: searcher.derivations(&lattice),
+        spell,
+        current: None,
+    })
+}
+
+/// A fragment's spelling as a terminal. No nonterminal is labelled like that, so it is no tag.
+fn terminal_name(fragment: FragmentId) -> String {
+    format!("fragment {}", fragment.0)
+}
+
+/// Each tied arc, as a token that has its fragment as its tag and its own index as its word.
+fn acceptor_of_arcs(product: &Automaton, split: &Split) -> Acceptor {
+    let mut arcs = Vec::from_iter(split.arcs.iter().enumerate().map(|(index, arc)| TokenArc {
+        source: StateId(arc.from.0),
+        target: StateId(arc.to.0),
+        token: Some(Token::Tagged {
+            word: index.to_string(),
+            tag: terminal_name(arc.fragment),
+        }),
+        cost: arc.cost,
+    }));
+    // A node may be final in several ways, but a state only in one.
+    let mut finals = Vec::with_capacity(product.finals.len());
+    let (mut is_final, mut state_count) = (vec![false; product.node_count], product.node_count);
+    for &(node, cost) in &product.finals {
+        let mut state = StateId(node.0);
+        if std::mem::replace(&mut is_final[node.index()], true) {
+            arcs.push(TokenArc {
+                source: state,
+                target: StateId::new(state_count),
+                token: None,
+                cost: Cost::ZERO,
+            });
+            (state, state_count) = (StateId::new(state_count), state_count + 1);
+        }
+        finals.push((state, cost));
+    }
+    Acceptor {
+        state_count,
+        arcs,
+        finals,
+    }
+}
+
+/// The given useful rules, made to generate their tied fragments, and to cost what their free ones
+/// do.
+fn grammar_over_fragments(originals: &[RuleId], split: &Split, fragments: &Fragments) -> Grammar {
+    let originals = originals.iter().map(|&rule| fragments.rules.get(rule));
+    let nonterminals = IndexSet::<_>::from_iter(originals.clone().map(StoredRule::lhs));
+    let renumber = |old: &NonterminalId| nonterminals.get_index_of(old).map(NonterminalId::new);
+    let nonterminal = |&old: &NonterminalId| Nonterminal {
+        name: old.0.to_string(),
+        original: old.0.to_string(),
+        fan_out: fragments.rules.fan_out(old),
+        label: None,
+    };
+    let mut terminals = Vec::new();
+    let rule = |rule: StoredRule| {
+        let own = fragments
+            .generator
+            .fragments_of(rule.id)
+            .map(FragmentId::new);
+        Rule {
+            lhs: renumber(&rule.lhs()).unwrap_or_default(),
+            rhs: rule.children().iter().filter_map(renumber).collect(),
+            components: components_over_fragments(rule, own.clone(), split, &mut terminals),
+            weight: Weight(own.map(|fragment| split.cost(fragment)).sum::<Cost>().0),
+            origin: Origin {
+                number: 0,
+                clause: None,
+            },
+        }
+    };
+    Grammar {
+        weights: WeightKind::Cost,
+        starts: fragments
+            .rules
+            .starts()
+            .iter()
+            .filter_map(renumber)
+            .collect(),
+        nonterminals: nonterminals.iter().map(nonterminal).collect(),
+        rules: originals.map(rule).collect(),
+        terminals,
+        signatures: false,
+    }
+}
+
+/// A rule's variables, with a new terminal for each tied one of its fragments.
+fn components_over_fragments(
+    rule: StoredRule,
+    mut own: impl Iterator<Item = FragmentId>,
+    split: &Split,
+    terminals: &mut Vec<String>,
+) -> Vec<Vec<Symbol>> {
+    let mut next_fragment = || {
+        terminals.push(terminal_name(
+            own.next()
+                .filter(|&fragment| split.role(fragment) == Role::Tied)?,
+        ));
+        Some(Symbol::Terminal(TerminalId::new(terminals.len() - 1)))
+    };
+    let component = |index| {
+        let mut symbols = Vec::from_iter(next_fragment());
+        for variable in rule
+            .component(index)
+            .filter(|symbol| matches!(symbol, Symbol::Variable(_)))
+        {
+            symbols.push(variable);
+            symbols.extend(next_fragment());
+        }
+        symbols
+    };
+    (0..rule.fan_out()).map(component).collect()
+}
+
+/// The search's derivations as words.
+struct Searched<Derivations, Spell> {
+    derivations: Derivations,
+    spell: Spell,
+    current: Option<Found>,
+}
+
+impl<Derivations, Spell> Words for Searched<Derivations, Spell>
+where
+    Derivations: Iterator<Item = Result<Found, Limit>>,
+    Spell: Fn(&Reading) -> Candidate,
+{
+    fn advance(&mut self, meter: &mut Meter) -> Result<Option<Cost>, Stop> {
+        meter.check()?;
+        self.current = self.derivations.next().transpose()?;
+        Ok(self.current.as_ref().map(|found| found.reading.cost))
+    }
+
+    fn spell(&self) -> Candidate {
+        self.current
+            .as_ref()
+            .map(|found| (self.spell)(&found.reading))
+            .unwrap_or_default()
+    }
+
+    fn hidden(&self) -> Cost {
+        self.current
+            .as_ref()
+            .and_then(|found| found.lower_bound)
+            .unwrap_or(Cost::INFINITE)
+    }
+}

@@ -1,0 +1,120 @@
+//! Membership in a multiple Dyck language (thesis, definition 29), by each test of the papers.
+
+mod is_member;
+#[cfg(test)]
+mod tests;
+mod tree_stack;
+
+use clap::{Args, ValueEnum};
+
+use super::alphabet::Alphabet;
+use super::cow::CowDerivation;
+use crate::repr::{Bracket, Representation};
+
+/// The most steps that a test may take on one word. Two of them can need exponentially many.
+const MOST_STEPS: usize = 20_000_000;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Membership {
+    /// Read a component-wise derivation off the word and check it, in linear time
+    #[default]
+    ComponentWise,
+    /// Run the nondeterministic tree-stack automaton
+    TreeStack,
+    /// Run the deterministic one, for the sorted language
+    Sorted,
+    /// Try every way to cancel cells: isMember
+    IsMember,
+    /// The same for words that have each cell at most once in a layer: isMember'
+    IsMemberSimple,
+}
+
+#[derive(Args, Clone, Copy, Debug)]
+pub(crate) struct MembershipFlag {
+    /// How to test a word; by default component-wise, or tree-stack where there is no grammar
+    #[arg(long, value_enum, value_name = "TEST")]
+    pub(crate) membership: Option<Membership>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Member,
+    /// With the reason.
+    Rejected(String),
+    /// The test ran out of steps.
+    Undecided,
+}
+
+impl Verdict {
+    pub(crate) const LIMIT: &str =
+        "work limit: the membership test gave up on a word (see --membership)";
+}
+
+/// A membership test, with what it needs to know.
+#[derive(Clone, Copy)]
+pub(crate) struct Tester<'t> {
+    pub(crate) test: Membership,
+    pub(crate) alphabet: &'t Alphabet,
+    /// Without one, the tree-stack automaton stands in for the component-wise test.
+    pub(crate) representation: Option<&'t Representation>,
+}
+
+impl Tester<'_> {
+    pub(crate) fn judge(self, word: &[Bracket]) -> Verdict {
+        if let Some(mismatch) = self.mismatch(word) {
+            return Verdict::Rejected(format!("not a Dyck word: {mismatch}"));
+        }
+        match (self.test, self.representation) {
+            (Membership::ComponentWise, Some(representation)) => {
+                component_wise(word, representation)
+            }
+            (Membership::ComponentWise | Membership::TreeStack, _) => {
+                tree_stack::run(word, self.alphabet)
+            }
+            (Membership::Sorted, _) => tree_stack::run_sorted(word, self.alphabet),
+            (Membership::IsMember, _) => is_member::any_word(word, self.alphabet),
+            (Membership::IsMemberSimple, _) => is_member::simple_word(word, self.alphabet),
+        }
+    }
+
+    /// What keeps the word out of the plain Dyck language (thesis, definition 27).
+    fn mismatch(self, word: &[Bracket]) -> Option<String> {
+        let name = |bracket| self.alphabet.name(bracket);
+        let mut open: Vec<Bracket> = Vec::with_capacity(word.len() / 2);
+        for (place, &bracket) in (1..).zip(word) {
+            if bracket.is_opening() {
+                open.push(bracket);
+            } else if open.pop_if(|last| last.pair() == bracket.pair()).is_none() {
+                let last = open.last().map_or("nothing", |&last| name(last));
+                return Some(format!("bracket {place}, {}, closes {last}", name(bracket)));
+            }
+        }
+        open.pop()
+            .map(|last| format!("{} is never closed", name(last)))
+    }
+}
+
+/// The 2019 paper's algorithms 1 and 4.
+fn component_wise(word: &[Bracket], representation: &Representation) -> Verdict {
+    let cow = match CowDerivation::of_sentence(word, representation) {
+        Ok(cow) => cow,
+        Err(place) => {
+            return Verdict::Rejected(format!(
+                "not a word of the generator, from bracket {} on",
+                place + 1
+            ));
+        }
+    };
+    cow.clashes()
+        .next()
+        .map_or(Verdict::Member, |(rule, rival)| {
+            let name = representation
+                .rules
+                .name(representation.rules.get(rule).lhs());
+            Verdict::Rejected(format!(
+                "the components of one {name} come from rules {} and {}",
+                rule.0 + 1,
+                rival.0 + 1
+            ))
+        })
+}

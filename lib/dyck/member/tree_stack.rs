@@ -1,0 +1,244 @@
+//! The tree-stack automata for multiple Dyck languages (thesis, definition 51) and for sorted ones
+//! (definition 75).
+//!
+//! A node holds the pairs of one cell that have yet to be opened. An opening bracket moves up to a
+//! node that has it, and takes it out; a closing one moves down. The words given here are Dyck
+//! words, so the check of the closing bracket always succeeds, and is left out.
+
+use rustc_hash::FxHashMap;
+
+use super::{MOST_STEPS, Verdict};
+use crate::dyck::alphabet::Alphabet;
+use crate::repr::{Bracket, PairId};
+
+const ROOT: usize = 0;
+
+#[derive(Default)]
+struct Node {
+    parent: usize,
+    /// Each pair of its cell, and whether it has yet to be opened.
+    pairs: Vec<(PairId, bool)>,
+    /// How many have.
+    remaining: usize,
+    /// The children that had pairs left when they were made.
+    children: Vec<usize>,
+    /// How many of them still have.
+    unfinished: usize,
+}
+
+impl Node {
+    fn new(parent: usize, pair: PairId, alphabet: &Alphabet) -> Self {
+        let pairs = Vec::from_iter(alphabet.linked(pair).map(|pair| (pair, true)));
+        Self {
+            parent,
+            remaining: pairs.len(),
+            pairs,
+            ..Self::default()
+        }
+    }
+
+    fn offers(&self, pair: PairId) -> bool {
+        self.pairs.binary_search(&(pair, true)).is_ok()
+    }
+
+    /// Takes a pair out or puts it back.
+    fn set(&mut self, pair: PairId, is_offered: bool) {
+        let first = self.pairs[0].0;
+        self.pairs[pair.index() - first.index()].1 = is_offered;
+        self.remaining = if is_offered {
+            self.remaining + 1
+        } else {
+            self.remaining - 1
+        };
+    }
+
+    fn missing(&self, alphabet: &Alphabet) -> Verdict {
+        let name = |wanted: bool| {
+            let found = self
+                .pairs
+                .iter()
+                .find(|&&(_, is_offered)| is_offered == wanted);
+            found.map_or("", |&(pair, _)| alphabet.name(Bracket::opening(pair)))
+        };
+        Verdict::Rejected(format!(
+            "{} lacks {} from its cell",
+            name(false),
+            name(true)
+        ))
+    }
+}
+
+/// The deterministic automaton, in which a bracket's sort says which child to move up to. Terminals
+/// are passed over (definition 78).
+pub(super) fn run_sorted(word: &[Bracket], alphabet: &Alphabet) -> Verdict {
+    let mut nodes = vec![Node::default()];
+    let mut children = FxHashMap::default();
+    let mut pointer = ROOT;
+    for (place, &bracket) in (1..).zip(word) {
+        let pair = bracket.pair();
+        let Some(sort) = alphabet.sort(pair) else {
+            continue;
+        };
+        if !bracket.is_opening() {
+            pointer = nodes[pointer].parent;
+            continue;
+        }
+        pointer = *children.entry((pointer, sort)).or_insert_with(|| {
+            nodes.push(Node::new(pointer, pair, alphabet));
+            nodes.len() - 1
+        });
+        if !nodes[pointer].offers(pair) {
+            return Verdict::Rejected(format!(
+                "bracket {place}, {}, comes after another cell of its sort, or twice",
+                alphabet.name(bracket)
+            ));
+        }
+        nodes[pointer].set(pair, false);
+    }
+    nodes
+        .iter()
+        .find(|node| node.remaining > 0)
+        .map_or(Verdict::Member, |node| node.missing(alphabet))
+}
+
+/// What reading one bracket did.
+#[derive(Clone, Copy)]
+struct Step {
+    /// The pointer before it.
+    from: usize,
+    /// For an opening bracket, the index of the child that it moved up to, or `None` for a new one.
+    child: Option<usize>,
+}
+
+/// A run of the nondeterministic automaton, which can be taken back.
+struct Run<'r> {
+    word: &'r [Bracket],
+    alphabet: &'r Alphabet,
+    nodes: Vec<Node>,
+    pointer: usize,
+    steps: Vec<Step>,
+    /// The steps up to an old child. Each could have gone to a later child or a new one instead.
+    choices: Vec<usize>,
+    work: usize,
+}
+
+/// Tries the runs depth first.
+pub(super) fn run(word: &[Bracket], alphabet: &Alphabet) -> Verdict {
+    let mut run = Run {
+        word,
+        alphabet,
+        nodes: vec![Node::default()],
+        pointer: ROOT,
+        steps: Vec::new(),
+        choices: Vec::new(),
+        work: 0,
+    };
+    let entries = entries(word);
+    let mut first_failure = None;
+    while run.work <= MOST_STEPS + word.len() {
+        let place = run.steps.len();
+        let bracket = word.get(place);
+        if bracket.is_some_and(|bracket| bracket.is_opening()) {
+            run.up(0);
+            continue;
+        }
+        // A node with no pairs left is never entered again, so its children must be finished now.
+        let node = &run.nodes[run.pointer];
+        if node.remaining == 0 && node.unfinished > 0 {
+            let mut children = node.children.iter().map(|&child| &run.nodes[child]);
+            first_failure = first_failure.or_else(|| {
+                Some(
+                    children
+                        .find(|child| child.remaining > 0)?
+                        .missing(alphabet),
+                )
+            });
+            if !run.backtrack() {
+                return first_failure.unwrap_or(Verdict::Undecided);
+            }
+        } else if bracket.is_some() {
+            run.down(entries[place]);
+        } else {
+            return Verdict::Member;
+        }
+    }
+    Verdict::Undecided
+}
+
+/// For each closing bracket, the index of its opening one.
+fn entries(word: &[Bracket]) -> Vec<usize> {
+    let mut open = Vec::new();
+    let entry = |(place, bracket): (usize, &Bracket)| {
+        open.extend(bracket.is_opening().then_some(place));
+        open.pop_if(|_| !bracket.is_opening()).unwrap_or(place)
+    };
+    word.iter().enumerate().map(entry).collect()
+}
+
+impl Run<'_> {
+    /// Reads an opening bracket, with the first child from `first` on that offers it, or a new one.
+    fn up(&mut self, first: usize) {
+        let (from, pair) = (self.pointer, self.word[self.steps.len()].pair());
+        let children = &self.nodes[from].children;
+        let child = (first..children.len()).find(|&index| self.nodes[children[index]].offers(pair));
+        self.work += 1 + child.unwrap_or(children.len()) - first;
+        if let Some(index) = child {
+            self.pointer = children[index];
+            self.choices.push(self.steps.len());
+        } else {
+            self.pointer = self.nodes.len();
+            self.nodes.push(Node::new(from, pair, self.alphabet));
+            self.work += self.alphabet.linked(pair).len() - 1;
+            self.nodes[from]
+                .children
+                .extend((self.alphabet.linked(pair).len() > 1).then_some(self.pointer));
+            self.nodes[from].unfinished += 1;
+        }
+        self.nodes[self.pointer].set(pair, false);
+        self.nodes[from].unfinished -= usize::from(self.nodes[self.pointer].remaining == 0);
+        self.steps.push(Step { from, child });
+    }
+
+    /// Reads the closing bracket for the opening one at `entry`.
+    fn down(&mut self, entry: usize) {
+        let node = &self.nodes[self.pointer];
+        if node.remaining == 0 {
+            // Any other way to finish this node leaves the rest of the tree the same.
+            self.choices
+                .truncate(self.choices.partition_point(|&choice| choice <= entry));
+        }
+        self.steps.push(Step {
+            from: self.pointer,
+            child: None,
+        });
+        self.pointer = node.parent;
+        self.work += 1;
+    }
+
+    /// Takes back all since the last choice, and makes the next. False if there is none.
+    fn backtrack(&mut self) -> bool {
+        let Some(choice) = self.choices.pop() else {
+            return false;
+        };
+        let tried = self.steps[choice].child.unwrap_or_default();
+        for (place, Step { from, child }) in (choice..self.steps.len())
+            .zip(self.steps.split_off(choice))
+            .rev()
+        {
+            if self.word[place].is_opening() {
+                self.nodes[from].unfinished += usize::from(self.nodes[self.pointer].remaining == 0);
+                self.nodes[self.pointer].set(self.word[place].pair(), true);
+                if child.is_none() {
+                    self.nodes.pop();
+                    self.nodes[from]
+                        .children
+                        .pop_if(|last| *last == self.pointer);
+                    self.nodes[from].unfinished -= 1;
+                }
+            }
+            self.pointer = from;
+        }
+        self.up(tried + 1);
+        true
+    }
+}
