@@ -1,1 +1,209 @@
-//! `check-mdyck`.
+//! `check-mdyck`: keeps the candidates that are multiple Dyck words.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail};
+use clap::{Args, ValueHint};
+
+use super::stage::{Measures, StreamFlags};
+use crate::cli::{Misuse, OutputFlag, StatsFlag, answer_each, inputs};
+use crate::dyck::{
+    Alphabet, Candidate, Ending, Membership, MembershipFlag, Nearest, Tester, Verdict,
+};
+use crate::io::{Input, Line, Wanted, escape};
+use crate::repr::Representation;
+use crate::stream::{CandidateWriter, Closing, Record};
+
+/// The flags of `check-mdyck`.
+#[derive(Args)]
+pub struct Job {
+    /// The representation, from cs-extract; with --partition, the first file of words instead
+    #[arg(value_name = "REP", value_hint = ValueHint::FilePath, required_unless_present = "partition")]
+    representation: Option<PathBuf>,
+
+    #[command(flatten)]
+    membership: MembershipFlag,
+
+    /// Keep the rejected words, each marked with the reason
+    #[arg(long)]
+    mark: bool,
+
+    /// Have to-deriv give a repaired tree for each sentence without a derivation
+    #[arg(long)]
+    fallback: bool,
+
+    /// Test plain bracket words, one a line, against the partition in FILE, without a grammar
+    ///
+    /// FILE has one cell a line: each opening bracket and then its closing one, with spaces between
+    /// all of them. If every bracket is one character, the words need no spaces.
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, conflicts_with_all = ["fallback", "stats"])]
+    partition: Option<PathBuf>,
+
+    #[command(flatten)]
+    stream: StreamFlags,
+
+    #[command(flatten)]
+    stats: StatsFlag,
+
+    #[command(flatten)]
+    output: OutputFlag,
+}
+
+/// What has become of the current sentence's candidates.
+#[derive(Default)]
+struct Tally {
+    seen: u64,
+    accepted: u64,
+    time: Duration,
+    nearest: Nearest,
+    /// Once a word is undecided, no later one's rank is known, so none is passed on.
+    has_given_up: bool,
+}
+
+impl Job {
+    /// Runs the tool.
+    pub fn run(self) -> Result<()> {
+        match (&self.partition, &self.representation) {
+            (None, Some(path)) => self.check_candidates(&Representation::open(path)?),
+            (partition, _) => self.check_words(partition.as_deref()),
+        }
+    }
+
+    fn check_candidates(&self, representation: &Representation) -> Result<()> {
+        let (mut output, mut stats) = (self.output.text()?, self.stats.open()?);
+        let alphabet = Alphabet::of(representation);
+        let mut writer = CandidateWriter::begin(representation, &alphabet, &mut output)?;
+        let test = self.membership.membership.unwrap_or_default();
+        let tester = Tester {
+            test,
+            alphabet: &alphabet,
+            representation: Some(representation),
+        };
+        let mut tally = Tally::default();
+        self.stream
+            .each_record(representation, &alphabet, |record| match record {
+                Record::Candidate { .. } if tally.has_given_up => Ok(()),
+                Record::Candidate {
+                    id,
+                    candidate,
+                    rejection,
+                } => {
+                    let started = Instant::now();
+                    let verdict = rejection
+                        .map_or_else(|| tester.judge(&candidate.brackets), Verdict::Rejected);
+                    tally.time += started.elapsed();
+                    self.pass_on(&id, &candidate, &verdict, &mut writer)?;
+                    tally.count(candidate, &verdict, representation);
+                    Ok(())
+                }
+                Record::End(closing) => {
+                    stats.write(&tally.measures(&closing))?;
+                    writer.close(std::mem::take(&mut tally).close(closing, self.fallback))
+                }
+            })?;
+        output.finish()?;
+        stats.finish()
+    }
+
+    fn pass_on(
+        &self,
+        id: &str,
+        candidate: &Candidate,
+        verdict: &Verdict,
+        writer: &mut CandidateWriter,
+    ) -> Result<()> {
+        match verdict {
+            Verdict::Member => writer
+                .candidate(id, candidate, None)
+                .and_then(|()| writer.flush()),
+            Verdict::Rejected(reason) if self.mark => writer.candidate(id, candidate, Some(reason)),
+            // This notices if the next stage has ended.
+            Verdict::Rejected(_) | Verdict::Undecided => writer.flush(),
+        }
+    }
+
+    fn check_words(&self, partition: Option<&Path>) -> Result<()> {
+        let test = self.membership.membership.unwrap_or(Membership::TreeStack);
+        if test == Membership::ComponentWise {
+            bail!(Misuse("the component-wise test needs a grammar; choose another --membership for --partition".into()));
+        }
+        let encoding = self.stream.encoding;
+        let alphabet = Alphabet::read(encoding.decode(Input::open(partition)?)?)?;
+        let tester = Tester {
+            test,
+            alphabet: &alphabet,
+            representation: None,
+        };
+        let mut output = self.output.text()?;
+        for input in inputs(&Vec::from_iter(
+            self.representation
+                .iter()
+                .chain(&self.stream.files)
+                .cloned(),
+        )) {
+            let lines = encoding.decode(input?.expect(Wanted::Sentences)?)?;
+            answer_each(lines, &mut output, |line, output| {
+                self.check_word(&line, tester, output)
+            })?;
+        }
+        Ok(output.finish()?)
+    }
+
+    fn check_word(&self, line: &Line, tester: Tester, output: &mut dyn Write) -> Result<()> {
+        let word = tester
+            .alphabet
+            .parse(&line.text)
+            .map_err(|cause| line.fault(cause))?;
+        let shown = itertools::join(line.text.split_whitespace(), " ");
+        match (tester.judge(&word), self.mark) {
+            (Verdict::Member, false) => writeln!(output, "{shown}")?,
+            (Verdict::Member, true) => writeln!(output, "{shown}\taccepted")?,
+            (Verdict::Rejected(_), false) => {}
+            (Verdict::Rejected(reason), true) => {
+                writeln!(output, "{shown}\trejected\t{}", escape(&reason))?
+            }
+            (Verdict::Undecided, _) => bail!(line.fault(Verdict::LIMIT)),
+        }
+        Ok(())
+    }
+}
+
+impl Tally {
+    fn count(&mut self, candidate: Candidate, verdict: &Verdict, representation: &Representation) {
+        self.seen += 1;
+        match verdict {
+            Verdict::Member => self.accepted += 1,
+            Verdict::Rejected(_) if self.accepted == 0 => {
+                self.nearest.consider(candidate, representation)
+            }
+            Verdict::Rejected(_) => {}
+            Verdict::Undecided => self.has_given_up = true,
+        }
+    }
+
+    fn measures(&self, closing: &Closing) -> Measures {
+        Measures {
+            candidates: Some(self.seen),
+            accepted: Some(self.accepted),
+            ..Measures::of_subject(&closing.subject, self.time)
+        }
+    }
+
+    fn close(self, closing: Closing, fallback: bool) -> Closing {
+        Closing {
+            subject: closing.subject,
+            ending: if self.has_given_up {
+                Ending::Stopped(Verdict::LIMIT.into())
+            } else {
+                closing.ending
+            },
+            nearest: closing
+                .nearest
+                .or(self.nearest.into_candidate())
+                .filter(|_| self.accepted == 0),
+            fallback: closing.fallback || fallback,
+        }
+    }
+}

@@ -2,19 +2,30 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::time::Instant;
 
-use anyhow::Result;
-use clap::{Args, ValueHint};
+use anyhow::{Result, bail};
+use clap::{Args, ValueEnum, ValueHint};
 use serde::Serialize;
 
-use crate::automaton::{Lattice, Sentence, SentenceFlags};
-use crate::cli::{OutputFlag, Pool, StatsFlag, ThreadsFlag};
+use super::stage::Measures;
+use crate::automaton::{Fragments, Lattice, Sentence, SentenceFlags, Subject};
+use crate::cli::{Misuse, OutputFlag, Pool, StatsFlag, ThreadsFlag};
 use crate::derivation::{Derived, RecordFlags, Records, Status};
+use crate::dyck::{Ending, PublishedFlags, PublishedParser, Repairer, Report};
 use crate::repr::Representation;
 use crate::search::{Effort, Found, Limit, SearchFlags, Searcher};
 
 /// The greedy search finds derivations out of order, so up to this many are sorted at a time.
 const APPROXIMATE_BATCH: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Method {
+    /// The exact search
+    Exact,
+    /// The five stages in one process: list Dyck words, and test each
+    Published,
+}
 
 /// The flags of `cs-parse`.
 #[derive(Args)]
@@ -25,6 +36,10 @@ pub struct Job {
 
     #[command(flatten)]
     records: RecordFlags,
+
+    /// Give a repaired tree for each sentence without a derivation
+    #[arg(long)]
+    fallback: bool,
 
     #[command(flatten)]
     sentences: SentenceFlags,
@@ -40,32 +55,67 @@ pub struct Job {
 
     #[command(flatten)]
     output: OutputFlag,
+
+    /// Which parser to run
+    #[arg(long, value_enum, default_value = "exact")]
+    parser: Method,
+
+    #[command(flatten, next_help_heading = "Options of the published parser")]
+    published: PublishedFlags,
 }
 
 /// A line of `--stats`.
 #[derive(Serialize)]
 struct Summary {
-    id: String,
-    tokens: usize,
-    status: &'static str,
     #[serde(flatten)]
-    effort: Effort,
+    measures: Measures,
+    #[serde(flatten)]
+    effort: Option<Effort>,
+}
+
+/// What one thread keeps from sentence to sentence.
+struct Worker<'r> {
+    searcher: Searcher<'r>,
+    published: Option<PublishedParser<'r>>,
+    repairer: Option<Repairer<'r>>,
 }
 
 impl Job {
     /// Runs the tool.
     pub fn run(self) -> Result<()> {
+        let is_published = self.parser == Method::Published;
+        if !is_published && !self.published.are_defaults() {
+            bail!(Misuse(
+                "--beam, --candidates and the stages' other flags need --parser published".into()
+            ));
+        }
         let representation = Representation::open(&self.representation)?;
+        let fragments = (is_published || self.fallback).then(|| Fragments::new(&representation));
+        let published = fragments.as_ref().filter(|_| is_published);
+        let published = published
+            .map(|fragments| PublishedParser::new(fragments, self.published, self.search))
+            .transpose()?;
         let (mut output, mut stats) = (self.output.text()?, self.stats.open()?);
         let mut progress = self.sentences.progress();
         let pool = Pool {
             threads: self.threads.count(),
-            new_state: || Searcher::new(&representation, self.search),
-            answer: |searcher: &mut Searcher, sentence, output: &mut dyn Write| {
-                self.answer(searcher, sentence, output)
+            new_state: || Worker {
+                searcher: Searcher::new(&representation, self.search),
+                published: published.as_ref().map(PublishedParser::fork),
+                repairer: fragments
+                    .as_ref()
+                    .filter(|_| self.fallback)
+                    .map(Repairer::new),
+            },
+            answer: |worker: &mut Worker, sentence, output: &mut dyn Write| {
+                worker.answer(sentence, self.records, output)
             },
             conclude: |summary: Summary| {
-                progress.count(summary.status);
+                summary
+                    .measures
+                    .status
+                    .into_iter()
+                    .for_each(|status| progress.count(status));
                 stats.write(&summary)
             },
         };
@@ -74,56 +124,80 @@ impl Job {
         output.finish()?;
         stats.finish()
     }
+}
 
+impl<'r> Worker<'r> {
     fn answer(
-        &self,
-        searcher: &mut Searcher,
+        &mut self,
         sentence: Sentence,
+        flags: RecordFlags,
         output: &mut dyn Write,
     ) -> Result<Summary> {
-        let rules = &searcher.representation().rules;
-        let lattice = Lattice::new(sentence.acceptor, rules);
-        let mut records = Records::new(self.records, rules, &sentence.id, output);
-        let mut derivations = searcher.derivations(&lattice);
+        let (representation, started) = (self.searcher.representation(), Instant::now());
+        let lattice = Lattice::new(sentence.acceptor, &representation.rules);
+        let records = Records::new(flags, &representation.rules, &sentence.id, output);
+        let mut measures = Measures {
+            id: sentence.id.clone(),
+            tokens: lattice.state_count() - 1,
+            ..Measures::default()
+        };
+        let (status, effort) = if let Some(parser) = &mut self.published {
+            let product = parser.product(sentence.id.clone(), &lattice);
+            let mut report = Report::new(representation, records);
+            let listing = parser.parse(&product, &mut report, self.repairer.is_some())?;
+            (measures.arcs, measures.candidates) = (Some(product.arc_count()), Some(listing.count));
+            (
+                report.close(&product.subject, listing.ending, self.repairer.as_mut())?,
+                None,
+            )
+        } else {
+            let (status, effort) = self.search(&sentence.id, &lattice, records)?;
+            (status, Some(effort))
+        };
+        (measures.status, measures.seconds) =
+            (Some(status.name()), started.elapsed().as_secs_f64());
+        Ok(Summary { measures, effort })
+    }
+
+    fn search<'o>(
+        &mut self,
+        id: &str,
+        lattice: &Lattice,
+        mut records: Records<'o>,
+    ) -> Result<(Status, Effort)>
+    where
+        'r: 'o,
+    {
+        let representation = self.searcher.representation();
+        let mut derivations = self.searcher.derivations(lattice);
         let mut limit = None;
         while records.wanted() > 0 && limit.is_none() {
             let batch;
             (batch, limit) = next_batch(&mut derivations, records.wanted());
-            for Found {
-                reading,
-                lower_bound,
-            } in &batch
-            {
+            for found in &batch {
                 records.derivation(&Derived {
-                    tree: &reading.tree,
-                    words: &reading.words(&lattice, rules),
-                    cost: reading.cost,
-                    status: lower_bound.map_or(Status::Exact, |_| Status::Approximate),
-                    lower_bound: *lower_bound,
+                    tree: &found.reading.tree,
+                    words: &found.reading.words(lattice, &representation.rules),
+                    cost: found.reading.cost,
+                    status: found
+                        .lower_bound
+                        .map_or(Status::Exact, |_| Status::Approximate),
+                    lower_bound: found.lower_bound,
                 })?;
             }
             if batch.is_empty() {
                 break;
             }
         }
-        let failure = match limit {
-            Some(limit) => Some((Status::Unfinished, limit.to_string())),
-            None if records.is_empty() => Some((
-                Status::None,
-                lattice.obstacle().unwrap_or_else(|| "no derivation".into()),
-            )),
-            None => None,
+        let ending = match limit {
+            Some(limit) => Ending::Stopped(limit.to_string()),
+            None if records.is_empty() => Ending::Exhausted(lattice.obstacle()),
+            None => return Ok((records.status(), derivations.effort())),
         };
-        if let Some((status, reason)) = failure {
-            records.failure(status, &reason, &lattice.acceptor().cheapest_tokens())?;
-        }
-        let status = records.status().name();
-        Ok(Summary {
-            id: sentence.id,
-            tokens: lattice.state_count() - 1,
-            status,
-            effort: derivations.effort(),
-        })
+        let subject = Subject::new(id.into(), lattice.acceptor());
+        let status =
+            Report::new(representation, records).close(&subject, ending, self.repairer.as_mut())?;
+        Ok((status, derivations.effort()))
     }
 }
 

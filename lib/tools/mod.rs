@@ -13,6 +13,7 @@ pub mod filter_fsa;
 pub mod intersect;
 pub mod mcfg_induce;
 pub mod mcfg_normalise;
+mod stage;
 pub mod to_deriv;
 pub mod tree_convert;
 pub mod tree_draw;

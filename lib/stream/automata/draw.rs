@@ -1,0 +1,189 @@
+//! An automaton with its states spelled out, for Graphviz and for OpenFst.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+
+use super::legend::Legend;
+use crate::automaton::{Automaton, AutomatonKind, NodeId};
+use crate::cost::Cost;
+use crate::io::escape;
+use crate::repr::{FragmentId, GeneratorState};
+
+/// The most arcs between two states that share one arrow.
+const LABELS_PER_ARROW: usize = 16;
+
+/// A filter's states have no generator state.
+type State = (NodeId, Option<GeneratorState>);
+
+pub(crate) struct Drawing<'d> {
+    automaton: &'d Automaton,
+    legend: &'d Legend,
+    /// The initial states come first. The fields below hold indices into this.
+    states: IndexSet<State>,
+    initial_count: usize,
+    finals: BTreeMap<usize, Cost>,
+    /// By source and target.
+    arcs: Vec<(usize, usize, FragmentId, Cost)>,
+}
+
+impl<'d> Drawing<'d> {
+    pub(crate) fn new(automaton: &'d Automaton, legend: &'d Legend) -> Self {
+        let control = |state| (automaton.kind != AutomatonKind::Filter).then_some(state);
+        let mut states = IndexSet::from_iter(
+            legend
+                .starts
+                .iter()
+                .map(|&(first, _)| (NodeId(0), control(first))),
+        );
+        let initial_count = states.len();
+        let mut index = |node, state| states.insert_full((node, control(state))).0;
+        let arcs = automaton.arcs().map(|arc| {
+            let (source, target) = legend.ends(arc.fragment);
+            (
+                index(arc.from, source),
+                index(arc.to, target),
+                arc.fragment,
+                arc.cost,
+            )
+        });
+        let arcs = arcs.sorted_unstable().collect();
+        let mut finals = BTreeMap::new();
+        for (&(node, cost), &(_, last)) in itertools::iproduct!(&automaton.finals, &legend.starts) {
+            finals
+                .entry(index(node, last))
+                .and_modify(|least: &mut Cost| *least = cost.min(*least))
+                .or_insert(cost);
+        }
+        Self {
+            automaton,
+            legend,
+            states,
+            initial_count,
+            finals,
+            arcs,
+        }
+    }
+
+    pub(crate) fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    pub(crate) fn write_dot(&self, output: &mut dyn Write) -> io::Result<()> {
+        writeln!(
+            output,
+            "digraph {} {{",
+            quoted([self.automaton.subject.id.clone()])
+        )?;
+        writeln!(output, "  rankdir=LR;\n  node [shape=box, style=rounded];")?;
+        for (index, &state) in self.states.iter().enumerate() {
+            let cost = self.finals.get(&index);
+            let label = self.name(state).chain(cost.and_then(|&cost| shown(cost)));
+            let border = if cost.is_some() {
+                ", peripheries=2"
+            } else {
+                ""
+            };
+            writeln!(output, "  {index} [label={}{border}];", quoted(label))?;
+        }
+        writeln!(output, "  start [shape=point];")?;
+        (0..self.initial_count).try_for_each(|index| writeln!(output, "  start -> {index};"))?;
+        let parallel = self
+            .arcs
+            .chunk_by(|one, other| (one.0, one.1) == (other.0, other.1));
+        for arcs in parallel.flat_map(|arcs| arcs.chunks(LABELS_PER_ARROW)) {
+            let labels = arcs
+                .iter()
+                .map(|&(.., fragment, cost)| self.label(fragment, cost));
+            writeln!(
+                output,
+                "  {} -> {} [label={}];",
+                arcs[0].0,
+                arcs[0].1,
+                quoted(labels)
+            )?;
+        }
+        writeln!(output, "}}")
+    }
+
+    /// Writes a transducer whose labels are the fragments' numbers, from 1. Its initial state is
+    /// that of its first line; where there are several, a new one leads to them.
+    pub(crate) fn write_att(&self, output: &mut dyn Write) -> io::Result<()> {
+        if self.initial_count != 1 || self.arcs.first().is_none_or(|&(source, ..)| source != 0) {
+            (0..self.initial_count).try_for_each(|index| {
+                writeln!(output, "{}\t{index}\t0\t0\t0", self.states.len())
+            })?;
+        }
+        for &(source, target, fragment, Cost(cost)) in &self.arcs {
+            writeln!(
+                output,
+                "{source}\t{target}\t{label}\t{label}\t{cost}",
+                label = fragment.0 + 1
+            )?;
+        }
+        self.finals
+            .iter()
+            .try_for_each(|(index, Cost(cost))| writeln!(output, "{index}\t{cost}"))
+    }
+
+    /// The lines of a state's label.
+    fn name(&self, (node, control): State) -> impl Iterator<Item = String> {
+        let position = (self.automaton.node_count > 1 || control.is_none())
+            .then(|| self.automaton.position(node).0.to_string());
+        let state = control
+            .map(|state| self.legend.state(state).to_owned())
+            .into_iter()
+            .chain(position)
+            .join(" @ ");
+        let stack = self
+            .automaton
+            .stacks
+            .get(node.index())
+            .map(|node| node.stack.clone());
+        std::iter::once(state).chain(stack.filter(|stack| !stack.is_empty()))
+    }
+
+    fn label(&self, fragment: FragmentId, cost: Cost) -> String {
+        let instruction = (self.automaton.kind == AutomatonKind::PushDown)
+            .then(|| format!("({})", self.legend.instruction(fragment)));
+        std::iter::once(self.legend.fragment(fragment).to_owned())
+            .chain(instruction)
+            .chain(shown(cost))
+            .join(" ")
+    }
+}
+
+impl Legend {
+    /// OpenFst's symbol table for the labels of [`Drawing::write_att`].
+    pub(crate) fn write_symbols(&self, output: &mut dyn Write) -> io::Result<()> {
+        writeln!(output, "<eps>\t0")?;
+        let mut fragments = (0..)
+            .map(FragmentId)
+            .take_while(|&fragment| self.entry(fragment).is_some());
+        fragments.try_for_each(|fragment| {
+            writeln!(
+                output,
+                "{}\t{}",
+                escape(&self.fragment(fragment).replace(' ', "_")),
+                fragment.0 + 1
+            )
+        })
+    }
+}
+
+fn shown(cost: Cost) -> Option<String> {
+    (cost != Cost::ZERO).then(|| format!("/ {:.3}", cost.0))
+}
+
+/// Lines as a string of the dot language, in which nothing has a special meaning.
+fn quoted(lines: impl IntoIterator<Item = String>) -> String {
+    let plain = |line: String| {
+        escape(&line)
+            .replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('&', "&amp;")
+    };
+    format!("\"{}\"", lines.into_iter().map(plain).join("\\n"))
+}

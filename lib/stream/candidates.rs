@@ -1,0 +1,301 @@
+//! The stream of candidates: a line for each, and a last line for each sentence that says why there
+//! are no more.
+
+use std::borrow::Cow;
+use std::io::Write;
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
+use super::lines::{Fingerprint, Header, Lines, check_tags, checked, is_end, parse, write_line};
+use crate::automaton::Subject;
+use crate::cli::EncodingFlag;
+use crate::cost::Cost;
+use crate::dyck::{Alphabet, Candidate, Ending};
+use crate::io::{Fault, Input, Line, Wanted};
+use crate::repr::{Bracket, Meaning, Representation};
+
+const FORMAT: &str = "mdyck-candidates";
+
+pub(crate) enum Record {
+    Candidate {
+        id: String,
+        candidate: Candidate,
+        /// Why some test has rejected it.
+        rejection: Option<String>,
+    },
+    End(Closing),
+}
+
+impl Record {
+    pub(crate) fn id(&self) -> &str {
+        match self {
+            Self::Candidate { id, .. } => id,
+            Self::End(closing) => &closing.subject.id,
+        }
+    }
+}
+
+/// A sentence's last record.
+pub(crate) struct Closing {
+    pub(crate) subject: Subject,
+    pub(crate) ending: Ending,
+    /// The most nearly consistent of the candidates, if all were rejected.
+    pub(crate) nearest: Option<Candidate>,
+    /// Whether a repaired tree is wanted in the place of a derivation.
+    pub(crate) fallback: bool,
+}
+
+impl Closing {
+    pub(crate) fn new(subject: Subject, ending: Ending) -> Self {
+        Self {
+            subject,
+            ending,
+            nearest: None,
+            fallback: false,
+        }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct CandidateLine<'l> {
+    #[serde(borrow)]
+    id: Cow<'l, str>,
+    cost: Cost,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lower_bound: Option<Cost>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rejected: Option<Cow<'l, str>>,
+    tokens: Cow<'l, [String]>,
+    #[serde(borrow)]
+    brackets: Cow<'l, str>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum End {
+    Exhausted,
+    Stopped,
+}
+
+#[derive(Serialize, Deserialize)]
+struct EndLine<'l> {
+    id: String,
+    end: End,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    tokens: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    tags: Vec<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    fallback: bool,
+    #[serde(borrow, skip_serializing_if = "Option::is_none")]
+    nearest: Option<CandidateLine<'l>>,
+}
+
+pub(crate) struct CandidateWriter<'w> {
+    alphabet: &'w Alphabet,
+    output: &'w mut dyn Write,
+}
+
+impl<'w> CandidateWriter<'w> {
+    /// Writes the header.
+    pub(crate) fn begin(
+        representation: &Representation,
+        alphabet: &'w Alphabet,
+        output: &'w mut dyn Write,
+    ) -> Result<Self> {
+        write_line(
+            output,
+            &Header::new(FORMAT, Fingerprint::of(representation)),
+        )?;
+        Ok(Self { alphabet, output })
+    }
+
+    pub(crate) fn candidate(
+        &mut self,
+        id: &str,
+        candidate: &Candidate,
+        rejection: Option<&str>,
+    ) -> Result<()> {
+        let line = CandidateLine {
+            rejected: rejection.map(Cow::from),
+            ..self.line(id, candidate)
+        };
+        write_line(self.output, &line)
+    }
+
+    /// Writes a sentence's last record, and flushes.
+    pub(crate) fn close(&mut self, closing: Closing) -> Result<()> {
+        let Subject { id, tokens, tags } = closing.subject;
+        let (end, reason) = match closing.ending {
+            Ending::Exhausted(obstacle) => (End::Exhausted, obstacle),
+            Ending::Stopped(reason) => (End::Stopped, Some(reason)),
+        };
+        let nearest = closing
+            .nearest
+            .as_ref()
+            .map(|candidate| self.line(&id, candidate));
+        write_line(
+            self.output,
+            &EndLine {
+                id: id.clone(),
+                end,
+                reason,
+                tokens,
+                tags,
+                fallback: closing.fallback,
+                nearest,
+            },
+        )?;
+        self.flush()
+    }
+
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        Ok(self.output.flush()?)
+    }
+
+    fn line<'l>(&self, id: &'l str, candidate: &'l Candidate) -> CandidateLine<'l> {
+        CandidateLine {
+            id: id.into(),
+            cost: candidate.cost,
+            lower_bound: candidate.lower_bound,
+            rejected: None,
+            tokens: candidate.tokens.as_slice().into(),
+            brackets: self.alphabet.spell(&candidate.brackets).into(),
+        }
+    }
+}
+
+pub(crate) struct CandidateReader<'r> {
+    representation: &'r Representation,
+    alphabet: &'r Alphabet,
+    lines: Lines,
+    /// The id of a sentence whose last record is yet to come.
+    open: Option<String>,
+}
+
+impl<'r> CandidateReader<'r> {
+    pub(crate) fn open(
+        input: Input,
+        encoding: EncodingFlag,
+        representation: &'r Representation,
+        alphabet: &'r Alphabet,
+    ) -> Result<Self, Fault> {
+        let text = encoding.decode(input.expect(Wanted::Candidates)?)?;
+        let lines = Lines::open(text, FORMAT, Some(&Fingerprint::of(representation)))?;
+        Ok(Self {
+            representation,
+            alphabet,
+            lines,
+            open: None,
+        })
+    }
+
+    /// The next record. The stream never ends within a sentence.
+    pub(crate) fn read(&mut self) -> Result<Option<Record>, Fault> {
+        if self.open.is_some() {
+            return self.read_within_sentence().map(Some);
+        }
+        self.lines
+            .next()?
+            .map(|line| self.record(&line))
+            .transpose()
+    }
+
+    /// The record after a candidate.
+    pub(crate) fn read_within_sentence(&mut self) -> Result<Record, Fault> {
+        let line = self
+            .lines
+            .next()?
+            .ok_or_else(|| self.lines.cut_off(self.open.as_deref().unwrap_or_default()))?;
+        self.record(&line)
+    }
+
+    fn record(&mut self, line: &Line) -> Result<Record, Fault> {
+        let record = if is_end(line) {
+            Record::End(self.closing(line)?)
+        } else {
+            self.listed(line)?
+        };
+        let id = record.id();
+        if let Some(open) = self.open.as_ref().filter(|&open| open != id) {
+            return Err(line.fault(format!("sentence {id} begins, but sentence {open} lacks its last record, the one with \"end\"")));
+        }
+        self.open = matches!(record, Record::Candidate { .. }).then(|| id.to_owned());
+        Ok(record)
+    }
+
+    fn listed(&self, line: &Line) -> Result<Record, Fault> {
+        let mut fields: CandidateLine = parse(line)?;
+        let (id, rejection) = (
+            fields.id.to_string(),
+            fields.rejected.take().map(Cow::into_owned),
+        );
+        Ok(Record::Candidate {
+            id,
+            rejection,
+            candidate: self.candidate(fields, line)?,
+        })
+    }
+
+    fn candidate(&self, fields: CandidateLine, line: &Line) -> Result<Candidate, Fault> {
+        let brackets = self
+            .alphabet
+            .parse(&fields.brackets)
+            .map_err(|cause| line.fault(cause))?;
+        let is_terminal = |bracket: &&Bracket| {
+            bracket.is_opening()
+                && matches!(
+                    self.representation.generator.meaning(bracket.pair()),
+                    Meaning::Terminal(_)
+                )
+        };
+        let (terminals, tokens) = (
+            brackets.iter().filter(is_terminal).count(),
+            fields.tokens.len(),
+        );
+        if terminals != tokens {
+            return Err(line.fault(format!(
+                "the brackets hold {terminals} terminals, but there are {tokens} tokens"
+            )));
+        }
+        Ok(Candidate {
+            brackets,
+            tokens: fields.tokens.into_owned(),
+            cost: checked(fields.cost, line)?,
+            lower_bound: fields
+                .lower_bound
+                .map(|bound| checked(bound, line))
+                .transpose()?,
+        })
+    }
+
+    fn closing(&self, line: &Line) -> Result<Closing, Fault> {
+        let EndLine {
+            id,
+            end,
+            reason,
+            tokens,
+            tags,
+            fallback,
+            nearest,
+        } = parse(line)?;
+        check_tags(&tokens, &tags).map_err(|cause| line.fault(cause))?;
+        let ending = match end {
+            End::Exhausted => Ending::Exhausted(reason),
+            End::Stopped => {
+                Ending::Stopped(reason.unwrap_or_else(|| "an earlier stage stopped".into()))
+            }
+        };
+        let nearest = nearest
+            .map(|fields| self.candidate(fields, line))
+            .transpose()?;
+        Ok(Closing {
+            subject: Subject { id, tokens, tags },
+            ending,
+            nearest,
+            fallback,
+        })
+    }
+}

@@ -1,0 +1,180 @@
+//! `cs-inspect`: shows a representation or a stream of automata.
+
+mod tables;
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use clap::{Args, ValueEnum, ValueHint};
+
+use crate::automaton::{Automaton, AutomatonKind, Fragments};
+use crate::cli::{EncodingFlag, Misuse, OutputFlag};
+use crate::io::{Content, Input, Output, escape};
+use crate::repr::Representation;
+use crate::stream::{AutomatonFormat, AutomatonReader, AutomatonWriter, Drawing, Legend};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Part {
+    /// The version, the sizes and the fan-outs
+    Summary,
+    /// The generator automaton's transitions
+    Generator,
+    /// The cells of the partition, as check-mdyck --partition reads them
+    Partition,
+    /// Each bracket's terminal and cost
+    Homomorphism,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// Tab-separated; for a stream, a line of sizes for each automaton
+    Text,
+    /// JSON lines; for a stream, every arc, in the form that the stages read
+    Jsonl,
+    /// A graph for Graphviz
+    Dot,
+    /// OpenFst's text format, with an empty line between two automata
+    Att,
+}
+
+/// The flags of `cs-inspect`.
+#[derive(Args)]
+pub struct Job {
+    /// A representation, or the output of filter-fsa or intersect; by default, standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    file: Option<PathBuf>,
+
+    /// Which part of a representation to show; by default the summary, or the generator in dot and att
+    #[arg(long, value_enum, value_name = "PART")]
+    show: Option<Part>,
+
+    /// How to show it
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+
+    /// Write OpenFst's symbol table for the labels of --format att to FILE
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    symbols: Option<PathBuf>,
+
+    #[command(flatten)]
+    encoding: EncodingFlag,
+
+    #[command(flatten)]
+    output: OutputFlag,
+}
+
+impl Job {
+    /// Runs the tool.
+    pub fn run(self) -> Result<()> {
+        if self.symbols.is_some() && self.format != Format::Att {
+            bail!(Misuse("--symbols goes with --format att".into()));
+        }
+        let mut input = Input::open(self.file.as_deref())?;
+        let mut output = self.output.text()?;
+        match input.content()? {
+            Content::BinaryAutomata | Content::JsonAutomata => {
+                self.show_stream(input, &mut output)?
+            }
+            _ => self.show_representation(&Representation::read(input)?, &mut output)?,
+        }
+        Ok(output.finish()?)
+    }
+
+    fn show_representation(
+        &self,
+        representation: &Representation,
+        output: &mut dyn Write,
+    ) -> Result<()> {
+        let fragments = Fragments::new(representation);
+        let table = match (self.format, self.show) {
+            (Format::Dot | Format::Att, None | Some(Part::Generator)) => {
+                let legend = Legend::new(&fragments);
+                self.draw(&Automaton::generator(&fragments), &legend, output)?;
+                return self.write_symbols(&legend);
+            }
+            (Format::Dot | Format::Att, _) => bail!(Misuse(
+                "only the generator is an automaton; use --format text or jsonl".into()
+            )),
+            (_, None | Some(Part::Summary)) => tables::summary,
+            (_, Some(Part::Generator)) => tables::generator,
+            (_, Some(Part::Partition)) => tables::partition,
+            (_, Some(Part::Homomorphism)) => tables::homomorphism,
+        };
+        table(
+            &fragments,
+            &mut tables::Rows {
+                is_json: self.format == Format::Jsonl,
+                output,
+            },
+        )
+    }
+
+    fn show_stream(&self, input: Input, output: &mut dyn Write) -> Result<()> {
+        if self.show.is_some() {
+            bail!(Misuse(
+                "--show is for a representation, but this is a stream of automata".into()
+            ));
+        }
+        let mut reader = AutomatonReader::open(input, self.encoding, None)?;
+        if self.format == Format::Jsonl {
+            let mut writer =
+                AutomatonWriter::begin(AutomatonFormat::Jsonl, reader.legend(), output)?;
+            while let Some(automaton) = reader.read()? {
+                writer.write(&automaton, reader.legend())?;
+            }
+            return writer.end();
+        }
+        let mut is_first = true;
+        while let Some(automaton) = reader.read()? {
+            if !std::mem::take(&mut is_first) && self.format == Format::Att {
+                writeln!(output)?;
+            }
+            self.draw(&automaton, reader.legend(), output)?;
+            output.flush()?;
+        }
+        self.write_symbols(reader.legend())
+    }
+
+    fn draw(&self, automaton: &Automaton, legend: &Legend, output: &mut dyn Write) -> Result<()> {
+        let drawing = Drawing::new(automaton, legend);
+        match self.format {
+            Format::Dot => drawing.write_dot(output)?,
+            Format::Att => drawing.write_att(output)?,
+            Format::Text | Format::Jsonl => {
+                let kind = match automaton.kind {
+                    AutomatonKind::Filter => "filter".into(),
+                    AutomatonKind::Finite => "finite product".into(),
+                    AutomatonKind::PushDown => "push-down product".into(),
+                    AutomatonKind::Depth(depth) => format!("depth-{depth} product"),
+                };
+                let (id, states, arcs) = (
+                    escape(&automaton.subject.id),
+                    drawing.state_count(),
+                    automaton.arc_count(),
+                );
+                write!(
+                    output,
+                    "{id}\t{kind}\t{} tokens\t{states} states\t{arcs} arcs",
+                    automaton.subject.tokens.len()
+                )?;
+                automaton
+                    .obstacle
+                    .iter()
+                    .chain(&automaton.incomplete)
+                    .try_for_each(|note| write!(output, "\t{}", escape(note)))?;
+                writeln!(output)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write_symbols(&self, legend: &Legend) -> Result<()> {
+        let Some(path) = &self.symbols else {
+            return Ok(());
+        };
+        let mut output = Output::text(Some(path))?;
+        legend.write_symbols(&mut output)?;
+        Ok(output.finish()?)
+    }
+}

@@ -1,0 +1,111 @@
+//! What the stage tools share: their files, and the lines of `--stats`.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail};
+use clap::{Args, ValueHint};
+use serde::Serialize;
+
+use crate::automaton::{Automaton, AutomatonKind, Subject};
+use crate::cli::{EncodingFlag, inputs};
+use crate::dyck::Alphabet;
+use crate::repr::Representation;
+use crate::stream::{AutomatonReader, CandidateReader, Legend, Record};
+
+#[derive(Args, Clone, Debug)]
+pub(super) struct StreamFlags {
+    /// The output of the stage before; by default, standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub(super) files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub(super) encoding: EncodingFlag,
+}
+
+/// The automata that a stage takes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Takes {
+    Filters,
+    Products,
+}
+
+impl StreamFlags {
+    pub(super) fn each_automaton(
+        &self,
+        legend: &Legend,
+        takes: Takes,
+        mut answer: impl FnMut(Automaton) -> Result<()>,
+    ) -> Result<()> {
+        for input in inputs(&self.files) {
+            let input = input?;
+            let mistake = input.fault(match takes {
+                Takes::Filters => "expected filters, but got products (the output of intersect); they go to enumerate-dyck",
+                Takes::Products => "expected products, but got filters (the output of filter-fsa); run intersect on them first",
+            });
+            let mut reader = AutomatonReader::open(input, self.encoding, Some(legend))?;
+            while let Some(automaton) = reader.read()? {
+                if (automaton.kind == AutomatonKind::Filter) != (takes == Takes::Filters) {
+                    bail!(mistake);
+                }
+                answer(automaton)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn each_record(
+        &self,
+        representation: &Representation,
+        alphabet: &Alphabet,
+        mut take: impl FnMut(Record) -> Result<()>,
+    ) -> Result<()> {
+        for input in inputs(&self.files) {
+            let mut reader =
+                CandidateReader::open(input?, self.encoding, representation, alphabet)?;
+            while let Some(record) = reader.read()? {
+                take(record)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A line of `--stats`. Each tool fills in what it knows.
+#[derive(Default, Serialize)]
+pub(super) struct Measures {
+    pub(super) id: String,
+    pub(super) tokens: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) status: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) nodes: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) arcs: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) candidates: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) accepted: Option<u64>,
+    pub(super) seconds: f64,
+}
+
+impl Measures {
+    pub(super) fn of_subject(subject: &Subject, time: Duration) -> Self {
+        Self {
+            id: subject.id.clone(),
+            tokens: subject.tokens.len(),
+            seconds: time.as_secs_f64(),
+            ..Self::default()
+        }
+    }
+
+    /// Those of an automaton, and the time since work on it began.
+    pub(super) fn of(automaton: &Automaton, started: Instant) -> Self {
+        let measures = Self::of_subject(&automaton.subject, started.elapsed());
+        Self {
+            nodes: Some(automaton.node_count),
+            arcs: Some(automaton.arc_count()),
+            ..measures
+        }
+    }
+}
