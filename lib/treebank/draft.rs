@@ -4,6 +4,8 @@
 use std::fmt::{self, Display};
 use std::ops::{Index, IndexMut};
 
+use itertools::Itertools;
+
 use super::tree::{Node, NodeId, Tree};
 
 /// Nodes that know their parents. The first one is the root.
@@ -30,6 +32,50 @@ impl Draft {
     pub(crate) fn add(&mut self, parent: Option<NodeId>, node: Node) -> NodeId {
         self.nodes.push(Some(Node { parent, ..node }));
         NodeId::new(self.nodes.len() - 1)
+    }
+
+    /// Takes a tree apart, so that it can be changed. Its nodes keep their ids.
+    pub(super) fn of(tree: Tree) -> Self {
+        let unlinked = |node| {
+            Some(Node {
+                children: Vec::new(),
+                ..node
+            })
+        };
+        Self {
+            nodes: tree.nodes.into_iter().map(unlinked).collect(),
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Removes a node, whose children must be removed too or be given another parent.
+    pub(super) fn remove(&mut self, id: NodeId) {
+        self.nodes[id.index()] = None;
+    }
+
+    /// Lets the root's child take its place, if it has only one.
+    pub(super) fn drop_unary_root(&mut self) {
+        let ids = self.ids();
+        let children = ids
+            .iter()
+            .filter(|&&id| self[id].parent == Some(Tree::ROOT));
+        let Ok(&child) = children.exactly_one() else {
+            return;
+        };
+        self[child].parent = None;
+        self.nodes[Tree::ROOT.index()] = self.nodes[child.index()].take();
+        for node in self.nodes.iter_mut().flatten() {
+            let secondary = node.secondary_edges.iter_mut().map(|edge| &mut edge.parent);
+            for parent in secondary
+                .chain(&mut node.parent)
+                .filter(|parent| **parent == child)
+            {
+                *parent = Tree::ROOT;
+            }
+        }
     }
 
     /// Checks and orders the nodes. A phrase over nothing but an untagged token becomes its tag.

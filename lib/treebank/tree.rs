@@ -4,7 +4,11 @@
 //! other node is a *phrase*. The nodes lie in one vector in pre-order, so a loop over it visits
 //! parents first, a loop in reverse visits children first, and nothing needs to recurse.
 
-use std::ops::Index;
+use std::borrow::Cow;
+use std::ops::{Index, Range};
+
+use itertools::Itertools;
+use smallvec::SmallVec;
 
 use crate::id::id;
 
@@ -27,7 +31,7 @@ pub(super) fn is_virtual_root(label: &str) -> bool {
 /// A tree over a sentence. Children are ordered by their first token. A phrase may be empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Tree {
-    pub(super) id: String,
+    pub(crate) id: String,
     /// In pre-order.
     pub(super) nodes: Vec<Node>,
     /// In the order of the sentence.
@@ -63,6 +67,10 @@ pub(super) struct SecondaryEdge {
     pub(super) parent: NodeId,
 }
 
+/// The maximal runs of adjacent tokens below a node, from left to right. Their number is the
+/// node's fan-out.
+pub(super) type Blocks = SmallVec<[Range<usize>; 1]>;
+
 /// One move of a walk around a tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Step {
@@ -94,6 +102,17 @@ impl Node {
 
     pub(super) fn is_terminal(&self) -> bool {
         self.token.is_some()
+    }
+
+    /// The word as a token of a line of text, which cannot be empty or hold white space.
+    pub(super) fn plain_word(&self) -> Cow<'_, str> {
+        match self.word() {
+            "" => "_".into(),
+            word if word.contains(char::is_whitespace) => {
+                word.replace(char::is_whitespace, "_").into()
+            }
+            word => word.into(),
+        }
     }
 
     /// Empty for a phrase.
@@ -131,13 +150,20 @@ impl Tree {
     }
 
     /// Parents come before their children.
-    pub(super) fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+    pub(super) fn ids(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + use<> {
         NodeId::all(self.nodes.len())
     }
 
     /// The terminals, from left to right.
     pub(super) fn sentence(&self) -> impl ExactSizeIterator<Item = &Node> + Clone {
         self.terminals.iter().map(|&terminal| &self[terminal])
+    }
+
+    /// The sentence as a line of text.
+    pub(super) fn words(&self) -> String {
+        self.sentence().map(Node::plain_word).join(" ")
     }
 
     /// Enters each node before its children, and leaves it after them.
@@ -151,6 +177,53 @@ impl Tree {
             }
             Some(step)
         })
+    }
+
+    /// Whether this stands in for a missing parse, with or without a root above it.
+    pub(super) fn is_unparsed(&self) -> bool {
+        let root = self.root();
+        root.label == NO_PARSE
+            || matches!(root.children[..], [only] if self[only].label == NO_PARSE)
+    }
+
+    /// The blocks of each node.
+    pub(super) fn blocks(&self) -> Vec<Blocks> {
+        self.blocks_with(|position| position..position + 1)
+    }
+
+    /// The blocks of each node, if the token at a position takes up `extent(position)`.
+    pub(super) fn blocks_with(&self, extent: impl Fn(usize) -> Range<usize>) -> Vec<Blocks> {
+        let mut blocks = vec![Blocks::new(); self.nodes.len()];
+        let mut parts = Vec::new();
+        for id in self.ids().rev() {
+            parts.extend(self[id].token.iter().map(|token| extent(token.position)));
+            parts.extend(
+                self[id]
+                    .children
+                    .iter()
+                    .flat_map(|child| blocks[child.index()].iter().cloned()),
+            );
+            parts.sort_unstable_by_key(|part| part.start);
+            let joined = &mut blocks[id.index()];
+            for part in parts.drain(..).filter(|part| !part.is_empty()) {
+                match joined.last_mut() {
+                    Some(last) if last.end == part.start => last.end = part.end,
+                    _ => joined.push(part),
+                }
+            }
+        }
+        blocks
+    }
+
+    /// The nodes on the path between two nodes. The last is their lowest common ancestor.
+    pub(super) fn climb(&self, left: NodeId, right: NodeId) -> impl Iterator<Item = NodeId> {
+        // In pre-order, the later of two nodes cannot be the ancestor of the other.
+        let step = |&(earlier, later): &(NodeId, NodeId)| {
+            let parent = self[later].parent.filter(|_| earlier != later)?;
+            Some((earlier.min(parent), earlier.max(parent)))
+        };
+        std::iter::successors(Some((left.min(right), left.max(right))), step)
+            .map(|(_, later)| later)
     }
 
     /// The phrases, each after its children.

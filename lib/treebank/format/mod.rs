@@ -1,8 +1,16 @@
-//! The file formats of trees.
+//! The file formats of trees: which one a file is in, and a reader and a writer for each.
 
 mod bracket;
 mod escape;
 mod export;
+mod limits;
+mod reader;
+mod records;
+mod writer;
+mod xml;
 
 pub(crate) use bracket::{escape_discbracket, write_discbracket};
 pub(crate) use export::write_export;
+pub(crate) use reader::{Entry, InputFormat, TreeFile};
+use reader::{Flaw, Reader, Reading};
+pub(crate) use writer::OutputFormat;

@@ -4,9 +4,15 @@
 //! The format leaves the root unnamed, and has no empty phrases. Comments, which other programs
 //! pass over, make up for both.
 
+mod read;
+mod row;
 mod write;
 
+pub(super) use read::ExportReader;
 pub(crate) use write::write_export;
+
+/// What a file starts with, for programs that do not tell the versions apart by their columns.
+pub(super) const HEADER: &str = "%% word\tlemma\ttag\tmorph\tedge\tparent\tsecedge\n#FORMAT 4\n";
 
 /// The number of the first phrase.
 const FIRST_PHRASE: usize = 500;

@@ -1,7 +1,7 @@
-//! Trees in brackets. In disco-dop's discbracket notation each token carries its position, as in
-//! `(S (VP (V 0=is) (A 2=rich)) (N 1=she))`.
+//! Writes a tree in brackets, on one line.
 
-use super::escape::Escapes;
+use super::split_position;
+use crate::treebank::format::escape::Escapes;
 use crate::treebank::tree::{Step, Token, Tree};
 
 /// Appends a token or a label as discbracket spells it.
@@ -16,6 +16,27 @@ pub(crate) fn write_discbracket(tree: &Tree, buffer: &mut String) {
         buffer.push('=');
         escape_discbracket(&token.word, buffer);
     });
+}
+
+/// Appends a tree in Penn brackets, or says why they cannot hold it.
+pub(crate) fn write_penn(tree: &Tree, buffer: &mut String) -> Result<(), String> {
+    if let Some(gapped) = tree
+        .ids()
+        .zip(tree.blocks())
+        .find(|(_, blocks)| blocks.len() > 1)
+    {
+        let label = &tree[gapped.0].label;
+        return Err(format!(
+            "its {label} has a gap, which plain brackets cannot show; use --to discbracket"
+        ));
+    }
+    write_brackets(tree, buffer, |token, buffer| {
+        match split_position(&token.word) {
+            Some(_) => Escapes::PENN.disguise(&token.word, buffer),
+            None => Escapes::PENN.escape(&token.word, buffer),
+        }
+    });
+    Ok(())
 }
 
 fn write_brackets(tree: &Tree, buffer: &mut String, write_token: impl Fn(&Token, &mut String)) {

@@ -1,0 +1,224 @@
+//! Pictures of trees, with the tokens in the order of the sentence and branches that may cross.
+//!
+//! Each token has a column, and each phrase stands in the column of one of its children. So a
+//! column holds one chain of ancestors, and no two upright lines can meet. A phrase is joined to
+//! its other children by a bar, on a level above every bar that is in its way.
+
+mod svg;
+mod terminal;
+
+use std::ops::Range;
+
+use unicode_normalization::char::is_combining_mark;
+use unicode_width::UnicodeWidthStr;
+
+pub(crate) use svg::SvgPage;
+
+use super::transform::is_punctuation;
+use super::tree::{Node, NodeId, Tree};
+use crate::io::escape;
+
+/// The most levels of a picture times its width in characters.
+const AREA_LIMIT: usize = 20_000_000;
+/// What stands below a phrase without tokens.
+const EMPTY_WORD: &str = "ε";
+
+/// Where everything goes, for any medium.
+pub(crate) struct Picture {
+    id: String,
+    columns: Vec<Column>,
+    /// Level 0 holds the tags, and has no bars.
+    levels: Vec<Vec<Mark>>,
+}
+
+struct Column {
+    word: String,
+    /// In characters, with a space at its right.
+    extent: Range<usize>,
+    /// The level of the bar at which its upright line ends.
+    top: usize,
+}
+
+/// A label, and the bar below it.
+struct Mark {
+    label: String,
+    column: usize,
+    /// The columns of its children, from left to right.
+    children: Vec<usize>,
+}
+
+/// What a phrase may stand above, the best first. Standing above words keeps the bars short.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Support {
+    Head,
+    Word,
+    Phrase,
+    Punctuation,
+}
+
+impl Picture {
+    /// Lays a tree out, unless it is too large. `shows_edges` adds the edge labels.
+    pub(crate) fn of(tree: &Tree, shows_edges: bool) -> Result<Self, String> {
+        let leaves = leaves(tree);
+        let (columns_of, spans) = columns_and_spans(tree, &leaves);
+        let labels: Vec<_> = tree
+            .nodes
+            .iter()
+            .map(|node| label(node, shows_edges))
+            .collect();
+        let mut picture = Self {
+            id: escape(&tree.id).into_owned(),
+            columns: columns(tree, &leaves, &labels, &columns_of),
+            levels: vec![Vec::new()],
+        };
+        // Narrow phrases are placed first, so that they end up below wide ones.
+        let mut marks: Vec<_> = tree.ids().zip(labels).rev().collect();
+        marks.sort_by_key(|(id, _)| spans[id.index()].len());
+        let mut skyline = vec![0; leaves.len()];
+        for (id, label) in marks {
+            let mut children: Vec<_> = tree[id]
+                .children
+                .iter()
+                .map(|child| columns_of[child.index()])
+                .collect();
+            children.sort_unstable();
+            picture.place(
+                Mark {
+                    label,
+                    column: columns_of[id.index()],
+                    children,
+                },
+                &mut skyline,
+            );
+            if picture.levels.len() * picture.width() > AREA_LIMIT {
+                return Err(format!(
+                    "its picture exceeds the limit of {AREA_LIMIT} levels times characters"
+                ));
+            }
+        }
+        Ok(picture)
+    }
+
+    /// `skyline` has the level of the highest bar so far over each column.
+    fn place(&mut self, mark: Mark, skyline: &mut [usize]) {
+        let mut level = 0;
+        if let (Some(&first), Some(&last)) = (mark.children.first(), mark.children.last()) {
+            level = 1 + skyline[first..=last].iter().max().unwrap_or(&0);
+            skyline[first..=last].fill(level);
+        }
+        for &child in &mark.children {
+            self.columns[child].top = level;
+        }
+        if level == self.levels.len() {
+            self.levels.push(Vec::new());
+        }
+        self.levels[level].push(mark);
+    }
+
+    fn width(&self) -> usize {
+        self.columns.last().map_or(0, |column| column.extent.end)
+    }
+}
+
+impl Column {
+    /// The character that its upright line runs through.
+    fn axis(&self) -> usize {
+        self.extent.start + (self.extent.len() - 2) / 2
+    }
+}
+
+/// The nodes without children, from left to right. An empty phrase follows the token that
+/// precedes it in the brackets.
+fn leaves(tree: &Tree) -> Vec<NodeId> {
+    let mut last_position = None;
+    let mut leaves = Vec::new();
+    for id in tree.ids().filter(|&id| tree[id].children.is_empty()) {
+        last_position = tree[id]
+            .token
+            .as_ref()
+            .map(|token| token.position)
+            .or(last_position);
+        leaves.push((last_position, id));
+    }
+    leaves.sort_unstable();
+    leaves.into_iter().map(|(_, id)| id).collect()
+}
+
+/// The column of each node, and the columns from its first leaf to its last. A phrase stands
+/// above the child that is its best [`Support`], and of several above the one nearest to its middle.
+fn columns_and_spans(tree: &Tree, leaves: &[NodeId]) -> (Vec<usize>, Vec<Range<usize>>) {
+    let (mut columns, mut spans) = (vec![0; tree.nodes.len()], vec![0..0; tree.nodes.len()]);
+    for (column, leaf) in leaves.iter().enumerate() {
+        (columns[leaf.index()], spans[leaf.index()]) = (column, column..column + 1);
+    }
+    for id in tree.ids().rev() {
+        let children = || tree[id].children.iter().map(|child| child.index());
+        let join = |left: Range<usize>, right: Range<usize>| {
+            left.start.min(right.start)..left.end.max(right.end)
+        };
+        if let Some(span) = children().map(|child| spans[child].clone()).reduce(join) {
+            let distance = |child: usize| (2 * columns[child]).abs_diff(span.start + span.end - 1);
+            let best =
+                children().min_by_key(|&child| (support(&tree.nodes[child]), distance(child)));
+            columns[id.index()] = best.map_or(0, |child| columns[child]);
+            spans[id.index()] = span;
+        }
+    }
+    (columns, spans)
+}
+
+fn support(child: &Node) -> Support {
+    if child.edge.eq_ignore_ascii_case("hd") {
+        Support::Head
+    } else if is_punctuation(child) {
+        Support::Punctuation
+    } else if child.is_terminal() {
+        Support::Word
+    } else {
+        Support::Phrase
+    }
+}
+
+fn columns(tree: &Tree, leaves: &[NodeId], labels: &[String], columns_of: &[usize]) -> Vec<Column> {
+    let word = |&leaf: &NodeId| {
+        if tree[leaf].is_terminal() {
+            printable(tree[leaf].word())
+        } else {
+            EMPTY_WORD.into()
+        }
+    };
+    let words: Vec<String> = leaves.iter().map(word).collect();
+    let mut widths: Vec<usize> = words.iter().map(|word| word.width().max(1)).collect();
+    for (label, &column) in labels.iter().zip(columns_of) {
+        widths[column] = widths[column].max(label.width());
+    }
+    let mut end = 0;
+    let column = |(word, width)| {
+        let start = end;
+        end += width + 1;
+        Column {
+            word,
+            extent: start..end,
+            top: 0,
+        }
+    };
+    words.into_iter().zip(widths).map(column).collect()
+}
+
+fn label(node: &Node, shows_edges: bool) -> String {
+    if shows_edges && !node.edge.is_empty() {
+        printable(&format!("{}:{}", node.edge, node.label))
+    } else {
+        printable(&node.label)
+    }
+}
+
+/// A leading combining mark gets a dotted circle to sit on, lest it sit on its neighbour.
+fn printable(text: &str) -> String {
+    let base = if text.starts_with(is_combining_mark) {
+        "◌"
+    } else {
+        ""
+    };
+    format!("{base}{}", escape(text)).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+}

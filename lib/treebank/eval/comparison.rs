@@ -1,0 +1,177 @@
+//! One parse, set against its gold tree.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use itertools::{EitherOrBoth, Itertools};
+
+use super::parameters::Parameters;
+use super::scores::Matches;
+use crate::io::Fault;
+use crate::treebank::format::Entry;
+use crate::treebank::transform::{TRACE, remove_tokens};
+use crate::treebank::tree::{Blocks, Tree};
+
+/// How many tokens of each sentence a message about a mismatch shows.
+const EXCERPT_TOKENS: usize = 8;
+
+#[derive(Default)]
+pub(super) struct Comparison {
+    pub(super) length: usize,
+    pub(super) is_parsed: bool,
+    pub(super) is_fallback: bool,
+    pub(super) brackets: Matches,
+    pub(super) discontinuous: Matches,
+    /// Each bracket under its label. Without labels to match, a match goes by the gold label.
+    pub(super) labels: Vec<(String, Matches)>,
+    pub(super) tags: usize,
+    pub(super) correct_tags: usize,
+}
+
+struct Bracket<'a> {
+    blocks: Blocks,
+    label: &'a str,
+}
+
+impl Comparison {
+    pub(super) fn new(
+        truth: &Entry,
+        answer: &Entry,
+        parameters: &Parameters,
+    ) -> Result<Self, Fault> {
+        let (gold, parse) = match truth.tree.terminals.len() == answer.tree.terminals.len() {
+            true => (Cow::Borrowed(&truth.tree), Cow::Borrowed(&answer.tree)),
+            false => (
+                Cow::Owned(without_traces(&truth.tree)),
+                Cow::Owned(without_traces(&answer.tree)),
+            ),
+        };
+        if let Some(position) = first_difference(&gold, &parse, parameters) {
+            return Err(answer.fault(format_args!(
+                "its sentence is not that of gold tree {} ({}:{}): at token {} it has {}, and the gold tree has {}",
+                gold.id, truth.file, truth.line, position + 1, excerpt(&parse, position), excerpt(&gold, position),
+            )));
+        }
+        let is_scored: Vec<bool> = (gold.sentence())
+            .map(|terminal| {
+                !parameters.deletes_token(terminal, terminal.parent == Some(Tree::ROOT))
+            })
+            .collect();
+        let mut comparison = Self {
+            length: gold
+                .sentence()
+                .filter(|terminal| parameters.counts_for_length(terminal))
+                .count(),
+            is_parsed: !answer.tree.is_unparsed(),
+            is_fallback: answer.is_fallback,
+            ..Self::default()
+        };
+        for ((expected, found), _) in gold
+            .sentence()
+            .zip(parse.sentence())
+            .zip(&is_scored)
+            .filter(|pair| *pair.1)
+        {
+            comparison.tags += 1;
+            comparison.correct_tags += usize::from(parameters.same_tag(expected, found));
+        }
+        comparison.count(
+            brackets(&gold, &is_scored, parameters),
+            brackets(&parse, &is_scored, parameters),
+            parameters,
+        );
+        Ok(comparison)
+    }
+
+    fn count(&mut self, gold: Vec<Bracket>, parse: Vec<Bracket>, parameters: &Parameters) {
+        let order = |left: &Bracket, right: &Bracket| left.compare(right, parameters);
+        let (gold, parse) = (
+            gold.into_iter().sorted_by(order),
+            parse.into_iter().sorted_by(order),
+        );
+        for pair in gold.merge_join_by(parse, order) {
+            let matches = Matches {
+                gold: pair.has_left().into(),
+                candidate: pair.has_right().into(),
+                matched: matches!(pair, EitherOrBoth::Both(..)).into(),
+            };
+            let bracket = pair.reduce(|gold, _| gold);
+            self.brackets += matches;
+            if bracket.blocks.len() > 1 {
+                self.discontinuous += matches;
+            }
+            self.labels.push((bracket.label.to_owned(), matches));
+        }
+    }
+}
+
+impl Bracket<'_> {
+    fn compare(&self, other: &Self, parameters: &Parameters) -> Ordering {
+        let ends = |block: &Range<usize>| (block.start, block.end);
+        let by_tokens = self
+            .blocks
+            .iter()
+            .map(ends)
+            .cmp(other.blocks.iter().map(ends));
+        if parameters.is_labelled() {
+            by_tokens.then(self.label.cmp(other.label))
+        } else {
+            by_tokens
+        }
+    }
+}
+
+/// Positions count only the scored tokens, so a deleted one leaves no gap.
+fn brackets<'a>(
+    tree: &'a Tree,
+    is_scored: &[bool],
+    parameters: &'a Parameters,
+) -> Vec<Bracket<'a>> {
+    let mut borders = vec![0];
+    for &is_scored in is_scored {
+        borders.push(borders[borders.len() - 1] + usize::from(is_scored));
+    }
+    let blocks = tree.blocks_with(|position| borders[position]..borders[position + 1]);
+    let fewest_blocks = if parameters.is_discontinuous_only {
+        2
+    } else {
+        1
+    };
+    (tree.nodes.iter().zip(blocks))
+        .filter(|(node, blocks)| !node.is_terminal() && blocks.len() >= fewest_blocks)
+        .filter_map(|(node, blocks)| {
+            Some(Bracket {
+                blocks,
+                label: parameters.bracket_label(node)?,
+            })
+        })
+        .collect()
+}
+
+/// A parser is not expected to find the traces of the Penn Treebank.
+fn without_traces(tree: &Tree) -> Tree {
+    remove_tokens(tree.clone(), |terminal| terminal.label == TRACE)
+}
+
+fn first_difference(gold: &Tree, parse: &Tree, parameters: &Parameters) -> Option<usize> {
+    let mut pairs = gold.sentence().zip_longest(parse.sentence());
+    pairs.position(|pair| {
+        pair.both()
+            .is_none_or(|(left, right)| !parameters.same_word(left, right))
+    })
+}
+
+fn excerpt(tree: &Tree, start: usize) -> String {
+    let words = tree
+        .sentence()
+        .skip(start)
+        .take(EXCERPT_TOKENS)
+        .map(|terminal| terminal.word())
+        .join(" ");
+    match tree.terminals.len() - start {
+        0 => "ended".to_owned(),
+        1..=EXCERPT_TOKENS => format!("\"{words}\""),
+        _ => format!("\"{words} …\""),
+    }
+}

@@ -1,0 +1,197 @@
+//! What is scored and what is ignored: the parameter files of EVALB, with disco-dop's additions.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::io::{Fault, Line, Text};
+use crate::treebank::transform::{TRACE, category, is_punctuation_tag, is_punctuation_word};
+use crate::treebank::tree::{NO_PARSE, Node, is_virtual_root};
+
+/// Settings for output and measures that `tree-eval` does not have. They change no score.
+const IGNORED_KEYS: [&str; 5] = ["DEBUG", "MAX_ERROR", "TED", "LA", "DEP"];
+const DEFAULT_CUTOFF_LENGTH: usize = 40;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Parameters {
+    /// Whether roots, punctuation and traces are ignored without being listed.
+    ignores_the_usual: bool,
+    is_labelled: bool,
+    pub(super) is_discontinuous_only: bool,
+    preserves_functions: bool,
+    deletes_root_terminals: bool,
+    pub(super) cutoff_length: usize,
+    deleted_labels: FxHashSet<String>,
+    deleted_words: FxHashSet<String>,
+    uncounted_labels: FxHashSet<String>,
+    equal_labels: Equivalence,
+    equal_words: Equivalence,
+}
+
+/// Maps a string to the one that stands for its class.
+#[derive(Clone, Debug, Default)]
+struct Equivalence(FxHashMap<String, String>);
+
+impl Parameters {
+    /// What holds without a parameter file.
+    pub(crate) fn usual() -> Self {
+        let mut parameters = Self {
+            ignores_the_usual: true,
+            ..Self::blank()
+        };
+        parameters.uncounted_labels.insert(TRACE.to_owned());
+        parameters.equal_labels.join("ADVP", "PRT");
+        parameters
+    }
+
+    pub(crate) fn read(text: Text) -> Result<Self, Fault> {
+        let mut parameters = Self::blank();
+        for line in text {
+            parameters.set(&line?)?;
+        }
+        Ok(parameters)
+    }
+
+    fn blank() -> Self {
+        let mut equal_words = Equivalence::default();
+        for (bracket, name) in [
+            ("(", "-LRB-"),
+            ("(", "#LRB#"),
+            (")", "-RRB-"),
+            (")", "#RRB#"),
+        ] {
+            equal_words.join(bracket, name);
+        }
+        Self {
+            ignores_the_usual: false,
+            is_labelled: true,
+            is_discontinuous_only: false,
+            preserves_functions: false,
+            deletes_root_terminals: false,
+            cutoff_length: DEFAULT_CUTOFF_LENGTH,
+            deleted_labels: FxHashSet::default(),
+            deleted_words: FxHashSet::default(),
+            uncounted_labels: FxHashSet::default(),
+            equal_labels: Equivalence::default(),
+            equal_words,
+        }
+    }
+
+    fn set(&mut self, line: &Line) -> Result<(), Fault> {
+        let fields: Vec<&str> = line.text.split_whitespace().collect();
+        let Some((&key, values)) = fields
+            .split_first()
+            .filter(|(key, _)| !key.starts_with('#'))
+        else {
+            return Ok(());
+        };
+        let values = |count: usize| match values.split_at_checked(count) {
+            Some((values, rest)) if rest.first().is_none_or(|next| next.starts_with('#')) => {
+                Ok(values)
+            }
+            _ => Err(line.fault(format!(
+                "{key} takes {}",
+                if count == 1 {
+                    "one value"
+                } else {
+                    "two values"
+                }
+            ))),
+        };
+        let switch = || match values(1)?[0] {
+            "0" => Ok(false),
+            "1" => Ok(true),
+            _ => Err(line.fault(format!("{key} must be 0 or 1"))),
+        };
+        match key {
+            "LABELED" => self.is_labelled = switch()?,
+            "DISC_ONLY" => self.is_discontinuous_only = switch()?,
+            "PRESERVE_FUNCTIONS" => self.preserves_functions = switch()?,
+            "DELETE_ROOT_PRETERMS" => self.deletes_root_terminals = switch()?,
+            "CUTOFF_LEN" => {
+                let length = values(1)?[0].parse();
+                self.cutoff_length =
+                    length.map_err(|_| line.fault("CUTOFF_LEN must be a whole number"))?;
+            }
+            "DELETE_LABEL" => _ = self.deleted_labels.insert(values(1)?[0].to_owned()),
+            "DELETE_WORD" => _ = self.deleted_words.insert(values(1)?[0].to_owned()),
+            "DELETE_LABEL_FOR_LENGTH" => _ = self.uncounted_labels.insert(values(1)?[0].to_owned()),
+            "EQ_LABEL" => values(2).map(|pair| self.equal_labels.join(pair[0], pair[1]))?,
+            "EQ_WORD" => values(2).map(|pair| self.equal_words.join(pair[0], pair[1]))?,
+            _ if IGNORED_KEYS.contains(&key) => {}
+            _ => {
+                return Err(line.fault(format!(
+                    "{key} is no parameter of EVALB, such as DELETE_LABEL"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a terminal of the gold tree is left out of both trees.
+    pub(super) fn deletes_token(&self, terminal: &Node, is_below_root: bool) -> bool {
+        let (tag, word) = (terminal.label.as_str(), terminal.word());
+        let plain = self.equal_words.representative(word);
+        let is_usual = is_punctuation_tag(tag) || is_punctuation_word(plain) || tag == TRACE;
+        (self.ignores_the_usual && is_usual)
+            || (self.deletes_root_terminals && is_below_root)
+            || self.deleted_labels.contains(tag)
+            || [word, plain]
+                .iter()
+                .any(|&word| self.deleted_words.contains(word))
+    }
+
+    pub(super) fn counts_for_length(&self, terminal: &Node) -> bool {
+        !self.uncounted_labels.contains(&terminal.label)
+    }
+
+    /// The label under which a phrase is scored, or `None` if it is not.
+    pub(super) fn bracket_label<'a>(&'a self, phrase: &'a Node) -> Option<&'a str> {
+        let label = if self.preserves_functions {
+            &phrase.label
+        } else {
+            category(&phrase.label)
+        };
+        let is_deleted = label == NO_PARSE
+            || (self.ignores_the_usual && is_virtual_root(label))
+            || self.deleted_labels.contains(label)
+            || self.deleted_labels.contains(&phrase.label);
+        (!is_deleted).then(|| self.equal_labels.representative(label))
+    }
+
+    pub(super) fn is_labelled(&self) -> bool {
+        self.is_labelled
+    }
+
+    pub(super) fn same_tag(&self, left: &Node, right: &Node) -> bool {
+        self.equal_labels.holds(&left.label, &right.label)
+    }
+
+    pub(super) fn same_word(&self, left: &Node, right: &Node) -> bool {
+        self.equal_words
+            .holds(&left.plain_word(), &right.plain_word())
+    }
+}
+
+impl Equivalence {
+    fn representative<'a>(&'a self, text: &'a str) -> &'a str {
+        self.0.get(text).map_or(text, String::as_str)
+    }
+
+    fn holds(&self, left: &str, right: &str) -> bool {
+        self.representative(left) == self.representative(right)
+    }
+
+    fn join(&mut self, left: &str, right: &str) {
+        let (kept, replaced) = (
+            self.representative(left).to_owned(),
+            self.representative(right).to_owned(),
+        );
+        for representative in self
+            .0
+            .values_mut()
+            .filter(|representative| **representative == replaced)
+        {
+            representative.clone_from(&kept);
+        }
+        self.0.insert(replaced, kept);
+    }
+}

@@ -1,0 +1,225 @@
+//! Reads export format 3 or 4.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::row::{Row, Version};
+use super::{COMMENT, NO_ROOT_NOTE, ROOT_NOTE, phrase_number};
+use crate::io::{Fault, Line, Text, warn};
+use crate::treebank::draft::Draft;
+use crate::treebank::format::escape::Escapes;
+use crate::treebank::format::limits::{check_node_count, check_text_length};
+use crate::treebank::format::{Flaw, Reader, Reading};
+use crate::treebank::tree::{DEFAULT_ROOT, Node, NodeId, SecondaryEdge};
+
+pub(crate) struct ExportReader {
+    text: Text,
+    /// What `#FORMAT` said, or what the last tree was in.
+    version: Version,
+}
+
+impl ExportReader {
+    pub(crate) fn new(text: Text) -> Self {
+        Self {
+            text,
+            version: Version::Four,
+        }
+    }
+
+    /// Passes over comments and the header, up to a line that belongs to a tree.
+    fn first_line(&mut self) -> Result<Option<Line>, Fault> {
+        while let Some(line) = self.text.next().transpose()? {
+            match (field(&line, 0), field(&line, 1)) {
+                ("#FORMAT", "3") => self.version = Version::Three,
+                ("#FORMAT", "4") => self.version = Version::Four,
+                ("#FORMAT", _) => return Err(line.fault("only formats 3 and 4 are known")),
+                ("#BOT", _) => self.skip_table(&line)?,
+                _ if is_filler(&line) => {}
+                _ => return Ok(Some(line)),
+            }
+        }
+        Ok(None)
+    }
+
+    fn skip_table(&mut self, start: &Line) -> Result<(), Fault> {
+        for line in &mut self.text {
+            match field(&line?, 0) {
+                "#EOT" => return Ok(()),
+                "#BOS" => break,
+                _ => {}
+            }
+        }
+        Err(start.fault("this table has no #EOT"))
+    }
+
+    /// The lines of the nodes, and the `#EOS` if one comes before the next tree.
+    fn body(&mut self, start: &Line) -> Result<(Vec<Line>, Option<Line>), Fault> {
+        let (mut lines, mut bytes) = (Vec::new(), 0);
+        while self
+            .text
+            .peek_line(0)?
+            .is_some_and(|line| field(line, 0) != "#BOS")
+            && let Some(line) = self.text.next().transpose()?
+        {
+            bytes += line.text.len();
+            check_text_length(bytes).map_err(|cause| start.fault(cause))?;
+            if field(&line, 0) == "#EOS" {
+                return Ok((lines, Some(line)));
+            } else if !is_filler(&line) && check_node_count(lines.len()).is_ok() {
+                lines.push(line);
+            }
+        }
+        Ok((lines, None))
+    }
+
+    fn draft(&mut self, start: &Line, lines: &[Line], end: Option<&Line>) -> Result<Draft, Flaw> {
+        if field(start, 0) != "#BOS" {
+            return Err(Flaw::of(start, "expected #BOS"));
+        }
+        let end = end.ok_or_else(|| Flaw::of(start, "it has no #EOS; is the file cut short?"))?;
+        if !["", COMMENT, field(start, 1)].contains(&field(end, 1)) {
+            return Err(Flaw::of(end, "it ends with the #EOS of another tree"));
+        }
+        check_node_count(lines.len()).map_err(|cause| Flaw::of(start, cause))?;
+        let rows = self.rows(lines)?;
+        link(rows, lines, root_label(start))
+    }
+
+    /// Changes to the other version if more of the lines are in that one.
+    fn rows<'a>(&mut self, lines: &'a [Line]) -> Result<Vec<Row<'a>>, Flaw> {
+        let parse = |version| {
+            let row = |line: &'a Line| {
+                Row::parse(&line.text, version).map_err(|cause| Flaw::of(line, cause))
+            };
+            lines.iter().map(row).collect::<Result<Vec<_>, _>>()
+        };
+        parse(self.version).or_else(|_| {
+            let fitting = |version| {
+                lines
+                    .iter()
+                    .filter(|line| Row::parse(&line.text, version).is_ok())
+                    .count()
+            };
+            let other = if self.version == Version::Four {
+                Version::Three
+            } else {
+                Version::Four
+            };
+            if fitting(other) > fitting(self.version) {
+                self.version = other;
+            }
+            parse(self.version)
+        })
+    }
+}
+
+impl Reader for ExportReader {
+    fn read(&mut self) -> Result<Option<Reading>, Fault> {
+        let Some(start) = self.first_line()? else {
+            return Ok(None);
+        };
+        let (lines, end) = self.body(&start)?;
+        let draft = self.draft(&start, &lines, end.as_ref());
+        let id = match (field(&start, 0), field(&start, 1)) {
+            ("#BOS", id) if !id.is_empty() && id != COMMENT => Some(Escapes::EXPORT.unescape(id)),
+            _ => None,
+        };
+        Ok(Some(Reading::new(id, start.number, draft)))
+    }
+}
+
+fn field(line: &Line, index: usize) -> &str {
+    line.text
+        .split_ascii_whitespace()
+        .nth(index)
+        .unwrap_or_default()
+}
+
+fn is_filler(line: &Line) -> bool {
+    let first = field(line, 0);
+    first.is_empty() || first.starts_with(COMMENT)
+}
+
+/// The label of node 0, or `None` if its only child is the root.
+fn root_label(start: &Line) -> Option<&str> {
+    match (field(start, 2), field(start, 3)) {
+        (COMMENT, NO_ROOT_NOTE) => None,
+        (COMMENT, note) => note.strip_prefix(ROOT_NOTE).or(Some(DEFAULT_ROOT)),
+        _ => Some(DEFAULT_ROOT),
+    }
+}
+
+/// The number of each row that is a phrase. A word may look like a number, as `#500` does. It is
+/// a word if a later row has that number, or if it is nobody's parent.
+fn phrase_numbers(rows: &[Row]) -> Vec<Option<usize>> {
+    let mut parents: FxHashSet<usize> = rows.iter().map(|row| row.parent).collect();
+    let mut numbers = vec![None; rows.len()];
+    for (row, number) in rows.iter().zip(&mut numbers).rev() {
+        *number =
+            phrase_number(row.name).filter(|number| parents.remove(number) || row.is_meant_empty);
+    }
+    numbers
+}
+
+fn link(rows: Vec<Row>, lines: &[Line], root: Option<&str>) -> Result<Draft, Flaw> {
+    let numbers = phrase_numbers(&rows);
+    check_lookalikes(&rows, &numbers, lines)?;
+    let mut draft = Draft::default();
+    let virtual_root = draft.add(None, Node::phrase(root.unwrap_or(DEFAULT_ROOT)));
+    let ids = NodeId::all(rows.len() + 1).skip(1);
+    let mut phrases: FxHashMap<_, _> = numbers
+        .iter()
+        .zip(ids)
+        .filter_map(|(&number, id)| Some((number?, id)))
+        .collect();
+    phrases.insert(0, virtual_root);
+    let mut positions = 0..;
+    for ((mut row, number), line) in rows.into_iter().zip(numbers).zip(lines) {
+        let phrase = |number| {
+            let missing = || Flaw::of(line, format!("there is no phrase #{number}"));
+            phrases.get(&number).copied().ok_or_else(missing)
+        };
+        if number.is_none() {
+            let position = positions.next().unwrap_or_default();
+            row.node.token = Node::token(position, Escapes::EXPORT.unescape(row.name)).token;
+        }
+        for (label, number) in row.secondary_parents {
+            row.node.secondary_edges.push(SecondaryEdge {
+                label,
+                parent: phrase(number)?,
+            });
+        }
+        draft.add(Some(phrase(row.parent)?), row.node);
+    }
+    if root.is_none() {
+        draft.drop_unary_root();
+    }
+    Ok(draft)
+}
+
+/// Refuses a row that looks like a phrase and is none, unless it stands among the words.
+fn check_lookalikes(rows: &[Row], numbers: &[Option<usize>], lines: &[Line]) -> Result<(), Flaw> {
+    let first_phrase = numbers
+        .iter()
+        .position(Option::is_some)
+        .unwrap_or(rows.len());
+    let last_plain_word = rows
+        .iter()
+        .rposition(|row| phrase_number(row.name).is_none());
+    for (index, (row, line)) in rows.iter().zip(lines).enumerate() {
+        if numbers[index].is_some() || phrase_number(row.name).is_none() {
+            continue;
+        }
+        let name = row.name;
+        if index > first_phrase {
+            return Err(Flaw::of(
+                line,
+                format!("the phrase {name} has no children, or its number is used twice"),
+            ));
+        } else if Some(index) > last_plain_word && row.node.lemma.is_empty() {
+            warn(line.fault(format!(
+                "{name} is read as a word, since it cannot be a phrase with children"
+            )));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,85 @@
+//! One line of a tree in export format.
+
+use super::{ABSENT, COMMENT, EMPTY_NOTE};
+use crate::treebank::format::escape::Escapes;
+use crate::treebank::tree::Node;
+
+/// Version 4 has a column for the lemma, and version 3 has none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Version {
+    Three,
+    Four,
+}
+
+pub(super) struct Row<'a> {
+    /// A word, or the number of a phrase.
+    pub(super) name: &'a str,
+    /// Its label and annotations.
+    pub(super) node: Node,
+    pub(super) parent: usize,
+    pub(super) secondary_parents: Vec<(String, usize)>,
+    pub(super) is_meant_empty: bool,
+}
+
+impl<'a> Row<'a> {
+    /// Any white space separates columns, unless only a split at tabs gives the right ones.
+    pub(super) fn parse(line: &'a str, version: Version) -> Result<Self, String> {
+        Self::of_fields(line.split_ascii_whitespace().collect(), version).or_else(|cause| {
+            let fields = line
+                .split('\t')
+                .map(str::trim_ascii)
+                .filter(|field| !field.is_empty());
+            Self::of_fields(fields.collect(), version).or(Err(cause))
+        })
+    }
+
+    fn of_fields(mut fields: Vec<&'a str>, version: Version) -> Result<Self, String> {
+        let (width, names) = match version {
+            Version::Three => (5, "word, tag, morphology, edge and parent"),
+            Version::Four => (6, "word, lemma, tag, morphology, edge and parent"),
+        };
+        let comment = (width..fields.len()).find(|&column| fields[column].starts_with(COMMENT));
+        let comment = fields.split_off(comment.unwrap_or(fields.len()));
+        let found = fields.len();
+        if version == Version::Three && found > 0 {
+            fields.insert(1, ABSENT);
+        }
+        let (columns, secondary) = fields.split_at(fields.len().min(6));
+        let (&[name, lemma, label, morphology, edge, parent], (pairs, [])) =
+            (columns, secondary.as_chunks())
+        else {
+            return Err(format!(
+                "expected {names}, then two columns per secondary edge, but found {found} columns"
+            ));
+        };
+        Ok(Self {
+            name,
+            node: Node {
+                lemma: annotation(lemma),
+                morphology: annotation(morphology),
+                edge: annotation(edge),
+                ..Node::phrase(annotation(label))
+            },
+            parent: parent_number(parent)?,
+            secondary_parents: pairs
+                .iter()
+                .map(|[label, parent]| Ok((annotation(label), parent_number(parent)?)))
+                .collect::<Result<_, String>>()?,
+            is_meant_empty: comment == [COMMENT, EMPTY_NOTE],
+        })
+    }
+}
+
+fn annotation(field: &str) -> String {
+    if field == ABSENT {
+        String::new()
+    } else {
+        Escapes::EXPORT.unescape(field)
+    }
+}
+
+fn parent_number(field: &str) -> Result<usize, String> {
+    field
+        .parse()
+        .map_err(|_| format!("expected the number of a parent, but found {field}"))
+}

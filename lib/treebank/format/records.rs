@@ -1,0 +1,81 @@
+//! The JSON lines of `cs-parse` and `to-deriv`.
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::bracket::parse_discbracket;
+use super::{Flaw, Reader, Reading};
+use crate::io::{Fault, Line, Text};
+use crate::treebank::draft::Draft;
+use crate::treebank::tree::Tree;
+
+pub(super) struct RecordReader {
+    text: Text,
+    last_id: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Record {
+    id: Value,
+    rank: Option<u64>,
+    status: Option<String>,
+    tree: Option<String>,
+    tokens: Option<Vec<String>>,
+}
+
+impl RecordReader {
+    pub(super) fn new(text: Text) -> Self {
+        Self {
+            text,
+            last_id: None,
+        }
+    }
+
+    /// `None` for a record that only says why a list of parses ends.
+    fn reading(&mut self, line: &Line, record: Record) -> Option<Reading> {
+        let id = match record.id {
+            Value::String(id) => id,
+            other => other.to_string(),
+        };
+        let follows =
+            self.last_id.replace(id.clone()).as_ref() == Some(&id) && record.rank != Some(1);
+        let status = record.status.as_deref();
+        let draft = match (&record.tree, &record.tokens) {
+            (Some(tree), _) => parse_discbracket(tree),
+            _ if follows && status == Some("unfinished") => return None,
+            (_, Some(tokens)) => {
+                let untagged = tokens.iter().map(|token| (token.as_str(), None));
+                Ok(Draft::of(Tree::unparsed("", untagged)))
+            }
+            _ => Err("the record has neither \"tree\" nor \"tokens\"".into()),
+        };
+        let draft = draft.map_err(|cause| Flaw::of(line, cause));
+        let mut reading = Reading::new(Some(id), line.number, draft);
+        reading.is_alternative = Some(follows && record.tree.is_some());
+        reading.is_fallback = status == Some("fallback");
+        Some(reading)
+    }
+}
+
+impl Reader for RecordReader {
+    fn read(&mut self) -> Result<Option<Reading>, Fault> {
+        while let Some(line) = self.text.next().transpose()? {
+            if line.text.trim().is_empty() {
+                continue;
+            }
+            let reading = match serde_json::from_str(&line.text) {
+                Ok(record) => self.reading(&line, record),
+                Err(error) => {
+                    let message = error.to_string();
+                    let cause = message.split(" at line ").next().unwrap_or_default();
+                    let flaw = Flaw::of(&line, format!("this is no record of cs-parse: {cause}"));
+                    Some(Reading::new(None, line.number, Err(flaw)))
+                }
+            };
+            if reading.is_some() {
+                return Ok(reading);
+            }
+        }
+        Ok(None)
+    }
+}

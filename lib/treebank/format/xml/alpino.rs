@@ -1,0 +1,117 @@
+//! A sentence of Alpino XML: nested `<node>` elements. One that has neither word nor children
+//! repeats the node with the same `index`, and becomes a secondary edge of that node.
+
+use rustc_hash::FxHashMap;
+
+use super::Element;
+use crate::treebank::draft::Draft;
+use crate::treebank::format::Flaw;
+use crate::treebank::tree::{Node, NodeId, SecondaryEdge};
+
+pub(super) fn id(elements: &[Element]) -> Option<String> {
+    let of_sentence = || elements.iter().find_map(|element| element.get("sentid"));
+    elements[0]
+        .get("id")
+        .or_else(of_sentence)
+        .map(str::to_owned)
+}
+
+pub(super) fn draft(elements: &[Element]) -> Result<Draft, Flaw> {
+    let positions = positions(elements)?;
+    let has_words = has_words(elements);
+    let mut draft = Draft::default();
+    let mut ids: Vec<Option<NodeId>> = vec![None; elements.len()];
+    let mut antecedents = FxHashMap::default();
+    let mut repeats = Vec::new();
+    for (index, element) in nodes(elements) {
+        let parent = ids[element.parent];
+        if !has_words[index] && draft.len() > 0 {
+            repeats.extend(
+                parent
+                    .zip(element.get("index"))
+                    .map(|repeat| (repeat, element)),
+            );
+            continue;
+        }
+        if parent.is_none() && draft.len() > 0 {
+            return Err(element.flaw("a <node> stands outside the top one".into()));
+        }
+        let id = draft.add(parent, node(element, positions[index])?);
+        ids[index] = Some(id);
+        antecedents.extend(element.get("index").map(|name| (name, id)));
+    }
+    for ((parent, name), element) in repeats {
+        if let Some(&antecedent) = antecedents.get(name) {
+            let label = element.annotation(&["rel"]).to_owned();
+            draft[antecedent]
+                .secondary_edges
+                .push(SecondaryEdge { label, parent });
+        }
+    }
+    Ok(draft)
+}
+
+fn nodes(elements: &[Element]) -> impl DoubleEndedIterator<Item = (usize, &Element)> {
+    elements
+        .iter()
+        .enumerate()
+        .filter(|(_, element)| element.name == "node")
+}
+
+/// Whether each element has a word in it or below it.
+fn has_words(elements: &[Element]) -> Vec<bool> {
+    let mut has_words = vec![false; elements.len()];
+    for (index, element) in nodes(elements).rev() {
+        has_words[index] |= element.get("word").is_some();
+        has_words[element.parent] |= has_words[index];
+    }
+    has_words
+}
+
+/// The position of each element that has a word. One word may span several of Alpino's.
+fn positions(elements: &[Element]) -> Result<Vec<Option<usize>>, Flaw> {
+    let mut spans = Vec::new();
+    for (index, element) in nodes(elements).filter(|(_, element)| element.get("word").is_some()) {
+        let number = |name| {
+            let value = element.require(name)?;
+            value
+                .trim()
+                .parse::<usize>()
+                .map_err(|_| element.flaw(format!("{name} must be a number, not {value}")))
+        };
+        let begin = number("begin")?;
+        let end = element
+            .get("end")
+            .map_or(Ok(begin.saturating_add(1)), |_| number("end"))?;
+        spans.push((begin, end, index));
+    }
+    spans.sort_unstable();
+    let (mut positions, mut expected) = (vec![None; elements.len()], 0);
+    for (position, (begin, end, index)) in spans.into_iter().enumerate() {
+        if begin != expected {
+            let cause = format!("a word begins at {begin}, but those before it end at {expected}");
+            return Err(elements[index].flaw(cause));
+        }
+        (positions[index], expected) = (Some(position), end);
+    }
+    Ok(positions)
+}
+
+/// Categories are put in capitals, which keeps them apart from tags of the same name.
+fn node(element: &Element, position: Option<usize>) -> Result<Node, Flaw> {
+    let text = |names: &[&str]| element.annotation(names).to_owned();
+    let node = match position {
+        Some(position) => Node {
+            lemma: text(&["lemma", "root"]),
+            morphology: text(&["postag"]),
+            ..Node::token(position, element.require("word")?).tagged(text(&["pt", "pos"]))
+        },
+        None => Node::phrase(element.require("cat")?.to_uppercase()),
+    };
+    let edge = if element.parent == 0 {
+        String::new()
+    } else {
+        text(&["rel"])
+    };
+    Ok(Node { edge, ..node })
+}

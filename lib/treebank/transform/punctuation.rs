@@ -1,0 +1,90 @@
+//! Punctuation. Treebanks hang it from the root, where it cuts a gap into every phrase around it.
+
+use clap::ValueEnum;
+
+use super::{rebuild, remove_tokens};
+use crate::treebank::tree::{Node, NodeId, Tree};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Punctuation {
+    /// Leave it where it is
+    Keep,
+    /// Move it from the root into the lowest phrase that holds the words on both its sides
+    Move,
+    /// Hang it from the root
+    Root,
+    /// Remove it
+    Remove,
+}
+
+impl Punctuation {
+    pub(super) fn apply(self, tree: Tree) -> Tree {
+        let moves = match self {
+            Self::Keep => return tree,
+            Self::Remove => return remove_tokens(tree, is_punctuation),
+            Self::Move => moves_down(&tree),
+            Self::Root => moves_up(&tree),
+        };
+        if moves.is_empty() {
+            return tree;
+        }
+        let tree = rebuild(tree, |draft| {
+            for (mark, parent) in moves {
+                draft[mark].parent = Some(parent);
+            }
+        });
+        // A phrase may have held nothing but punctuation.
+        if self == Self::Root {
+            remove_tokens(tree, |_| false)
+        } else {
+            tree
+        }
+    }
+}
+
+/// After these moves, no phrase has a gap that holds nothing but punctuation from the root.
+fn moves_down(tree: &Tree) -> Vec<(NodeId, NodeId)> {
+    let mut moves = Vec::new();
+    let (mut last_word, mut marks) = (None, Vec::new());
+    for &id in &tree.terminals {
+        if tree[id].parent == Some(Tree::ROOT) && is_punctuation(&tree[id]) {
+            marks.push(id);
+            continue;
+        }
+        if let Some(left) = last_word.replace(id)
+            && !marks.is_empty()
+            && let Some(phrase) = tree.climb(left, id).last().filter(|&top| top != Tree::ROOT)
+        {
+            moves.extend(marks.iter().map(|&mark| (mark, phrase)));
+        }
+        marks.clear();
+    }
+    moves
+}
+
+fn moves_up(tree: &Tree) -> Vec<(NodeId, NodeId)> {
+    let marks = tree
+        .terminals
+        .iter()
+        .filter(|&&id| id != Tree::ROOT && is_punctuation(&tree[id]));
+    marks.map(|&mark| (mark, Tree::ROOT)).collect()
+}
+
+pub(crate) fn is_punctuation(node: &Node) -> bool {
+    node.is_terminal() && (is_punctuation_tag(&node.label) || is_punctuation_word(node.word()))
+}
+
+/// The tags of NeGra and TIGER, of Alpino and Universal Dependencies, and of the Penn Treebank.
+pub(crate) fn is_punctuation_tag(tag: &str) -> bool {
+    matches!(tag, "$," | "$." | "$(" | "$[" | "$*LRB*")
+        || ["let", "let()", "let[]", "punct"]
+            .iter()
+            .any(|known| tag.eq_ignore_ascii_case(known))
+        || matches!(tag, "," | "." | ":" | "``" | "''" | "-LRB-" | "-RRB-")
+}
+
+/// `$` and `&` are in the list because discontinuous parsers are commonly scored without them.
+pub(crate) fn is_punctuation_word(word: &str) -> bool {
+    const MARKS: &str = ".,:;!?'`\"-()/&$«»‹›„“”‚‘’–—…¡¿。、，：；！？「」（）";
+    !word.is_empty() && word.chars().all(|character| MARKS.contains(character))
+}
