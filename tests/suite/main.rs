@@ -3,3 +3,4 @@
 mod common;
 mod notations;
 mod stages;
+mod treebank;
