@@ -12,6 +12,9 @@ use super::{att, choices};
 use crate::cli::{EncodingFlag, Progress, inputs};
 use crate::io::{Fault, Input, Line, Text, Wanted};
 
+/// A longer sentence is far past the length limit, and its other tokens would only fill the memory.
+const MOST_TOKENS_KEPT: usize = 1_000_000;
+
 /// One input, with the id of its results.
 pub(crate) struct Sentence {
     pub(crate) id: String,
@@ -103,6 +106,7 @@ impl SentenceFlags {
                 let (id, sentence) = self.split_id(&block[0])?;
                 let tokens: Vec<_> = sentence
                     .split()
+                    .take(MOST_TOKENS_KEPT)
                     .map(|field| field.token(self.tags))
                     .try_collect()?;
                 (id, Acceptor::of_sentence(tokens))
