@@ -1,6 +1,8 @@
 //! Tests that drive the real executables. They form one crate, so that they are linked once.
 
 mod common;
+mod lattices;
 mod notations;
 mod stages;
 mod treebank;
+mod weigh;
