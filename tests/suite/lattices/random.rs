@@ -43,7 +43,9 @@ impl RandomLattice {
         };
         let arcs = ends.into_iter().map(arc).collect();
         let finals = (0..=last)
-            .filter_map(|state| (state == last || rng.u8(..3) == 0).then(|| (state, rng.f64())));
+            .filter(|&state| state == last || rng.u8(..3) == 0)
+            .collect_vec();
+        let finals = finals.into_iter().map(|state| (state, rng.f64()));
         Self {
             arcs,
             finals: finals.collect(),
