@@ -1,10 +1,11 @@
 //! The context-free approximation (2019 paper, definition 8), in the form that the chart fills.
 //!
-//! It is a grammar over *rows*. A row is a component of a category, or a *pair*: two rows side by
-//! side. Every other rule is a *chain*, which gives a row what another derives, at a cost. Where
-//! one half of a pair can be empty, the other half is a chain too, so that a pair's cuts never
-//! fall at the ends of its span. The cheapest derivation of a span from a row is a lower bound on
-//! what that component can cost there in the grammar itself.
+//! It is a grammar over *rows*. A *plain* row is a component of a category, or the beginning of
+//! one. A *pair* is two plain rows side by side. Every rule is a *link*, which gives a plain row
+//! what another row derives, at a cost; a link from a plain row is a *chain*. Where one half of a
+//! pair can be empty, the other half has chains for that, so that a pair's cuts never fall at the
+//! ends of its span. The cheapest derivation of a span from a row is a lower bound on what that
+//! component can cost there in the grammar itself.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,11 +13,12 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 use itertools::Itertools;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::DfsPostOrder;
 
 use super::binarise::Binarised;
 use super::file::stored;
-use super::order;
-use super::rows::{Link, Rows};
+use super::rows::{Rewrite, Rows};
 use super::table::{Lists, Table};
 use crate::cost::Cost;
 use crate::id::id;
@@ -26,132 +28,152 @@ id!(
     RowId
 );
 
-const NO_PAIR: [RowId; 2] = [RowId(u32::MAX); 2];
-
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Chain {
+pub(crate) struct Link {
     pub(crate) cost: Cost,
-    pub(crate) source: RowId,
+    pub(crate) target: RowId,
     discontinuous: u32,
 }
 
-impl Chain {
+impl Link {
     /// Whether its cost is a share of a rule's that has several components.
     pub(crate) fn is_discontinuous(&self) -> bool {
         self.discontinuous != 0
     }
 }
 
+/// A pair, as the chart needs it.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Join {
+    pub(crate) halves: [RowId; 2],
+    /// Where its links begin and end.
+    pub(crate) links: [u32; 2],
+}
+
 stored! {
-    /// Rows are numbered so that a chain's source comes before its target, except within a cycle.
+    /// The plain rows come first, with a chain's source before its target except within a cycle.
     pub(crate) struct Approximation {
-        pairs: Table<[RowId; 2]>,
-        /// By target.
-        chains: Lists<Chain>,
+        /// The pairs in their order, listed under their rarer halves.
+        joins: Lists<Join>,
+        /// By source.
+        links: Lists<Link>,
         /// For each row, those that are made from it.
         users: Lists<RowId>,
-        /// The rows that derive the empty string.
+        /// The rows that derive the empty string, in ascending order.
         nullable: Table<RowId>,
-        /// What it costs each of those.
+        /// What the empty string costs each row.
         empty_costs: Table<Cost>,
-        /// Where each strongly connected set of several rows begins and ends.
-        cycles: Table<[RowId; 2]>,
         /// One element.
         typical_cost: Table<Cost>,
     }
 }
 
 impl Approximation {
+    /// The row that derives the empty string and nothing else.
+    pub(crate) const EMPTY: RowId = RowId(0);
+
     /// Also puts `rows` in their final order.
     pub(super) fn new(rows: &mut Rows, binarised: &Binarised) -> Self {
-        let empty_costs = cheapest(rows, [(rows.empty, Cost::ZERO)], |link| link.cost);
-        let preterminals = binarised
-            .words
-            .iter()
-            .map(|word| rows.of_categories[word.lhs.index()][0]);
-        let tokens = preterminals
-            .map(|row| (row, Cost(1.0)))
-            .chain([(rows.empty, Cost::ZERO)]);
-        let shortest = cheapest(rows, tokens, |_| Cost::ZERO);
+        let empty_costs = empty_costs(rows);
         fold_empty_halves(rows, &empty_costs);
-        let order = order::for_the_chart(rows, &shortest);
-        rows.renumber(&order.renumbered);
-
-        let nullable = std::iter::zip(order.renumbered, empty_costs);
-        let nullable = nullable
-            .filter(|(_, cost)| cost.is_finite())
-            .sorted()
+        let plain = sources_first(rows);
+        let pairs = by_rarer_half(rows, &plain);
+        let order = plain
+            .iter()
+            .copied()
+            .chain(pairs.iter().map(|&(_, pair)| pair))
             .collect_vec();
-        let chains = rows.links.iter().map(
-            |&Link {
+        rows.renumber(&inverse(&order, order.len()));
+
+        let links = rows.rewrites.iter().map(
+            |&Rewrite {
                  target,
                  source,
                  cost,
                  discontinuous,
              }| {
                 (
-                    target.index(),
-                    Chain {
+                    source.index(),
+                    Link {
                         cost,
-                        source,
+                        target,
                         discontinuous: discontinuous.into(),
                     },
                 )
             },
         );
-        let plain_links = rows
-            .links
+        let links = Lists::grouped(order.len(), links);
+        let joins = (plain.len()..).zip(pairs).filter_map(|(pair, (owner, _))| {
+            let Range { start, end } = links.range(pair);
+            Some((
+                owner.index(),
+                Join {
+                    halves: rows.pairs[pair]?,
+                    links: [start as u32, end as u32],
+                },
+            ))
+        });
+        let uses = rows
+            .rewrites
             .iter()
-            .filter(|link| rows.pairs[link.target.index()].is_none());
-        let uses = plain_links.map(|link| (link.source.index(), link.target));
+            .map(|rewrite| (rewrite.source.index(), rewrite.target));
+        let empty_costs: Table<_> = order.iter().map(|row| empty_costs[row.index()]).collect();
         Self {
-            pairs: rows
-                .pairs
-                .iter()
-                .map(|pair| pair.unwrap_or(NO_PAIR))
+            joins: Lists::grouped(plain.len(), joins),
+            links,
+            users: Lists::grouped(order.len(), uses.chain(halves(rows))),
+            nullable: RowId::all(order.len())
+                .filter(|row| empty_costs[row.index()].is_finite())
                 .collect(),
-            chains: Lists::grouped(rows.pairs.len(), chains),
-            users: Lists::grouped(rows.pairs.len(), uses.chain(halves(rows))),
-            nullable: nullable.iter().map(|&(row, _)| row).collect(),
-            empty_costs: nullable.iter().map(|&(_, cost)| cost).collect(),
-            cycles: order.cycles.into(),
-            typical_cost: vec![typical_cost(binarised)].into(),
+            empty_costs,
+            typical_cost: vec![binarised.typical_cost()].into(),
         }
     }
 
     pub(crate) fn row_count(&self) -> usize {
-        self.pairs.len()
+        self.links.len()
+    }
+
+    #[inline]
+    pub(crate) fn plain_count(&self) -> usize {
+        self.joins.len()
     }
 
     /// The left and the right half of a row that is a pair.
     #[inline]
     pub(crate) fn pair(&self, row: RowId) -> Option<[RowId; 2]> {
-        Some(self.pairs[row.index()]).filter(|pair| pair[0] != NO_PAIR[0])
+        let pair = row.index().checked_sub(self.plain_count())?;
+        Some(self.joins.elements()[pair].halves)
     }
 
+    /// The pairs of which this plain row is the rarer half. None of them matters until it is found.
     #[inline]
-    pub(crate) fn chains(&self, target: RowId) -> &[Chain] {
-        self.chains.get(target.index())
+    pub(crate) fn joins(&self, row: RowId) -> &[Join] {
+        self.joins.get(row.index())
     }
 
-    /// The pairs that have this row as a half, and the other rows that have a chain from it.
+    /// The links, by source.
+    #[inline]
+    pub(crate) fn links(&self) -> &Lists<Link> {
+        &self.links
+    }
+
+    /// The pairs that have this row as a half, and the rows that have a link from it.
     #[inline]
     pub(crate) fn users(&self, row: RowId) -> &[RowId] {
         self.users.get(row.index())
     }
 
-    /// The rows that derive the empty string, and at what cost.
-    pub(crate) fn nullable(&self) -> impl Iterator<Item = (RowId, Cost)> {
-        self.nullable
-            .iter()
-            .copied()
-            .zip(self.empty_costs.iter().copied())
+    #[inline]
+    pub(crate) fn empty_cost(&self, row: RowId) -> Cost {
+        self.empty_costs[row.index()]
     }
 
-    /// The runs of rows whose chains form cycles, in ascending order.
-    pub(crate) fn cycles(&self) -> impl Iterator<Item = Range<RowId>> {
-        self.cycles.iter().map(|&[first, end]| first..end)
+    /// The rows that derive the empty string, and at what cost.
+    pub(crate) fn nullable(&self) -> impl Iterator<Item = (RowId, Cost)> {
+        self.nullable.iter().map(|&row| (row, self.empty_cost(row)))
     }
 
     /// The scale of the grammar's costs. Above zero.
@@ -166,28 +188,22 @@ fn halves(rows: &Rows) -> impl Iterator<Item = (usize, RowId)> {
     pairs.flat_map(|(row, pair)| pair.iter().flatten().map(move |half| (half.index(), row)))
 }
 
-/// The least cost of each row, given what some cost to begin with (Knuth's algorithm).
-fn cheapest(
-    rows: &Rows,
-    given: impl IntoIterator<Item = (RowId, Cost)>,
-    link_cost: impl Fn(&Link) -> Cost,
-) -> Vec<Cost> {
-    let count = rows.pairs.len();
-    let pairs = Lists::grouped(count, halves(rows));
-    let links = Lists::grouped(
-        count,
-        rows.links
-            .iter()
-            .map(|link| link.source.index())
-            .zip(0u32..),
+/// The indices of each row's rewrites as a source.
+fn rewrites_from(rows: &Rows) -> Lists<u32> {
+    let sources = rows.rewrites.iter().map(|rewrite| rewrite.source.index());
+    Lists::grouped(rows.pairs.len(), sources.zip(0..))
+}
+
+/// Knuth's algorithm, from the empty row.
+fn empty_costs(rows: &Rows) -> Vec<Cost> {
+    let (pairs, rewrites) = (
+        Lists::grouped(rows.pairs.len(), halves(rows)),
+        rewrites_from(rows),
     );
-    let mut costs = vec![Cost::INFINITE; count];
-    let mut agenda: BinaryHeap<_> = given
-        .into_iter()
-        .map(|(row, cost)| Reverse((cost, row)))
-        .collect();
+    let mut costs = vec![Cost::INFINITE; rows.pairs.len()];
+    let mut agenda = BinaryHeap::from([Reverse((Cost::ZERO, rows.empty))]);
     while let Some(Reverse((cost, row))) = agenda.pop() {
-        if costs[row.index()].is_finite() || !cost.is_finite() {
+        if cost >= costs[row.index()] {
             continue;
         }
         costs[row.index()] = cost;
@@ -198,47 +214,84 @@ fn cheapest(
                 pair,
             )));
         }
-        for link in links
+        for rewrite in rewrites
             .get(row.index())
             .iter()
-            .map(|&link| &rows.links[link as usize])
+            .map(|&index| rows.rewrites[index as usize])
         {
-            agenda.push(Reverse((cost + link_cost(link), link.target)));
+            agenda.push(Reverse((cost + rewrite.cost, rewrite.target)));
         }
     }
     costs
 }
 
-/// Makes a chain of each pair that has a half which can be empty, and drops the links that add
-/// nothing to a span with tokens in it.
+/// Adds the chains for pairs with a half that can be empty, and drops the links that add nothing
+/// to a span with tokens in it.
 fn fold_empty_halves(rows: &mut Rows, empty_costs: &[Cost]) {
-    for (target, pair) in RowId::all(rows.pairs.len()).zip(&rows.pairs) {
-        let Some([left, right]) = *pair else { continue };
+    for rewrite in rows.rewrites.clone() {
+        let Some([left, right]) = rows.pairs[rewrite.source.index()] else {
+            continue;
+        };
         for (source, other) in [(left, right), (right, left)] {
-            let cost = empty_costs[other.index()];
+            let cost = rewrite.cost + empty_costs[other.index()];
             if cost.is_finite() {
-                rows.links.push(Link {
-                    target,
+                rows.rewrites.push(Rewrite {
                     source,
                     cost,
-                    discontinuous: false,
+                    ..rewrite
                 });
             }
         }
     }
-    rows.links
-        .retain(|link| link.source != rows.empty && link.source != link.target);
+    rows.rewrites
+        .retain(|rewrite| rewrite.source != rows.empty && rewrite.source != rewrite.target);
 }
 
-/// The median cost of the steps that have one.
-fn typical_cost(binarised: &Binarised) -> Cost {
-    let costs = binarised
-        .productions
+/// The plain rows in the postorder of a search along the chains, from targets to sources. The
+/// empty row has no chains, and so stays the first.
+fn sources_first(rows: &Rows) -> Vec<RowId> {
+    let is_plain = |row: RowId| rows.pairs[row.index()].is_none();
+    let mut sources = DiGraph::<(), ()>::new();
+    rows.pairs.iter().for_each(|_| _ = sources.add_node(()));
+    let chains = rows
+        .rewrites
         .iter()
-        .map(|production| production.cost);
-    let costs = costs
-        .filter(|&cost| cost > Cost::ZERO)
-        .sorted_unstable()
-        .collect_vec();
-    costs.get(costs.len() / 2).copied().unwrap_or(Cost(1.0))
+        .filter(|rewrite| is_plain(rewrite.source));
+    sources.extend_with_edges(chains.map(|chain| (chain.target.0, chain.source.0)));
+    let mut search = DfsPostOrder::empty(&sources);
+    let mut order = Vec::new();
+    for root in RowId::all(rows.pairs.len()).filter(|&row| is_plain(row)) {
+        search.move_to(NodeIndex::new(root.index()));
+        order.extend(
+            std::iter::from_fn(|| search.next(&sources)).map(|node| RowId::new(node.index())),
+        );
+    }
+    order
+}
+
+/// The pairs, each after the place among `plain` of its half that is in fewer pairs, and sorted.
+fn by_rarer_half(rows: &Rows, plain: &[RowId]) -> Vec<(RowId, RowId)> {
+    let (uses, places) = (
+        Lists::grouped(rows.pairs.len(), halves(rows)),
+        inverse(plain, rows.pairs.len()),
+    );
+    let owned = RowId::all(rows.pairs.len())
+        .zip(&rows.pairs)
+        .filter_map(|(row, pair)| {
+            let rarer = pair
+                .iter()
+                .flatten()
+                .min_by_key(|half| uses.get(half.index()).len())?;
+            Some((places[rarer.index()], row))
+        });
+    owned.sorted_unstable().collect()
+}
+
+/// The place in `order` of each of `count` rows.
+fn inverse(order: &[RowId], count: usize) -> Vec<RowId> {
+    let mut places = vec![RowId(0); count];
+    for (place, row) in RowId::all(order.len()).zip(order) {
+        places[row.index()] = place;
+    }
+    places
 }

@@ -9,8 +9,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::grid::Grid;
 use super::rules::{Rules, StoredRule};
-use super::split::Grid;
 use crate::cost::Cost;
 use crate::grammar::{NonterminalId, RuleId, Symbol, TerminalId};
 use crate::id::id;
@@ -83,6 +83,16 @@ impl Binarised {
             binarised.leaves.push(leaves);
         }
         binarised
+    }
+
+    /// The scale of the grammar's costs: the median of those above zero, words aside.
+    pub(super) fn typical_cost(&self) -> Cost {
+        let costs = self.productions.iter().map(|production| production.cost);
+        let costs = costs
+            .filter(|&cost| cost > Cost::ZERO)
+            .sorted_unstable()
+            .collect_vec();
+        costs.get(costs.len() / 2).copied().unwrap_or(Cost(1.0))
     }
 
     /// Adds the rule's productions, and gives the order of its leaves.

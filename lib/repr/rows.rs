@@ -5,13 +5,14 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::approximation::RowId;
 use super::binarise::{Binarised, Production};
-use super::split::{Demand, Grid, split};
+use super::grid::Grid;
+use super::split::{Demand, Shape, split};
 use super::steps::Part;
 use crate::cost::Cost;
 
 /// `target → source`, a rule of the approximation.
 #[derive(Clone, Copy)]
-pub(super) struct Link {
+pub(super) struct Rewrite {
     pub(super) target: RowId,
     pub(super) source: RowId,
     pub(super) cost: Cost,
@@ -24,12 +25,14 @@ pub(super) struct Rows {
     pub(super) empty: RowId,
     /// For each row, the two that it concatenates, if it is a pair.
     pub(super) pairs: Vec<Option<[RowId; 2]>>,
-    pub(super) links: Vec<Link>,
+    pub(super) rewrites: Vec<Rewrite>,
     /// For each category, the row of each component.
     pub(super) of_categories: Vec<Vec<RowId>>,
     /// For each component of each production.
     pub(super) parts: Vec<Vec<Part>>,
     known_pairs: FxHashMap<[RowId; 2], RowId>,
+    /// For each pair that is a part of something longer, the plain row that stands for it.
+    plain_rows: FxHashMap<RowId, RowId>,
 }
 
 impl Rows {
@@ -37,10 +40,11 @@ impl Rows {
         let mut rows = Self {
             empty: RowId(0),
             pairs: vec![None],
-            links: Vec::new(),
+            rewrites: Vec::new(),
             of_categories: vec![Vec::new(); binarised.fan_outs.len()],
             parts: Vec::new(),
             known_pairs: FxHashMap::default(),
+            plain_rows: FxHashMap::default(),
         };
         let ruled = binarised
             .productions
@@ -58,13 +62,13 @@ impl Rows {
         let mut shared = IndexSet::<_, FxBuildHasher>::default();
         let mut demands = Vec::new();
         for production in &binarised.productions {
-            let bodies = rows.add_bodies(production);
-            let own = &mut rows.of_categories[production.lhs.index()];
+            let (lhs, bodies) = (production.lhs.index(), rows.add_bodies(production));
             if production.rule.is_none() {
-                // A helper has no other production and costs nothing, so it needs no rows.
-                *own = bodies;
+                // A helper has no other production and costs nothing, so it is its bodies.
+                rows.of_categories[lhs] = bodies.into_iter().map(|body| rows.plain(body)).collect();
                 continue;
             }
+            let own = &rows.of_categories[lhs];
             let link = |(&target, source)| shared.insert_full((target, source, own.len() > 1)).0;
             let links = own.iter().zip(bodies).map(link).collect();
             demands.push(Demand {
@@ -72,15 +76,19 @@ impl Rows {
                 links,
             });
         }
-        let costs = split(&demands, shared.len(), grid);
-        rows.links = std::iter::zip(shared, costs)
-            .map(|((target, source, discontinuous), cost)| Link {
+        let shapes: Vec<_> = shared
+            .iter()
+            .map(|&(target, source, _)| rows.shape(target, source))
+            .collect();
+        let costs = split(&demands, &shapes, binarised.typical_cost(), grid);
+        for ((target, source, discontinuous), cost) in shared.into_iter().zip(costs) {
+            rows.rewrites.push(Rewrite {
                 target,
                 source,
                 cost,
                 discontinuous,
-            })
-            .collect();
+            });
+        }
         rows
     }
 
@@ -98,9 +106,9 @@ impl Rows {
         self.pairs = pairs;
         let mentions = (self.pairs.iter_mut().flatten().flatten())
             .chain(
-                self.links
+                self.rewrites
                     .iter_mut()
-                    .flat_map(|link| [&mut link.target, &mut link.source]),
+                    .flat_map(|each| [&mut each.target, &mut each.source]),
             )
             .chain(
                 self.parts
@@ -115,6 +123,14 @@ impl Rows {
         }
     }
 
+    fn shape(&self, target: RowId, source: RowId) -> Shape {
+        match self.pairs[source.index()] {
+            Some(_) => Shape::Pair,
+            None if source == target => Shape::Loop,
+            None => Shape::Chain,
+        }
+    }
+
     fn add(&mut self, pair: Option<[RowId; 2]>) -> RowId {
         self.pairs.push(pair);
         RowId::new(self.pairs.len() - 1)
@@ -125,11 +141,14 @@ impl Rows {
         let composition = &production.composition;
         let mut bodies = Vec::new();
         for pieces in &composition.components {
-            let (mut parts, mut prefix) = (Vec::new(), self.empty);
+            let mut parts: Vec<Part> = Vec::new();
             for piece in pieces {
                 let child = composition.children[piece.child as usize];
                 let row = self.of_categories[child.index()][piece.component as usize];
-                prefix = self.concatenation(prefix, row);
+                let prefix = parts.last_mut().map_or(row, |before| {
+                    before.prefix = self.plain(before.prefix);
+                    self.pair([before.prefix, row])
+                });
                 parts.push(Part {
                     child: piece.child,
                     component: piece.component,
@@ -137,21 +156,37 @@ impl Rows {
                     prefix,
                 });
             }
+            bodies.push(self.body(&parts));
             self.parts.push(parts);
-            bodies.push(prefix);
         }
         bodies
     }
 
-    fn concatenation(&mut self, left: RowId, right: RowId) -> RowId {
-        if left == self.empty {
-            return right;
-        }
-        if let Some(&known) = self.known_pairs.get(&[left, right]) {
+    fn pair(&mut self, halves: [RowId; 2]) -> RowId {
+        if let Some(&known) = self.known_pairs.get(&halves) {
             return known;
         }
-        let row = self.add(Some([left, right]));
-        self.known_pairs.insert([left, right], row);
+        let row = self.add(Some(halves));
+        self.known_pairs.insert(halves, row);
         row
+    }
+
+    /// A plain row that derives just what `source` does.
+    fn plain(&mut self, source: RowId) -> RowId {
+        if self.pairs[source.index()].is_none() {
+            return source;
+        }
+        if let Some(&known) = self.plain_rows.get(&source) {
+            return known;
+        }
+        let target = self.add(None);
+        self.plain_rows.insert(source, target);
+        self.rewrites.push(Rewrite {
+            target,
+            source,
+            cost: Cost::ZERO,
+            discontinuous: false,
+        });
+        target
     }
 }

@@ -60,7 +60,8 @@ pub(crate) struct Part {
     pub(crate) component: u32,
     /// The row of the child's component.
     pub(crate) row: RowId,
-    /// The row of the step's component up to and including this part.
+    /// The row of the step's component up to and including this part. Only the last part's can
+    /// be a pair.
     pub(crate) prefix: RowId,
 }
 

@@ -16,10 +16,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::chart::Chart;
+use super::cuts::Scratch;
 use super::forest::{Choice, Demand, EdgeId, Forest, ItemId, Kind, Lead, Task};
 use super::leaves::Leaves;
 use super::limits::{Limit, Meter};
-use super::listing::Scratch;
+use super::lookahead::Lookahead;
 use crate::cost::Cost;
 use crate::repr::Representation;
 
@@ -31,6 +32,7 @@ pub(super) struct Search<'r> {
     pub(super) representation: &'r Representation,
     pub(super) leaves: Leaves,
     pub(super) chart: Chart,
+    pub(super) lookahead: Lookahead,
     pub(super) forest: Forest,
     pub(super) meter: Meter,
     pub(super) scratch: Scratch,
@@ -49,6 +51,7 @@ impl<'r> Search<'r> {
             representation,
             leaves: Leaves::default(),
             chart: Chart::default(),
+            lookahead: Lookahead::default(),
             forest: Forest::default(),
             meter: Meter::default(),
             scratch: Scratch::default(),
@@ -62,6 +65,7 @@ impl<'r> Search<'r> {
 
     /// Begins anew, on the leaves and the chart as they now are.
     pub(super) fn restart(&mut self) {
+        self.lookahead.clear();
         self.forest.clear();
         self.due_now.clear();
         self.due_later.clear();

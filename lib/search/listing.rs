@@ -1,60 +1,17 @@
-//! Lists an item's edges, lazily: first its steps, then a step's cuts, each a *window* of costs at
-//! a time. The chart has a row for every component of every step, so one look-up a component
-//! bounds all the cuts of a step, and most steps are never cut.
+//! Makes items and lists their edges, lazily: first an item's steps, by their [`lookahead`] bounds,
+//! and then the [`cuts`] of those steps that come due. Most steps are never cut.
+//!
+//! [`lookahead`]: super::lookahead
+//! [`cuts`]: super::cuts
 
 use smallvec::SmallVec;
 
 use super::agenda::Search;
 use super::forest::{Choice, Edge, EdgeId, ItemId, Kind, Lead, Task, Via};
 use super::leaves::Span;
+use super::window::Window;
 use crate::cost::Cost;
-use crate::repr::{CategoryId, Part, StepId};
-
-/// The width of a window, in typical costs.
-const WINDOW: f64 = 0.4;
-
-/// The bounds that one listing covers.
-struct Window {
-    from: Cost,
-    until: Cost,
-    /// The least bound seen beyond it.
-    next: Cost,
-}
-
-impl Window {
-    /// Whether a bound lies before the window's end. Remembers it if not.
-    #[inline]
-    fn reaches(&mut self, bound: Cost) -> bool {
-        let beyond =
-            std::hint::select_unpredictable(bound.0 <= self.until.0, Cost::INFINITE, bound);
-        self.next = Cost(if beyond.0 < self.next.0 {
-            beyond.0
-        } else {
-            self.next.0
-        });
-        bound.0 <= self.until.0
-    }
-}
-
-/// A step whose components are cut up as far as some part, going from right to left.
-#[derive(Clone, Copy)]
-struct Partial {
-    component: usize,
-    /// How many parts of that component are still to be placed.
-    parts: usize,
-    /// The span that those must cover.
-    span: Span,
-    /// Where the part after them ends.
-    placed_end: u16,
-    bound: Cost,
-}
-
-/// Buffers for [`Search::list_cuts`].
-#[derive(Default)]
-pub(super) struct Scratch {
-    partials: Vec<Partial>,
-    spans: Vec<Span>,
-}
+use crate::repr::{CategoryId, RowId, StepId};
 
 impl Search<'_> {
     /// Gives a new item its first leads.
@@ -119,137 +76,35 @@ impl Search<'_> {
         }
     }
 
-    /// The window from a bound on, or the first. A later one is as wide as all the work on the
-    /// item so far, lest a wide range of costs be crossed in many small steps.
-    fn window(&self, item: ItemId, from: Option<Cost>) -> Window {
-        let width = self.representation.approximation.typical_cost().0 * WINDOW;
-        let item = &self.forest[item];
-        let now = item
-            .demand
-            .map_or(item.bound, |demand| self.frontier - demand.context);
-        let start = from.map_or(now, |from| from.max(now));
-        Window {
-            from: from.unwrap_or(Cost(f64::NEG_INFINITY)),
-            until: start + Cost(width),
-            next: Cost::INFINITE,
-        }
-    }
-
     pub(super) fn list_steps(&mut self, id: ItemId, from: Option<Cost>) {
         let Kind::Category(category) = self.forest[id].kind else {
             return;
         };
         let mut window = self.window(id, from);
-        let (steps, chart, item) = (
-            &self.representation.steps,
-            &self.chart,
-            &mut self.forest[id],
-        );
-        let columns: SmallVec<[_; 4]> = item.spans.iter().map(|&span| chart.column(span)).collect();
-        let (before, mut lookups) = (item.leads.len(), 0);
-        for step in steps.of(category) {
-            let found = steps.get(step);
-            let bodies = columns.iter().zip(steps.bodies(found));
-            let bound = bodies.fold(found.cost, |sum, (column, &body)| {
-                sum + column.get(chart.slot(body))
-            });
-            lookups += columns.len();
-            if window.reaches(bound) && bound >= window.from {
+        let item = &mut self.forest[id];
+        let sources = (self.representation, &self.chart);
+        let bounds = self
+            .lookahead
+            .bounds(category, &item.spans, sources, &mut self.meter);
+        for (step, bound) in bounds.iter() {
+            if window.holds(bound) {
                 item.leads.push(Lead {
                     bound,
                     task: Task::Cuts(step),
                 });
+                self.meter.spend(1);
             }
         }
-        drop(columns);
-        self.meter.spend(item.leads.len() - before);
-        self.meter.look_up(lookups);
         self.offer(id, window.next, Task::MoreSteps);
     }
 
-    pub(super) fn list_cuts(&mut self, item: ItemId, id: StepId, from: Option<Cost>) {
-        let mut window = self.window(item, from);
-        let steps = &self.representation.steps;
-        let step = steps.get(id);
-        let spans = self.forest[item].spans.clone();
-        let fan_out = |child: usize| {
-            step.children()
-                .get(child)
-                .map_or(0, |&child| steps.rows(child).len())
-        };
-        let first_fan_out = fan_out(0);
-        let place = |part: &Part| part.child as usize * first_fan_out + part.component as usize;
-        let Scratch {
-            mut partials,
-            spans: mut placed,
-        } = std::mem::take(&mut self.scratch);
-        placed.resize(first_fan_out + fan_out(1), Span::default());
-
-        let bodies = steps.bodies(step).iter().zip(&spans);
-        let bound = bodies.fold(step.cost, |sum, (&body, &span)| {
-            sum + self.chart.bound(body, span)
-        });
-        let whole = |component, bound| Partial {
-            component,
-            parts: steps.parts(step, component).len(),
-            span: spans[component],
-            placed_end: 0,
-            bound,
-        };
-        partials.push(whole(0, bound));
-        while let Some(Partial {
-            component,
-            parts: open,
-            span,
-            placed_end,
-            bound,
-        }) = partials.pop()
-        {
-            let parts = steps.parts(step, component);
-            if let Some(part) = parts.get(open) {
-                placed[place(part)] = self.shared(Span::new(span.end, placed_end));
-            }
-            if let [.., before, last] = &parts[..open] {
-                let others = bound - self.chart.bound(last.prefix, span);
-                let cuts = self.chart.cuts(before.prefix, last.row, span);
-                self.meter.look_up(2 * cuts.len());
-                for cut in cuts {
-                    let (left, right) = (Span::new(span.start, cut), Span::new(cut, span.end));
-                    let halves =
-                        self.chart.bound(before.prefix, left) + self.chart.bound(last.row, right);
-                    let bound = bound.max(others + halves);
-                    if window.reaches(bound) {
-                        partials.push(Partial {
-                            component,
-                            parts: open - 1,
-                            span: left,
-                            placed_end: span.end,
-                            bound,
-                        });
-                    }
-                }
-                if self.meter.check().is_err() {
-                    partials.clear();
-                }
-                continue;
-            }
-            if let [first] = &parts[..open] {
-                placed[place(first)] = self.shared(span);
-            }
-            if component + 1 < spans.len() {
-                partials.push(whole(component + 1, bound));
-            } else if bound >= window.from {
-                let task = Task::Cut(id, self.forest.cut_spans.len() as u32);
-                self.forest.cut_spans.extend_from_slice(&placed);
-                self.meter.spend(1 + placed.len() / 6);
-                self.offer(item, bound, task);
-            }
-        }
-        self.scratch = Scratch {
-            partials,
-            spans: placed,
-        };
-        self.offer(item, window.next, Task::MoreCuts(id));
+    /// The window from a bound on, or the item's first.
+    pub(super) fn window(&self, item: ItemId, from: Option<Cost>) -> Window {
+        let item = &self.forest[item];
+        let now = item
+            .demand
+            .map_or(item.bound, |demand| self.frontier - demand.context);
+        Window::new(from, now, self.representation.approximation.typical_cost())
     }
 
     /// Makes the edge that a [`Task::Cut`] stands for.
@@ -310,7 +165,7 @@ impl Search<'_> {
 
     /// Without cycles, what an empty span derives is the same everywhere, so one stands for all.
     #[inline]
-    fn shared(&self, span: Span) -> Span {
+    pub(super) fn shared(&self, span: Span) -> Span {
         if span.start == span.end && self.leaves.acyclic {
             Span::default()
         } else {
@@ -318,11 +173,39 @@ impl Search<'_> {
         }
     }
 
+    /// Most items of several components are ruled out by a look at their steps, so they get that
+    /// at once, which is cheaper than being asked for.
     fn category_item(&mut self, category: CategoryId, spans: &[Span]) -> ItemId {
+        let Self {
+            representation,
+            chart,
+            meter,
+            ..
+        } = self;
         self.forest.item(Kind::Category(category), spans, || {
-            self.meter.spend(6 + spans.len() / 6);
-            let rows = self.representation.steps.rows(category).iter().zip(spans);
-            rows.map(|(&row, &span)| self.chart.bound(row, span)).sum()
+            meter.spend(4 + spans.len() / 6);
+            let bound = |(&row, &span): (&RowId, &Span)| match span.start == span.end
+                && self.leaves.acyclic
+            {
+                // The chart has rounded this one by one, which is not consistent.
+                true => representation.approximation.empty_cost(row),
+                false => chart.bound(row, span),
+            };
+            let separate = representation
+                .steps
+                .rows(category)
+                .iter()
+                .zip(spans)
+                .map(bound)
+                .sum();
+            match spans {
+                [_] => separate,
+                _ => self
+                    .lookahead
+                    .bounds(category, spans, (representation, chart), meter)
+                    .least()
+                    .max(separate),
+            }
         })
     }
 

@@ -7,13 +7,16 @@
 
 mod agenda;
 mod chart;
+mod cuts;
 mod extract;
 mod forest;
 mod leaves;
 mod limits;
 mod listing;
+mod lookahead;
 mod parser;
 mod searcher;
+mod window;
 
 pub(crate) use extract::Reading;
 pub use limits::Limit;

@@ -249,7 +249,7 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
         let outcome = search.chart.fill(problem, &mut search.meter);
         self.effort.chart_seconds += started.elapsed().as_secs_f64();
         self.effort.min_adds += search.chart.min_adds;
-        self.effort.bytes = search.chart.bytes;
+        self.effort.bytes = search.chart.bytes();
         outcome
     }
 

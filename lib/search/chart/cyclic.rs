@@ -4,82 +4,102 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::kernel::{Plane, Seed};
-use super::plan::{Plan, Slot};
+use super::cells::Cells;
+use super::problem::{Hops, Problem};
 use crate::cost::Cost;
+use crate::repr::{Approximation, RowId};
 use crate::search::leaves::{Position, Span};
 use crate::search::limits::{Limit, Meter};
 
-/// Cells laid out as `[end][slot][start]`, and those that have yet to be passed on.
 struct Agenda<'a> {
-    cells: &'a mut [f64],
-    planes: &'a [Plane],
-    pending: BinaryHeap<Reverse<(Cost, Slot, Span)>>,
+    approximation: &'a Approximation,
+    hops: Hops<f64>,
+    cells: &'a mut Cells<f64>,
+    /// The cells that have yet to be passed on.
+    pending: BinaryHeap<Reverse<(Cost, RowId, Span)>>,
     meter: &'a mut Meter,
 }
 
-impl Agenda<'_> {
-    fn cell(&mut self, slot: Slot, span: Span) -> &mut f64 {
-        &mut self.cells[self.planes[usize::from(span.end)].row(slot) + usize::from(span.start)]
-    }
-
-    fn offer(&mut self, slot: Slot, span: Span, cost: f64) {
-        self.meter.look_up(1);
-        if cost < *self.cell(slot, span) {
-            *self.cell(slot, span) = cost;
-            self.pending.push(Reverse((Cost(cost), slot, span)));
-            self.meter.spend(1);
-        }
-    }
-}
-
 pub(super) fn fill(
-    plan: &Plan<f64>,
-    planes: &[Plane],
-    seeds: &[Seed<f64>],
-    slot_count: usize,
-    cells: &mut [f64],
+    problem: Problem,
+    cells: &mut Cells<f64>,
     meter: &mut Meter,
 ) -> Result<(), Limit> {
-    let mut chains_from = vec![Vec::new(); slot_count];
-    for target in &plan.targets {
-        for chain in plan.chains_of(target) {
-            chains_from[chain.source.index()].push((target.slot, chain.cost));
-        }
-    }
-    let (mut as_left, mut as_right) = (vec![Vec::new(); slot_count], vec![Vec::new(); slot_count]);
-    for pair in &plan.pairs {
-        as_left[pair.left.index()].push(pair);
-        as_right[pair.right.index()].push(pair);
-    }
-    cells.fill(f64::INFINITY);
+    let mut hops = Hops::default();
+    hops.update(problem, cells.unit);
+    let seeds = problem.seeds(cells.unit);
+    let approximation = problem.approximation();
     let mut agenda = Agenda {
+        approximation,
+        hops,
         cells,
-        planes,
         pending: BinaryHeap::new(),
         meter,
     };
-    seeds
-        .iter()
-        .for_each(|seed| agenda.offer(seed.slot, seed.span, seed.cost));
-    while let Some(Reverse((Cost(cost), slot, span))) = agenda.pending.pop() {
-        agenda.meter.check()?;
-        if cost > *agenda.cell(slot, span) {
-            continue;
+    for seed in seeds {
+        agenda.offer(seed.row, seed.span, seed.cost)?;
+    }
+    for (row, cost) in problem.nullable() {
+        for state in agenda.states() {
+            agenda.offer(row, Span::new(state, state), cost.0)?;
         }
-        for &(target, chain_cost) in &chains_from[slot.index()] {
-            agenda.offer(target, span, cost + chain_cost);
-        }
-        for state in 0..planes.len() as Position {
-            for pair in &as_left[slot.index()] {
-                let right = *agenda.cell(pair.right, Span::new(span.end, state));
-                agenda.offer(pair.target, Span::new(span.start, state), cost + right);
-            }
-            for pair in &as_right[slot.index()] {
-                let left = *agenda.cell(pair.left, Span::new(state, span.start));
-                agenda.offer(pair.target, Span::new(state, span.end), left + cost);
-            }
+    }
+    while let Some(Reverse((Cost(cost), row, span))) = agenda.pending.pop() {
+        if cost == agenda.cost(row, span) {
+            agenda.follow_links(row, span, cost)?;
+            agenda.join(row, span, cost)?;
         }
     }
     Ok(())
+}
+
+impl Agenda<'_> {
+    fn states(&self) -> std::ops::Range<Position> {
+        0..self.cells.offsets.len() as Position
+    }
+
+    fn cost(&self, row: RowId, span: Span) -> f64 {
+        self.cells.get(self.cells.homes[row.index()], span)
+    }
+
+    fn offer(&mut self, row: RowId, span: Span, cost: f64) -> Result<(), Limit> {
+        if cost < self.cost(row, span) {
+            self.cells.house(row)?;
+            let cell = self.cells.index(self.cells.homes[row.index()], span);
+            self.cells.values[cell] = cost;
+            self.pending.push(Reverse((Cost(cost), row, span)));
+            self.meter.spend(1);
+        }
+        Ok(())
+    }
+
+    fn follow_links(&mut self, source: RowId, span: Span, cost: f64) -> Result<(), Limit> {
+        let links = self.approximation.links().range(source.index());
+        self.meter.look_up(1 + links.len());
+        for link in links {
+            let hop = self.hops.all()[link];
+            self.offer(hop.target, span, cost + hop.cost)?;
+        }
+        self.meter.check()
+    }
+
+    /// Puts a row beside all that can stand before or after it.
+    fn join(&mut self, row: RowId, span: Span, cost: f64) -> Result<(), Limit> {
+        for &pair in self.approximation.users(row) {
+            let Some([left, right]) = self.approximation.pair(pair) else {
+                continue;
+            };
+            for state in self.states() {
+                if left == row {
+                    let after = self.cost(right, Span::new(span.end, state));
+                    self.follow_links(pair, Span::new(span.start, state), cost + after)?;
+                }
+                if right == row {
+                    let before = self.cost(left, Span::new(state, span.start));
+                    self.follow_links(pair, Span::new(state, span.end), before + cost)?;
+                }
+            }
+        }
+        Ok(())
+    }
 }

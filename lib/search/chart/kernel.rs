@@ -1,265 +1,376 @@
 //! The vector kernel: CYK over the approximation, with start positions as lanes.
 //!
-//! Cells are laid out as `[length][slot][start]`. All the spans of one length form a *plane*,
-//! which needs only the planes before it. Each pair takes the minimum over its cuts; then each
-//! row takes the minimum over its chains, in an order that puts sources first.
+//! The spans of one length are filled together, a *stripe* of neighbouring starts at a time:
 //!
-//! Everything below [`fill`] must be inlined into it, to be compiled for each instruction set.
+//! 1. Each pair takes the minimum over its cuts, and passes it along its links into a small scratch
+//!    table that has one stripe for each plain row. Pairs themselves are never stored.
+//! 2. The chains are followed within that table until nothing changes.
+//! 3. The rows that got something are copied into the chart.
+//!
+//! Only what the sentence can use is visited (thesis 4.2): a pair is first looked at once its
+//! rarer half has been found. Pairs are taken in order of their number of cuts, because a
+//! mispredicted end of a loop costs more than a short loop does.
+//!
+//! All that handles vectors must be inlined into [`Kernel::fill`], to be compiled for each
+//! instruction set.
 
 use std::array;
-use std::ops::RangeInclusive;
+use std::ops::Range;
 
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
 
+use super::cells::{Cells, WIDEST_STRIPE};
 use super::lanes::Lane;
-use super::plan::{Plan, Slot, Target};
-use crate::search::leaves::{Position, Span};
+use super::problem::{Hop, Hops, Problem, Seed};
+use crate::repr::{Approximation, Join, RowId};
+use crate::search::leaves::Position;
 use crate::search::limits::{Limit, Meter};
 
-/// Where a plane begins, and how many cells each of its rows has.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Plane {
-    pub(super) offset: usize,
-    pub(super) width: usize,
+/// Pairs with this many cuts or more are not sorted any further.
+const MANY_CUTS: usize = 48;
+
+/// The memory of one vector.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(32))]
+struct Block([u8; 32]);
+
+/// A pair that has cuts at the length in hand.
+#[derive(Clone)]
+struct Job {
+    /// The first cell of each half.
+    firsts: [u32; 2],
+    cuts: Range<Position>,
+    links: [u32; 2],
 }
 
-impl Plane {
-    #[inline(always)]
-    pub(super) fn row(self, slot: Slot) -> usize {
-        self.offset + slot.index() * self.width
+/// The kernel's working memory.
+#[derive(Default)]
+pub(super) struct Kernel<L> {
+    hops: Hops<L>,
+    /// The pairs whose rarer halves have been found.
+    joins: Vec<Join>,
+    /// By number of cuts.
+    jobs: Vec<Vec<Job>>,
+    /// For each cut, where the two halves' cells lie within their rows.
+    shifts: Vec<[u32; 2]>,
+    /// Impossible everywhere, between two stripes.
+    scratch: Vec<Block>,
+    /// A bit for each plain row: whether it is in use in `scratch`.
+    touched: Vec<u64>,
+    /// Likewise, whether it has chains.
+    chained: Vec<u64>,
+    /// Likewise, whether its chains have yet to be followed.
+    pending: Vec<u64>,
+}
+
+impl<L: Lane> Kernel<L> {
+    /// Fills the cells of all spans that are not empty. Gives the number of min-adds, lane by lane.
+    pub(super) fn fill(
+        &mut self,
+        problem: Problem,
+        cells: &mut Cells<L>,
+        meter: &Meter,
+    ) -> Result<u64, Limit> {
+        self.prepare(problem.approximation());
+        self.hops.update(problem, cells.unit);
+        let mut seeds = problem.seeds(cells.unit);
+        seeds.sort_unstable_by_key(Seed::length);
+        let outcome = dispatch!(problem.level, simd => self.fill_lengths(simd, problem.approximation(), &seeds, cells, meter));
+        outcome.inspect_err(|_| self.scratch.clear())
     }
-}
 
-/// The least and the greatest length that a row has somewhere in the sentence.
-#[derive(Clone, Copy)]
-pub(super) struct Extent {
-    pub(super) shortest: Position,
-    pub(super) longest: Position,
-}
-
-impl Extent {
-    pub(super) const NOWHERE: Self = Self {
-        shortest: Position::MAX,
-        longest: 0,
-    };
-
-    #[inline(always)]
-    pub(super) fn include(&mut self, length: Position) {
-        self.shortest = self.shortest.min(length);
-        self.longest = self.longest.max(length);
-    }
-
-    /// The lengths that `self` may have if `right` is to follow it, `length` in all.
-    #[inline(always)]
-    pub(super) fn cuts(self, right: Self, length: Position) -> RangeInclusive<i32> {
-        let rest = |taken: Position| i32::from(length) - i32::from(taken);
-        rest(right.longest).max(self.shortest.into())
-            ..=rest(right.shortest).min(self.longest.into())
-    }
-}
-
-/// What a preterminal costs over a span.
-pub(super) struct Seed<L> {
-    pub(super) slot: Slot,
-    pub(super) span: Span,
-    pub(super) cost: L,
-}
-
-pub(super) struct Kernel<'k, L> {
-    pub(super) plan: &'k Plan<L>,
-    /// For each length from 0, which has no cells.
-    pub(super) planes: &'k [Plane],
-    /// By length.
-    pub(super) seeds: &'k [Seed<L>],
-    /// For each slot. Kept up for the halves of pairs only.
-    pub(super) extents: &'k mut [Extent],
-}
-
-/// Fills the cells, and gives the number of min-adds, counted lane by lane.
-pub(super) fn fill<L: Lane>(
-    level: Level,
-    kernel: Kernel<L>,
-    cells: &mut [L],
-    meter: &Meter,
-) -> Result<u64, Limit> {
-    dispatch!(level, simd => fill_planes(simd, kernel, cells, meter))
-}
-
-#[inline(always)]
-fn fill_planes<S: Simd, L: Lane>(
-    simd: S,
-    kernel: Kernel<L>,
-    cells: &mut [L],
-    meter: &Meter,
-) -> Result<u64, Limit> {
-    let Kernel {
-        plan,
-        planes,
-        seeds,
-        extents,
-    } = kernel;
-    let mut seeds = seeds.iter().peekable();
-    let mut vectors = 0;
-    for (length, plane) in planes.iter().enumerate().skip(1) {
-        meter.check_time()?;
-        let (shorter, cells) = cells.split_at_mut(plane.offset);
-        let width = plane.width;
-        for blank in &plan.blanks {
-            cells[blank.start * width..blank.end * width].fill(L::INFINITE);
+    fn prepare(&mut self, approximation: &Approximation) {
+        self.joins.clear();
+        if !self.scratch.is_empty() {
+            return;
         }
-        while let Some(seed) =
-            seeds.next_if(|seed| usize::from(seed.span.end - seed.span.start) == length)
-        {
-            let cell = &mut cells[seed.slot.index() * width + usize::from(seed.span.start)];
-            if seed.cost < *cell {
-                *cell = seed.cost;
-            }
-        }
-        let starts = planes.len() - length;
-        for first in (0..width).step_by(2 * L::COUNT) {
-            let (shorter, cells) = (
-                shorter.get(first..).unwrap_or_default(),
-                &mut cells[first..],
+        let rows = approximation.plain_count();
+        self.scratch = vec![Block::zeroed(); rows * WIDEST_STRIPE];
+        cast_slice_mut(&mut self.scratch).fill(L::INFINITE);
+        self.jobs = vec![Vec::new(); MANY_CUTS + 1];
+        [self.touched, self.chained, self.pending] = array::from_fn(|_| vec![0; rows.div_ceil(64)]);
+        for row in RowId::all(rows) {
+            mark(
+                &mut self.chained,
+                row,
+                !approximation.links().range(row.index()).is_empty(),
             );
-            let stripe = Stripe {
-                simd,
-                plan,
-                planes: &planes[..length],
-                shorter,
-                cells,
-                width,
-                starts: starts - first,
-            };
-            vectors += match width - first > L::COUNT {
-                true => stripe.fill::<2>(extents),
-                false => stripe.fill::<1>(extents),
-            };
-        }
-        for &slot in &plan.halves {
-            let mut least = L::Vector::splat(simd, L::INFINITE);
-            for lanes in cells[slot.index() * width..][..width].chunks_exact(L::COUNT) {
-                least = least.min(L::Vector::from_slice(simd, lanes));
-            }
-            let found = least
-                .simd_eq(L::Vector::splat(simd, L::INFINITE))
-                .any_false();
-            let extent = &mut extents[slot.index()];
-            let mut wider = *extent;
-            wider.include(length as Position);
-            *extent = std::hint::select_unpredictable(found, wider, *extent);
         }
     }
-    Ok((vectors * L::COUNT) as u64)
+
+    #[inline(always)]
+    fn fill_lengths<S: Simd>(
+        &mut self,
+        simd: S,
+        approximation: &Approximation,
+        mut seeds: &[Seed<L>],
+        cells: &mut Cells<L>,
+        meter: &Meter,
+    ) -> Result<u64, Limit> {
+        let states = cells.offsets.len();
+        let mut vectors = 0;
+        for length in 1..states {
+            meter.check_time()?;
+            self.list_jobs(cells, length);
+            let now;
+            (now, seeds) = seeds.split_at(seeds.partition_point(|seed| seed.length() == length));
+            for first in (0..states - length).step_by(WIDEST_STRIPE * L::COUNT) {
+                let starts = first..(states - length).min(first + WIDEST_STRIPE * L::COUNT);
+                vectors += if starts.len() > L::COUNT {
+                    Stripe::<S, L, WIDEST_STRIPE>::new(simd, length, starts).fill(
+                        self,
+                        approximation,
+                        now,
+                        cells,
+                    )?
+                } else {
+                    Stripe::<S, L, 1>::new(simd, length, starts).fill(
+                        self,
+                        approximation,
+                        now,
+                        cells,
+                    )?
+                };
+            }
+        }
+        Ok((vectors * L::COUNT) as u64)
+    }
+
+    #[inline(always)]
+    fn list_jobs(&mut self, cells: &Cells<L>, length: usize) {
+        self.shifts.clear();
+        let shift = |cut: usize| [cells.offsets[cut], cells.offsets[length - cut] + cut as u32];
+        self.shifts.extend((0..=length).map(shift));
+        self.jobs.iter_mut().for_each(Vec::clear);
+        for join in &self.joins {
+            let [left, right] = join.halves.map(|half| cells.homes[half.index()]);
+            let cuts = left.cuts(right, length as Position);
+            // Those without cuts go to the first list, which is never read: that saves a branch.
+            let list = usize::from(cuts.end - cuts.start).min(MANY_CUTS);
+            self.jobs[list].push(Job {
+                firsts: [left.first, right.first],
+                cuts,
+                links: join.links,
+            });
+        }
+    }
 }
 
-/// The spans of one length that start at `N` vectors' worth of neighbouring positions.
-struct Stripe<'s, S, L> {
+/// The spans of one length that start within `N` vectors of each other.
+struct Stripe<S: Simd, L: Lane, const N: usize> {
     simd: S,
-    plan: &'s Plan<L>,
-    /// Those before the stripe's own, so as many as its spans are long.
-    planes: &'s [Plane],
-    /// Their cells, from the stripe's first start position on.
-    shorter: &'s [L],
-    /// Those of its own plane, likewise.
-    cells: &'s mut [L],
-    width: usize,
-    /// How many lanes lie within the sentence.
-    starts: usize,
+    length: usize,
+    starts: Range<usize>,
+    /// Impossible in the lanes past the sentence's end, which read from other spans' cells.
+    floor: [L::Vector<S>; N],
+    /// The vector min-adds so far, divided by `N`.
+    count: usize,
 }
 
-impl<S: Simd, L: Lane> Stripe<'_, S, L> {
+impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
+    #[inline(always)]
+    fn new(simd: S, length: usize, starts: Range<usize>) -> Self {
+        let mut lanes = [Block::zeroed(); N];
+        cast_slice_mut(&mut lanes)[starts.len()..].fill(L::INFINITE);
+        Self {
+            simd,
+            length,
+            starts,
+            floor: load::<S, L, N>(simd, cast_slice(&lanes)),
+            count: 0,
+        }
+    }
+
     /// Gives the number of vector min-adds.
     #[inline(always)]
-    fn fill<const N: usize>(mut self, extents: &[Extent]) -> usize {
-        let mut count = self.join_pairs::<N>(extents);
-        for stage in &self.plan.stages {
-            let targets = &self.plan.targets[stage.targets.clone()];
-            while self.follow_chains::<N>(targets, &mut count) && stage.cyclic {}
+    fn fill(
+        mut self,
+        kernel: &mut Kernel<L>,
+        approximation: &Approximation,
+        seeds: &[Seed<L>],
+        cells: &mut Cells<L>,
+    ) -> Result<usize, Limit> {
+        let scratch: &mut [[Block; N]] = cast_slice_mut(&mut kernel.scratch);
+        for seed in seeds
+            .iter()
+            .filter(|seed| self.starts.contains(&seed.span.start.into()))
+        {
+            let lanes: &mut [L] = cast_slice_mut(&mut scratch[seed.row.index()]);
+            let cell = &mut lanes[usize::from(seed.span.start) - self.starts.start];
+            *cell = cell.least(seed.cost);
+            mark(&mut kernel.touched, seed.row, true);
         }
-        count * N
+        self.join_pairs(kernel, &cells.values[self.starts.start..]);
+        self.follow_chains(kernel, approximation);
+        self.copy_out(kernel, approximation, cells)?;
+        Ok(self.count * N)
     }
 
     #[inline(always)]
-    fn join_pairs<const N: usize>(&mut self, extents: &[Extent]) -> usize {
-        let length = self.planes.len();
-        // Lanes past the end of the sentence read from other rows, and must stay impossible.
-        let floor: [L::Vector<S>; N] = array::from_fn(|vector| {
-            let is_inside = |lane| vector * L::COUNT + lane < self.starts;
-            L::Vector::from_fn(self.simd, |lane| {
-                if is_inside(lane) {
-                    L::zeroed()
-                } else {
-                    L::INFINITE
-                }
-            })
-        });
+    fn join_pairs(&mut self, kernel: &mut Kernel<L>, cells: &[L]) {
+        let (scratch, touched) = (cast_slice_mut(&mut kernel.scratch), &mut kernel.touched[..]);
+        let (hops, shifts) = (kernel.hops.all(), &kernel.shifts[..]);
         let mut count = 0;
-        for pair in &self.plan.pairs {
-            let cuts =
-                extents[pair.left.index()].cuts(extents[pair.right.index()], length as Position);
-            let mut least = [L::Vector::splat(self.simd, L::INFINITE); N];
-            for cut in *cuts.start()..*cuts.end() + 1 {
-                let cut = cut as usize;
-                let left =
-                    load::<S, L, N>(self.simd, self.shorter, self.planes[cut].row(pair.left));
-                let right = load::<S, L, N>(
-                    self.simd,
-                    self.shorter,
-                    self.planes[length - cut].row(pair.right) + cut,
-                );
-                for vector in 0..N {
-                    least[vector] = least[vector].min(L::add(left[vector], right[vector]));
+        for jobs in &kernel.jobs[1..] {
+            for Job {
+                firsts: [left, right],
+                cuts,
+                links: [first, end],
+            } in jobs
+            {
+                let mut least = [L::Vector::splat(self.simd, L::INFINITE); N];
+                for [left_shift, right_shift] in &shifts[cuts.start.into()..cuts.end.into()] {
+                    let left = load::<S, L, N>(self.simd, &cells[(left + left_shift) as usize..]);
+                    let right =
+                        load::<S, L, N>(self.simd, &cells[(right + right_shift) as usize..]);
+                    for vector in 0..N {
+                        least[vector] = least[vector].min(L::add(left[vector], right[vector]));
+                    }
                 }
-                count += 1;
+                let least = self.settled(least);
+                for hop in &hops[*first as usize..*end as usize] {
+                    self.relax(scratch, hop, least);
+                    mark(touched, hop.target, true);
+                }
+                count += usize::from(cuts.end - cuts.start) + (end - first) as usize;
             }
-            for vector in 0..N {
-                least[vector] = least[vector].max(floor[vector]);
-            }
-            self.store(pair.target, least);
         }
-        count
+        self.count += count;
     }
 
-    /// Says whether any cell got cheaper.
+    /// Sweeps over the rows in their order, which leaves something pending only behind a cycle.
     #[inline(always)]
-    fn follow_chains<const N: usize>(&mut self, targets: &[Target], count: &mut usize) -> bool {
-        let mut changed = false;
-        for target in targets {
-            let before = load::<S, L, N>(self.simd, self.cells, target.slot.index() * self.width);
-            let mut least = before;
-            for chain in self.plan.chains_of(target) {
-                let source =
-                    load::<S, L, N>(self.simd, self.cells, chain.source.index() * self.width);
-                let cost = L::Vector::splat(self.simd, chain.cost);
-                for vector in 0..N {
-                    least[vector] = least[vector].min(L::add(source[vector], cost));
+    fn follow_chains(&mut self, kernel: &mut Kernel<L>, approximation: &Approximation) {
+        let Kernel {
+            hops,
+            scratch,
+            touched,
+            chained,
+            pending,
+            ..
+        } = kernel;
+        let scratch: &mut [[Block; N]] = cast_slice_mut(scratch);
+        pending.copy_from_slice(touched);
+        let mut is_stable = false;
+        while !is_stable {
+            is_stable = true;
+            for word in 0..pending.len() {
+                let mut ahead = chained[word];
+                while pending[word] & ahead != 0 {
+                    let bit = (pending[word] & ahead).trailing_zeros();
+                    pending[word] &= !(1 << bit);
+                    ahead &= !1 << bit;
+                    let row = word * 64 + bit as usize;
+                    let source =
+                        self.settled(load::<S, L, N>(self.simd, cast_slice(&scratch[row])));
+                    let chains = &hops.all()[approximation.links().range(row)];
+                    for hop in chains {
+                        let changed = self.relax(scratch, hop, source);
+                        mark(pending, hop.target, changed);
+                        mark(touched, hop.target, changed);
+                        is_stable &= !(changed & (hop.target.index() < row));
+                    }
+                    self.count += chains.len();
                 }
             }
-            *count += target.chains.len();
-            for vector in 0..N {
-                changed |= least[vector].simd_eq(before[vector]).any_false();
-            }
-            self.store(target.slot, least);
         }
-        changed
     }
 
     #[inline(always)]
-    fn store<const N: usize>(&mut self, slot: Slot, sums: [L::Vector<S>; N]) {
-        let cells = &mut self.cells[slot.index() * self.width..][..N * L::COUNT];
-        for (lanes, sum) in cells.chunks_exact_mut(L::COUNT).zip(sums) {
-            L::settle(self.simd, sum).store_slice(lanes);
+    fn copy_out(
+        &self,
+        kernel: &mut Kernel<L>,
+        approximation: &Approximation,
+        cells: &mut Cells<L>,
+    ) -> Result<(), Limit> {
+        let scratch: &mut [[Block; N]] = cast_slice_mut(&mut kernel.scratch);
+        let impossible = [L::Vector::splat(self.simd, L::INFINITE); N];
+        let offset = cells.offsets[self.length] as usize + self.starts.start;
+        for (word, bits) in kernel.touched.iter_mut().enumerate() {
+            while *bits != 0 {
+                let row = RowId::new(word * 64 + bits.trailing_zeros() as usize);
+                *bits &= *bits - 1;
+                let lanes = cast_slice_mut(&mut scratch[row.index()]);
+                let costs = self.settled(load::<S, L, N>(self.simd, lanes));
+                store::<S, L, N>(impossible, lanes);
+                if !differ::<S, L, N>(costs, impossible) {
+                    continue;
+                }
+                if !cells.homes[row.index()].is_found() {
+                    cells.house(row)?;
+                    kernel.joins.extend_from_slice(approximation.joins(row));
+                }
+                let home = &mut cells.homes[row.index()];
+                home.include(self.length as Position);
+                // Lanes past the end fall on longer spans, which are still impossible.
+                store::<S, L, N>(costs, &mut cells.values[home.first as usize + offset..]);
+            }
         }
+        Ok(())
+    }
+
+    /// Offers a settled stripe along a link, and says whether the target got cheaper anywhere.
+    #[inline(always)]
+    fn relax(&self, scratch: &mut [[Block; N]], hop: &Hop<L>, source: [L::Vector<S>; N]) -> bool {
+        let lanes = cast_slice_mut(&mut scratch[hop.target.index()]);
+        let (before, cost) = (
+            load::<S, L, N>(self.simd, lanes),
+            L::Vector::splat(self.simd, hop.cost),
+        );
+        let mut after = before;
+        for vector in 0..N {
+            after[vector] = before[vector].min(L::add(source[vector], cost));
+        }
+        store::<S, L, N>(after, lanes);
+        differ::<S, L, N>(before, after)
+    }
+
+    #[inline(always)]
+    fn settled(&self, mut sums: [L::Vector<S>; N]) -> [L::Vector<S>; N] {
+        for (sum, floor) in sums.iter_mut().zip(self.floor) {
+            *sum = L::settle(self.simd, sum.max(floor));
+        }
+        sums
     }
 }
 
 #[inline(always)]
-fn load<S: Simd, L: Lane, const N: usize>(simd: S, cells: &[L], first: usize) -> [L::Vector<S>; N] {
-    let cells = &cells[first..first + N * L::COUNT];
+fn mark(bits: &mut [u64], row: RowId, condition: bool) {
+    bits[row.index() / 64] |= u64::from(condition) << (row.index() % 64);
+}
+
+#[inline(always)]
+fn load<S: Simd, L: Lane, const N: usize>(simd: S, lanes: &[L]) -> [L::Vector<S>; N] {
     let mut vectors = [L::Vector::splat(simd, L::INFINITE); N];
-    for (vector, lanes) in vectors.iter_mut().zip(cells.chunks_exact(L::COUNT)) {
+    for (vector, lanes) in vectors
+        .iter_mut()
+        .zip(lanes[..N * L::COUNT].chunks_exact(L::COUNT))
+    {
         *vector = L::Vector::from_slice(simd, lanes);
     }
     vectors
+}
+
+#[inline(always)]
+fn store<S: Simd, L: Lane, const N: usize>(vectors: [L::Vector<S>; N], lanes: &mut [L]) {
+    for (vector, lanes) in vectors
+        .iter()
+        .zip(lanes[..N * L::COUNT].chunks_exact_mut(L::COUNT))
+    {
+        vector.store_slice(lanes);
+    }
+}
+
+#[inline(always)]
+fn differ<S: Simd, L: Lane, const N: usize>(
+    these: [L::Vector<S>; N],
+    those: [L::Vector<S>; N],
+) -> bool {
+    let mut same = these[0].simd_eq(those[0]);
+    for vector in 1..N {
+        same &= these[vector].simd_eq(those[vector]);
+    }
+    same.any_false()
 }

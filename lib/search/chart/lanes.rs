@@ -7,7 +7,7 @@ use fearless_simd::{f64x4, u16x16};
 use crate::cost::Cost;
 
 /// A cost in one lane of a vector. Every instruction set gives the same results.
-pub(super) trait Lane: Pod + PartialOrd {
+pub(super) trait Lane: Pod + PartialOrd + Default {
     /// Lanes in a vector.
     const COUNT: usize;
     const INFINITE: Self;
@@ -15,6 +15,16 @@ pub(super) trait Lane: Pod + PartialOrd {
 
     /// A finite cost, rounded down to a number of `unit`s.
     fn below(cost: Cost, unit: Cost) -> Self;
+
+    fn cost(self, unit: Cost) -> Cost;
+
+    /// The sum of two settled lanes.
+    fn plus(self, other: Self) -> Self;
+
+    #[inline(always)]
+    fn least(self, other: Self) -> Self {
+        if other < self { other } else { self }
+    }
 
     /// The sum of two settled vectors.
     fn add<S: Simd>(left: Self::Vector<S>, right: Self::Vector<S>) -> Self::Vector<S>;
@@ -35,6 +45,17 @@ impl Lane for u16 {
     #[inline]
     fn below(cost: Cost, unit: Cost) -> Self {
         (cost.0 / unit.0).min(NARROW_CAP.into()) as Self
+    }
+
+    #[inline]
+    fn cost(self, unit: Cost) -> Cost {
+        let finite = Cost(f64::from(self) * unit.0);
+        std::hint::select_unpredictable(self == Self::INFINITE, Cost::INFINITE, finite)
+    }
+
+    #[inline]
+    fn plus(self, other: Self) -> Self {
+        self.saturating_add(other)
     }
 
     #[inline(always)]
@@ -58,6 +79,16 @@ impl Lane for f64 {
     #[inline]
     fn below(cost: Cost, _: Cost) -> Self {
         cost.0
+    }
+
+    #[inline]
+    fn cost(self, _: Cost) -> Cost {
+        Cost(self)
+    }
+
+    #[inline]
+    fn plus(self, other: Self) -> Self {
+        self + other
     }
 
     #[inline(always)]

@@ -1,196 +1,98 @@
-//! The chart: for each row of the approximation and each span, a lower bound on its cost.
+//! The chart: for each plain row of the approximation and each span, a lower bound on its cost.
 //!
 //! The bounds are consistent: none exceeds a rule's cost plus the bounds of its parts. Rounding
 //! down into narrow lanes keeps that, and costs the search a little more work. In a long sentence
 //! the rounding adds up, so the lanes are wide there if memory allows.
 
+mod cells;
 mod cyclic;
 mod kernel;
 mod lanes;
-mod plan;
+mod problem;
 
-use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
-use fearless_simd::Level;
+use std::ops::Range;
 
-use self::kernel::{Extent, Kernel, Plane, Seed};
+use self::cells::Cells;
+pub(super) use self::cells::Home;
+use self::kernel::Kernel;
 use self::lanes::{Lane, NARROW_CAP};
-pub(super) use self::plan::Inflation;
-use self::plan::{Live, Plan, Slot};
-use super::leaves::{Leaves, Position, Span};
+pub(super) use self::problem::{Inflation, Problem};
+use super::leaves::{Position, Span};
 use super::limits::{LARGEST_CHART, Limit, Meter};
 use crate::cost::Cost;
-use crate::repr::{CategoryId, Representation, RowId};
+use crate::repr::{CategoryId, RowId};
 
 /// Sentences of up to this many tokens always get narrow lanes.
 const LONGEST_NARROW: usize = 128;
 
-/// A cache line, so that no aligned vector straddles two.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(64))]
-struct Line([u8; 64]);
-
-#[derive(Clone, Copy, Default)]
-enum Layout {
-    /// By length, in multiples of this cost.
-    Narrow(Cost),
-    /// By length.
-    #[default]
-    Wide,
-    /// By end, in wide lanes.
-    Cyclic,
-}
-
 /// Keeps its memory from one sentence to the next.
 #[derive(Default)]
 pub(super) struct Chart {
-    live: Live,
-    layout: Layout,
-    planes: Vec<Plane>,
-    lines: Vec<Line>,
-    /// For each slot, its cost for the empty string.
-    empty_costs: Vec<f64>,
-    extents: Vec<Extent>,
+    narrow: Sheet<u16>,
+    wide: Sheet<f64>,
+    is_wide: bool,
     pub(super) min_adds: u64,
-    /// The size of the cells in use.
-    pub(super) bytes: usize,
 }
 
-/// What a chart is filled for.
-#[derive(Clone, Copy)]
-pub(super) struct Problem<'p> {
-    pub(super) representation: &'p Representation,
-    pub(super) leaves: &'p Leaves,
-    pub(super) inflation: Inflation,
-    pub(super) level: Level,
+#[derive(Default)]
+struct Sheet<L> {
+    cells: Cells<L>,
+    kernel: Kernel<L>,
 }
 
-/// The bounds of all rows over one span.
-#[derive(Clone, Copy)]
-pub(super) enum Column<'c> {
-    Narrow {
-        cells: &'c [u16],
-        stride: usize,
-        unit: Cost,
-    },
-    Wide {
-        cells: &'c [f64],
-        stride: usize,
-    },
-}
-
-impl Column<'_> {
-    #[inline]
-    pub(super) fn get(self, slot: Slot) -> Cost {
-        match self {
-            Self::Narrow {
-                cells,
-                stride,
-                unit,
-            } => {
-                let cell = cells[slot.index() * stride];
-                let cost = Cost(f64::from(cell) * unit.0);
-                std::hint::select_unpredictable(cell == u16::INFINITE, Cost::INFINITE, cost)
-            }
-            Self::Wide { cells, stride } => Cost(cells[slot.index() * stride]),
+/// Evaluates an expression on the cells that are in use, whatever their lanes.
+macro_rules! with_cells {
+    ($chart:expr, |$cells:ident| $body:expr) => {
+        if $chart.is_wide {
+            let $cells = &$chart.wide.cells;
+            $body
+        } else {
+            let $cells = &$chart.narrow.cells;
+            $body
         }
-    }
+    };
 }
 
 impl Chart {
     pub(super) fn fill(&mut self, problem: Problem, meter: &mut Meter) -> Result<(), Limit> {
-        let Problem {
-            representation,
-            leaves,
-            ..
-        } = problem;
-        let approximation = &representation.approximation;
-        let preterminals = leaves
-            .all
-            .iter()
-            .map(|leaf| representation.steps.rows(leaf.category)[0]);
-        self.live = Live::new(approximation, preterminals);
+        let (states, rows) = (
+            problem.leaves.state_count,
+            problem.approximation().plain_count(),
+        );
+        let fits_wide =
+            Cells::<f64>::row_bytes(states + 8).saturating_mul(rows + 1) <= LARGEST_CHART;
+        self.is_wide = !problem.leaves.acyclic || states - 1 > LONGEST_NARROW && fits_wide;
         self.min_adds = 0;
-        self.empty_costs.clear();
-        self.empty_costs
-            .resize(self.live.slot_count(), f64::INFINITY);
-        for (row, cost) in approximation.nullable() {
-            self.empty_costs[self.live.slot(row).index()] = cost.0;
+        if !self.is_wide {
+            self.wide.cells.values = Vec::new();
+            return self.fill_narrow(problem, meter);
         }
-        if !leaves.acyclic {
-            return self.fill_by_agenda(problem, meter);
+        self.narrow.cells.values = Vec::new();
+        if problem.leaves.acyclic {
+            self.min_adds = self.wide.fill(problem, Cost(1.0), meter)?;
+            return Ok(());
         }
-        let length = leaves.state_count - 1;
-        if length > LONGEST_NARROW && self.lay_out_by_length::<f64>(length).is_ok() {
-            self.layout = Layout::Wide;
-            return self.fill_by_length::<f64>(problem, Cost(1.0), meter);
-        }
-        self.lay_out_by_length::<u16>(length)?;
+        self.wide.cells.reset(rows, states, false, Cost(1.0))?;
+        cyclic::fill(problem, &mut self.wide.cells, meter)
+    }
+
+    /// Guesses how fine a unit the sentence allows, and tries again if that was too fine.
+    fn fill_narrow(&mut self, problem: Problem, meter: &Meter) -> Result<(), Limit> {
+        let cap = f64::from(NARROW_CAP);
+        let guess =
+            problem.approximation().typical_cost().0 * (problem.leaves.state_count + 3) as f64;
         // A power of two, so that bounds lie on the grid of the grammar's costs.
-        let guess = approximation.typical_cost().0 * (length + 4) as f64 / f64::from(NARROW_CAP);
-        let mut unit =
-            Cost(f64::from_bits(guess.to_bits() >> 52 << 52).max(f64::MIN_POSITIVE) * 2.0);
+        let exponent_bits =
+            (guess / cap).max(f64::MIN_POSITIVE).to_bits() & f64::INFINITY.to_bits();
+        let mut unit = 2.0 * f64::from_bits(exponent_bits);
         loop {
-            self.layout = Layout::Narrow(unit);
-            self.fill_by_length::<u16>(problem, unit, meter)?;
+            self.min_adds += self.narrow.fill(problem, Cost(unit), meter)?;
             let whole = self.sentence_bound(problem);
-            if !whole.is_finite() || whole.0 < 0.9 * unit.0 * f64::from(NARROW_CAP) {
+            if !whole.is_finite() || whole.0 < 0.9 * unit * cap {
                 return Ok(());
             }
-            unit = Cost(unit.0 * 4.0);
+            unit *= 4.0;
         }
-    }
-
-    #[inline]
-    pub(super) fn slot(&self, row: RowId) -> Slot {
-        self.live.slot(row)
-    }
-
-    #[inline]
-    pub(super) fn column(&self, span: Span) -> Column<'_> {
-        let (start, end) = (usize::from(span.start), usize::from(span.end));
-        let plane = match self.layout {
-            Layout::Cyclic => self.planes[end],
-            _ if start == end => {
-                return Column::Wide {
-                    cells: &self.empty_costs,
-                    stride: 1,
-                };
-            }
-            _ => self.planes[end - start],
-        };
-        let (first, stride) = (plane.offset + start, plane.width);
-        match self.layout {
-            Layout::Narrow(unit) => Column::Narrow {
-                cells: &cast_slice(&self.lines)[first..],
-                stride,
-                unit,
-            },
-            Layout::Wide | Layout::Cyclic => Column::Wide {
-                cells: &cast_slice(&self.lines)[first..],
-                stride,
-            },
-        }
-    }
-
-    #[inline]
-    pub(super) fn bound(&self, row: RowId, span: Span) -> Cost {
-        self.column(span).get(self.slot(row))
-    }
-
-    /// The positions at which the span might be cut between the two halves of a pair.
-    #[inline]
-    pub(super) fn cuts(&self, left: RowId, right: RowId, span: Span) -> std::ops::Range<Position> {
-        if let Layout::Cyclic = self.layout {
-            return 0..self.planes.len() as Position;
-        }
-        let extent = |row| self.extents[self.slot(row).index()];
-        let (shortest, longest) = extent(left)
-            .cuts(extent(right), span.end - span.start)
-            .into_inner();
-        if shortest > longest {
-            return 0..0;
-        }
-        span.start + shortest as Position..span.start + longest as Position + 1
     }
 
     /// The least bound of a start symbol on an accepting path.
@@ -219,106 +121,67 @@ impl Chart {
         bounds.min().unwrap_or(Cost::INFINITE)
     }
 
-    fn lay_out_by_length<L: Lane>(&mut self, length: usize) -> Result<(), Limit> {
-        let widths = (1..=length)
-            .rev()
-            .map(|starts| starts.next_multiple_of(L::COUNT));
-        self.lay_out::<L>([0].into_iter().chain(widths))
+    pub(super) fn bytes(&self) -> usize {
+        with_cells!(self, |cells| cells.bytes())
     }
 
-    fn lay_out<L: Lane>(&mut self, widths: impl Iterator<Item = usize>) -> Result<(), Limit> {
-        self.planes.clear();
-        let mut offset = 0;
-        for width in widths {
-            self.planes.push(Plane { offset, width });
-            offset = offset.saturating_add(width * (self.live.slot_count() + 1));
-        }
-        self.bytes = offset.saturating_mul(size_of::<L>());
-        if self.bytes > LARGEST_CHART {
-            return Err(Limit::Memory);
-        }
-        let lines = self.bytes.div_ceil(size_of::<Line>());
-        if self.lines.len() < lines {
-            self.lines
-                .try_reserve_exact(lines - self.lines.len())
-                .map_err(|_| Limit::Memory)?;
-            self.lines.resize(lines, Line::zeroed());
-        }
-        Ok(())
+    /// Of a plain row.
+    #[inline]
+    pub(super) fn home(&self, row: RowId) -> Home {
+        with_cells!(self, |cells| cells.homes[row.index()])
     }
 
-    fn seeds<L: Lane>(&self, problem: Problem, unit: Cost) -> Vec<Seed<L>> {
-        let mut seeds = Vec::with_capacity(problem.leaves.all.len());
-        for leaf in &problem.leaves.all {
-            let slot = self.slot(problem.representation.steps.rows(leaf.category)[0]);
-            for (start, gap) in problem.leaves.gaps_into(leaf.span.start) {
-                let cost = L::below(
-                    Cost((gap + leaf.cost).0 * problem.inflation.continuous),
-                    unit,
-                );
-                seeds.push(Seed {
-                    slot,
-                    span: Span::new(start, leaf.span.end),
-                    cost,
-                });
-            }
-        }
-        seeds
+    /// Of a plain row.
+    #[inline]
+    pub(super) fn bound(&self, row: RowId, span: Span) -> Cost {
+        with_cells!(self, |cells| cells
+            .get(cells.homes[row.index()], span)
+            .cost(cells.unit))
     }
 
-    fn fill_by_length<L: Lane>(
-        &mut self,
-        problem: Problem,
-        unit: Cost,
-        meter: &Meter,
-    ) -> Result<(), Limit> {
-        let approximation = &problem.representation.approximation;
-        let plan = Plan::<L>::new(approximation, &self.live, unit, problem.inflation);
-        let mut seeds = self.seeds(problem, unit);
-        seeds.sort_unstable_by_key(|seed| seed.span.end - seed.span.start);
-        self.extents.clear();
-        self.extents.resize(self.live.slot_count(), Extent::NOWHERE);
-        let kernel = Kernel {
-            plan: &plan,
-            planes: &self.planes,
-            seeds: &seeds,
-            extents: &mut self.extents,
-        };
-        self.min_adds += kernel::fill(
-            problem.level,
-            kernel,
-            cast_slice_mut(&mut self.lines),
-            meter,
-        )?;
-        for (row, _) in approximation.nullable() {
-            self.extents[self.live.slot(row).index()].include(0);
-        }
-        Ok(())
+    /// The positions at which a span might be cut between two rows.
+    #[inline]
+    pub(super) fn cuts(&self, halves: [Home; 2], span: Span) -> Range<Position> {
+        with_cells!(self, |cells| cells.cuts(halves, span))
     }
 
-    fn fill_by_agenda(&mut self, problem: Problem, meter: &mut Meter) -> Result<(), Limit> {
-        let states = problem.leaves.state_count;
-        self.layout = Layout::Cyclic;
-        self.lay_out::<f64>(std::iter::repeat_n(states, states))?;
-        let approximation = &problem.representation.approximation;
-        let plan = Plan::new(approximation, &self.live, Cost(1.0), problem.inflation);
-        let mut seeds = self.seeds(problem, Cost(1.0));
-        for (row, Cost(cost)) in approximation.nullable() {
-            let seed = |state| Seed {
-                slot: self.slot(row),
-                span: Span::new(state, state),
-                cost,
-            };
-            seeds.extend((0..states as Position).map(seed));
+    /// The sum of two rows' bounds on either side of a cut.
+    #[inline]
+    pub(super) fn bound_at(&self, halves: [Home; 2], span: Span, cut: Position) -> Cost {
+        with_cells!(self, |cells| cells.sum(halves, span, cut).cost(cells.unit))
+    }
+
+    /// Gives the bound of each pair over the span, at its best cut. Counts the cuts.
+    #[inline]
+    pub(super) fn bound_pairs(
+        &self,
+        pairs: &[[Home; 2]],
+        span: Span,
+        mut take: impl FnMut(Cost),
+    ) -> usize {
+        let mut count = 0;
+        with_cells!(self, |cells| for &halves in pairs {
+            let cuts = cells.cuts(halves, span);
+            count += cuts.len();
+            let sums = cuts.map(|cut| cells.sum(halves, span, cut));
+            take(sums.fold(Lane::INFINITE, Lane::least).cost(cells.unit));
+        });
+        count
+    }
+}
+
+impl<L: Lane> Sheet<L> {
+    /// Gives the number of min-adds.
+    fn fill(&mut self, problem: Problem, unit: Cost, meter: &Meter) -> Result<u64, Limit> {
+        let (cells, states) = (&mut self.cells, problem.leaves.state_count);
+        cells.reset(problem.approximation().plain_count(), states, true, unit)?;
+        let min_adds = self.kernel.fill(problem, cells, meter)?;
+        for (row, cost) in problem.nullable() {
+            cells.house(row)?;
+            let home = &mut cells.homes[row.index()];
+            home.include(0);
+            cells.values[home.first as usize..][..states].fill(L::below(cost, unit));
         }
-        let cells = &mut cast_slice_mut(&mut self.lines)[..self.bytes / size_of::<f64>()];
-        cyclic::fill(
-            &plan,
-            &self.planes,
-            &seeds,
-            self.live.slot_count(),
-            cells,
-            meter,
-        )
+        Ok(min_adds)
     }
 }

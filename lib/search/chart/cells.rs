@@ -1,0 +1,162 @@
+//! The chart's memory: a triangle of cells for each plain row that the input has anywhere.
+//!
+//! A row is laid out as `[length][start]`, so the spans of one length are neighbours and can be the
+//! lanes of a vector. With cycles in the input, it is a square laid out as `[end][start]`.
+
+use std::ops::Range;
+
+use super::lanes::Lane;
+use crate::cost::Cost;
+use crate::repr::RowId;
+use crate::search::leaves::{Position, Span};
+use crate::search::limits::{LARGEST_CHART, Limit};
+
+/// The most vectors that the kernel handles at once. It may reach that far past a row's end.
+pub(super) const WIDEST_STRIPE: usize = 2;
+
+/// Where a row's cells are, and the least and the greatest length that it has.
+#[derive(Clone, Copy)]
+pub(crate) struct Home {
+    pub(super) first: u32,
+    shortest: Position,
+    longest: Position,
+}
+
+impl Home {
+    /// The first triangle is impossible everywhere, and stands for all rows that are not found.
+    const NOWHERE: Self = Self {
+        first: 0,
+        shortest: Position::MAX,
+        longest: 0,
+    };
+
+    #[inline(always)]
+    pub(crate) fn is_found(self) -> bool {
+        self.first != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn include(&mut self, length: Position) {
+        self.shortest = self.shortest.min(length);
+        self.longest = self.longest.max(length);
+    }
+
+    /// The lengths that this row may have if `right` is to follow it, `length` in all.
+    #[inline(always)]
+    pub(super) fn cuts(self, right: Self, length: Position) -> Range<Position> {
+        let least = self.shortest.max(length.saturating_sub(right.longest));
+        let end = (self.longest + 1).min((length + 1).saturating_sub(right.shortest));
+        least.min(end)..end
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Cells<L> {
+    pub(super) values: Vec<L>,
+    /// For each plain row.
+    pub(super) homes: Vec<Home>,
+    /// For each length, or each end, where its cells begin within a row.
+    pub(super) offsets: Vec<u32>,
+    /// What a lane counts in.
+    pub(super) unit: Cost,
+    /// The rows that have cells of their own.
+    found: Vec<RowId>,
+    row_size: usize,
+    acyclic: bool,
+}
+
+impl<L: Lane> Cells<L> {
+    /// The size of a row in bytes, without cycles.
+    pub(super) fn row_bytes(states: usize) -> usize {
+        states * (states + 1) / 2 * size_of::<L>()
+    }
+
+    /// Forgets all rows.
+    pub(super) fn reset(
+        &mut self,
+        rows: usize,
+        states: usize,
+        acyclic: bool,
+        unit: Cost,
+    ) -> Result<(), Limit> {
+        self.homes.resize(rows, Home::NOWHERE);
+        self.found
+            .drain(..)
+            .for_each(|row| self.homes[row.index()] = Home::NOWHERE);
+        self.offsets.clear();
+        self.row_size = 0;
+        for length in 0..states {
+            self.offsets.push(self.row_size as u32);
+            self.row_size += if acyclic { states - length } else { states };
+        }
+        self.row_size += WIDEST_STRIPE * L::COUNT;
+        (self.acyclic, self.unit) = (acyclic, unit);
+        self.values.clear();
+        self.grow()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(self.values.as_slice())
+    }
+
+    /// Gives a row cells of its own, unless it has them.
+    pub(super) fn house(&mut self, row: RowId) -> Result<(), Limit> {
+        if !self.homes[row.index()].is_found() {
+            let first = self.values.len() as u32;
+            self.grow()?;
+            self.homes[row.index()].first = first;
+            self.found.push(row);
+        }
+        Ok(())
+    }
+
+    fn grow(&mut self) -> Result<(), Limit> {
+        let (size, largest) = (
+            self.values.len() + self.row_size,
+            LARGEST_CHART / size_of::<L>(),
+        );
+        if size > largest {
+            return Err(Limit::Memory);
+        }
+        if size > self.values.capacity() {
+            let more = (2 * size).min(largest) - self.values.len();
+            self.values
+                .try_reserve_exact(more)
+                .map_err(|_| Limit::Memory)?;
+        }
+        self.values.resize(size, L::INFINITE);
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn index(&self, home: Home, span: Span) -> usize {
+        let line = if self.acyclic {
+            span.end - span.start
+        } else {
+            span.end
+        };
+        (home.first + self.offsets[usize::from(line)]) as usize + usize::from(span.start)
+    }
+
+    #[inline]
+    pub(super) fn get(&self, home: Home, span: Span) -> L {
+        self.values[self.index(home, span)]
+    }
+
+    /// The positions at which a span might be cut between two rows.
+    #[inline]
+    pub(super) fn cuts(&self, [left, right]: [Home; 2], span: Span) -> Range<Position> {
+        if !self.acyclic {
+            return 0..self.offsets.len() as Position;
+        }
+        let lengths = left.cuts(right, span.end - span.start);
+        span.start + lengths.start..span.start + lengths.end
+    }
+
+    /// What the two rows cost on either side of a cut.
+    #[inline]
+    pub(super) fn sum(&self, [left, right]: [Home; 2], span: Span, cut: Position) -> L {
+        self.get(left, Span::new(span.start, cut))
+            .plus(self.get(right, Span::new(cut, span.end)))
+    }
+}

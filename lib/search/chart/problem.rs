@@ -1,0 +1,116 @@
+//! What a chart is filled from, and its costs as lanes.
+
+use fearless_simd::Level;
+
+use super::lanes::Lane;
+use crate::cost::Cost;
+use crate::repr::{Approximation, Link, Representation, RowId};
+use crate::search::leaves::{Leaves, Span};
+
+/// Factors by which to overstate costs. Anything above 1 gives up exactness for speed.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Inflation {
+    pub(crate) continuous: f64,
+    pub(crate) discontinuous: f64,
+}
+
+impl Inflation {
+    pub(crate) const NONE: Self = Self {
+        continuous: 1.0,
+        discontinuous: 1.0,
+    };
+
+    fn of(self, link: &Link) -> Cost {
+        let factor = if link.is_discontinuous() {
+            self.discontinuous
+        } else {
+            self.continuous
+        };
+        Cost(link.cost.0 * factor)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::search) struct Problem<'p> {
+    pub(in crate::search) representation: &'p Representation,
+    pub(in crate::search) leaves: &'p Leaves,
+    pub(in crate::search) inflation: Inflation,
+    pub(in crate::search) level: Level,
+}
+
+/// What a preterminal costs over a span.
+pub(super) struct Seed<L> {
+    pub(super) row: RowId,
+    pub(super) span: Span,
+    pub(super) cost: L,
+}
+
+impl<L> Seed<L> {
+    pub(super) fn length(&self) -> usize {
+        (self.span.end - self.span.start).into()
+    }
+}
+
+impl<'p> Problem<'p> {
+    pub(super) fn approximation(self) -> &'p Approximation {
+        &self.representation.approximation
+    }
+
+    pub(super) fn seeds<L: Lane>(self, unit: Cost) -> Vec<Seed<L>> {
+        let mut seeds = Vec::with_capacity(self.leaves.all.len());
+        for leaf in &self.leaves.all {
+            let row = self.representation.steps.rows(leaf.category)[0];
+            for (start, gap) in self.leaves.gaps_into(leaf.span.start) {
+                let cost = L::below(Cost((gap + leaf.cost).0 * self.inflation.continuous), unit);
+                seeds.push(Seed {
+                    row,
+                    span: Span::new(start, leaf.span.end),
+                    cost,
+                });
+            }
+        }
+        seeds
+    }
+
+    /// The plain rows that derive the empty string, and at what cost.
+    pub(super) fn nullable(self) -> impl Iterator<Item = (RowId, Cost)> {
+        let plain_count = self.approximation().plain_count();
+        self.approximation()
+            .nullable()
+            .take_while(move |(row, _)| row.index() < plain_count)
+    }
+}
+
+/// A link, with its cost in a lane.
+#[derive(Clone, Copy)]
+pub(super) struct Hop<L> {
+    pub(super) target: RowId,
+    pub(super) cost: L,
+}
+
+/// A hop for each link. Most sentences can use those of the sentence before.
+#[derive(Default)]
+pub(super) struct Hops<L> {
+    hops: Vec<Hop<L>>,
+    made_for: Option<(Cost, Inflation)>,
+}
+
+impl<L: Lane> Hops<L> {
+    pub(super) fn update(&mut self, problem: Problem, unit: Cost) {
+        let wanted = Some((unit, problem.inflation));
+        if std::mem::replace(&mut self.made_for, wanted) != wanted {
+            let hop = |link: &Link| Hop {
+                target: link.target,
+                cost: L::below(problem.inflation.of(link), unit),
+            };
+            self.hops.clear();
+            self.hops
+                .extend(problem.approximation().links().elements().iter().map(hop));
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn all(&self) -> &[Hop<L>] {
+        &self.hops
+    }
+}

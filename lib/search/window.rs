@@ -1,0 +1,47 @@
+//! A range of bounds. An item's steps and a step's cuts are listed one such window at a time, since
+//! the costly ones seldom come due.
+
+use std::hint::select_unpredictable;
+
+use crate::cost::Cost;
+
+/// In typical costs.
+const WIDTH: f64 = 0.4;
+
+pub(super) struct Window {
+    from: Cost,
+    until: Cost,
+    /// The least bound seen beyond it, where the next window begins.
+    pub(super) next: Cost,
+}
+
+impl Window {
+    /// The window that begins at `from`, or the first one. Its item costs at least `now`.
+    pub(super) fn new(from: Option<Cost>, now: Cost, typical: Cost) -> Self {
+        let from = from.unwrap_or(Cost::ZERO);
+        Self {
+            from,
+            until: from.max(now) + Cost(WIDTH * typical.0),
+            next: Cost::INFINITE,
+        }
+    }
+
+    /// Whether a bound lies before the window's end. Remembers it if not.
+    #[inline]
+    pub(super) fn reaches(&mut self, bound: Cost) -> bool {
+        let reaches = bound.0 <= self.until.0;
+        let beyond = select_unpredictable(reaches, f64::INFINITY, bound.0);
+        self.next.0 = if beyond < self.next.0 {
+            beyond
+        } else {
+            self.next.0
+        };
+        reaches
+    }
+
+    /// Likewise, whether a bound lies within it.
+    #[inline]
+    pub(super) fn holds(&mut self, bound: Cost) -> bool {
+        self.reaches(bound) && bound >= self.from
+    }
+}
