@@ -3,6 +3,7 @@
 mod common;
 mod lattices;
 mod notations;
+mod parse;
 mod stages;
 mod treebank;
 mod weigh;

@@ -1,0 +1,128 @@
+//! The k best derivations of random grammars, against brute force.
+
+use itertools::Itertools;
+use mdyck::{Grammar, Parser, Representation};
+
+use crate::common::random_grammar::{Features, RandomGrammar, Weights};
+
+const K: usize = 12;
+
+/// Gives how many sentences had no parse, some, and at least `K`.
+fn compare(random: &RandomGrammar) -> [usize; 3] {
+    let clauses = random.clauses();
+    let representation = Representation::new(&clauses.parse::<Grammar>().unwrap());
+    let mut parser = Parser::new(&representation);
+    let mut kinds = [0; 3];
+    for sentence in random.sentences(6, 6) {
+        let context = format!("seed {}, \"{sentence}\" under\n{clauses}", random.seed);
+        let parses: Vec<_> = parser
+            .parse(&sentence)
+            .take(K)
+            .try_collect()
+            .expect(&context);
+        let expected = random.best_costs(&sentence, K);
+        assert_eq!(parses.len(), expected.len(), "{context}");
+        for (parse, cost) in parses.iter().zip(expected) {
+            let rules = parse
+                .rules()
+                .iter()
+                .map(|&rule| rule as usize)
+                .collect_vec();
+            let derivation = random.evaluate(&rules).expect(&context);
+            assert!(parse.is_exact(), "{context}");
+            assert_eq!(derivation.sentence, sentence, "{context}");
+            assert!((parse.cost() - derivation.cost).abs() < 1e-9, "{context}");
+            assert!((parse.cost() - cost).abs() < 1e-8, "{context}");
+        }
+        assert!(
+            parses.iter().map(|parse| parse.rules()).all_unique(),
+            "{context}"
+        );
+        kinds[usize::from(!parses.is_empty()) + usize::from(parses.len() == K)] += 1;
+    }
+    kinds
+}
+
+fn compare_all(grammars: impl Iterator<Item = RandomGrammar>) {
+    let add = |[a, b, c]: [usize; 3], [d, e, f]: [usize; 3]| [a + d, b + e, c + f];
+    let kinds = grammars.map(|grammar| compare(&grammar)).fold([0; 3], add);
+    assert!(
+        kinds.iter().all(|&count| count >= 10),
+        "too little variety: {kinds:?}"
+    );
+}
+
+#[test]
+fn grammars_with_any_mix_of_features() {
+    compare_all((0..600).map(RandomGrammar::new));
+}
+
+#[test]
+fn cycles_that_cost_nothing() {
+    let features = Features {
+        weights: Weights::ZeroCosts,
+        ..Features::ALL
+    };
+    compare_all((1000..1200).map(|seed| RandomGrammar::with(seed, features)));
+}
+
+#[test]
+fn all_weights_equal() {
+    let features = Features {
+        weights: Weights::Equal,
+        ..Features::ALL
+    };
+    compare_all((2000..2200).map(|seed| RandomGrammar::with(seed, features)));
+}
+
+#[test]
+fn costs_of_very_different_sizes_keep_their_order() {
+    let grammar = r#"
+        %weights cost
+        S(x y) -> A(x, y) [0]
+        A("a", "b") [3e-12]
+        A("a" x, y) -> B(x, y) [1e-12]
+        B(eps, "b") [1e-12]
+        B(eps, "b") [1e9]
+        B(eps, "b") [1000]
+    "#;
+    let representation = Representation::new(&grammar.parse().unwrap());
+    let mut parser = Parser::new(&representation);
+    let orders = parser
+        .parse("a b")
+        .map(|parse| parse.unwrap().rules().to_vec())
+        .collect_vec();
+    assert_eq!(
+        orders,
+        [vec![1, 3, 4], vec![1, 2], vec![1, 3, 6], vec![1, 3, 5]]
+    );
+}
+
+/// Each length takes another path through the kernel: one vector, two, several stripes, a second
+/// fill with a coarser unit, and wide lanes.
+#[test]
+fn long_sentences_have_the_cost_that_their_only_derivation_has() {
+    let grammar = r#"
+        %weights cost
+        S(x y) -> W(x, y) [0.1]
+        W(a x, b y) -> A(a) W(x, y) A(b) [0.1]
+        W("b" x, "b" y) -> W(x, y) [30.7]
+        W(eps, eps) [0.1]
+        A("a") [0]
+    "#;
+    let representation = Representation::new(&grammar.parse().unwrap());
+    let mut parser = Parser::new(&representation);
+    for half in [1, 8, 9, 16, 17, 33, 64, 65, 150] {
+        let word = (0..half)
+            .map(|place| if place * place % 3 == 0 { "b" } else { "a" })
+            .join(" ");
+        let costly = word.matches('b').count() as f64;
+        let costs = parser
+            .parse(&format!("{word} {word}"))
+            .map(|parse| parse.unwrap().cost())
+            .collect_vec();
+        assert_eq!(costs.len(), 1, "{half}");
+        assert!((costs[0] - (0.2 + 30.6 * costly + 0.1 * f64::from(half))).abs() < 1e-9);
+        assert_eq!(parser.parse(&format!("{word} a {word} b")).count(), 0);
+    }
+}

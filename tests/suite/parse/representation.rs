@@ -1,0 +1,78 @@
+//! The representation's file.
+
+use std::fs;
+
+use super::{CROSSING, compiled};
+use crate::common::assert_survives_mutation;
+
+#[test]
+fn the_same_grammar_gives_the_same_bytes_on_a_pipe_and_in_a_file() {
+    let scratch = compiled(include_str!("../../../examples/grammars/english.mcfg"));
+    scratch
+        .run("mcfg-normalise g | cs-extract | cmp - rep.bin")
+        .ok();
+    scratch
+        .run("mcfg-normalise g | cs-extract -o again.bin && cmp again.bin rep.bin")
+        .ok();
+    assert!(
+        scratch
+            .pipe("cs-parse <(cat rep.bin)", "she read\n")
+            .ok()
+            .contains("exact")
+    );
+}
+
+#[test]
+fn what_is_no_representation_is_named() {
+    let scratch = compiled(CROSSING);
+    scratch
+        .run("mcfg-normalise g > g.jsonl; cs-parse g.jsonl")
+        .fails_with("cs-extract");
+    scratch.run("cs-parse g").fails_with("cs-extract");
+    scratch.run("cs-parse /dev/null").fails_with("/dev/null");
+    scratch
+        .run("cs-parse missing.bin")
+        .fails_with("missing.bin");
+    scratch.run("cs-extract g").fails_with("mcfg-normalise");
+}
+
+#[test]
+fn every_cut_and_every_changed_byte_is_noticed() {
+    let scratch = compiled(CROSSING);
+    let (bytes, path) = (
+        fs::read(scratch.path("rep.bin")).unwrap(),
+        scratch.path("bad.bin"),
+    );
+    for place in 0..bytes.len() {
+        let mut changed = bytes.clone();
+        changed[place] ^= 1 << (place % 8);
+        for bad in [&bytes[..place], &changed] {
+            fs::write(&path, bad).unwrap();
+            assert!(mdyck::Representation::open(&path).is_err(), "byte {place}");
+        }
+    }
+    scratch
+        .run("head -c 500 rep.bin > bad.bin; cs-parse bad.bin")
+        .fails_with("cut off after 500");
+    scratch
+        .run("cat rep.bin g > bad.bin; cs-parse bad.bin")
+        .fails_with("checksum");
+    assert_survives_mutation(
+        &scratch,
+        "bad.bin",
+        &bytes,
+        "echo a c | cs-parse bad.bin",
+        40,
+    );
+}
+
+#[test]
+fn a_later_version_is_told_from_damage() {
+    let scratch = compiled(CROSSING);
+    let mut bytes = fs::read(scratch.path("rep.bin")).unwrap();
+    bytes["mdyck representation\n".len()] = 99;
+    scratch
+        .write("later.bin", bytes)
+        .run("cs-parse later.bin")
+        .fails_with("format version 99");
+}
