@@ -204,6 +204,13 @@ impl<'a> Draft<'a> {
         Fault::new(&self.document.file, cause)
     }
 
+    pub(super) fn require_rules(&self) -> Result<(), Fault> {
+        match self.rules.is_empty() {
+            true => Err(self.fault("the grammar has no rules, so its language is empty")),
+            false => Ok(()),
+        }
+    }
+
     pub(super) fn name(&self, id: NameId) -> &str {
         &self.names[id.index()]
     }

@@ -43,9 +43,7 @@ pub(super) fn finish(
     notation: Notation,
     settings: &Settings,
 ) -> Result<Reading, Fault> {
-    if draft.rules.is_empty() {
-        return Err(draft.fault("the grammar has no rules, so its language is empty"));
-    }
+    draft.require_rules()?;
     let fan_outs = validate(&draft)?;
     let meaning = settings.weights.or(draft.weights);
     let meaning = meaning.unwrap_or_else(|| notation.usual_weights(&draft));

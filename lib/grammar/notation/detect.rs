@@ -16,6 +16,9 @@ use crate::io::{Document, Fault};
 /// How many lines vote.
 const VOTERS: usize = 200;
 
+/// Whether a line looks like one of some notation.
+type Pattern = fn(Scanner) -> bool;
+
 impl Notation {
     pub(in crate::grammar) fn of(document: &Document) -> Result<Self, Fault> {
         let statements = || lines(document).filter(|line| !is_comment(line));
@@ -47,7 +50,7 @@ impl Notation {
 
     /// The stricter patterns come first.
     fn suggested_by(line: Scanner) -> Option<Self> {
-        let patterns: [(fn(Scanner) -> bool, Self); 7] = [
+        let patterns: [(Pattern, Self); 7] = [
             (rcg::recognises, Self::Rcg),
             (guillaumin::recognises, Self::Guillaumin),
             (rustomata::recognises_rule, Self::Rustomata),

@@ -76,6 +76,7 @@ impl Notation {
             Self::Nltk => nltk::read(&mut draft),
         }?;
         if let Some(lexicon) = lexicon {
+            draft.require_rules()?;
             lexicon::read(scanner::lines(lexicon), &mut draft)?;
         }
         Ok(draft)

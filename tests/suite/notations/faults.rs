@@ -233,6 +233,14 @@ fn an_empty_language_says_why() {
 }
 
 #[test]
+fn a_lexicon_does_not_hide_an_empty_grammar() {
+    Scratch::new()
+        .write("words", "dog N 1")
+        .run("mcfg-normalise --lexicon words")
+        .fails_with("the grammar has no rules");
+}
+
+#[test]
 fn an_edited_canonical_grammar_is_checked() {
     let rule = |label| format!(r#"{{"lhs":"S","components":[[]],"label":"{label}"}}"#);
     assert_refused(&[
