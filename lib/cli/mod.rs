@@ -6,7 +6,7 @@ mod pool;
 mod progress;
 mod stats;
 
-pub(crate) use crate::io::{report, warn};
+pub(crate) use crate::io::warn;
 pub(crate) use flags::{EncodingFlag, Misuse, OutputFlag, ThreadsFlag, inputs};
 pub(crate) use manual::write_manual;
 pub(crate) use pool::{Pool, answer_each};

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, Command, Parser, value_parser};
 use clap_complete::Shell;
 
@@ -22,7 +23,16 @@ pub fn launch<Arguments: Parser>(run: impl FnOnce(Arguments) -> Result<()>) -> E
     };
     let mut parser = with_generators(command());
     name_tool(parser.get_name());
-    let matches = parser.get_matches_mut();
+    // Clap would wrap the examples, and they could then not be pasted into a shell.
+    let examples = parser.get_after_help().cloned().unwrap_or_default();
+    parser = parser.after_help(None);
+    let matches = match parser.try_get_matches_from_mut(std::env::args_os()) {
+        Ok(matches) => matches,
+        Err(help) if help.kind() == ErrorKind::DisplayHelp => {
+            return exit_status(print(|text| writeln!(text, "{help}\n{examples}")));
+        }
+        Err(error) => error.exit(),
+    };
     let outcome = if matches.get_flag("generate-manual") {
         print(|text| write_manual(&command(), text))
     } else if let Some(&shell) = matches.get_one::<Shell>("generate-completions") {
