@@ -1,7 +1,10 @@
 //! Tests that drive the real executables. They form one crate, so that they are linked once.
 
+mod cluster;
 mod common;
+mod contract;
 mod lattices;
+mod manual;
 mod notations;
 mod parse;
 mod stages;
