@@ -24,7 +24,9 @@ pub(super) fn recognises(mut line: Scanner) -> bool {
     let has_components = ["[0,0]", "[0,0;"]
         .iter()
         .any(|start| line.before_quotes().contains(start));
-    !lhs.contains('(') && line.eat_any(&ARROWS) && (has_weight || is_long_arrow || has_components)
+    !lhs.contains(['(', '"'])
+        && line.eat_any(&ARROWS)
+        && (has_weight || is_long_arrow || has_components)
 }
 
 fn is_at_weight(mut line: Scanner) -> bool {

@@ -29,7 +29,9 @@ pub(super) fn recognises_declaration(mut line: Scanner) -> bool {
 }
 
 pub(super) fn recognises_rule(mut line: Scanner) -> bool {
-    let is_rule = lhs(&mut line).is_ok() && line.eat_any(&ARROWS) && line.eat("[");
+    let is_rule = lhs(&mut line).is_ok_and(|name| !name.contains('"'))
+        && line.eat_any(&ARROWS)
+        && line.eat("[");
     is_rule && line.eat_any(&["[", "]", "T", "Nt"])
 }
 
