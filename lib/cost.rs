@@ -43,12 +43,44 @@ impl Ord for Cost {
             Ordering::Equal
         }
     }
+
+    #[inline]
+    fn max(self, other: Self) -> Self {
+        Self(if self.0 > other.0 { self.0 } else { other.0 })
+    }
+
+    #[inline]
+    fn min(self, other: Self) -> Self {
+        Self(if other.0 < self.0 { other.0 } else { self.0 })
+    }
 }
 
 impl PartialOrd for Cost {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
+    }
+
+    // The defaults would go through `cmp`, and branch where one instruction will do.
+
+    #[inline]
+    fn lt(&self, other: &Self) -> bool {
+        self.0 < other.0
+    }
+
+    #[inline]
+    fn le(&self, other: &Self) -> bool {
+        self.0 <= other.0
+    }
+
+    #[inline]
+    fn gt(&self, other: &Self) -> bool {
+        self.0 > other.0
+    }
+
+    #[inline]
+    fn ge(&self, other: &Self) -> bool {
+        self.0 >= other.0
     }
 }
 

@@ -1,5 +1,5 @@
 //! The Chomsky-Schützenberger representation proper: the brackets and their partition (2019 paper,
-//! definition 5), the generator automaton over fragments (thesis, definitions 37 to 39), and the
+//! theorem 5), the generator automaton over fragments (thesis, definitions 37 to 39), and the
 //! weighted homomorphism (thesis, definition 41).
 
 use std::ops::Range;

@@ -27,6 +27,24 @@ use crate::repr::Representation;
 /// The first item of every forest.
 pub(super) const GOAL: ItemId = ItemId(0);
 
+/// When an item is due, packed so that the heap compares plain numbers. The earliest is the greatest.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Turn(u128);
+
+impl Turn {
+    /// The bits of costs above zero are in the order of the costs.
+    fn new(due: Cost, item: ItemId) -> Self {
+        Self(u128::from(!due.0.to_bits()) << 32 | u128::from(item.0))
+    }
+
+    fn unpack(self) -> (Cost, ItemId) {
+        (
+            Cost(f64::from_bits(!(self.0 >> 32) as u64)),
+            ItemId(self.0 as u32),
+        )
+    }
+}
+
 /// The state of the search for one input. Keeps its memory from one to the next.
 pub(super) struct Search<'r> {
     pub(super) representation: &'r Representation,
@@ -40,7 +58,7 @@ pub(super) struct Search<'r> {
     pub(super) frontier: Cost,
     /// Items that are due at the frontier. The last comes first, so that ties are settled in depth.
     due_now: Vec<ItemId>,
-    due_later: BinaryHeap<Reverse<(Cost, ItemId)>>,
+    due_later: BinaryHeap<Turn>,
     /// Items that are about to come to rest.
     retiring: Vec<ItemId>,
 }
@@ -115,7 +133,7 @@ impl<'r> Search<'r> {
     fn schedule(&mut self, item: ItemId) {
         match self.due(item) {
             Some(due) if due <= self.frontier => self.due_now.push(item),
-            Some(due) => self.due_later.push(Reverse((due, item))),
+            Some(due) => self.due_later.push(Turn::new(due, item)),
             None => {}
         }
     }
@@ -125,7 +143,7 @@ impl<'r> Search<'r> {
         loop {
             let (turn, item) = match self.due_now.pop() {
                 Some(item) => (self.frontier, item),
-                None => self.due_later.pop()?.0,
+                None => self.due_later.pop()?.unpack(),
             };
             if self.due(item).is_some_and(|due| due <= turn) {
                 self.frontier = self.frontier.max(turn);

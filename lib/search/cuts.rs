@@ -80,26 +80,29 @@ impl Search<'_> {
             }
             if let [.., before, last] = &parts[..open] {
                 let halves = [before.prefix, last.row].map(|row| self.chart.home(row));
-                let (cuts, others) = (
-                    self.chart.cuts(halves, span),
-                    placed + scratch.later[component],
+                let others = placed + scratch.later[component];
+                let cuts = self.chart.bound_cuts(
+                    halves,
+                    span,
+                    #[inline(always)]
+                    |cut, sum| {
+                        let bound = bound.max(others + sum);
+                        if window.reaches(bound) {
+                            let placed =
+                                placed + self.chart.bound(last.row, Span::new(cut, span.end));
+                            let (placed_end, span) = (span.end, Span::new(span.start, cut));
+                            scratch.partials.push(Partial {
+                                component,
+                                open: open - 1,
+                                span,
+                                placed_end,
+                                placed,
+                                bound,
+                            });
+                        }
+                    },
                 );
-                self.meter.look_up(2 * cuts.len());
-                for cut in cuts {
-                    let bound = bound.max(others + self.chart.bound_at(halves, span, cut));
-                    if window.reaches(bound) {
-                        let placed = placed + self.chart.bound(last.row, Span::new(cut, span.end));
-                        let (placed_end, span) = (span.end, Span::new(span.start, cut));
-                        scratch.partials.push(Partial {
-                            component,
-                            open: open - 1,
-                            span,
-                            placed_end,
-                            placed,
-                            bound,
-                        });
-                    }
-                }
+                self.meter.look_up(2 * cuts);
                 if self.meter.check().is_err() {
                     scratch.partials.clear();
                 }
@@ -125,9 +128,12 @@ impl Search<'_> {
         later.resize(spans.len(), Cost::ZERO);
         for component in (1..spans.len()).rev() {
             let body = halves(bodies[component], self.representation, &self.chart);
-            let take = |bound| later[component - 1] = later[component] + bound;
-            self.meter
-                .look_up(self.chart.bound_pairs(&[body], spans[component], take));
+            let mut least = Cost::INFINITE;
+            let cuts = self
+                .chart
+                .bound_cuts(body, spans[component], |_, sum| least = least.min(sum));
+            self.meter.look_up(cuts);
+            later[component - 1] = later[component] + least;
         }
     }
 

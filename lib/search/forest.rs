@@ -88,7 +88,8 @@ pub(super) enum Task {
     Edge(EdgeId),
 }
 
-/// A task, and a lower bound on the cost of any derivation that it leads to.
+/// A task, and a lower bound on the cost of any derivation that it leads to. The greatest lead is
+/// the one with the least bound.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Lead {
     pub(super) bound: Cost,
@@ -106,6 +107,16 @@ impl PartialOrd for Lead {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
+    }
+
+    /// What the heap calls. Ties are rare, and the rest needs no branch.
+    #[inline]
+    fn le(&self, other: &Self) -> bool {
+        if self.bound == other.bound {
+            self.task <= other.task
+        } else {
+            self.bound > other.bound
+        }
     }
 }
 

@@ -5,8 +5,6 @@
 //! items share a span, so the bodies of all a category's steps over a span are kept as one
 //! *profile*. An item's bounds are then the sum of a few profiles.
 
-use std::ops::Range;
-
 use rustc_hash::FxHashMap;
 
 use super::chart::{Chart, Home};
@@ -41,7 +39,7 @@ impl Rough {
 struct Menu {
     steps: Vec<StepId>,
     costs: Vec<Rough>,
-    /// Component by component, the halves of each step's body.
+    /// Step by step, the halves of each component's body.
     bodies: Vec<[Home; 2]>,
 }
 
@@ -116,13 +114,18 @@ impl Lookahead {
                     self.profiles
                         .resize(place + menu.costs.len(), Rough::INFINITE);
                     let mut profile = self.profiles[place..].iter_mut();
-                    let cuts =
-                        chart.bound_pairs(&menu.bodies[menu.range(component)], span, |bound| {
+                    let cuts = chart.bound_pairs(
+                        menu.bodies
+                            .chunks_exact(spans.len())
+                            .map(|bodies| bodies[usize::from(component)]),
+                        span,
+                        |bound| {
                             profile
                                 .next()
                                 .into_iter()
                                 .for_each(|cell| *cell = Rough::new(bound));
-                        });
+                        },
+                    );
                     meter.look_up(cuts);
                     meter.spend(1 + menu.costs.len() / 8);
                     place as u32
@@ -147,45 +150,27 @@ impl Menu {
         chart: &Chart,
         meter: &mut Meter,
     ) -> Self {
-        let steps = &representation.steps;
-        let halves = |step, component: usize| {
-            halves(
-                steps.bodies(steps.get(step))[component],
-                representation,
-                chart,
-            )
-        };
-        let components = 0..steps.rows(category).len();
-        let is_found = |&step: &StepId| {
-            components
-                .clone()
-                .flat_map(|each| halves(step, each))
-                .all(Home::is_found)
-        };
-        let mut menu = Self {
-            steps: steps.of(category).filter(is_found).collect(),
-            ..Self::default()
-        };
-        menu.costs.extend(
-            menu.steps
+        let (steps, mut menu) = (&representation.steps, Self::default());
+        for id in steps.of(category) {
+            let (step, before) = (steps.get(id), menu.bodies.len());
+            let bodies = steps.bodies(step).iter();
+            menu.bodies
+                .extend(bodies.map(|&body| halves(body, representation, chart)));
+            if menu.bodies[before..]
+                .as_flattened()
                 .iter()
-                .map(|&step| Rough::new(steps.get(step).cost)),
-        );
+                .all(|half| half.is_found())
+            {
+                menu.steps.push(id);
+                menu.costs.push(Rough::new(step.cost));
+            } else {
+                menu.bodies.truncate(before);
+            }
+        }
         menu.costs
             .resize(menu.steps.len().next_multiple_of(CHUNK), Rough::INFINITE);
-        menu.bodies
-            .reserve_exact(components.len() * menu.steps.len());
-        for component in components {
-            menu.bodies
-                .extend(menu.steps.iter().map(|&step| halves(step, component)));
-        }
         meter.spend(4 + menu.bodies.len() / 2);
         menu
-    }
-
-    fn range(&self, component: u16) -> Range<usize> {
-        let first = usize::from(component) * self.steps.len();
-        first..first + self.steps.len()
     }
 }
 

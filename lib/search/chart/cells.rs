@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::lanes::Lane;
 use crate::cost::Cost;
 use crate::repr::RowId;
@@ -28,6 +30,12 @@ impl Home {
         first: 0,
         shortest: Position::MAX,
         longest: 0,
+    };
+
+    const EVERYWHERE: Self = Self {
+        first: 0,
+        shortest: 0,
+        longest: Position::MAX - 1,
     };
 
     #[inline(always)]
@@ -129,13 +137,18 @@ impl<L: Lane> Cells<L> {
     }
 
     #[inline]
-    pub(super) fn index(&self, home: Home, span: Span) -> usize {
+    fn shift(&self, span: Span) -> u32 {
         let line = if self.acyclic {
             span.end - span.start
         } else {
             span.end
         };
-        (home.first + self.offsets[usize::from(line)]) as usize + usize::from(span.start)
+        self.offsets[usize::from(line)] + u32::from(span.start)
+    }
+
+    #[inline]
+    pub(super) fn index(&self, home: Home, span: Span) -> usize {
+        (home.first + self.shift(span)) as usize
     }
 
     #[inline]
@@ -153,10 +166,42 @@ impl<L: Lane> Cells<L> {
         span.start + lengths.start..span.start + lengths.end
     }
 
-    /// What the two rows cost on either side of a cut.
+    /// Where the cells on either side of a cut lie within their rows.
     #[inline]
-    pub(super) fn sum(&self, [left, right]: [Home; 2], span: Span, cut: Position) -> L {
-        self.get(left, Span::new(span.start, cut))
-            .plus(self.get(right, Span::new(cut, span.end)))
+    pub(super) fn shifts(&self, span: Span, cut: Position) -> [u32; 2] {
+        [
+            self.shift(Span::new(span.start, cut)),
+            self.shift(Span::new(cut, span.end)),
+        ]
+    }
+
+    /// What two rows cost together, at those cells.
+    #[inline]
+    pub(super) fn sum(&self, halves: [Home; 2], shifts: [u32; 2]) -> L {
+        let [left, right] =
+            [0, 1].map(|half| self.values[(halves[half].first + shifts[half]) as usize]);
+        left.plus(right)
+    }
+
+    /// Gives the least sum of each pair over the span. Counts the cuts.
+    #[inline]
+    pub(super) fn bound_pairs(
+        &self,
+        pairs: impl Iterator<Item = [Home; 2]>,
+        span: Span,
+        mut take: impl FnMut(Cost),
+    ) -> usize {
+        let all = self.cuts([Home::EVERYWHERE; 2], span);
+        let shifts: SmallVec<[_; 64]> = all.clone().map(|cut| self.shifts(span, cut)).collect();
+        let (shifts, mut count) = (&shifts[..], 0);
+        for halves in pairs {
+            let cuts = self.cuts(halves, span);
+            let shifts =
+                &shifts[usize::from(cuts.start - all.start)..usize::from(cuts.end - all.start)];
+            let sums = shifts.iter().map(|&shifts| self.sum(halves, shifts));
+            take(sums.fold(L::INFINITE, L::least).cost(self.unit));
+            count += shifts.len();
+        }
+        count
     }
 }

@@ -8,8 +8,7 @@
 //! 3. The rows that got something are copied into the chart.
 //!
 //! Only what the sentence can use is visited (thesis 4.2): a pair is first looked at once its
-//! rarer half has been found. Pairs are taken in order of their number of cuts, because a
-//! mispredicted end of a loop costs more than a short loop does.
+//! rarer half has been found, and only at the cuts that both halves' lengths allow.
 //!
 //! All that handles vectors must be inlined into [`Kernel::fill`], to be compiled for each
 //! instruction set.
@@ -25,25 +24,13 @@ use super::cells::{Cells, WIDEST_STRIPE};
 use super::lanes::Lane;
 use super::problem::{Hop, Hops, Problem, Seed};
 use crate::repr::{Approximation, Join, RowId};
-use crate::search::leaves::Position;
+use crate::search::leaves::{Position, Span};
 use crate::search::limits::{Limit, Meter};
-
-/// Pairs with this many cuts or more are not sorted any further.
-const MANY_CUTS: usize = 48;
 
 /// The memory of one vector.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(32))]
 struct Block([u8; 32]);
-
-/// A pair that has cuts at the length in hand.
-#[derive(Clone)]
-struct Job {
-    /// The first cell of each half.
-    firsts: [u32; 2],
-    cuts: Range<Position>,
-    links: [u32; 2],
-}
 
 /// The kernel's working memory.
 #[derive(Default)]
@@ -51,8 +38,6 @@ pub(super) struct Kernel<L> {
     hops: Hops<L>,
     /// The pairs whose rarer halves have been found.
     joins: Vec<Join>,
-    /// By number of cuts.
-    jobs: Vec<Vec<Job>>,
     /// For each cut, where the two halves' cells lie within their rows.
     shifts: Vec<[u32; 2]>,
     /// Impossible everywhere, between two stripes.
@@ -89,7 +74,6 @@ impl<L: Lane> Kernel<L> {
         let rows = approximation.plain_count();
         self.scratch = vec![Block::zeroed(); rows * WIDEST_STRIPE];
         cast_slice_mut(&mut self.scratch).fill(L::INFINITE);
-        self.jobs = vec![Vec::new(); MANY_CUTS + 1];
         [self.touched, self.chained, self.pending] = array::from_fn(|_| vec![0; rows.div_ceil(64)]);
         for row in RowId::all(rows) {
             mark(
@@ -113,7 +97,9 @@ impl<L: Lane> Kernel<L> {
         let mut vectors = 0;
         for length in 1..states {
             meter.check_time()?;
-            self.list_jobs(cells, length);
+            let shifts = |cut| cells.shifts(Span::new(0, length as Position), cut);
+            self.shifts.clear();
+            self.shifts.extend((0..length as Position).map(shifts));
             let now;
             (now, seeds) = seeds.split_at(seeds.partition_point(|seed| seed.length() == length));
             for first in (0..states - length).step_by(WIDEST_STRIPE * L::COUNT) {
@@ -136,25 +122,6 @@ impl<L: Lane> Kernel<L> {
             }
         }
         Ok((vectors * L::COUNT) as u64)
-    }
-
-    #[inline(always)]
-    fn list_jobs(&mut self, cells: &Cells<L>, length: usize) {
-        self.shifts.clear();
-        let shift = |cut: usize| [cells.offsets[cut], cells.offsets[length - cut] + cut as u32];
-        self.shifts.extend((0..=length).map(shift));
-        self.jobs.iter_mut().for_each(Vec::clear);
-        for join in &self.joins {
-            let [left, right] = join.halves.map(|half| cells.homes[half.index()]);
-            let cuts = left.cuts(right, length as Position);
-            // Those without cuts go to the first list, which is never read: that saves a branch.
-            let list = usize::from(cuts.end - cuts.start).min(MANY_CUTS);
-            self.jobs[list].push(Job {
-                firsts: [left.first, right.first],
-                cuts,
-                links: join.links,
-            });
-        }
     }
 }
 
@@ -202,40 +169,59 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
             *cell = cell.least(seed.cost);
             mark(&mut kernel.touched, seed.row, true);
         }
-        self.join_pairs(kernel, &cells.values[self.starts.start..]);
+        self.join_pairs(kernel, cells);
         self.follow_chains(kernel, approximation);
         self.copy_out(kernel, approximation, cells)?;
         Ok(self.count * N)
     }
 
     #[inline(always)]
-    fn join_pairs(&mut self, kernel: &mut Kernel<L>, cells: &[L]) {
+    fn join_pairs(&mut self, kernel: &mut Kernel<L>, cells: &Cells<L>) {
         let (scratch, touched) = (cast_slice_mut(&mut kernel.scratch), &mut kernel.touched[..]);
         let (hops, shifts) = (kernel.hops.all(), &kernel.shifts[..]);
+        let (homes, values) = (&cells.homes[..], &cells.values[self.starts.start..]);
+        let reach = shifts
+            .as_flattened()
+            .iter()
+            .max()
+            .map_or(0, |&shift| shift as usize)
+            + N * L::COUNT;
         let mut count = 0;
-        for jobs in &kernel.jobs[1..] {
-            for Job {
-                firsts: [left, right],
-                cuts,
-                links: [first, end],
-            } in jobs
-            {
-                let mut least = [L::Vector::splat(self.simd, L::INFINITE); N];
-                for [left_shift, right_shift] in &shifts[cuts.start.into()..cuts.end.into()] {
-                    let left = load::<S, L, N>(self.simd, &cells[(left + left_shift) as usize..]);
-                    let right =
-                        load::<S, L, N>(self.simd, &cells[(right + right_shift) as usize..]);
-                    for vector in 0..N {
-                        least[vector] = least[vector].min(L::add(left[vector], right[vector]));
-                    }
-                }
-                let least = self.settled(least);
-                for hop in &hops[*first as usize..*end as usize] {
-                    self.relax(scratch, hop, least);
-                    mark(touched, hop.target, true);
-                }
-                count += usize::from(cuts.end - cuts.start) + (end - first) as usize;
+        for join in &kernel.joins {
+            let [left, right] = join.halves.map(|half| homes[half.index()]);
+            let cuts = left.cuts(right, self.length as Position);
+            if cuts.is_empty() {
+                continue;
             }
+            let shifts = &shifts[cuts.start.into()..cuts.end.into()];
+            let [left, right] =
+                [left, right].map(|home| &values[home.first as usize..home.first as usize + reach]);
+            let mut least = [L::Vector::splat(self.simd, L::INFINITE); N];
+            for &[left_shift, right_shift] in shifts {
+                // SAFETY: both rows are `reach` long, which is a stripe past the greatest shift.
+                #[expect(unsafe_code, reason = "checks would be a third of the innermost loop")]
+                let (left, right) = unsafe {
+                    let lanes = |shift: u32| shift as usize..shift as usize + N * L::COUNT;
+                    (
+                        left.get_unchecked(lanes(left_shift)),
+                        right.get_unchecked(lanes(right_shift)),
+                    )
+                };
+                let (left, right) = (
+                    load::<S, L, N>(self.simd, left),
+                    load::<S, L, N>(self.simd, right),
+                );
+                for vector in 0..N {
+                    least[vector] = least[vector].min(L::add(left[vector], right[vector]));
+                }
+            }
+            let least = self.settled(least);
+            let hops = &hops[join.links[0] as usize..join.links[1] as usize];
+            for &hop in hops {
+                self.relax(scratch, hop, least);
+                mark(touched, hop.target, true);
+            }
+            count += shifts.len() + hops.len();
         }
         self.count += count;
     }
@@ -252,28 +238,27 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
             ..
         } = kernel;
         let scratch: &mut [[Block; N]] = cast_slice_mut(scratch);
+        let (hops, links, pending) = (hops.all(), approximation.links(), &mut pending[..]);
         pending.copy_from_slice(touched);
-        let mut is_stable = false;
-        while !is_stable {
-            is_stable = true;
+        while pending.iter().any(|&bits| bits != 0) {
             for word in 0..pending.len() {
                 let mut ahead = chained[word];
                 while pending[word] & ahead != 0 {
                     let bit = (pending[word] & ahead).trailing_zeros();
+                    touched[word] |= 1 << bit;
                     pending[word] &= !(1 << bit);
                     ahead &= !1 << bit;
                     let row = word * 64 + bit as usize;
                     let source =
                         self.settled(load::<S, L, N>(self.simd, cast_slice(&scratch[row])));
-                    let chains = &hops.all()[approximation.links().range(row)];
-                    for hop in chains {
-                        let changed = self.relax(scratch, hop, source);
-                        mark(pending, hop.target, changed);
-                        mark(touched, hop.target, changed);
-                        is_stable &= !(changed & (hop.target.index() < row));
+                    let chains = &hops[links.range(row)];
+                    for &hop in chains {
+                        mark(pending, hop.target, self.relax(scratch, hop, source));
                     }
                     self.count += chains.len();
                 }
+                touched[word] |= pending[word];
+                pending[word] &= chained[word];
             }
         }
     }
@@ -313,7 +298,7 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
 
     /// Offers a settled stripe along a link, and says whether the target got cheaper anywhere.
     #[inline(always)]
-    fn relax(&self, scratch: &mut [[Block; N]], hop: &Hop<L>, source: [L::Vector<S>; N]) -> bool {
+    fn relax(&self, scratch: &mut [[Block; N]], hop: Hop<L>, source: [L::Vector<S>; N]) -> bool {
         let lanes = cast_slice_mut(&mut scratch[hop.target.index()]);
         let (before, cost) = (
             load::<S, L, N>(self.simd, lanes),

@@ -10,8 +10,6 @@ mod kernel;
 mod lanes;
 mod problem;
 
-use std::ops::Range;
-
 use self::cells::Cells;
 pub(super) use self::cells::Home;
 use self::kernel::Kernel;
@@ -139,34 +137,36 @@ impl Chart {
             .cost(cells.unit))
     }
 
-    /// The positions at which a span might be cut between two rows.
+    /// Gives each cut of the span that two rows might have, with the sum of their bounds there.
+    /// Counts the cuts.
     #[inline]
-    pub(super) fn cuts(&self, halves: [Home; 2], span: Span) -> Range<Position> {
-        with_cells!(self, |cells| cells.cuts(halves, span))
-    }
-
-    /// The sum of two rows' bounds on either side of a cut.
-    #[inline]
-    pub(super) fn bound_at(&self, halves: [Home; 2], span: Span, cut: Position) -> Cost {
-        with_cells!(self, |cells| cells.sum(halves, span, cut).cost(cells.unit))
+    pub(super) fn bound_cuts(
+        &self,
+        halves: [Home; 2],
+        span: Span,
+        mut take: impl FnMut(Position, Cost),
+    ) -> usize {
+        with_cells!(self, |cells| {
+            let cuts = cells.cuts(halves, span);
+            for cut in cuts.clone() {
+                take(
+                    cut,
+                    cells.sum(halves, cells.shifts(span, cut)).cost(cells.unit),
+                );
+            }
+            cuts.len()
+        })
     }
 
     /// Gives the bound of each pair over the span, at its best cut. Counts the cuts.
     #[inline]
     pub(super) fn bound_pairs(
         &self,
-        pairs: &[[Home; 2]],
+        pairs: impl Iterator<Item = [Home; 2]>,
         span: Span,
-        mut take: impl FnMut(Cost),
+        take: impl FnMut(Cost),
     ) -> usize {
-        let mut count = 0;
-        with_cells!(self, |cells| for &halves in pairs {
-            let cuts = cells.cuts(halves, span);
-            count += cuts.len();
-            let sums = cuts.map(|cut| cells.sum(halves, span, cut));
-            take(sums.fold(Lane::INFINITE, Lane::least).cost(cells.unit));
-        });
-        count
+        with_cells!(self, |cells| cells.bound_pairs(pairs, span, take))
     }
 }
 
