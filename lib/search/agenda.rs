@@ -94,7 +94,7 @@ impl<'r> Search<'r> {
     /// The goal's next derivation, or `None` if it has no more.
     pub(super) fn advance(&mut self) -> Result<Option<Choice>, Limit> {
         let rank = self.forest[GOAL].found.len();
-        if !self.forest[GOAL].next_bound().is_finite() {
+        if !self.forest[GOAL].bound.is_finite() {
             return Ok(None);
         }
         self.ask(GOAL, GOAL);
@@ -154,7 +154,6 @@ impl<'r> Search<'r> {
 
     fn ask(&mut self, id: ItemId, asker: ItemId) {
         let item = &mut self.forest[id];
-        item.bound = item.next_bound();
         item.demand = Some(Demand {
             context: self.frontier - item.bound,
             asker,
@@ -262,6 +261,7 @@ impl<'r> Search<'r> {
     fn rest(&mut self, id: ItemId, bound: Cost) {
         let item = &mut self.forest[id];
         (item.bound, item.demand) = (bound, None);
+        item.tighten();
         let (asked, waiters) = (
             std::mem::take(&mut item.asked),
             std::mem::take(&mut item.waiters),
@@ -287,6 +287,7 @@ impl<'r> Search<'r> {
             if estimate.is_finite() {
                 item.leads.push(lead);
             }
+            item.tighten();
             if is_next {
                 self.schedule(owner);
             }

@@ -129,20 +129,23 @@ pub(super) struct Demand {
     pub(super) asker: ItemId,
 }
 
+/// The fields stay in this order, so that an item which is only looked at is one or two cache lines.
+#[repr(C)]
 pub(super) struct Item {
     pub(super) kind: Kind,
     pub(super) spans: SmallVec<[Span; 4]>,
-    /// A lower bound on its next derivation, as of the last time that it was at rest.
+    /// A lower bound on its next derivation, as of the last time that it was at rest; infinite if
+    /// there is none.
     pub(super) bound: Cost,
+    /// Its derivations so far, best first.
+    pub(super) found: SmallVec<[(Cost, EdgeId); 1]>,
     /// `None` while it is at rest.
     pub(super) demand: Option<Demand>,
     /// Whether it has begun to list its edges.
     pub(super) is_open: bool,
-    /// Its derivations so far, best first.
-    pub(super) found: SmallVec<[(Cost, EdgeId); 1]>,
-    pub(super) leads: BinaryHeap<Lead>,
     /// How many of its edges are waiting for a child, and so are not among its leads.
     pub(super) waiting: u32,
+    pub(super) leads: BinaryHeap<Lead>,
     /// The edges that wait for its next derivation.
     pub(super) waiters: SmallVec<[EdgeId; 4]>,
     /// The items that it has asked for since it was last at rest.
@@ -150,16 +153,15 @@ pub(super) struct Item {
 }
 
 impl Item {
-    /// A lower bound on its next derivation; infinite if there is none.
+    /// Raises the bound of an open item to that of its best lead, if it rests with no edge waiting.
     #[inline]
-    pub(super) fn next_bound(&self) -> Cost {
-        if self.is_open && self.waiting == 0 && self.demand.is_none() {
-            return self
+    pub(super) fn tighten(&mut self) {
+        if self.waiting == 0 && self.demand.is_none() {
+            self.bound = self
                 .leads
                 .peek()
                 .map_or(Cost::INFINITE, |lead| lead.bound.max(self.bound));
         }
-        self.bound
     }
 }
 
@@ -230,7 +232,7 @@ impl Forest {
             child
                 .found
                 .get(choice.rank as usize)
-                .map_or_else(|| child.next_bound(), |&(cost, _)| cost)
+                .map_or(child.bound, |&(cost, _)| cost)
         };
         edge.children()
             .iter()

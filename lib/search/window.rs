@@ -1,8 +1,6 @@
 //! A range of bounds. An item's steps and a step's cuts are listed one such window at a time, since
 //! the costly ones seldom come due.
 
-use std::hint::select_unpredictable;
-
 use crate::cost::Cost;
 
 /// In typical costs.
@@ -29,13 +27,10 @@ impl Window {
     /// Whether a bound lies before the window's end. Remembers it if not.
     #[inline]
     pub(super) fn reaches(&mut self, bound: Cost) -> bool {
-        let reaches = bound.0 <= self.until.0;
-        let beyond = select_unpredictable(reaches, f64::INFINITY, bound.0);
-        self.next.0 = if beyond < self.next.0 {
-            beyond
-        } else {
-            self.next.0
-        };
+        let reaches = bound <= self.until;
+        // A look-up, because a branch here could not be predicted.
+        let penalty = [Cost::ZERO, Cost::INFINITE][usize::from(reaches)];
+        self.next = self.next.min(bound + penalty);
         reaches
     }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::lanes::Lane;
+use super::lanes::{Lane, lesser};
 use crate::cost::Cost;
 use crate::repr::RowId;
 use crate::search::leaves::{Position, Span};
@@ -158,7 +158,7 @@ impl<L: Lane> Cells<L> {
 
     /// The positions at which a span might be cut between two rows.
     #[inline]
-    pub(super) fn cuts(&self, [left, right]: [Home; 2], span: Span) -> Range<Position> {
+    fn cuts(&self, [left, right]: [Home; 2], span: Span) -> Range<Position> {
         if !self.acyclic {
             return 0..self.offsets.len() as Position;
         }
@@ -177,10 +177,33 @@ impl<L: Lane> Cells<L> {
 
     /// What two rows cost together, at those cells.
     #[inline]
-    pub(super) fn sum(&self, halves: [Home; 2], shifts: [u32; 2]) -> L {
+    fn sum(&self, halves: [Home; 2], shifts: [u32; 2]) -> L::Sum {
         let [left, right] =
             [0, 1].map(|half| self.values[(halves[half].first + shifts[half]) as usize]);
-        left.plus(right)
+        left.widen() + right.widen()
+    }
+
+    #[inline]
+    pub(super) fn bound(&self, row: RowId, span: Span) -> Cost {
+        L::cost(self.get(self.homes[row.index()], span).widen(), self.unit)
+    }
+
+    /// Gives the sum of two rows at each cut of the span that they might have. Counts the cuts.
+    #[inline]
+    pub(super) fn bound_cuts(
+        &self,
+        halves: [Home; 2],
+        span: Span,
+        mut take: impl FnMut(Position, Cost),
+    ) -> usize {
+        let cuts = self.cuts(halves, span);
+        for cut in cuts.clone() {
+            take(
+                cut,
+                L::cost(self.sum(halves, self.shifts(span, cut)), self.unit),
+            );
+        }
+        cuts.len()
     }
 
     /// Gives the least sum of each pair over the span. Counts the cuts.
@@ -199,7 +222,7 @@ impl<L: Lane> Cells<L> {
             let shifts =
                 &shifts[usize::from(cuts.start - all.start)..usize::from(cuts.end - all.start)];
             let sums = shifts.iter().map(|&shifts| self.sum(halves, shifts));
-            take(sums.fold(L::INFINITE, L::least).cost(self.unit));
+            take(L::cost(sums.fold(L::INFINITE.widen(), lesser), self.unit));
             count += shifts.len();
         }
         count

@@ -21,7 +21,7 @@ use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 
 use super::cells::{Cells, WIDEST_STRIPE};
-use super::lanes::Lane;
+use super::lanes::{Lane, lesser};
 use super::problem::{Hop, Hops, Problem, Seed};
 use crate::repr::{Approximation, Join, RowId};
 use crate::search::leaves::{Position, Span};
@@ -166,7 +166,7 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
         {
             let lanes: &mut [L] = cast_slice_mut(&mut scratch[seed.row.index()]);
             let cell = &mut lanes[usize::from(seed.span.start) - self.starts.start];
-            *cell = cell.least(seed.cost);
+            *cell = lesser(*cell, seed.cost);
             mark(&mut kernel.touched, seed.row, true);
         }
         self.join_pairs(kernel, cells);

@@ -1,5 +1,7 @@
 //! The two kinds of number that a chart can hold, and their vectors.
 
+use std::ops::Add;
+
 use bytemuck::Pod;
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x4, u16x16};
@@ -12,25 +14,26 @@ pub(super) trait Lane: Pod + PartialOrd + Default {
     const COUNT: usize;
     const INFINITE: Self;
     type Vector<S: Simd>: SimdBase<S, Element = Self>;
+    /// Holds the sum of two settled lanes, which so needs no test for overflow.
+    type Sum: Copy + PartialOrd + Add<Output = Self::Sum>;
 
     /// A finite cost, rounded down to a number of `unit`s.
     fn below(cost: Cost, unit: Cost) -> Self;
 
-    fn cost(self, unit: Cost) -> Cost;
+    fn widen(self) -> Self::Sum;
 
-    /// The sum of two settled lanes.
-    fn plus(self, other: Self) -> Self;
-
-    #[inline(always)]
-    fn least(self, other: Self) -> Self {
-        if other < self { other } else { self }
-    }
+    fn cost(sum: Self::Sum, unit: Cost) -> Cost;
 
     /// The sum of two settled vectors.
     fn add<S: Simd>(left: Self::Vector<S>, right: Self::Vector<S>) -> Self::Vector<S>;
 
     /// Makes a sum fit to be stored and added to again.
     fn settle<S: Simd>(simd: S, sum: Self::Vector<S>) -> Self::Vector<S>;
+}
+
+#[inline(always)]
+pub(super) fn lesser<T: PartialOrd>(one: T, other: T) -> T {
+    if other < one { other } else { one }
 }
 
 /// The greatest finite value of a narrow lane. Greater ones are lowered to it, which keeps them
@@ -41,6 +44,7 @@ impl Lane for u16 {
     const COUNT: usize = 16;
     const INFINITE: Self = Self::MAX;
     type Vector<S: Simd> = u16x16<S>;
+    type Sum = u32;
 
     #[inline]
     fn below(cost: Cost, unit: Cost) -> Self {
@@ -48,14 +52,15 @@ impl Lane for u16 {
     }
 
     #[inline]
-    fn cost(self, unit: Cost) -> Cost {
-        let finite = Cost(f64::from(self) * unit.0);
-        std::hint::select_unpredictable(self == Self::INFINITE, Cost::INFINITE, finite)
+    fn widen(self) -> u32 {
+        self.into()
     }
 
     #[inline]
-    fn plus(self, other: Self) -> Self {
-        self.saturating_add(other)
+    fn cost(sum: u32, unit: Cost) -> Cost {
+        // A look-up, because a branch here could not be predicted.
+        let penalty = [0.0, f64::INFINITY][usize::from(sum >= Self::INFINITE.into())];
+        Cost(f64::from(sum) * unit.0 + penalty)
     }
 
     #[inline(always)]
@@ -75,6 +80,7 @@ impl Lane for f64 {
     const COUNT: usize = 4;
     const INFINITE: Self = Self::INFINITY;
     type Vector<S: Simd> = f64x4<S>;
+    type Sum = f64;
 
     #[inline]
     fn below(cost: Cost, _: Cost) -> Self {
@@ -82,13 +88,13 @@ impl Lane for f64 {
     }
 
     #[inline]
-    fn cost(self, _: Cost) -> Cost {
-        Cost(self)
+    fn widen(self) -> f64 {
+        self
     }
 
     #[inline]
-    fn plus(self, other: Self) -> Self {
-        self + other
+    fn cost(sum: f64, _: Cost) -> Cost {
+        Cost(sum)
     }
 
     #[inline(always)]

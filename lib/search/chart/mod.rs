@@ -132,9 +132,7 @@ impl Chart {
     /// Of a plain row.
     #[inline]
     pub(super) fn bound(&self, row: RowId, span: Span) -> Cost {
-        with_cells!(self, |cells| cells
-            .get(cells.homes[row.index()], span)
-            .cost(cells.unit))
+        with_cells!(self, |cells| cells.bound(row, span))
     }
 
     /// Gives each cut of the span that two rows might have, with the sum of their bounds there.
@@ -144,18 +142,9 @@ impl Chart {
         &self,
         halves: [Home; 2],
         span: Span,
-        mut take: impl FnMut(Position, Cost),
+        take: impl FnMut(Position, Cost),
     ) -> usize {
-        with_cells!(self, |cells| {
-            let cuts = cells.cuts(halves, span);
-            for cut in cuts.clone() {
-                take(
-                    cut,
-                    cells.sum(halves, cells.shifts(span, cut)).cost(cells.unit),
-                );
-            }
-            cuts.len()
-        })
+        with_cells!(self, |cells| cells.bound_cuts(halves, span, take))
     }
 
     /// Gives the bound of each pair over the span, at its best cut. Counts the cuts.
