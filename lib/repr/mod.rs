@@ -26,7 +26,7 @@ pub(crate) use self::generator::*;
 use self::grid::Grid;
 use self::rows::Rows;
 pub(crate) use self::rules::{Rules, StoredRule};
-pub(crate) use self::steps::{Entry, Part, Step, StepId, Steps};
+pub(crate) use self::steps::{Part, Step, StepId, Steps};
 pub(crate) use self::table::Lists;
 use crate::grammar::Grammar;
 use crate::io::{Fault, Input, Wanted};

@@ -153,10 +153,6 @@ impl Steps {
         }
     }
 
-    pub(crate) fn category_count(&self) -> usize {
-        self.rows.len()
-    }
-
     /// The row of each of the category's components; as many as its fan-out.
     #[inline]
     pub(crate) fn rows(&self, category: CategoryId) -> &[RowId] {

@@ -3,7 +3,7 @@
 use std::fs;
 
 use super::{CROSSING, compiled};
-use crate::common::assert_survives_mutation;
+use crate::common::{Scratch, assert_survives_mutation};
 
 #[test]
 fn the_same_grammar_gives_the_same_bytes_on_a_pipe_and_in_a_file() {
@@ -75,4 +75,29 @@ fn a_later_version_is_told_from_damage() {
         .write("later.bin", bytes)
         .run("cs-parse later.bin")
         .fails_with("format version 99");
+}
+
+/// These files are as a release wrote them, and must never be written again.
+#[test]
+fn the_stored_grammar_and_representation_of_version_1_open() {
+    let scratch = Scratch::new();
+    scratch.run(r#"cp "$REPOSITORY"/tests/stored/representation-1/* . && cs-extract grammar.jsonl > new.bin"#).ok();
+    let sentences = "books appeared about owls\nowls appeared\nowls and books\n";
+    let expected = "1\t1\texact\t0.09375\t(S (Split (N 0=books) 2=about (N 3=owls)) (V 1=appeared))\n\
+                    2\t1\texact\t0.0625\t(S (Split (N 0=owls)) (V 1=appeared))\n\
+                    3\t1\texact\t0.125\t(S (Both (N 0=owls) (N 2=books)) 1=and)\n";
+    for file in ["rep.bin", "new.bin"] {
+        let stages = format!(
+            "filter-fsa {file} | intersect {file} | enumerate-dyck {file} | check-mdyck {file} | to-deriv {file}"
+        );
+        assert_eq!(scratch.pipe(&stages, sentences).ok(), expected);
+        assert_eq!(
+            scratch
+                .pipe(&format!("cs-parse {file} -k 9"), sentences)
+                .ok(),
+            expected
+        );
+        let tagged = scratch.pipe(&format!("cs-parse {file} --tags"), "cats/N slept/V\n");
+        assert!(tagged.ok().contains("\texact\t0.125\t"));
+    }
 }
