@@ -1,11 +1,12 @@
 //! The progress bar of a long run, and its closing count by status.
 
+use std::fmt::Write;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use indexmap::IndexMap;
-use indicatif::{ProgressBar, ProgressState, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressState, ProgressStyle};
 use itertools::Itertools;
 
 use crate::io::{Input, report, results_go_to_terminal, show_progress};
@@ -99,26 +100,41 @@ impl Progress {
         let (bar, template) = match self.total() {
             Some(total) => (
                 ProgressBar::new(total),
-                "{wide_bar} {human_pos}/{human_len} {msg}, {rate}, {eta} left",
+                "{wide_bar} {human_pos}/{human_len} {msg}, {rate}, {time_left} left",
             ),
             None => (
                 ProgressBar::no_length(),
                 "{spinner} {human_pos} {msg}, {rate}, {elapsed} so far",
             ),
         };
-        let rate = |state: &ProgressState, text: &mut dyn std::fmt::Write| {
-            // The bar's own buffer takes any text.
-            write!(text, "{:.1}/s", state.per_sec()).unwrap_or_default();
-        };
-        let style = ProgressStyle::with_template(template).expect("the template is valid");
+        let style = ProgressStyle::with_template(template)
+            .expect("the template is valid")
+            .with_key("rate", write_rate)
+            .with_key("time_left", write_time_left);
         let bar = bar
-            .with_style(style.with_key("rate", rate))
+            .with_style(style)
             .with_message(self.unit)
+            .with_elapsed(self.started.elapsed())
             .with_position(self.done());
-        bar.reset_eta();
         show_progress(&bar);
         bar
     }
+}
+
+/// Items a second, over the whole run. The bar's own estimate would take those that were done
+/// before it appeared for the work of an instant.
+fn rate(state: &ProgressState) -> f64 {
+    state.pos() as f64 / state.elapsed().as_secs_f64()
+}
+
+fn write_rate(state: &ProgressState, text: &mut dyn Write) {
+    write!(text, "{:.1}/s", rate(state)).unwrap_or_default();
+}
+
+fn write_time_left(state: &ProgressState, text: &mut dyn Write) {
+    let items = state.len().unwrap_or(0).saturating_sub(state.pos());
+    let time = Duration::try_from_secs_f64(items as f64 / rate(state)).unwrap_or_default();
+    write!(text, "{:#}", HumanDuration(time)).unwrap_or_default();
 }
 
 impl Drop for Progress {
