@@ -1,14 +1,17 @@
 //! Harmful loops (article, definition 5.8): cycles that read no token and cost nothing. A best-first
 //! enumeration that reaches one has endlessly many words of one weight, and never gets past them.
 
+use std::hash::Hash;
+
+use indexmap::IndexSet;
 use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
-use petgraph::graphmap::DiGraphMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use petgraph::graph::DiGraph;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::graph::State;
 use super::index::Fragments;
-use super::model::{Automaton, Move};
+use super::model::Automaton;
 use crate::cost::Cost;
 use crate::repr::FragmentId;
 
@@ -20,45 +23,47 @@ pub(crate) struct HarmfulLoops(FxHashSet<(State, FragmentId)>);
 
 impl HarmfulLoops {
     pub(crate) fn find(product: &Automaton, fragments: &Fragments) -> Self {
+        let controls = |fragment| {
+            let transition = fragments.transition(fragment);
+            (transition.source, transition.target)
+        };
+        // A loop of the product is one of the generator too, which rules out most arcs cheaply.
         let loops =
             (0..product.loops.len()).filter(|&index| product.loops[index].cost == Cost::ZERO);
         let moves = product
             .moves
             .iter()
             .filter(|arc| arc.cost == Cost::ZERO && arc.tokens.is_empty());
-        let ends = |Move {
-                        from, to, fragment, ..
-                    }| {
-            let transition = fragments.transition(fragment);
-            (
-                State {
-                    node: from,
-                    control: transition.source,
-                },
-                State {
-                    node: to,
-                    control: transition.target,
-                },
-                fragment,
-            )
-        };
-        let free = moves
-            .cloned()
+        let free = loops
+            .clone()
+            .map(|index| product.loops[index].fragment)
+            .chain(moves.clone().map(|arc| arc.fragment));
+        let suspects =
+            FxHashSet::from_iter(on_cycles(free.collect(), |&fragment| controls(fragment)));
+        let loops = loops.filter(|&index| suspects.contains(&product.loops[index].fragment));
+        let moves = moves
+            .filter(|arc| suspects.contains(&arc.fragment))
+            .cloned();
+        let arcs = moves
             .chain(loops.flat_map(|index| product.unrolled(index)))
-            .map(ends)
-            .collect_vec();
-        let graph = DiGraphMap::<_, ()>::from_edges(
-            free.iter().map(|&(source, target, _)| (source, target)),
-        );
-        let classes = kosaraju_scc(&graph).into_iter().enumerate();
-        let classes = FxHashMap::from_iter(
-            classes.flat_map(|(class, states)| states.into_iter().map(move |state| (state, class))),
-        );
-        let cyclic = free
-            .into_iter()
-            .filter(|(source, target, _)| classes[source] == classes[target]);
+            .map(|arc| {
+                let (source, target) = controls(arc.fragment);
+                (
+                    State {
+                        node: arc.from,
+                        control: source,
+                    },
+                    State {
+                        node: arc.to,
+                        control: target,
+                    },
+                    arc.fragment,
+                )
+            });
+        let cyclic = on_cycles(arcs.collect(), |&(source, target, _)| (source, target));
         Self(
             cyclic
+                .into_iter()
                 .map(|(source, _, fragment)| (source, fragment))
                 .collect(),
         )
@@ -94,4 +99,36 @@ impl HarmfulLoops {
             named.chain(more).join("; ")
         )
     }
+}
+
+/// The edges that lie on cycles.
+fn on_cycles<Edge, Vertex: Hash + Eq>(
+    edges: Vec<Edge>,
+    ends: impl Fn(&Edge) -> (Vertex, Vertex),
+) -> Vec<Edge> {
+    let mut vertices = IndexSet::<_, FxBuildHasher>::default();
+    let mut number = |vertex| vertices.insert_full(vertex).0 as u32;
+    let pairs = edges
+        .iter()
+        .map(ends)
+        .map(|(source, target)| (number(source), number(target)))
+        .collect_vec();
+    let mut classes = vec![0; vertices.len()];
+    for (class, members) in kosaraju_scc(&DiGraph::<(), ()>::from_edges(&pairs))
+        .into_iter()
+        .enumerate()
+    {
+        members
+            .into_iter()
+            .for_each(|member| classes[member.index()] = class);
+    }
+    let is_cyclic = |&(_, (source, target)): &(Edge, (u32, u32))| {
+        classes[source as usize] == classes[target as usize]
+    };
+    edges
+        .into_iter()
+        .zip(pairs)
+        .filter(is_cyclic)
+        .map(|(edge, _)| edge)
+        .collect()
 }

@@ -27,6 +27,25 @@ struct Left {
     cost: Cost,
 }
 
+/// A cost and then a nonterminal, in one number that compares without a branch.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Offer(u128);
+
+impl Offer {
+    #[inline]
+    fn new(cost: Cost, symbol: SymbolId) -> Self {
+        Self(u128::from(cost.0.to_bits()) << 64 | u128::from(symbol.0))
+    }
+
+    #[inline]
+    fn parts(self) -> (Cost, SymbolId) {
+        (
+            Cost(f64::from_bits((self.0 >> 64) as u64)),
+            SymbolId(self.0 as u32),
+        )
+    }
+}
+
 /// What filling needs besides the chart.
 struct Filler<'f, 'c> {
     chart: &'f mut Chart<'c>,
@@ -37,7 +56,11 @@ struct Filler<'f, 'c> {
     has_empty: bool,
     /// For each nonterminal of the current span, the least cost so far.
     offers: Vec<Cost>,
-    agenda: BinaryHeap<Reverse<(Cost, SymbolId)>>,
+    agenda: BinaryHeap<Reverse<Offer>>,
+    /// An offer must be below this to get into the current span's beam.
+    ceiling: Cost,
+    /// The terminals and the pairs that are the left of some pair.
+    prefixes: Vec<SymbolId>,
     /// The symbols of the current span whose costs have yet to be passed on.
     changed: Vec<SymbolId>,
     look_ups: usize,
@@ -75,6 +98,11 @@ impl<'c> Chart<'c> {
             has_empty: false,
             offers: vec![Cost::INFINITE; reduct.nonterminal_count],
             agenda: BinaryHeap::new(),
+            ceiling: Cost::INFINITE,
+            prefixes: SymbolId::all(reduct.symbol_count())
+                .skip(reduct.nonterminal_count)
+                .filter(|&symbol| !reduct.with_left(symbol).is_empty())
+                .collect(),
             changed: Vec::new(),
             look_ups: 0,
         };
@@ -152,10 +180,13 @@ impl Filler<'_, '_> {
         self.concatenate(from, to);
         self.begin_agenda(from, to);
         self.settle(from, to);
-        let costs = SymbolId::all(reduct.symbol_count()).zip(&self.chart.costs[offset..]);
-        let lefts = costs.filter(|&(symbol, _)| !reduct.with_left(symbol).is_empty());
-        let lefts = lefts.filter(|(_, cost)| cost.is_finite() && from < to);
-        self.lefts[from.index()].extend(lefts.map(|(symbol, &cost)| Left { symbol, to, cost }));
+        let costs = &self.chart.costs[offset..];
+        let prefixes = self.prefixes.iter().map(|&symbol| Left {
+            symbol,
+            to,
+            cost: costs[symbol.index()],
+        });
+        self.lefts[from.index()].extend(prefixes.filter(|left| left.cost.is_finite() && from < to));
     }
 
     /// The pairs of two shorter spans.
@@ -206,11 +237,14 @@ impl Filler<'_, '_> {
         queue.extend(
             offers
                 .filter(|&(cost, symbol)| cost.is_finite() && reduct.has_states((symbol, from, to)))
-                .map(Reverse),
+                .map(|(cost, symbol)| Reverse(Offer::new(cost, symbol))),
         );
+        self.ceiling = Cost::INFINITE;
         if queue.len() > self.beam {
             // One more than the beam holds tells what it hides.
-            queue.select_nth_unstable_by_key(self.beam, |&Reverse(entry)| entry);
+            let (_, Reverse(last), _) =
+                queue.select_nth_unstable_by_key(self.beam, |&Reverse(offer)| offer);
+            (self.ceiling, _) = last.parts();
             queue.truncate(self.beam + 1);
         }
         self.agenda = queue.into();
@@ -220,7 +254,8 @@ impl Filler<'_, '_> {
         let offset = self.chart.offset(from, to);
         let mut room = self.beam;
         self.pass_on(from, to);
-        while let Some(Reverse((cost, symbol))) = self.agenda.pop() {
+        while let Some(Reverse(offer)) = self.agenda.pop() {
+            let (cost, symbol) = offer.parts();
             if self.chart.costs[offset + symbol.index()].is_finite() {
                 continue;
             }
@@ -230,6 +265,9 @@ impl Filler<'_, '_> {
             }
             room -= 1;
             self.chart.costs[offset + symbol.index()] = cost;
+            if from < to && !self.chart.reduct.with_left(symbol).is_empty() {
+                self.lefts[from.index()].push(Left { symbol, to, cost });
+            }
             self.changed.push(symbol);
             self.pass_on(from, to);
         }
@@ -242,9 +280,11 @@ impl Filler<'_, '_> {
             let cost = self.chart.cost((symbol, from, to));
             for production in reduct.with_body(symbol) {
                 let (lhs, offer) = (production.other, production.after(cost));
-                if offer < self.offers[lhs.index()] && reduct.has_states((lhs, from, to)) {
+                if offer.0 < lesser(self.offers[lhs.index()], self.ceiling).0
+                    && reduct.has_states((lhs, from, to))
+                {
                     self.offers[lhs.index()] = offer;
-                    self.agenda.push(Reverse((offer, lhs)));
+                    self.agenda.push(Reverse(Offer::new(offer, lhs)));
                 }
             }
             if self.has_empty {

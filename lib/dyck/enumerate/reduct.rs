@@ -67,7 +67,7 @@ pub(super) struct Reduct<'a> {
     first_pairs: Vec<u32>,
     pub(super) by_right: Lists<SymbolId>,
     pub(super) by_lhs: Lists<Production>,
-    /// The last list is for the empty body.
+    /// Only the cheapest for each left-hand side. The last list is for the empty body.
     by_body: Lists<Production>,
     /// For each generator state, the nodes at which the product has it.
     states: NodeSets,
@@ -130,7 +130,10 @@ impl<'a> Reduct<'a> {
                     .iter()
                     .map(|draft| (draft.lhs.index(), draft.production)),
             ),
-            by_body: Lists::grouped(symbol_count + 1, drafts.iter().map(by_body)),
+            by_body: cheapest(
+                &Lists::grouped(symbol_count + 1, drafts.iter().map(by_body)),
+                nonterminal_count,
+            ),
             states: states(product, fragments),
             product,
             fragments,
@@ -184,7 +187,7 @@ impl<'a> Reduct<'a> {
         self.first_pairs[left.index()] as usize..self.first_pairs[left.index() + 1] as usize
     }
 
-    /// The productions with this body, which may be [`Production::EMPTY`].
+    /// The cheapest productions with this body, which may be [`Production::EMPTY`].
     #[inline]
     pub(super) fn with_body(&self, body: SymbolId) -> &[Production] {
         self.by_body.get(body.index().min(self.symbol_count()))
@@ -275,6 +278,26 @@ fn binarise(drafts: &mut [Draft], symbols: &[SymbolId], first_pair: usize) -> Ve
         }
     }
     pairs
+}
+
+/// Keeps one production for each body and left-hand side: the cheapest.
+fn cheapest(by_body: &Lists<Production>, nonterminal_count: usize) -> Lists<Production> {
+    let mut kept: Vec<(usize, Production)> = Vec::with_capacity(by_body.elements().len());
+    let mut latest = vec![usize::MAX; nonterminal_count];
+    for body in 0..by_body.len() {
+        for &production in by_body.get(body) {
+            let place = &mut latest[production.other.index()];
+            match kept.get_mut(*place).filter(|(other, _)| *other == body) {
+                Some((_, rival)) if production.cost < rival.cost => *rival = production,
+                Some(_) => {}
+                None => {
+                    *place = kept.len();
+                    kept.push((body, production));
+                }
+            }
+        }
+    }
+    Lists::grouped(by_body.len(), kept)
 }
 
 fn states(product: &Automaton, fragments: &Fragments) -> NodeSets {
