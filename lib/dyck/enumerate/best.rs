@@ -68,16 +68,18 @@ impl PartialOrd for Derivation {
 }
 
 #[derive(Default)]
-struct List {
+struct List<'b> {
     /// `None` for the goal.
     item: Option<Item>,
+    /// Those of a nonterminal, and otherwise none.
+    productions: &'b [Production],
     found: Vec<Derivation>,
     waiting: BinaryHeap<Derivation>,
     /// Whether the last one found has yet to offer its successors.
     owes_successors: bool,
 }
 
-impl List {
+impl List<'_> {
     /// Whether it is known if there is a derivation of this rank.
     #[inline]
     fn has_decided(&self, rank: u32) -> bool {
@@ -88,7 +90,7 @@ impl List {
 pub(super) struct BestWords<'b, I> {
     reduct: &'b Reduct<'b>,
     inside: &'b I,
-    lists: Vec<List>,
+    lists: Vec<List<'b>>,
     ids: FxHashMap<Item, ListId>,
     /// Each start symbol's item up to each final node, with that node's cost.
     accepting: Vec<(Item, Cost)>,
@@ -132,21 +134,22 @@ impl<'b, I: Inside> BestWords<'b, I> {
             return id;
         }
         let (reduct, inside) = (self.reduct, self.inside);
+        let is_nonterminal = symbol.index() < reduct.nonterminal_count;
+        let productions = if is_nonterminal {
+            reduct.by_lhs.get(symbol.index())
+        } else {
+            &[]
+        };
         let waiting = match reduct.symbol(symbol) {
-            Symbol::Nonterminal => first_derivations(
-                reduct
-                    .by_lhs
-                    .get(symbol.index())
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(edge, production)| {
-                        let body = match production.other {
-                            Production::EMPTY => (from == to).then_some(Cost::ZERO)?,
-                            body => inside.cost((body, from, to)),
-                        };
-                        body.is_finite().then(|| (edge, production.after(body)))
-                    }),
-            ),
+            Symbol::Nonterminal => first_derivations(productions.iter().enumerate().filter_map(
+                |(edge, production)| {
+                    let body = match production.other {
+                        Production::EMPTY => (from == to).then_some(Cost::ZERO)?,
+                        body => inside.cost((body, from, to)),
+                    };
+                    body.is_finite().then(|| (edge, production.after(body)))
+                },
+            )),
             Symbol::Terminal(fragment) => {
                 let arcs = reduct
                     .arcs_between(from, to)
@@ -169,6 +172,7 @@ impl<'b, I: Inside> BestWords<'b, I> {
         let id = ListId::new(self.lists.len());
         self.lists.push(List {
             item: Some(item),
+            productions,
             waiting,
             ..List::default()
         });
@@ -264,9 +268,10 @@ impl<'b, I: Inside> BestWords<'b, I> {
 
     #[inline]
     fn production(&self, id: ListId, edge: u32) -> Option<Production> {
-        let (symbol, ..) = self.lists[id.index()].item?;
-        (symbol.index() < self.reduct.nonterminal_count)
-            .then(|| self.reduct.by_lhs.get(symbol.index())[edge as usize])
+        self.lists[id.index()]
+            .productions
+            .get(edge as usize)
+            .copied()
     }
 
     fn children(&self, id: ListId, edge: u32) -> [Option<Item>; 2] {

@@ -61,6 +61,8 @@ struct Filler<'f, 'c> {
     ceiling: Cost,
     /// The terminals and the pairs that are the left of some pair.
     prefixes: Vec<SymbolId>,
+    /// The productions whose body is a terminal or a pair, after that body.
+    bracketings: Vec<(SymbolId, Production)>,
     /// The symbols of the current span whose costs have yet to be passed on.
     changed: Vec<SymbolId>,
     look_ups: usize,
@@ -91,6 +93,13 @@ impl<'c> Chart<'c> {
             costs: memory,
             hidden: Cost::INFINITE,
         };
+        let bodies = SymbolId::all(reduct.symbol_count()).skip(reduct.nonterminal_count);
+        let with_body = |body| {
+            reduct
+                .with_body(body)
+                .iter()
+                .map(move |&production| (body, production))
+        };
         let mut filler = Filler {
             chart: &mut chart,
             beam,
@@ -99,8 +108,8 @@ impl<'c> Chart<'c> {
             offers: vec![Cost::INFINITE; reduct.nonterminal_count],
             agenda: BinaryHeap::new(),
             ceiling: Cost::INFINITE,
-            prefixes: SymbolId::all(reduct.symbol_count())
-                .skip(reduct.nonterminal_count)
+            bracketings: bodies.clone().flat_map(with_body).collect(),
+            prefixes: bodies
                 .filter(|&symbol| !reduct.with_left(symbol).is_empty())
                 .collect(),
             changed: Vec::new(),
@@ -178,6 +187,7 @@ impl Filler<'_, '_> {
             *cost = arc.cost.min(*cost);
         }
         self.concatenate(from, to);
+        self.bracket(from, to);
         self.begin_agenda(from, to);
         self.settle(from, to);
         let costs = &self.chart.costs[offset..];
@@ -207,38 +217,44 @@ impl Filler<'_, '_> {
         }
     }
 
-    /// Offers what the terminals and the pairs give, and queues as many nonterminals as can matter.
-    fn begin_agenda(&mut self, from: NodeId, to: NodeId) {
+    /// Offers what the terminals and the pairs give.
+    fn bracket(&mut self, from: NodeId, to: NodeId) {
         let (reduct, offset) = (self.chart.reduct, self.chart.offset(from, to));
         self.offers.fill(Cost::INFINITE);
         self.has_empty |= from == to
             && !(reduct.with_body(Production::EMPTY).is_empty()
                 && reduct.arcs_between(from, to).is_empty());
-        let costs = SymbolId::all(reduct.symbol_count())
-            .zip(&self.chart.costs[offset..])
-            .skip(reduct.nonterminal_count);
-        let empty = (from == to).then_some((Production::EMPTY, &Cost::ZERO));
-        for (body, &cost) in costs.filter(|(_, cost)| cost.is_finite()).chain(empty) {
-            for production in reduct.with_body(body) {
+        let costs = &self.chart.costs[offset..][..reduct.symbol_count()];
+        // Most bodies are impossible, but telling which would take longer than trying them all.
+        for &(body, production) in &self.bracketings {
+            let offer = &mut self.offers[production.other.index()];
+            *offer = lesser(production.after(costs[body.index()]), *offer);
+        }
+        if from == to {
+            for production in reduct.with_body(Production::EMPTY) {
                 let offer = &mut self.offers[production.other.index()];
-                *offer = lesser(*offer, production.after(cost));
-            }
-            if self.has_empty && body != Production::EMPTY {
-                self.changed.push(body);
+                *offer = lesser(production.after(Cost::ZERO), *offer);
             }
         }
+        if self.has_empty {
+            let bodies = SymbolId::all(costs.len()).skip(reduct.nonterminal_count);
+            self.changed
+                .extend(bodies.filter(|body| costs[body.index()].is_finite()));
+        }
+    }
+
+    /// Queues as many nonterminals as can matter.
+    fn begin_agenda(&mut self, from: NodeId, to: NodeId) {
+        let reduct = self.chart.reduct;
         let mut queue = std::mem::take(&mut self.agenda).into_vec();
-        queue.clear();
-        let offers = self
-            .offers
-            .iter()
-            .copied()
-            .zip(SymbolId::all(reduct.nonterminal_count));
-        queue.extend(
-            offers
-                .filter(|&(cost, symbol)| cost.is_finite() && reduct.has_states((symbol, from, to)))
-                .map(|(cost, symbol)| Reverse(Offer::new(cost, symbol))),
-        );
+        queue.resize(reduct.nonterminal_count, Reverse(Offer(0)));
+        let mut count = 0;
+        for (symbol, &cost) in SymbolId::all(self.offers.len()).zip(&self.offers) {
+            queue[count] = Reverse(Offer::new(cost, symbol));
+            count += usize::from(cost.is_finite());
+        }
+        queue.truncate(count);
+        queue.retain(|Reverse(offer)| reduct.has_states((offer.parts().1, from, to)));
         self.ceiling = Cost::INFINITE;
         if queue.len() > self.beam {
             // One more than the beam holds tells what it hides.
@@ -280,9 +296,10 @@ impl Filler<'_, '_> {
             let cost = self.chart.cost((symbol, from, to));
             for production in reduct.with_body(symbol) {
                 let (lhs, offer) = (production.other, production.after(cost));
-                if offer.0 < lesser(self.offers[lhs.index()], self.ceiling).0
-                    && reduct.has_states((lhs, from, to))
-                {
+                if offer.0 >= self.ceiling.0 {
+                    break;
+                }
+                if offer.0 < self.offers[lhs.index()].0 && reduct.has_states((lhs, from, to)) {
                     self.offers[lhs.index()] = offer;
                     self.agenda.push(Reverse(Offer::new(offer, lhs)));
                 }
@@ -315,7 +332,7 @@ impl Filler<'_, '_> {
     }
 }
 
-/// The minimum, in one instruction and without a branch.
+/// The minimum, in one instruction and without a branch. It is `other` if `one` is no number.
 #[inline]
 fn lesser(one: Cost, other: Cost) -> Cost {
     Cost(if one.0 < other.0 { one.0 } else { other.0 })

@@ -47,7 +47,7 @@ impl Production {
     pub(super) const EMPTY: SymbolId = SymbolId(u32::MAX);
 
     /// The cost of applying it to a body. The least step up keeps every cycle from being free, so
-    /// that no item's best derivation contains the item itself.
+    /// that no item's best derivation contains the item itself. An infinite body gives no number.
     #[inline]
     pub(super) fn after(self, body: Cost) -> Cost {
         Cost(f64::from_bits((body + self.cost).0.to_bits() + 1))
@@ -67,7 +67,7 @@ pub(super) struct Reduct<'a> {
     first_pairs: Vec<u32>,
     pub(super) by_right: Lists<SymbolId>,
     pub(super) by_lhs: Lists<Production>,
-    /// Only the cheapest for each left-hand side. The last list is for the empty body.
+    /// Only the cheapest for each left-hand side, by cost. The last list is for the empty body.
     by_body: Lists<Production>,
     /// For each generator state, the nodes at which the product has it.
     states: NodeSets,
@@ -280,11 +280,12 @@ fn binarise(drafts: &mut [Draft], symbols: &[SymbolId], first_pair: usize) -> Ve
     pairs
 }
 
-/// Keeps one production for each body and left-hand side: the cheapest.
+/// Keeps the cheapest production for each body and left-hand side, and sorts each body's by cost.
 fn cheapest(by_body: &Lists<Production>, nonterminal_count: usize) -> Lists<Production> {
     let mut kept: Vec<(usize, Production)> = Vec::with_capacity(by_body.elements().len());
     let mut latest = vec![usize::MAX; nonterminal_count];
     for body in 0..by_body.len() {
+        let first = kept.len();
         for &production in by_body.get(body) {
             let place = &mut latest[production.other.index()];
             match kept.get_mut(*place).filter(|(other, _)| *other == body) {
@@ -296,6 +297,7 @@ fn cheapest(by_body: &Lists<Production>, nonterminal_count: usize) -> Lists<Prod
                 }
             }
         }
+        kept[first..].sort_by_key(|(_, production)| production.cost);
     }
     Lists::grouped(by_body.len(), kept)
 }
