@@ -159,6 +159,21 @@ fn assert_truthful(records: &[&Value], best: &[f64], k: usize, context: &str) ->
     exact.len()
 }
 
+/// Likewise for all sentences, with the exact search's records as the truth.
+fn assert_borne_out(records: &[Value], truth: &[Value], k: usize, context: &str) -> usize {
+    let check = |(records, truth): (Vec<&Value>, Vec<&Value>)| {
+        let exact = truth
+            .into_iter()
+            .filter(|record| record["status"] == "exact");
+        assert_truthful(&records, &exact.map(cost).collect_vec(), k, context)
+    };
+    by_sentence(records)
+        .into_values()
+        .zip_eq(by_sentence(truth).into_values())
+        .map(check)
+        .sum()
+}
+
 #[test]
 fn no_status_claims_more_than_brute_force_bears_out() {
     let staged = |enumerator: &str| {
@@ -271,22 +286,12 @@ fn edited_products_give_the_same_derivations_by_every_route() {
             "--enumerator agenda",
         ] {
             let other = parse(&format!("{flags} --candidates 50"));
-            for (records, all) in by_sentence(&other)
-                .values()
-                .zip_eq(by_sentence(&multiple).values())
-            {
-                let best = all
-                    .iter()
-                    .filter(|record| record["status"] == "exact")
-                    .map(|record| cost(record))
-                    .collect_vec();
-                exact += assert_truthful(
-                    records,
-                    &best,
-                    3,
-                    &format!("seed {}, {flags}", grammar.seed),
-                );
-            }
+            exact += assert_borne_out(
+                &other,
+                &multiple,
+                3,
+                &format!("seed {}, {flags}", grammar.seed),
+            );
         }
     }
     assert!(exact > 150, "{exact}");
@@ -326,22 +331,12 @@ fn lattices_get_the_parses_of_cs_parse() {
                 "filter-fsa rep in --input att | intersect rep | enumerate-dyck rep --candidates 50 {flags} | to-deriv rep -k 4 --format jsonl"
             );
             let found = scratch.run(&script).records();
-            for (records, all) in by_sentence(&found)
-                .values()
-                .zip_eq(by_sentence(&expected).values())
-            {
-                let best = all
-                    .iter()
-                    .filter(|record| record["status"] == "exact")
-                    .map(|record| cost(record))
-                    .collect_vec();
-                exact += assert_truthful(
-                    records,
-                    &best,
-                    4,
-                    &format!("seed {}, {flags}", grammar.seed),
-                );
-            }
+            exact += assert_borne_out(
+                &found,
+                &expected,
+                4,
+                &format!("seed {}, {flags}", grammar.seed),
+            );
         }
     }
     assert!(exact > 200, "{exact}");
