@@ -9,7 +9,7 @@ const AFTER_HELP: &str = "\
 Examples:
   $ mcfg-normalise examples/grammars/crossing.mcfg | cs-extract > rep.bin
   $ echo \"a c\" | filter-fsa rep.bin | intersect rep.bin | cs-inspect
-  1\tfinite product\t2 tokens\t12 states\t15 arcs
+  1\tfinite product\t2 tokens\t12 states\t13 arcs
 
 See also: filter-fsa, enumerate-dyck, cs-inspect";
 
