@@ -18,16 +18,16 @@
 #
 #   THESIS_LENGTH      the most tokens of a tree, in training and in test; 15
 #   THESIS_SENTENCES   how many sentences are parsed; 200
-#   THESIS_SIZES       the numbers of training trees; 250 500 750 1000 1250 1500
+#   THESIS_SIZES       the most training trees; 250 500 750 1000 1250 1500
 #   THESIS_SIZE        that for the other comparisons; 500
 #   THESIS_BEAMS       10 100 1000 10000
-#   THESIS_SECONDS     the time limit for a sentence; 15
+#   THESIS_BUDGET      the --budget of a sentence, in place of the thesis's 15 seconds; 25000000
 
 ifndef TREEBANK
 TREEBANK := experiments/treebank.export
 THESIS_SIZES ?= 15 30 45 60 75 90
 THESIS_SIZE ?= 60
-THESIS_SECONDS ?= 1
+TREEBANK_NOTE := Its trees are model-labelled, and too few for the figures to mean anything.
 endif
 
 FOLD_LENGTH ?= 30
@@ -39,7 +39,7 @@ THESIS_SENTENCES ?= 200
 THESIS_SIZES ?= 250 500 750 1000 1250 1500
 THESIS_SIZE ?= 500
 THESIS_BEAMS ?= 10 100 1000 10000
-THESIS_SECONDS ?= 15
+THESIS_BUDGET ?= 25000000
 
 EXPERIMENTS := $(OUT)/experiments
 LAB := $(EXPERIMENTS)/work
@@ -59,7 +59,7 @@ experiments: $(EXPERIMENTS)/results.md
 	@cat $<
 
 $(EXPERIMENTS)/results.md: $(EXPERIMENT_SECTIONS:%=$(EXPERIMENTS)/%.md)
-	cat $^ > $@
+	{ printf '# Experiments\n\nTreebank: %s. %s\n\n' '$(TREEBANK)' '$(TREEBANK_NOTE)'; cat $^; } > $@
 
 define experiment_section
 $(EXPERIMENTS)/$(1).md: $(BIN)/examples/experiments $(addsuffix .scores,$(call runs,$(1))) $(LAB)/runs_$(1).setting
@@ -128,9 +128,9 @@ $(LAB)/grid/%.scores: $(LAB)/fold-1.bin $(LAB)/grid.tagged $(RUN_TOOLS)
 $(LAB)/grid/exact.scores: $(LAB)/fold-1.bin $(LAB)/grid.tagged $(RUN_TOOLS)
 	$(call run,--fallback)
 
-THESIS_INPUT := $(LAB)/thesis.tagged $(RUN_TOOLS) $(LAB)/THESIS_SECONDS.setting
+THESIS_INPUT := $(LAB)/thesis.tagged $(RUN_TOOLS) $(LAB)/THESIS_BUDGET.setting
 THESIS_GRAMMAR := $(LAB)/size-$(THESIS_SIZE).bin $(THESIS_INPUT) $(LAB)/THESIS_SIZE.setting
-THESIS_PARSER := --parser published --time-limit $(THESIS_SECONDS) --enumerator a-star
+THESIS_PARSER := --parser published --budget $(THESIS_BUDGET) --enumerator a-star
 
 $(LAB)/beams/%.scores: $(THESIS_GRAMMAR)
 	$(call run,$(THESIS_PARSER) --generator push-down --beam $*)
