@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 use std::ops::{Index, IndexMut};
 
 use itertools::Itertools;
+use smallvec::SmallVec;
 
 use super::tree::{Node, NodeId, Tree};
 
@@ -38,7 +39,7 @@ impl Draft {
     pub(super) fn of(tree: Tree) -> Self {
         let unlinked = |node| {
             Some(Node {
-                children: Vec::new(),
+                children: SmallVec::new(),
                 ..node
             })
         };

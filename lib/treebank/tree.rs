@@ -50,7 +50,7 @@ pub(crate) struct Node {
     pub(super) edge: String,
     pub(super) secondary_edges: Vec<SecondaryEdge>,
     pub(super) parent: Option<NodeId>,
-    pub(super) children: Vec<NodeId>,
+    pub(super) children: SmallVec<[NodeId; 4]>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -137,7 +137,7 @@ impl Tree {
             });
         }
         let terminals: Vec<_> = NodeId::all(nodes.len()).skip(1).collect();
-        nodes[0].children.clone_from(&terminals);
+        nodes[0].children.extend_from_slice(&terminals);
         Self {
             id: id.into(),
             nodes,

@@ -58,7 +58,10 @@ type Entry = (String, Tags);
 
 impl Lexicon {
     pub(super) fn add(&mut self, word: &str, position: usize, tag: NonterminalId) {
-        let word = self.words.entry(word.to_owned()).or_default();
+        let word = match self.words.get_index_of(word) {
+            Some(index) => &mut self.words[index],
+            None => self.words.entry(word.to_owned()).or_default(),
+        };
         word.tags.add(tag, 1.0);
         word.position = word.position.max(position);
     }
@@ -114,10 +117,7 @@ impl Lexicon {
                 .general
                 .and_then(|index| signatures.get(classes.get_index(index)?.0));
             let shares = match general {
-                Some(general) => class
-                    .tags
-                    .interpolated(general, CLASS_PRIOR)
-                    .without_rare(|_| false),
+                Some(general) => class.tags.interpolated(general, CLASS_PRIOR).without_rare(),
                 None => class.tags.clone().scaled(1.0 / class.tags.total()),
             };
             signatures.insert(name.clone(), shares);
@@ -166,22 +166,27 @@ impl Tags {
         self
     }
 
-    /// Shares from these counts and `weight` more, which are divided as `prior` says.
+    /// Shares from these counts and `weight` more, which are divided as `prior` says. A tag that
+    /// only the prior has must reach the [`CUTOFF`].
     fn interpolated(&self, prior: &Self, weight: f64) -> Self {
         let mut mixed = self.clone();
-        prior
-            .0
-            .iter()
-            .for_each(|(&tag, share)| mixed.add(tag, weight * share));
-        mixed
-            .scaled(1.0 / (self.total() + weight))
-            .without_rare(|tag| self.0.contains_key(tag))
+        for (tag, amount) in &mut mixed.0 {
+            *amount += weight * prior.0.get(tag).unwrap_or(&0.0);
+        }
+        let least = CUTOFF * mixed.greatest().max(weight * prior.greatest());
+        for (&tag, share) in prior.0.iter().filter(|&(_, share)| weight * share >= least) {
+            mixed.0.entry(tag).or_insert(weight * share);
+        }
+        mixed.scaled(1.0 / (self.total() + weight))
     }
 
-    fn without_rare(mut self, was_seen: impl Fn(&NonterminalId) -> bool) -> Self {
-        let least = CUTOFF * self.0.values().copied().fold(0.0, f64::max);
-        self.0
-            .retain(|tag, amount| *amount >= least || was_seen(tag));
+    fn greatest(&self) -> f64 {
+        self.0.values().copied().fold(0.0, f64::max)
+    }
+
+    fn without_rare(mut self) -> Self {
+        let least = CUTOFF * self.greatest();
+        self.0.retain(|_, amount| *amount >= least);
         self
     }
 }

@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use lexicon::Lexicon;
 pub(crate) use lexicon::LexiconModel;
 
-use super::transform::{plain_label, remove_tokens};
+use super::transform::{TRACE, plain_label, remove_tokens};
 use super::tree::{Blocks, DEFAULT_ROOT, Node, NodeId, Tree, is_virtual_root};
 use crate::grammar::{
     CountedRule, Grammar, Nonterminal, NonterminalId, Symbol, TerminalId, Variable, limits,
@@ -45,6 +45,11 @@ impl Counts {
     /// Whether a tree has rules to offer: it is a parse, and of more than the empty sentence.
     pub(crate) fn can_use(tree: &Tree) -> bool {
         !tree.is_unparsed() && !tree.terminals.is_empty()
+    }
+
+    /// Whether a tree has tokens that no sentence will have.
+    pub(crate) fn has_traces(tree: &Tree) -> bool {
+        tree.sentence().any(|terminal| terminal.label == TRACE)
     }
 
     /// `tree` without its empty phrases, which an LCFRS read off blocks cannot have.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::filter;
-use super::samples::random_trees;
+use super::samples::{PENN, random_trees};
 use crate::common::Scratch;
 
 const TREEBANK: &str = "examples/experiments/treebank.export";
@@ -116,4 +116,11 @@ fn a_grammar_needs_a_tree() {
             .pipe("mcfg-induce", trees)
             .fails_with("there are no trees");
     }
+}
+
+#[test]
+fn traces_are_pointed_out() {
+    let warning = |script| Scratch::new().pipe(script, PENN).exits(0).stderr.clone();
+    assert!(warning("mcfg-induce").contains("use --remove-traces"));
+    assert_eq!(warning("mcfg-induce --remove-traces"), "");
 }

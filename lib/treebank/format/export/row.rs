@@ -1,5 +1,7 @@
 //! One line of a tree in export format.
 
+use smallvec::SmallVec;
+
 use super::{ABSENT, COMMENT, EMPTY_NOTE};
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::tree::Node;
@@ -33,13 +35,14 @@ impl<'a> Row<'a> {
         })
     }
 
-    fn of_fields(mut fields: Vec<&'a str>, version: Version) -> Result<Self, String> {
+    fn of_fields(mut fields: SmallVec<[&'a str; 8]>, version: Version) -> Result<Self, String> {
         let (width, names) = match version {
             Version::Three => (5, "word, tag, morphology, edge and parent"),
             Version::Four => (6, "word, lemma, tag, morphology, edge and parent"),
         };
         let comment = (width..fields.len()).find(|&column| fields[column].starts_with(COMMENT));
-        let comment = fields.split_off(comment.unwrap_or(fields.len()));
+        let is_meant_empty = comment.is_some_and(|start| fields[start..] == [COMMENT, EMPTY_NOTE]);
+        fields.truncate(comment.unwrap_or(fields.len()));
         let found = fields.len();
         if version == Version::Three && found > 0 {
             fields.insert(1, ABSENT);
@@ -65,7 +68,7 @@ impl<'a> Row<'a> {
                 .iter()
                 .map(|[label, parent]| Ok((annotation(label), parent_number(parent)?)))
                 .collect::<Result<_, String>>()?,
-            is_meant_empty: comment == [COMMENT, EMPTY_NOTE],
+            is_meant_empty,
         })
     }
 }
