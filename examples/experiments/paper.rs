@@ -72,19 +72,17 @@ pub fn folds(page: &Page, runs: Vec<Run>) -> Result<()> {
     )
 }
 
-fn pooled_by_parser(mut runs: Vec<Run>) -> Vec<Run> {
-    for run in &mut runs {
+fn pooled_by_parser(runs: Vec<Run>) -> Vec<Run> {
+    let mut parsers: Vec<Run> = Vec::new();
+    for mut run in runs {
         run.name
             .truncate(run.name.find('-').unwrap_or(run.name.len()));
-    }
-    let pool = |left: Run, right: Run| {
-        if left.name == right.name {
-            Ok(left.pool(right))
-        } else {
-            Err((left, right))
+        match parsers.last_mut() {
+            Some(parser) if parser.name == run.name => parser.absorb(run),
+            _ => parsers.push(run),
         }
-    };
-    runs.into_iter().coalesce(pool).collect()
+    }
+    parsers
 }
 
 /// Table 2, from runs named `BEAM-CANDIDATES`, and one named `exact`.

@@ -73,12 +73,11 @@ impl Run {
         read_stats(&self.stem, extension)
     }
 
-    /// Both runs as one.
-    pub fn pool(mut self, other: Self) -> Self {
+    /// Adds the sentences of another run.
+    pub fn absorb(&mut self, other: Self) {
         self.sentences.extend(other.sentences);
         self.by_length.extend(other.by_length);
         self.cpu_seconds += other.cpu_seconds;
-        self
     }
 
     pub fn longest(&self) -> usize {
