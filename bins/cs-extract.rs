@@ -11,11 +11,12 @@ Examples:
 
 See also: mcfg-normalise, mcfg-induce, cs-parse, cs-inspect";
 
-/// Compile a canonical grammar into its Chomsky-Schützenberger representation
+/// Compile a canonical grammar into its representation
 ///
-/// The file holds the brackets, their partition, the generator automaton, the homomorphism and the
-/// bounds of the exact search. The other tools map it into memory and use it as it is. The same
-/// grammar always gives the same bytes.
+/// The file holds the Chomsky-Schützenberger representation: the brackets, their partition, the
+/// generator automaton and the homomorphism. It also holds the bounds of the exact search. The
+/// other tools map it into memory and use it as it is. The same grammar always gives the same
+/// bytes.
 #[derive(Parser)]
 #[command(name = "cs-extract", after_help = AFTER_HELP)]
 struct Arguments {

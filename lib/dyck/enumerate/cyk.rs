@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::best::Inside;
-use super::reduct::{Item, Production, Reduct, Symbol, SymbolId};
+use super::reduct::{Item, Production, Reduct, Symbol, SymbolId, step_up};
 use crate::automaton::NodeId;
 use crate::cost::Cost;
 use crate::search::{LARGEST_CHART, Limit, Meter};
@@ -228,7 +228,11 @@ impl Filler<'_, '_> {
         // Most bodies are impossible, but telling which would take longer than trying them all.
         for &(body, production) in &self.bracketings {
             let offer = &mut self.offers[production.other.index()];
-            *offer = lesser(production.after(costs[body.index()]), *offer);
+            *offer = lesser(costs[body.index()] + production.cost, *offer);
+        }
+        // Stepping up once, afterwards, keeps that loop free of branches.
+        for offer in &mut self.offers {
+            *offer = lesser(step_up(*offer), Cost::INFINITE);
         }
         if from == to {
             for production in reduct.with_body(Production::EMPTY) {

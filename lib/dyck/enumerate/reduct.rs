@@ -35,7 +35,7 @@ pub(super) enum Symbol {
 #[repr(C)]
 pub(super) struct Production {
     /// That of its free fragments.
-    cost: Cost,
+    pub(super) cost: Cost,
     /// The left-hand side where productions are listed by body, and the other way round.
     pub(super) other: SymbolId,
     /// Its place in [`Fragments::components`].
@@ -46,12 +46,18 @@ impl Production {
     /// The body of a production that has none.
     pub(super) const EMPTY: SymbolId = SymbolId(u32::MAX);
 
-    /// The cost of applying it to a body. The least step up keeps every cycle from being free, so
-    /// that no item's best derivation contains the item itself. An infinite body gives no number.
+    /// The cost of applying it to a body.
     #[inline]
     pub(super) fn after(self, body: Cost) -> Cost {
-        Cost(f64::from_bits((body + self.cost).0.to_bits() + 1))
+        step_up(body + self.cost)
     }
+}
+
+/// The next greater cost. This keeps every cycle from being free, so that no item's best derivation
+/// contains the item itself. An infinite cost gives no number.
+#[inline]
+pub(super) fn step_up(cost: Cost) -> Cost {
+    Cost(f64::from_bits(cost.0.to_bits() + 1))
 }
 
 pub(super) struct Reduct<'a> {
