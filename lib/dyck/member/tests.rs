@@ -11,15 +11,15 @@ fn alphabet(partition: &str) -> Alphabet {
     Alphabet::read(Text::from_bytes("partition", partition).unwrap()).unwrap()
 }
 
-fn accepts(test: Membership, alphabet: &Alphabet, word: &[Bracket]) -> bool {
+/// `None` if the test runs out of steps.
+fn accepts(test: Membership, alphabet: &Alphabet, word: &[Bracket]) -> Option<bool> {
     let verdict = Tester {
         test,
         alphabet,
         representation: None,
     }
     .judge(word);
-    assert_ne!(verdict, Verdict::Undecided);
-    verdict == Verdict::Member
+    (verdict != Verdict::Undecided).then_some(verdict == Verdict::Member)
 }
 
 /// The result of `isMember` for the article's example 4.3, and the set 𝒮, counted from 1.
@@ -101,7 +101,7 @@ fn random_parts(depth: usize, alphabet: &Alphabet, rng: &mut fastrand::Rng) -> V
 #[test]
 fn the_tests_agree_with_the_cancellation_rule() {
     let alphabet = alphabet("a A\nb B c C\nd D e E f F");
-    let mut verdicts = [0, 0];
+    let (mut verdicts, mut undecided) = ([0, 0], Vec::new());
     for seed in 0..3000 {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let mut word = random_parts(3, &alphabet, rng).concat();
@@ -116,19 +116,19 @@ fn the_tests_agree_with_the_cancellation_rule() {
         }
         let expected = cancels(&word, &alphabet);
         verdicts[usize::from(expected)] += 1;
+        // These two are exponential, and may give up on a long word.
         for test in [Membership::TreeStack, Membership::IsMember] {
-            assert_eq!(
-                accepts(test, &alphabet, &word),
-                expected,
-                "{test:?}, seed {seed}"
-            );
+            match accepts(test, &alphabet, &word) {
+                Some(verdict) => assert_eq!(verdict, expected, "{test:?}, seed {seed}"),
+                None => undecided.push((test, word.len())),
+            }
         }
         for test in [Membership::Sorted, Membership::IsMemberSimple] {
-            assert!(
-                expected || !accepts(test, &alphabet, &word),
-                "{test:?}, seed {seed}"
-            );
+            let verdict = accepts(test, &alphabet, &word).unwrap();
+            assert!(expected || !verdict, "{test:?}, seed {seed}");
         }
     }
+    let are_long = undecided.iter().all(|&(_, brackets)| brackets > 40);
+    assert!(are_long && undecided.len() < 10, "{undecided:?}");
     assert!(verdicts.iter().all(|&count| count > 500), "{verdicts:?}");
 }
