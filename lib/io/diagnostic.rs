@@ -29,6 +29,8 @@ pub(crate) fn report(message: impl Display) {
     // nowhere left to say so.
     let write = || drop(io::stderr().write_all(line.as_bytes()));
     match PROGRESS.get() {
+        // The test harness captures only what the macros print.
+        _ if cfg!(test) => eprint!("{line}"),
         Some(bar) => bar.suspend(write),
         None => write(),
     }
