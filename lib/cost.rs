@@ -49,6 +49,7 @@ impl Ord for Cost {
         Self(if self.0 > other.0 { self.0 } else { other.0 })
     }
 
+    /// It is `self` if `other` is no number.
     #[inline]
     fn min(self, other: Self) -> Self {
         Self(if other.0 < self.0 { other.0 } else { self.0 })

@@ -212,7 +212,7 @@ impl Filler<'_, '_> {
             let pairs = reduct.with_left(left.symbol);
             self.look_ups += pairs.len();
             for (best, [_, right]) in here[pairs.clone()].iter_mut().zip(&reduct.pairs[pairs]) {
-                *best = lesser(*best, left.cost + rights[right.index()]);
+                *best = (left.cost + rights[right.index()]).min(*best);
             }
         }
     }
@@ -228,16 +228,16 @@ impl Filler<'_, '_> {
         // Most bodies are impossible, but telling which would take longer than trying them all.
         for &(body, production) in &self.bracketings {
             let offer = &mut self.offers[production.other.index()];
-            *offer = lesser(costs[body.index()] + production.cost, *offer);
+            *offer = (*offer).min(costs[body.index()] + production.cost);
         }
         // Stepping up once, afterwards, keeps that loop free of branches.
         for offer in &mut self.offers {
-            *offer = lesser(step_up(*offer), Cost::INFINITE);
+            *offer = Cost::INFINITE.min(step_up(*offer));
         }
         if from == to {
             for production in reduct.with_body(Production::EMPTY) {
                 let offer = &mut self.offers[production.other.index()];
-                *offer = lesser(production.after(Cost::ZERO), *offer);
+                *offer = (*offer).min(production.after(Cost::ZERO));
             }
         }
         if self.has_empty {
@@ -334,10 +334,4 @@ impl Filler<'_, '_> {
             self.changed.push(pair);
         }
     }
-}
-
-/// The minimum, in one instruction and without a branch. It is `other` if `one` is no number.
-#[inline]
-fn lesser(one: Cost, other: Cost) -> Cost {
-    Cost(if one.0 < other.0 { one.0 } else { other.0 })
 }
