@@ -101,3 +101,17 @@ fn the_stored_grammar_and_representation_of_version_1_open() {
         assert!(tagged.ok().contains("\texact\t0.125\t"));
     }
 }
+
+/// `parses.txt` is what the release that wrote the other files made of `sentences.txt`.
+#[test]
+fn the_stored_grammars_with_signatures_and_with_costs_give_their_parses() {
+    for folder in ["induced-1", "costs-1"] {
+        let scratch = Scratch::new();
+        let copy = format!(r#"cp "$REPOSITORY"/tests/stored/{folder}/* ."#);
+        scratch.run(&copy).ok();
+        for file in ["rep.bin", "<(cs-extract grammar.jsonl)"] {
+            let parses = scratch.run(&format!("cs-parse {file} -k 2 sentences.txt"));
+            assert_eq!(parses.ok(), scratch.read("parses.txt"), "{folder}");
+        }
+    }
+}
