@@ -28,9 +28,9 @@ mod id;
 
 mod cost;
 
-mod io;
+mod limits;
 
-mod cli;
+mod io;
 
 mod grammar;
 
@@ -42,17 +42,24 @@ mod automaton;
 
 mod derivation;
 
+mod front;
+
 mod search;
+
+mod weigh;
+
+mod scorer;
 
 mod dyck;
 
 mod stream;
 
-mod weigh;
+mod cli;
 
 #[doc(hidden)]
 pub mod tools;
 
 pub use grammar::Grammar;
+pub use limits::Limit;
 pub use repr::Representation;
-pub use search::{Limit, Parse, Parser, Parses};
+pub use search::{Parse, Parser, Parses};

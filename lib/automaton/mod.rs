@@ -4,11 +4,9 @@ mod acceptor;
 mod att;
 mod choices;
 mod field;
-mod fragment;
 mod lattice;
 mod sentences;
 
 pub(crate) use acceptor::{Acceptor, StateId, Token, TokenArc};
-pub(crate) use fragment::*;
 pub(crate) use lattice::{ArcId, Label, Lattice};
-pub(crate) use sentences::{Sentence, SentenceFlags};
+pub(crate) use sentences::{Sentence, SentenceFormat, SentenceReader};

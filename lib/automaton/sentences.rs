@@ -3,14 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{Args, ValueEnum, ValueHint};
 use itertools::Itertools;
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::acceptor::Acceptor;
 use super::field::Field;
 use super::{att, choices};
-use crate::cli::{EncodingFlag, Progress, inputs};
-use crate::io::{Fault, Input, Line, Text, Wanted};
+use crate::io::{Decoding, Fault, Input, Line, Text, Wanted, inputs};
 
 /// A longer sentence is far past the length limit, and its other tokens would only fill the memory.
 const MOST_TOKENS_KEPT: usize = 1_000_000;
@@ -21,8 +20,9 @@ pub(crate) struct Sentence {
     pub(crate) acceptor: Acceptor,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Format {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum SentenceFormat {
     /// A sentence a line
     Lines,
     /// Likewise, with alternatives and their probabilities: read:0.7|red:0.3, or with --tags
@@ -32,77 +32,53 @@ enum Format {
     Att,
 }
 
-#[derive(Args, Clone, Debug)]
-pub(crate) struct SentenceFlags {
-    /// Files of sentences or lattices; by default, standard input
-    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
-    files: Vec<PathBuf>,
-
-    /// How the input is written
-    ///
-    /// In each form, the token `<any>` stands for any one word of the grammar.
-    #[arg(long, value_enum, value_name = "FORM", default_value = "lines")]
-    input: Format,
-
-    /// Read tokens as word/TAG, and take each tag as given, with weight 1
-    #[arg(long)]
-    tags: bool,
-
-    /// Read ids from the input instead of counting: before a tab on a sentence's line, or alone on
-    /// the line before an acceptor
-    #[arg(long)]
-    ids: bool,
-
-    #[command(flatten)]
-    encoding: EncodingFlag,
+/// How sentences are read.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SentenceReader {
+    pub(crate) format: SentenceFormat,
+    /// Whether tokens are `word/TAG`.
+    pub(crate) tags: bool,
+    /// Whether the input has ids of its own.
+    pub(crate) ids: bool,
+    pub(crate) decoding: Decoding,
 }
 
-impl SentenceFlags {
+impl SentenceReader {
     /// The sentences of all files. They are numbered as if the files were one.
-    pub(crate) fn read(&self) -> impl Iterator<Item = Result<Sentence>> + Send + use<> {
-        let (flags, opener) = (self.clone(), self.clone());
-        let files = inputs(&self.files).map(move |input| opener.open(input?));
+    pub(crate) fn read(
+        self,
+        files: &[PathBuf],
+    ) -> impl Iterator<Item = Result<Sentence>> + Send + use<> {
+        let files = inputs(files).map(move |input| self.open(input?));
         let blocks = files.flatten_ok().map(Result::flatten);
         blocks
             .zip(1..)
-            .map(move |(block, number)| Ok(flags.sentence(&block?, number)?))
-    }
-
-    /// Whether each input is a row of positions, so that its arcs lead from one state to the next.
-    pub(crate) fn has_positions(&self) -> bool {
-        self.input != Format::Att
-    }
-
-    pub(crate) fn progress(&self) -> Progress {
-        match self.input {
-            Format::Lines | Format::Choices => Progress::new("sentences").of_lines_in(&self.files),
-            Format::Att => Progress::new("lattices"),
-        }
+            .map(move |(block, number)| Ok(self.sentence(&block?, number)?))
     }
 
     fn open(&self, input: Input) -> Result<Blocks, Fault> {
         let mut input = input.expect(Wanted::Sentences)?;
-        if self.input == Format::Att && input.starts_with(att::BINARY_MAGIC)? {
+        if self.format == SentenceFormat::Att && input.starts_with(att::BINARY_MAGIC)? {
             return Err(input.fault("this is OpenFst's binary format; run fstprint on it first"));
         }
         Ok(Blocks {
-            text: self.encoding.decode(input)?,
-            format: self.input,
+            text: self.decoding.decode(input)?,
+            format: self.format,
         })
     }
 
     fn sentence(&self, block: &[Line], number: u64) -> Result<Sentence, Fault> {
-        let (id, acceptor) = match self.input {
-            Format::Att if self.ids => (
+        let (id, acceptor) = match self.format {
+            SentenceFormat::Att if self.ids => (
                 Some(acceptor_id(&block[0])?),
                 att::read(&block[1..], self.tags)?,
             ),
-            Format::Att => (None, att::read(block, self.tags)?),
-            Format::Choices => {
+            SentenceFormat::Att => (None, att::read(block, self.tags)?),
+            SentenceFormat::Choices => {
                 let (id, sentence) = self.split_id(&block[0])?;
                 (id, choices::read(sentence, self.tags)?)
             }
-            Format::Lines => {
+            SentenceFormat::Lines => {
                 let (id, sentence) = self.split_id(&block[0])?;
                 let tokens: Vec<_> = sentence
                     .split()
@@ -138,7 +114,7 @@ fn acceptor_id(line: &Line) -> Result<&str, Fault> {
 /// The lines of each input in one file. There is at least one.
 struct Blocks {
     text: Text,
-    format: Format,
+    format: SentenceFormat,
 }
 
 impl Iterator for Blocks {
@@ -146,8 +122,10 @@ impl Iterator for Blocks {
 
     fn next(&mut self) -> Option<Self::Item> {
         match self.format {
-            Format::Lines | Format::Choices => Some(self.text.next()?.map(|line| vec![line])),
-            Format::Att => att::next_block(&mut self.text).transpose(),
+            SentenceFormat::Lines | SentenceFormat::Choices => {
+                Some(self.text.next()?.map(|line| vec![line]))
+            }
+            SentenceFormat::Att => att::next_block(&mut self.text).transpose(),
         }
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 
-use crate::io::{Encoding, Fault, Input, Output, Text, Wanted};
+use crate::io::{Decoding, Encoding, Fault, Input, Output, Text, Wanted};
 
 /// The most threads that `-j` takes.
 const THREAD_LIMIT: i64 = 1024;
@@ -42,13 +42,17 @@ pub(crate) struct EncodingFlag {
 }
 
 impl EncodingFlag {
+    pub(crate) fn decoding(self) -> Decoding {
+        Decoding(self.encoding)
+    }
+
     pub(crate) fn decode(self, input: Input) -> Result<Text, Fault> {
-        Text::new(input, self.encoding)
+        self.decoding().decode(input)
     }
 
     /// Opens `path` or standard input as text, unless it holds another stage's output.
     pub(crate) fn open(self, path: Option<&Path>, wanted: Wanted) -> Result<Text, Fault> {
-        self.decode(Input::open(path)?.expect(wanted)?)
+        self.decoding().open(path, wanted)
     }
 }
 
@@ -64,18 +68,6 @@ impl ThreadsFlag {
         let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         self.threads.map_or_else(cores, usize::from)
     }
-}
-
-/// The files named, each opened when its turn comes, or standard input if none is named.
-pub(crate) fn inputs(
-    paths: &[PathBuf],
-) -> impl Iterator<Item = Result<Input, Fault>> + Send + use<> {
-    let paths = if paths.is_empty() {
-        vec![PathBuf::from("-")]
-    } else {
-        paths.to_vec()
-    };
-    paths.into_iter().map(|path| Input::open(Some(&path)))
 }
 
 /// Bad usage that clap cannot see. It ends the tool with exit status 2.

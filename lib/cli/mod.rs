@@ -7,7 +7,7 @@ mod progress;
 mod stats;
 
 pub(crate) use crate::io::warn;
-pub(crate) use flags::{EncodingFlag, Misuse, OutputFlag, ThreadsFlag, inputs};
+pub(crate) use flags::{EncodingFlag, Misuse, OutputFlag, ThreadsFlag};
 pub(crate) use manual::write_manual;
 pub(crate) use pool::{Pool, answer_each};
 pub(crate) use progress::Progress;

@@ -5,7 +5,7 @@ use super::rule_tree::{RuleTree, Visit};
 use crate::grammar::NonterminalId;
 use crate::id::id;
 use crate::repr::Rules;
-use crate::treebank::{Draft, Node, escape_discbracket};
+use crate::treebank::{Node, TreeBuilder, escape_discbracket};
 
 id!(
     /// A phrase or a token of a layout.
@@ -166,8 +166,8 @@ impl Layout {
         });
     }
 
-    pub(super) fn draft(&self, words: &[&str], naming: Naming) -> Draft {
-        let mut draft = Draft::default();
+    pub(super) fn draft(&self, words: &[&str], naming: Naming) -> TreeBuilder {
+        let mut draft = TreeBuilder::default();
         let mut open = Vec::new();
         self.show(naming, |shown| match shown {
             Shown::Open(label) => open.push(draft.add(open.last().copied(), Node::phrase(label))),

@@ -9,5 +9,5 @@ mod rule_tree;
 pub(crate) use json::JsonLine;
 pub(crate) use layout::{Layout, Naming, PlaceId};
 pub(crate) use number::{Decimal, WeightOf};
-pub(crate) use record::{Derived, RecordFlags, Records, Status};
+pub(crate) use record::{Derived, RecordFormat, RecordOptions, Records, Status};
 pub(crate) use rule_tree::{RuleTree, Visit};

@@ -2,10 +2,9 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::num::NonZeroUsize;
 
 use anyhow::Result;
-use clap::{Args, ValueEnum};
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::json::JsonLine;
 use super::layout::{Layout, Naming};
@@ -17,8 +16,9 @@ use crate::io::escape;
 use crate::repr::Rules;
 use crate::treebank::{Tree, write_discbracket, write_export};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Format {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum RecordFormat {
     /// Id, rank, status, weight and tree, separated by tabs
     Text,
     /// A JSON object a line, with the cost and the derivation too
@@ -29,19 +29,12 @@ enum Format {
     Export,
 }
 
-#[derive(Args, Clone, Copy, Debug)]
-pub(crate) struct RecordFlags {
-    /// Give up to N derivations per sentence, best first
-    #[arg(short, value_name = "N", default_value = "1")]
-    k: NonZeroUsize,
-
-    /// How to write each result
-    #[arg(long, value_enum, default_value = "text")]
-    format: Format,
-
-    /// Keep a treebank grammar's binarisation nodes, fan-out marks and refinements in the trees
-    #[arg(long)]
-    raw_labels: bool,
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RecordOptions {
+    /// The most derivations for one sentence.
+    pub(crate) k: usize,
+    pub(crate) format: RecordFormat,
+    pub(crate) raw_labels: bool,
 }
 
 /// What is known of a result. It never claims more.
@@ -84,7 +77,7 @@ pub(crate) struct Derived<'d> {
 
 /// Writes the records of one sentence, and numbers them.
 pub(crate) struct Records<'a> {
-    flags: RecordFlags,
+    options: RecordOptions,
     rules: &'a Rules,
     id: &'a str,
     output: &'a mut dyn Write,
@@ -96,13 +89,13 @@ pub(crate) struct Records<'a> {
 
 impl<'a> Records<'a> {
     pub(crate) fn new(
-        flags: RecordFlags,
+        options: RecordOptions,
         rules: &'a Rules,
         id: &'a str,
         output: &'a mut dyn Write,
     ) -> Self {
         Self {
-            flags,
+            options,
             rules,
             id,
             output,
@@ -119,7 +112,7 @@ impl<'a> Records<'a> {
 
     /// How many more derivations `-k` asks for.
     pub(crate) fn wanted(&self) -> usize {
-        self.flags.k.get().saturating_sub(self.written)
+        self.options.k.saturating_sub(self.written)
     }
 
     /// The status of the last record, which is the sentence's.
@@ -175,8 +168,8 @@ impl<'a> Records<'a> {
     ) -> Result<()> {
         let flat = || Tree::unparsed(self.id, tokens.iter().copied());
         self.tree.clear();
-        match self.flags.format {
-            Format::Text => {
+        match self.options.format {
+            RecordFormat::Text => {
                 let weight = match (status, self.rules.weights()) {
                     (Status::None, WeightKind::Probability) => "0",
                     (Status::None, WeightKind::Cost | WeightKind::None) => "inf",
@@ -185,19 +178,19 @@ impl<'a> Records<'a> {
                 self.tree.push_str(&escape(reason));
                 self.text(status, &weight)?;
             }
-            Format::Jsonl => self.json(status, |json, _| {
+            RecordFormat::Jsonl => self.json(status, |json, _| {
                 json.field("reason", reason)?;
                 json.field(
                     "tokens",
                     Vec::from_iter(tokens.iter().map(|&(word, _)| word)),
                 )
             })?,
-            Format::Discbracket | Format::Export if !self.is_empty() => {}
-            Format::Discbracket => {
+            RecordFormat::Discbracket | RecordFormat::Export if !self.is_empty() => {}
+            RecordFormat::Discbracket => {
                 write_discbracket(&flat(), &mut self.tree);
                 writeln!(self.line, "{}", self.tree)?;
             }
-            Format::Export => self.export(&flat()),
+            RecordFormat::Export => self.export(&flat()),
         }
         self.emit(status)
     }
@@ -212,17 +205,17 @@ impl<'a> Records<'a> {
     ) -> Result<()> {
         let naming = Naming {
             rules: self.rules,
-            raw: self.flags.raw_labels,
+            raw: self.options.raw_labels,
         };
         self.tree.clear();
-        if self.flags.format != Format::Export {
+        if self.options.format != RecordFormat::Export {
             layout.write_discbracket(words, naming, &mut self.tree);
         }
-        match self.flags.format {
-            Format::Text => self.text(status, weight)?,
-            Format::Jsonl => self.json(status, fields)?,
-            Format::Discbracket => writeln!(self.line, "{}", self.tree)?,
-            Format::Export => self.export(&layout.draft(words, naming).finish(self.id)?),
+        match self.options.format {
+            RecordFormat::Text => self.text(status, weight)?,
+            RecordFormat::Jsonl => self.json(status, fields)?,
+            RecordFormat::Discbracket => writeln!(self.line, "{}", self.tree)?,
+            RecordFormat::Export => self.export(&layout.draft(words, naming).finish(self.id)?),
         }
         self.emit(status)
     }

@@ -10,10 +10,11 @@ use anyhow::Result;
 use super::candidate::Candidate;
 use super::cow::CowDerivation;
 use super::enumerate::{Consumer, EnumerationFlags, Enumerator};
-use crate::automaton::{Acceptor, Automaton, FilterKind, Fragments, Lattice, Subject, Token};
+use crate::automaton::{Acceptor, Lattice, Token};
 use crate::derivation::Layout;
+use crate::dyck::fragment::{Automaton, FilterKind, Fragments, Subject};
 use crate::repr::Representation;
-use crate::search::SearchFlags;
+use crate::search::SearchOptions;
 
 /// The beam of the fallback's own charts.
 const BEAM: usize = 200;
@@ -75,7 +76,7 @@ impl<'r> Repairer<'r> {
         let enumerator = Enumerator::without_threshold(
             fragments,
             EnumerationFlags::with_beam(BEAM),
-            SearchFlags::default(),
+            SearchOptions::default(),
         );
         Self {
             fragments,

@@ -6,6 +6,7 @@ mod candidate;
 mod cow;
 mod enumerate;
 mod fallback;
+pub(crate) mod fragment;
 mod member;
 mod published;
 mod report;

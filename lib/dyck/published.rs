@@ -10,9 +10,10 @@ use super::candidate::{Candidate, Ending};
 use super::enumerate::{Consumer, EnumerationFlags, Enumerator, Listing};
 use super::member::{Membership, MembershipFlag, Tester, Verdict};
 use super::report::Report;
-use crate::automaton::{Automaton, FilterFlag, FilterKind, Fragments, GeneratorFlags, Lattice};
+use crate::automaton::Lattice;
 use crate::cli::Misuse;
-use crate::search::SearchFlags;
+use crate::dyck::fragment::{Automaton, FilterFlag, FilterKind, Fragments, GeneratorFlags};
+use crate::search::SearchOptions;
 
 #[derive(Args, Clone, Copy, Debug)]
 pub(crate) struct PublishedFlags {
@@ -51,7 +52,7 @@ impl<'r> PublishedParser<'r> {
     pub(crate) fn new(
         fragments: &'r Fragments<'r>,
         flags: PublishedFlags,
-        search: SearchFlags,
+        search: SearchOptions,
     ) -> Result<Self, Misuse> {
         let enumerator = Enumerator::new(fragments, flags.enumeration, search)?;
         Ok(Self {

@@ -6,9 +6,9 @@ use super::candidate::{Candidate, Ending};
 use super::cow::CowDerivation;
 use super::enumerate::exceeds;
 use super::fallback::{Nearest, Repairer};
-use crate::automaton::Subject;
 use crate::cost::Cost;
 use crate::derivation::{Derived, Records, Status};
+use crate::dyck::fragment::Subject;
 use crate::repr::Representation;
 
 pub(crate) struct Report<'a> {

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufRead, Cursor, Read, Seek};
 use std::ops::Deref;
 use std::os::fd::AsFd;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use flate2::read::MultiGzDecoder;
@@ -283,4 +283,16 @@ mod tests {
         assert_eq!(&*bytes, b"mdyck representation\nrest");
         assert_eq!(bytes.as_ptr().addr() % 16, 0);
     }
+}
+
+/// The files named, each opened when its turn comes, or standard input if none is named.
+pub(crate) fn inputs(
+    paths: &[PathBuf],
+) -> impl Iterator<Item = Result<Input, Fault>> + Send + use<> {
+    let paths = if paths.is_empty() {
+        vec![PathBuf::from("-")]
+    } else {
+        paths.to_vec()
+    };
+    paths.into_iter().map(|path| Input::open(Some(&path)))
 }

@@ -19,6 +19,6 @@ pub(crate) use diagnostic::{name_tool, report, show_progress, warn};
 pub(crate) use encoding::Encoding;
 pub(crate) use escape::escape;
 pub(crate) use fault::Fault;
-pub(crate) use input::{Bytes, Input};
+pub(crate) use input::{Bytes, Input, inputs};
 pub(crate) use output::{Output, pipe_was_closed, results_go_to_terminal};
-pub(crate) use text::{Document, Line, Text, TextReader};
+pub(crate) use text::{Decoding, Document, Line, Text, TextReader};

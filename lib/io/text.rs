@@ -6,12 +6,13 @@
 use std::collections::VecDeque;
 use std::fmt::Display;
 use std::io::{self, BufRead, Cursor, Read};
+use std::path::Path;
 use std::sync::Arc;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::encoding::LineDecoder;
-use super::{Encoding, Fault, Input};
+use super::{Encoding, Fault, Input, Wanted};
 
 /// The most bytes in a line.
 const LINE_LIMIT: usize = 64 << 20;
@@ -252,5 +253,20 @@ impl Read for TextReader {
         let count = self.fill_buf()?.read(target)?;
         self.consume(count);
         Ok(count)
+    }
+}
+
+/// How text is decoded: in the encoding that the user has named, or else as it seems to be.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Decoding(pub(crate) Option<Encoding>);
+
+impl Decoding {
+    pub(crate) fn decode(self, input: Input) -> Result<Text, Fault> {
+        Text::new(input, self.0)
+    }
+
+    /// Opens `path` or standard input as text, unless it holds another stage's output.
+    pub(crate) fn open(self, path: Option<&Path>, wanted: Wanted) -> Result<Text, Fault> {
+        self.decode(Input::open(path)?.expect(wanted)?)
     }
 }

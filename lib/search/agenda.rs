@@ -15,13 +15,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::chart::Chart;
 use super::cuts::Scratch;
 use super::forest::{Choice, Demand, EdgeId, Forest, ItemId, Kind, Lead, Task};
-use super::leaves::Leaves;
-use super::limits::{Limit, Meter};
 use super::lookahead::Lookahead;
 use crate::cost::Cost;
+use crate::front::{Chart, Leaves};
+use crate::limits::{Limit, Meter};
 use crate::repr::Representation;
 
 /// The first item of every forest.

@@ -5,9 +5,9 @@
 
 use super::agenda::Search;
 use super::forest::{ItemId, Task};
-use super::leaves::{Position, Span};
 use super::lookahead::halves;
 use crate::cost::Cost;
+use crate::front::{Position, Span};
 use crate::repr::{Part, Step, StepId};
 
 /// A step that is cut up as far as some part.

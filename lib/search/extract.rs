@@ -12,7 +12,7 @@ use crate::repr::Rules;
 
 /// A derivation, and the path through the lattice that it reads.
 #[derive(Default)]
-pub(crate) struct Reading {
+pub(crate) struct Derivation {
     pub(crate) tree: RuleTree,
     /// The arcs that have tokens, in order.
     pub(crate) path: Vec<ArcId>,
@@ -20,7 +20,7 @@ pub(crate) struct Reading {
     pub(crate) cost: Cost,
 }
 
-impl Reading {
+impl Derivation {
     pub(crate) fn words<'a>(&self, lattice: &'a Lattice, rules: &'a Rules) -> Vec<&'a str> {
         self.path
             .iter()
@@ -32,19 +32,19 @@ impl Reading {
 struct Extractor<'e> {
     search: &'e Search<'e>,
     lattice: &'e Lattice,
-    reading: Reading,
+    derivation: Derivation,
     /// Derivations of nonterminals that are still to be read, the next one last.
     pending: Vec<Choice>,
     leaves: Vec<Choice>,
 }
 
 /// Reads one of the goal's derivations.
-pub(super) fn extract(search: &Search, lattice: &Lattice, goal: Choice) -> Reading {
+pub(super) fn extract(search: &Search, lattice: &Lattice, goal: Choice) -> Derivation {
     let expected = 2 * lattice.state_count();
     let mut extractor = Extractor {
         search,
         lattice,
-        reading: Reading {
+        derivation: Derivation {
             tree: RuleTree(Vec::with_capacity(2 * expected)),
             path: Vec::with_capacity(expected),
             cost: Cost::ZERO,
@@ -70,11 +70,11 @@ impl Extractor<'_> {
             Via::Leaf(index) => {
                 let leaf = self.search.leaves.all[index as usize];
                 leaf.rule.into_iter().for_each(|rule| self.add(rule));
-                self.reading.path.push(leaf.arc);
-                self.reading.cost += self.lattice.arcs()[leaf.arc.index()].cost;
+                self.derivation.path.push(leaf.arc);
+                self.derivation.cost += self.lattice.arcs()[leaf.arc.index()].cost;
             }
-            Via::Skip(arc) => self.reading.cost += self.lattice.arcs()[arc.index()].cost,
-            Via::Accept(index) => self.reading.cost += self.lattice.finals()[index as usize].1,
+            Via::Skip(arc) => self.derivation.cost += self.lattice.arcs()[arc.index()].cost,
+            Via::Accept(index) => self.derivation.cost += self.lattice.finals()[index as usize].1,
             Via::Stay => {}
         }
         self.pending.extend(edge.children());
@@ -104,19 +104,19 @@ impl Extractor<'_> {
     }
 
     fn add(&mut self, rule: RuleId) {
-        self.reading.tree.0.push(rule);
-        self.reading.cost += self.search.representation.rules.get(rule).cost();
+        self.derivation.tree.0.push(rule);
+        self.derivation.cost += self.search.representation.rules.get(rule).cost();
     }
 
     /// Puts the arcs, which came rule by rule, in the order of the path.
-    fn finish(self) -> Reading {
-        let mut reading = self.reading;
+    fn finish(self) -> Derivation {
+        let mut derivation = self.derivation;
         if self.search.leaves.acyclic {
-            reading.path.sort_unstable();
-            return reading;
+            derivation.path.sort_unstable();
+            return derivation;
         }
         let mut places = Vec::new();
-        reading
+        derivation
             .tree
             .walk(&self.search.representation.rules, |visit| {
                 if let Visit::Terminal {
@@ -126,12 +126,12 @@ impl Extractor<'_> {
                     places.push((node, component, places.len()));
                 }
             });
-        let arcs = places.into_iter().sorted_unstable().zip(reading.path);
-        reading.path = arcs
+        let arcs = places.into_iter().sorted_unstable().zip(derivation.path);
+        derivation.path = arcs
             .map(|((.., position), arc)| (position, arc))
             .sorted_unstable()
             .map(|(_, arc)| arc)
             .collect();
-        reading
+        derivation
     }
 }

@@ -8,9 +8,9 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::leaves::Span;
 use crate::automaton::ArcId;
 use crate::cost::Cost;
+use crate::front::Span;
 use crate::id::id;
 use crate::repr::{CategoryId, StepId};
 

@@ -8,9 +8,9 @@ use smallvec::SmallVec;
 
 use super::agenda::Search;
 use super::forest::{Choice, Edge, EdgeId, ItemId, Kind, Lead, Task, Via};
-use super::leaves::Span;
 use super::window::Window;
 use crate::cost::Cost;
+use crate::front::Span;
 use crate::repr::{CategoryId, RowId, StepId};
 
 impl Search<'_> {

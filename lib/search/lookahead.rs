@@ -7,10 +7,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::chart::{Chart, Home};
-use super::leaves::Span;
-use super::limits::Meter;
 use crate::cost::Cost;
+use crate::front::{Chart, RowExtent, Span};
+use crate::limits::Meter;
 use crate::repr::{Approximation, CategoryId, Representation, RowId, StepId};
 
 /// Profiles are padded to a multiple of this, so that the compiler can sum them as vectors.
@@ -40,7 +39,7 @@ struct Menu {
     steps: Vec<StepId>,
     costs: Vec<Rough>,
     /// Step by step, the halves of each component's body.
-    bodies: Vec<[Home; 2]>,
+    bodies: Vec<[RowExtent; 2]>,
 }
 
 /// Keeps its memory from one sentence to the next.
@@ -176,7 +175,11 @@ impl Menu {
 
 /// A body as a pair. A plain row is paired with the empty one.
 #[inline]
-pub(super) fn halves(body: RowId, representation: &Representation, chart: &Chart) -> [Home; 2] {
+pub(super) fn halves(
+    body: RowId,
+    representation: &Representation,
+    chart: &Chart,
+) -> [RowExtent; 2] {
     let halves = representation
         .approximation
         .pair(body)

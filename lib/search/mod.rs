@@ -1,25 +1,20 @@
 //! The exact search: the k best derivations of a sentence or a lattice, lazily.
 //!
 //! The published parser lists Dyck words and tests each for membership in the multiple Dyck
-//! language. Here that test is part of the enumeration. A [`chart`] over the context-free
+//! language. Here that test is part of the enumeration. The [`Chart`](crate::front::Chart) over the context-free
 //! approximation bounds what each component can cost, and an [`agenda`] builds only those items of
 //! the grammar itself that the bounds cannot rule out.
 
 mod agenda;
-mod chart;
 mod cuts;
 mod extract;
 mod forest;
-mod leaves;
-mod limits;
 mod listing;
 mod lookahead;
 mod parser;
 mod searcher;
 mod window;
 
-pub(crate) use extract::Reading;
-pub use limits::Limit;
-pub(crate) use limits::{DEFAULT_BUDGET, LARGEST_CHART, LONGEST_SENTENCE, Meter};
+pub(crate) use extract::Derivation;
 pub use parser::{Parse, Parser, Parses};
-pub(crate) use searcher::{Effort, Found, SearchFlags, Searcher};
+pub(crate) use searcher::{Effort, Found, SearchOptions, Searcher};

@@ -4,11 +4,11 @@ use std::iter::FusedIterator;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::limits::Limit;
-use super::searcher::{Derivations, SearchFlags, Searcher};
+use super::searcher::{Derivations, SearchOptions, Searcher};
 use crate::automaton::{Acceptor, Lattice, Token};
 use crate::derivation::{Layout, Naming};
 use crate::grammar::WeightKind;
+use crate::limits::Limit;
 use crate::repr::{Representation, Rules};
 
 /// Finds the best parses of sentences, exactly.
@@ -22,7 +22,7 @@ impl<'r> Parser<'r> {
     /// A parser with the default limits of `cs-parse`.
     pub fn new(representation: &'r Representation) -> Self {
         Self {
-            searcher: Searcher::new(representation, SearchFlags::default()),
+            searcher: Searcher::new(representation, SearchOptions::default()),
         }
     }
 
@@ -55,20 +55,20 @@ impl Iterator for Parses<'_, '_> {
     fn next(&mut self) -> Option<Self::Item> {
         let (found, rules) = (self.derivations.next()?, self.rules);
         Some(found.map(|found| {
-            let reading = found.reading;
-            let words = reading.words(self.derivations.lattice(), rules);
+            let derivation = found.derivation;
+            let words = derivation.words(self.derivations.lattice(), rules);
             let mut tree = String::new();
-            Layout::of(&reading.tree, rules).write_discbracket(
+            Layout::of(&derivation.tree, rules).write_discbracket(
                 &words,
                 Naming::labels(rules),
                 &mut tree,
             );
             Parse {
-                cost: reading.cost.0,
+                cost: derivation.cost.0,
                 weights: rules.weights(),
                 is_exact: found.lower_bound.is_none(),
                 tree,
-                rules: reading
+                rules: derivation
                     .tree
                     .0
                     .iter()

@@ -7,17 +7,15 @@
 use std::borrow::Borrow;
 use std::time::{Duration, Instant};
 
-use clap::Args;
 use fearless_simd::Level;
 use serde::Serialize;
 
 use super::agenda::Search;
-use super::chart::{Inflation, Problem};
-use super::extract::{Reading, extract};
-use super::leaves::Leaves;
-use super::limits::{DEFAULT_BUDGET, Limit, Meter};
+use super::extract::{Derivation, extract};
 use crate::automaton::Lattice;
 use crate::cost::Cost;
+use crate::front::{Inflation, Leaves, Problem};
+use crate::limits::{DEFAULT_BUDGET, Limit, Meter};
 use crate::repr::Representation;
 
 /// The attempts after the exact one. The approximation errs only on discontinuous rules, so the
@@ -36,33 +34,18 @@ const INFLATIONS: [Inflation; 2] = [
 /// The budget of the exact attempt under `--fast`.
 const FAST_BUDGET: u64 = 20_000;
 
-#[derive(Args, Clone, Copy, Debug)]
-pub(crate) struct SearchFlags {
-    /// Give the exact search N units of work per sentence, the same on every machine
-    ///
-    /// A unit keeps at most 48 bytes. If they run out before the first derivation, a greedy search
-    /// finds one, which is marked approximate and comes with a lower bound on the best cost. If
-    /// they run out later, the sentence's last record is marked unfinished.
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_BUDGET)]
-    budget: u64,
-
-    /// Turn to the greedy search as soon as a sentence proves hard
-    #[arg(long)]
-    fast: bool,
-
-    /// Stop searching a sentence after SECONDS, and turn to the greedy search halfway
-    ///
-    /// With this flag, the output depends on the machine and its load.
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    time_limit: Option<Duration>,
-
-    /// Use only the instructions that every processor of this architecture has; the output is the
-    /// same
-    #[arg(long)]
-    portable: bool,
+/// The limits of the search on each input, and the instructions that it may use.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SearchOptions {
+    /// In the units of a [`Meter`].
+    pub(crate) budget: u64,
+    /// Whether the exact attempt gets no more than [`FAST_BUDGET`].
+    pub(crate) fast: bool,
+    pub(crate) time_limit: Option<Duration>,
+    pub(crate) portable: bool,
 }
 
-impl Default for SearchFlags {
+impl Default for SearchOptions {
     fn default() -> Self {
         Self {
             budget: DEFAULT_BUDGET,
@@ -73,7 +56,7 @@ impl Default for SearchFlags {
     }
 }
 
-impl SearchFlags {
+impl SearchOptions {
     pub(crate) fn with_budget(budget: u64) -> Self {
         Self {
             budget,
@@ -90,16 +73,6 @@ impl SearchFlags {
         self.time_limit
             .and_then(|limit| Instant::now().checked_add(limit))
     }
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text
-        .parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration
-        .filter(|duration| !duration.is_zero())
-        .ok_or("expected a number above 0, such as 2.5")
 }
 
 /// What one input has taken so far.
@@ -119,7 +92,7 @@ pub(crate) struct Effort {
 
 /// A derivation, and what is known of its rank.
 pub(crate) struct Found {
-    pub(crate) reading: Reading,
+    pub(crate) derivation: Derivation,
     /// `None` if it is proven to belong at its rank. Otherwise a lower bound on the best cost.
     pub(crate) lower_bound: Option<Cost>,
 }
@@ -127,20 +100,20 @@ pub(crate) struct Found {
 /// One thread's search. Keeps its memory from one input to the next.
 pub(crate) struct Searcher<'r> {
     search: Search<'r>,
-    flags: SearchFlags,
+    options: SearchOptions,
     level: Level,
 }
 
 impl<'r> Searcher<'r> {
-    pub(crate) fn new(representation: &'r Representation, flags: SearchFlags) -> Self {
-        let level = if flags.portable {
+    pub(crate) fn new(representation: &'r Representation, options: SearchOptions) -> Self {
+        let level = if options.portable {
             Level::baseline()
         } else {
             Level::new()
         };
         Self {
             search: Search::new(representation),
-            flags,
+            options,
             level,
         }
     }
@@ -152,7 +125,7 @@ impl<'r> Searcher<'r> {
     /// The derivations of a lattice, best first. No work is done until one is asked for.
     pub(crate) fn derivations<L: Borrow<Lattice>>(&mut self, lattice: L) -> Derivations<'_, 'r, L> {
         Derivations {
-            deadline: self.flags.deadline(),
+            deadline: self.options.deadline(),
             searcher: self,
             lattice,
             state: State::Fresh,
@@ -189,22 +162,22 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
     }
 
     fn first(&mut self) -> Result<Option<Found>, Limit> {
-        let (flags, search) = (self.searcher.flags, &mut self.searcher.search);
+        let (options, search) = (self.searcher.options, &mut self.searcher.search);
         let lattice = self.lattice.borrow();
         if lattice.obstacle().is_some() {
             return Ok(None);
         }
-        let ample = flags.budget.max(DEFAULT_BUDGET);
+        let ample = options.budget.max(DEFAULT_BUDGET);
         search.meter = Meter::new(ample, self.deadline);
         search.leaves = Leaves::new(lattice, &search.representation.steps, &mut search.meter)?;
         self.begin(Inflation::NONE, ample)?;
-        let budget = if flags.fast {
-            flags.budget.min(FAST_BUDGET)
+        let budget = if options.fast {
+            options.budget.min(FAST_BUDGET)
         } else {
-            flags.budget
+            options.budget
         };
         let mut outcome = self.attempt(budget, self.halfway());
-        let mut later_budget = flags.budget;
+        let mut later_budget = options.budget;
         for (inflation, is_last) in INFLATIONS.into_iter().zip([false, true]) {
             if outcome.is_ok() {
                 break;
@@ -262,10 +235,10 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
         let search = &mut self.searcher.search;
         let (started, spent) = (Instant::now(), search.meter.spent());
         let outcome = search.advance().map(|goal| {
-            let reading = extract(search, self.lattice.borrow(), goal?);
-            let lower_bound = self.lower_bound.map(|bound| bound.min(reading.cost));
+            let derivation = extract(search, self.lattice.borrow(), goal?);
+            let lower_bound = self.lower_bound.map(|bound| bound.min(derivation.cost));
             Some(Found {
-                reading,
+                derivation,
                 lower_bound,
             })
         });

@@ -8,9 +8,9 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::lines::{Fingerprint, Header, Lines, check_tags, checked, is_end, parse, write_line};
-use crate::automaton::Subject;
 use crate::cli::EncodingFlag;
 use crate::cost::Cost;
+use crate::dyck::fragment::Subject;
 use crate::dyck::{Alphabet, Candidate, Ending};
 use crate::io::{Fault, Input, Line, Wanted};
 use crate::repr::{Bracket, Meaning, Representation};

@@ -8,11 +8,11 @@ use anyhow::{Result, bail};
 use clap::{Args, ValueHint};
 
 use super::stage::{Measures, StreamFlags};
-use crate::cli::{Misuse, OutputFlag, StatsFlag, answer_each, inputs};
+use crate::cli::{Misuse, OutputFlag, StatsFlag, answer_each};
 use crate::dyck::{
     Alphabet, Candidate, Ending, Membership, MembershipFlag, Nearest, Tester, Verdict,
 };
-use crate::io::{Input, Line, Wanted, escape};
+use crate::io::{Input, Line, Wanted, escape, inputs};
 use crate::repr::Representation;
 use crate::stream::{CandidateWriter, Closing, Record};
 

@@ -8,13 +8,16 @@ use anyhow::{Result, bail};
 use clap::{Args, ValueEnum, ValueHint};
 use serde::Serialize;
 
+use super::flags::{RecordFlags, SearchFlags, SentenceFlags};
 use super::stage::Measures;
-use crate::automaton::{Fragments, Lattice, Sentence, SentenceFlags, Subject};
+use crate::automaton::{Lattice, Sentence};
 use crate::cli::{Misuse, OutputFlag, Pool, StatsFlag, ThreadsFlag};
-use crate::derivation::{Derived, RecordFlags, Records, Status};
+use crate::derivation::{Derived, RecordOptions, Records, Status};
+use crate::dyck::fragment::{Fragments, Subject};
 use crate::dyck::{Ending, PublishedFlags, PublishedParser, Repairer, Report};
+use crate::limits::Limit;
 use crate::repr::Representation;
-use crate::search::{Effort, Found, Limit, SearchFlags, Searcher};
+use crate::search::{Effort, Found, Searcher};
 
 /// The greedy search finds derivations out of order, so up to this many are sorted at a time.
 const APPROXIMATE_BATCH: usize = 1000;
@@ -93,14 +96,14 @@ impl Job {
         let fragments = (is_published || self.fallback).then(|| Fragments::new(&representation));
         let published = fragments.as_ref().filter(|_| is_published);
         let published = published
-            .map(|fragments| PublishedParser::new(fragments, self.published, self.search))
+            .map(|fragments| PublishedParser::new(fragments, self.published, self.search.options()))
             .transpose()?;
         let (mut output, mut stats) = (self.output.text()?, self.stats.open()?);
         let mut progress = self.sentences.progress();
         let pool = Pool {
             threads: self.threads.count(),
             new_state: || Worker {
-                searcher: Searcher::new(&representation, self.search),
+                searcher: Searcher::new(&representation, self.search.options()),
                 published: published.as_ref().map(PublishedParser::fork),
                 repairer: fragments
                     .as_ref()
@@ -108,7 +111,7 @@ impl Job {
                     .map(Repairer::new),
             },
             answer: |worker: &mut Worker, sentence, output: &mut dyn Write| {
-                worker.answer(sentence, self.records, output)
+                worker.answer(sentence, self.records.options(), output)
             },
             conclude: |summary: Summary| {
                 summary
@@ -130,12 +133,12 @@ impl<'r> Worker<'r> {
     fn answer(
         &mut self,
         sentence: Sentence,
-        flags: RecordFlags,
+        options: RecordOptions,
         output: &mut dyn Write,
     ) -> Result<Summary> {
         let (representation, started) = (self.searcher.representation(), Instant::now());
         let lattice = Lattice::new(sentence.acceptor, &representation.rules);
-        let records = Records::new(flags, &representation.rules, &sentence.id, output);
+        let records = Records::new(options, &representation.rules, &sentence.id, output);
         let mut measures = Measures {
             id: sentence.id.clone(),
             tokens: lattice.state_count() - 1,
@@ -176,9 +179,9 @@ impl<'r> Worker<'r> {
             (batch, limit) = next_batch(&mut derivations, records.wanted());
             for found in &batch {
                 records.derivation(&Derived {
-                    tree: &found.reading.tree,
-                    words: &found.reading.words(lattice, &representation.rules),
-                    cost: found.reading.cost,
+                    tree: &found.derivation.tree,
+                    words: &found.derivation.words(lattice, &representation.rules),
+                    cost: found.derivation.cost,
                     status: found
                         .lower_bound
                         .map_or(Status::Exact, |_| Status::Approximate),
@@ -214,6 +217,6 @@ fn next_batch(
             Err(reached) => limit = Some(reached),
         }
     }
-    batch.sort_by_key(|found| found.reading.cost);
+    batch.sort_by_key(|found| found.derivation.cost);
     (batch, limit)
 }

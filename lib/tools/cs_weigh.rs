@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, ValueHint};
 
-use crate::automaton::{Lattice, Sentence, SentenceFlags};
+use super::flags::SentenceFlags;
+use crate::automaton::{Lattice, Sentence};
 use crate::cli::{Misuse, OutputFlag, Pool, ThreadsFlag};
 use crate::repr::Representation;
 use crate::weigh::{WeighFlags, Weigher};

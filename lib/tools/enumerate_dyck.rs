@@ -7,12 +7,12 @@ use std::time::Instant;
 use anyhow::Result;
 use clap::{Args, ValueHint};
 
+use super::flags::SearchFlags;
 use super::stage::{Measures, StreamFlags, Takes};
-use crate::automaton::Fragments;
 use crate::cli::{OutputFlag, Progress, StatsFlag};
+use crate::dyck::fragment::Fragments;
 use crate::dyck::{Alphabet, Candidate, Consumer, Ending, EnumerationFlags, Enumerator};
 use crate::repr::Representation;
-use crate::search::SearchFlags;
 use crate::stream::{CandidateWriter, Closing, Legend};
 
 /// How many of a sentence's candidates are passed on one by one. The others go a buffer at a time.
@@ -46,7 +46,7 @@ impl Job {
     pub fn run(self) -> Result<()> {
         let representation = Representation::open(&self.representation)?;
         let fragments = Fragments::new(&representation);
-        let mut enumerator = Enumerator::new(&fragments, self.enumeration, self.search)?;
+        let mut enumerator = Enumerator::new(&fragments, self.enumeration, self.search.options())?;
         let (mut output, mut stats) = (self.output.text()?, self.stats.open()?);
         let alphabet = Alphabet::of(&representation);
         let mut writer = CandidateWriter::begin(&representation, &alphabet, &mut output)?;

@@ -6,9 +6,11 @@ use std::time::Instant;
 use anyhow::Result;
 use clap::{Args, ValueHint};
 
+use super::flags::SentenceFlags;
 use super::stage::Measures;
-use crate::automaton::{FilterFlag, Fragments, Lattice, SentenceFlags};
+use crate::automaton::Lattice;
 use crate::cli::{OutputFlag, StatsFlag};
+use crate::dyck::fragment::{FilterFlag, Fragments};
 use crate::repr::Representation;
 use crate::stream::{AutomatonWriter, FormatFlag, Legend};
 

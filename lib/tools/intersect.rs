@@ -7,8 +7,8 @@ use anyhow::Result;
 use clap::{Args, ValueHint};
 
 use super::stage::{Measures, StreamFlags, Takes};
-use crate::automaton::{Fragments, GeneratorFlags};
 use crate::cli::{OutputFlag, StatsFlag};
+use crate::dyck::fragment::{Fragments, GeneratorFlags};
 use crate::repr::Representation;
 use crate::stream::{AutomatonWriter, FormatFlag, Legend};
 

@@ -7,9 +7,10 @@ use anyhow::{Result, bail};
 use clap::{Args, ValueHint};
 use serde::Serialize;
 
-use crate::automaton::{Automaton, AutomatonKind, Subject};
-use crate::cli::{EncodingFlag, inputs};
+use crate::cli::EncodingFlag;
 use crate::dyck::Alphabet;
+use crate::dyck::fragment::{Automaton, AutomatonKind, Subject};
+use crate::io::inputs;
 use crate::repr::Representation;
 use crate::stream::{AutomatonReader, CandidateReader, Legend, Record};
 

@@ -7,11 +7,13 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use clap::{Args, ValueHint};
 
+use super::flags::RecordFlags;
 use super::stage::{Measures, StreamFlags};
-use crate::automaton::{Fragments, Subject};
-use crate::cli::{OutputFlag, Progress, StatsFlag, inputs};
-use crate::derivation::{RecordFlags, Records};
+use crate::cli::{OutputFlag, Progress, StatsFlag};
+use crate::derivation::Records;
+use crate::dyck::fragment::{Fragments, Subject};
 use crate::dyck::{Alphabet, Ending, Repairer, Report};
+use crate::io::inputs;
 use crate::repr::Representation;
 use crate::stream::{CandidateReader, CandidateWriter, Closing, ParseReader, ParseRecord, Record};
 
@@ -62,7 +64,12 @@ impl Job {
                 CandidateReader::open(input?, self.stream.encoding, &representation, &alphabet)?;
             while let Some(first) = reader.read()? {
                 let id = first.id().to_owned();
-                let records = Records::new(self.records, &representation.rules, &id, &mut output);
+                let records = Records::new(
+                    self.records.options(),
+                    &representation.rules,
+                    &id,
+                    &mut output,
+                );
                 let measures = self.answer(
                     first,
                     &mut reader,

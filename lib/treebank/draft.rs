@@ -11,12 +11,12 @@ use super::tree::{Node, NodeId, Tree};
 
 /// Nodes that know their parents. The first one is the root.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Draft {
+pub(crate) struct TreeBuilder {
     /// `None` where a node was removed.
     nodes: Vec<Option<Node>>,
 }
 
-/// Why the nodes of a [`Draft`] are not a tree over a sentence.
+/// Why the nodes of a [`TreeBuilder`] are not a tree over a sentence.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Defect {
     NoNodes,
@@ -28,7 +28,7 @@ pub(crate) enum Defect {
     RepeatedPosition(usize),
 }
 
-impl Draft {
+impl TreeBuilder {
     /// Adds a child to `parent`. Only the first node, the root, has none.
     pub(crate) fn add(&mut self, parent: Option<NodeId>, node: Node) -> NodeId {
         self.nodes.push(Some(Node { parent, ..node }));
@@ -207,7 +207,7 @@ fn terminals(nodes: &[Node]) -> Result<Vec<NodeId>, Defect> {
     Ok(placed.into_iter().map(|(_, id)| id).collect())
 }
 
-impl Index<NodeId> for Draft {
+impl Index<NodeId> for TreeBuilder {
     type Output = Node;
 
     fn index(&self, id: NodeId) -> &Node {
@@ -217,7 +217,7 @@ impl Index<NodeId> for Draft {
     }
 }
 
-impl IndexMut<NodeId> for Draft {
+impl IndexMut<NodeId> for TreeBuilder {
     fn index_mut(&mut self, id: NodeId) -> &mut Node {
         self.nodes[id.index()]
             .as_mut()

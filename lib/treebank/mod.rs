@@ -22,7 +22,7 @@ mod eval;
 
 mod draw;
 
-pub(crate) use draft::Draft;
+pub(crate) use draft::TreeBuilder;
 pub(crate) use draw::{Picture, SvgPage};
 pub(crate) use eval::{Parameters, evaluate};
 pub(crate) use format::{OutputFormat, escape_discbracket, write_discbracket, write_export};

@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 use crate::id::id;
 
 id!(
-    /// A node of a [`Tree`] or of a [`Draft`](super::Draft).
+    /// A node of a [`Tree`] or of a [`TreeBuilder`](super::TreeBuilder).
     NodeId
 );
 

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use super::semiring::Semiring;
 use super::system::System;
 use crate::cost::Cost;
-use crate::search::{Limit, Meter};
+use crate::limits::{Limit, Meter};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Count {

@@ -15,8 +15,8 @@ use super::semiring::Semiring;
 use super::support::Support;
 use super::system::{System, Term, Unknown};
 use crate::cost::Cost;
+use crate::limits::{Limit, Meter};
 use crate::repr::{CategoryId, Representation};
-use crate::search::{Limit, Meter};
 
 enum State<S> {
     /// Its component is not complete. Unknowns are numbered by their place on the stack.

@@ -5,8 +5,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use crate::limits::Meter;
 use crate::repr::CategoryId;
-use crate::search::Meter;
 
 /// A state of the input.
 pub(super) type Position = u16;

@@ -12,7 +12,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::system::Unknown;
-use crate::search::{Limit, Meter};
+use crate::limits::{Limit, Meter};
 
 /// A smaller pivot is taken for a zero that rounding has moved.
 const LEAST_PIVOT: f64 = 1e-13;

@@ -3,7 +3,7 @@
 
 use super::semiring::{Probability, Semiring};
 use crate::cost::Cost;
-use crate::search::Limit;
+use crate::limits::Limit;
 
 #[derive(Clone, Copy)]
 pub(super) enum Bimonoid {

@@ -12,7 +12,7 @@ use super::linear::Matrix;
 use super::semiring::{Least, Probability, Semiring, Tropical};
 use super::system::{System, Term, Unknown};
 use crate::cost::Cost;
-use crate::search::{Limit, Meter};
+use crate::limits::{Limit, Meter};
 
 /// A solution satisfies each equation to within this fraction of its value.
 const TOLERANCE: f64 = 1e-12;

@@ -14,8 +14,8 @@ use super::semiring::Semiring;
 use crate::automaton::{Label, Lattice};
 use crate::cost::Cost;
 use crate::grammar::TerminalId;
+use crate::limits::{LONGEST_SENTENCE, Limit, Meter};
 use crate::repr::{CategoryId, Representation};
-use crate::search::{LONGEST_SENTENCE, Limit, Meter};
 
 /// Where a preterminal's token stands. The order of the fields is that of the look-ups.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -14,7 +14,7 @@ use crate::automaton::Lattice;
 use crate::cost::Cost;
 use crate::derivation::{Decimal, JsonLine, WeightOf};
 use crate::grammar::WeightKind;
-use crate::search::Limit;
+use crate::limits::Limit;
 
 /// A surprisal below this many bits is what rounding leaves of zero.
 const LEAST_SURPRISAL: f64 = 1e-10;

@@ -4,7 +4,7 @@
 use super::newton;
 use super::system::System;
 use crate::cost::Cost;
-use crate::search::{Limit, Meter};
+use crate::limits::{Limit, Meter};
 
 /// Sum and product are associative and commutative, the product distributes over the sum, and zero
 /// absorbs even what is infinite. No sum or product of other elements is zero, so zero means that

@@ -5,8 +5,8 @@
 //! start and again by end, so that one AND gives the places where a span can be cut.
 
 use super::item::{Position, Span};
+use crate::limits::{LARGEST_CHART, Limit, Meter};
 use crate::repr::{Approximation, RowId};
-use crate::search::{LARGEST_CHART, Limit, Meter};
 
 type Word = u64;
 const WORD_BITS: usize = Word::BITS as usize;

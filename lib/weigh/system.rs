@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use super::semiring::Semiring;
 use crate::id::id;
+use crate::limits::{Limit, Meter};
 use crate::repr::Lists;
-use crate::search::{Limit, Meter};
 
 id!(
     /// An unknown of a system.

@@ -13,8 +13,9 @@ use super::record::{Fields, Prefixes, Status};
 use super::semiring::{Arctic, Probability, Semiring, Tropical};
 use crate::automaton::Lattice;
 use crate::derivation::JsonLine;
+use crate::limits::{DEFAULT_BUDGET, Limit, Meter};
 use crate::repr::Representation;
-use crate::search::{DEFAULT_BUDGET, Limit, Meter, SearchFlags, Searcher};
+use crate::search::{SearchOptions, Searcher};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum Algebra {
@@ -75,7 +76,7 @@ pub(crate) struct Weigher<'r> {
 
 impl<'r> Weigher<'r> {
     pub(crate) fn new(representation: &'r Representation, flags: WeighFlags) -> Self {
-        let searcher = Searcher::new(representation, SearchFlags::with_budget(flags.budget));
+        let searcher = Searcher::new(representation, SearchOptions::with_budget(flags.budget));
         Self {
             representation,
             flags,
@@ -147,7 +148,7 @@ impl<'r> Weigher<'r> {
         let costs = self
             .searcher
             .derivations(lattice)
-            .map(|found| Ok(found?.reading.cost));
+            .map(|found| Ok(found?.derivation.cost));
         ListedSum::new(bimonoid, costs, self.flags.derivations)
     }
 }

@@ -13,9 +13,9 @@ use rustc_hash::FxHashMap;
 
 use super::best::Inside;
 use super::reduct::{Item, Production, Reduct, Symbol, SymbolId};
-use crate::automaton::NodeId;
 use crate::cost::Cost;
-use crate::search::{Limit, Meter};
+use crate::dyck::fragment::NodeId;
+use crate::limits::{Limit, Meter};
 
 /// The units of work for an item that is kept in all three tables.
 const UNITS_PER_ITEM: usize = 3;

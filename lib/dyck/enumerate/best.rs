@@ -12,12 +12,12 @@ use rustc_hash::FxHashMap;
 use super::reduct::{Item, Production, Reduct, Symbol, SymbolId};
 use super::split::Role;
 use super::{Stop, Words};
-use crate::automaton::NodeId;
 use crate::cost::Cost;
 use crate::dyck::candidate::Candidate;
+use crate::dyck::fragment::NodeId;
 use crate::id::id;
+use crate::limits::{Limit, Meter};
 use crate::repr::FragmentId;
-use crate::search::{Limit, Meter};
 
 /// The best cost of each item.
 pub(super) trait Inside {

@@ -9,9 +9,9 @@ use std::collections::BinaryHeap;
 
 use super::best::Inside;
 use super::reduct::{Item, Production, Reduct, Symbol, SymbolId, step_up};
-use crate::automaton::NodeId;
 use crate::cost::Cost;
-use crate::search::{LARGEST_CHART, Limit, Meter};
+use crate::dyck::fragment::NodeId;
+use crate::limits::{LARGEST_CHART, Limit, Meter};
 
 pub(super) struct Chart<'c> {
     reduct: &'c Reduct<'c>,

@@ -23,10 +23,11 @@ use self::flags::Algorithm;
 pub(crate) use self::flags::EnumerationFlags;
 use self::reduct::Reduct;
 use super::candidate::{Candidate, Ending};
-use crate::automaton::{Automaton, Fragments, HarmfulLoops, NodeId};
 use crate::cli::Misuse;
 use crate::cost::Cost;
-use crate::search::{Limit, Meter, SearchFlags, Searcher};
+use crate::dyck::fragment::{Automaton, Fragments, HarmfulLoops, NodeId};
+use crate::limits::{Limit, Meter};
+use crate::search::{SearchOptions, Searcher};
 
 /// The brackets of a word beyond this many count as work, so that ever longer words come to an end.
 const FREE_BRACKETS: usize = 1000;
@@ -89,7 +90,7 @@ pub(crate) struct Listing {
 pub(crate) struct Enumerator<'r> {
     fragments: &'r Fragments<'r>,
     flags: EnumerationFlags,
-    search: SearchFlags,
+    search: SearchOptions,
     threshold: Cost,
     searcher: Option<Searcher<'r>>,
     chart: Vec<Cost>,
@@ -99,7 +100,7 @@ impl<'r> Enumerator<'r> {
     pub(crate) fn new(
         fragments: &'r Fragments<'r>,
         flags: EnumerationFlags,
-        search: SearchFlags,
+        search: SearchOptions,
     ) -> Result<Self, Misuse> {
         let threshold = flags.threshold(fragments.rules.weights())?;
         Ok(Self {
@@ -111,7 +112,7 @@ impl<'r> Enumerator<'r> {
     pub(super) fn without_threshold(
         fragments: &'r Fragments<'r>,
         flags: EnumerationFlags,
-        search: SearchFlags,
+        search: SearchOptions,
     ) -> Self {
         Self {
             fragments,

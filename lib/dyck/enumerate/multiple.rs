@@ -10,23 +10,23 @@ use indexmap::IndexSet;
 
 use super::split::{Role, Split};
 use super::{Driver, Stop, Words};
-use crate::automaton::{
-    Acceptor, Automaton, FilterKind, Fragments, Lattice, StateId, Token, TokenArc,
-};
+use crate::automaton::{Acceptor, Lattice, StateId, Token, TokenArc};
 use crate::cost::Cost;
 use crate::derivation::RuleTree;
 use crate::dyck::candidate::{Candidate, Ending, to_brackets};
+use crate::dyck::fragment::{Automaton, FilterKind, Fragments};
 use crate::grammar::{
     Grammar, Nonterminal, NonterminalId, Origin, Rule, RuleId, Symbol, TerminalId, Weight,
     WeightKind,
 };
+use crate::limits::{Limit, Meter};
 use crate::repr::{FragmentId, Representation, StoredRule};
-use crate::search::{Found, Limit, Meter, Reading, SearchFlags, Searcher};
+use crate::search::{Derivation, Found, SearchOptions, Searcher};
 
 pub(super) fn list(
     driver: &mut Driver,
     searcher: &mut Searcher,
-    flags: SearchFlags,
+    flags: SearchOptions,
 ) -> Result<Ending> {
     let Driver {
         product, fragments, ..
@@ -44,10 +44,10 @@ pub(super) fn list(
         .into_iter()
         .any(|filter| remade(filter).has_same_arcs(product))
     {
-        let spell = |reading: &Reading| Candidate {
-            brackets: to_brackets(&reading.tree, fragments.representation),
+        let spell = |derivation: &Derivation| Candidate {
+            brackets: to_brackets(&derivation.tree, fragments.representation),
             tokens: product.subject.tokens.clone(),
-            cost: reading.cost,
+            cost: derivation.cost,
             lower_bound: None,
         };
         return driver.drive(&mut Searched {
@@ -62,7 +62,7 @@ pub(super) fn list(
     }
 }
 
-fn list_intersected(driver: &mut Driver, split: &Split, flags: SearchFlags) -> Result<Ending> {
+fn list_intersected(driver: &mut Driver, split: &Split, flags: SearchOptions) -> Result<Ending> {
     let Driver {
         product, fragments, ..
     } = *driver;
@@ -73,16 +73,16 @@ fn list_intersected(driver: &mut Driver, split: &Split, flags: SearchFlags) -> R
     }
     let representation = Representation::new(&grammar_over_fragments(&originals, split, fragments));
     let lattice = Lattice::new(acceptor_of_arcs(product, split), &representation.rules);
-    let spell = |reading: &Reading| {
+    let spell = |derivation: &Derivation| {
         let tree = RuleTree(
-            reading
+            derivation
                 .tree
                 .0
                 .iter()
                 .map(|rule| originals[rule.index()])
                 .collect(),
         );
-        let arcs = reading
+        let arcs = derivation
             .words(&lattice, &representation.rules)
             .into_iter()
             .filter_map(|word| word.parse::<usize>().ok());
@@ -91,7 +91,7 @@ fn list_intersected(driver: &mut Driver, split: &Split, flags: SearchFlags) -> R
             tokens: arcs
                 .flat_map(|arc| split.arcs[arc].tokens.iter().cloned())
                 .collect(),
-            cost: reading.cost,
+            cost: derivation.cost,
             lower_bound: None,
         }
     };
@@ -224,18 +224,18 @@ struct Searched<Derivations, Spell> {
 impl<Derivations, Spell> Words for Searched<Derivations, Spell>
 where
     Derivations: Iterator<Item = Result<Found, Limit>>,
-    Spell: Fn(&Reading) -> Candidate,
+    Spell: Fn(&Derivation) -> Candidate,
 {
     fn advance(&mut self, meter: &mut Meter) -> Result<Option<Cost>, Stop> {
         meter.check()?;
         self.current = self.derivations.next().transpose()?;
-        Ok(self.current.as_ref().map(|found| found.reading.cost))
+        Ok(self.current.as_ref().map(|found| found.derivation.cost))
     }
 
     fn spell(&self) -> Candidate {
         self.current
             .as_ref()
-            .map(|found| (self.spell)(&found.reading))
+            .map(|found| (self.spell)(&found.derivation))
             .unwrap_or_default()
     }
 

@@ -11,11 +11,11 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 
 use super::split::{Role, Split};
-use crate::automaton::{Automaton, Component, Fragments, NodeId, NodeSets};
 use crate::cost::Cost;
+use crate::dyck::fragment::{Automaton, Component, Fragments, NodeId, NodeSets};
 use crate::id::id;
+use crate::limits::{Limit, Meter};
 use crate::repr::{FragmentId, GeneratorState, Lists};
-use crate::search::{Limit, Meter};
 
 id!(
     /// The nonterminals come first, then the terminals, and then the pairs.

@@ -11,14 +11,14 @@ use std::collections::{BTreeSet, BinaryHeap};
 use rustc_hash::FxHashMap;
 
 use super::{Stop, Words, exceeds};
-use crate::automaton::{
+use crate::cost::Cost;
+use crate::dyck::candidate::Candidate;
+use crate::dyck::fragment::{
     Automaton, AutomatonKind, Direction, Fragments, Graph, HarmfulLoops, Hop, Instruction, NodeId,
     State,
 };
-use crate::cost::Cost;
-use crate::dyck::candidate::Candidate;
+use crate::limits::{Limit, Meter};
 use crate::repr::{FragmentId, PairId};
-use crate::search::{Limit, Meter};
 
 /// The units of work for a run that is kept.
 const UNITS_PER_RUN: usize = 4;

@@ -7,10 +7,10 @@
 
 use std::borrow::Cow;
 
-use crate::automaton::{Automaton, Fragments, LARGEST_AUTOMATON, Move, NodeSets};
 use crate::cost::Cost;
+use crate::dyck::fragment::{Automaton, Fragments, LARGEST_AUTOMATON, Move, NodeSets};
+use crate::limits::Limit;
 use crate::repr::FragmentId;
-use crate::search::Limit;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {

@@ -15,7 +15,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::legend::Legend;
-use crate::automaton::{Automaton, LARGEST_AUTOMATON, NodeId};
+use crate::dyck::fragment::{Automaton, LARGEST_AUTOMATON, NodeId};
 use crate::io::{AUTOMATON_MAGIC, Bytes, Fault, Input};
 use crate::repr::FragmentId;
 use crate::stream::lines::{Fingerprint, VERSION, check_tags, expect_version, is_valid};

@@ -7,8 +7,8 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::legend::Legend;
-use crate::automaton::{Automaton, AutomatonKind, NodeId};
 use crate::cost::Cost;
+use crate::dyck::fragment::{Automaton, AutomatonKind, NodeId};
 use crate::io::escape;
 use crate::repr::{FragmentId, GeneratorState};
 

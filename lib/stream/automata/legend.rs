@@ -5,8 +5,8 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 
-use crate::automaton::Fragments;
 use crate::dyck::Alphabet;
+use crate::dyck::fragment::Fragments;
 use crate::repr::{FragmentId, GeneratorState};
 use crate::stream::lines::Fingerprint;
 

@@ -13,8 +13,8 @@ use clap::{Args, ValueEnum};
 
 pub(crate) use self::draw::Drawing;
 pub(crate) use self::legend::Legend;
-use crate::automaton::Automaton;
 use crate::cli::{EncodingFlag, OutputFlag};
+use crate::dyck::fragment::Automaton;
 use crate::io::{Content, Fault, Input, Output, Wanted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -8,8 +8,8 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum, ValueHint};
 
-use crate::automaton::{Automaton, AutomatonKind, Fragments};
 use crate::cli::{EncodingFlag, Misuse, OutputFlag};
+use crate::dyck::fragment::{Automaton, AutomatonKind, Fragments};
 use crate::io::{Content, Input, Output, escape};
 use crate::repr::Representation;
 use crate::stream::{AutomatonFormat, AutomatonReader, AutomatonWriter, Drawing, Legend};

@@ -8,9 +8,9 @@ use anyhow::Result;
 use itertools::Itertools;
 use serde::Serialize;
 
-use crate::automaton::Fragments;
 use crate::cost::Cost;
 use crate::derivation::Decimal;
+use crate::dyck::fragment::Fragments;
 use crate::grammar::{NonterminalId, WeightKind};
 use crate::io::escape;
 use crate::repr::{Bracket, CellId, Meaning, PairId, VERSION};

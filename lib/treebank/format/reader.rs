@@ -14,7 +14,7 @@ use super::limits::check_block_count;
 use super::records::RecordReader;
 use super::xml::XmlReader;
 use crate::io::{Fault, Line, Text};
-use crate::treebank::draft::Draft;
+use crate::treebank::draft::TreeBuilder;
 use crate::treebank::tree::Tree;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -59,7 +59,7 @@ pub(super) trait Reader {
 pub(super) struct Reading {
     id: Option<String>,
     line: usize,
-    draft: Result<Draft, Flaw>,
+    draft: Result<TreeBuilder, Flaw>,
     /// `None` if only a repeated id can tell.
     pub(super) is_alternative: Option<bool>,
     pub(super) is_fallback: bool,
@@ -164,7 +164,7 @@ fn detect(text: &mut Text) -> Result<InputFormat, Fault> {
 }
 
 impl Reading {
-    pub(super) fn new(id: Option<String>, line: usize, draft: Result<Draft, Flaw>) -> Self {
+    pub(super) fn new(id: Option<String>, line: usize, draft: Result<TreeBuilder, Flaw>) -> Self {
         Self {
             id,
             line,

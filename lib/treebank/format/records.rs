@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::bracket::parse_discbracket;
 use super::{Flaw, Reader, Reading};
 use crate::io::{Fault, Line, Text};
-use crate::treebank::draft::Draft;
+use crate::treebank::draft::TreeBuilder;
 use crate::treebank::tree::Tree;
 
 pub(super) struct RecordReader {
@@ -45,7 +45,7 @@ impl RecordReader {
             _ if follows && status == Some("unfinished") => return None,
             (_, Some(tokens)) => {
                 let untagged = tokens.iter().map(|token| (token.as_str(), None));
-                Ok(Draft::of(Tree::unparsed("", untagged)))
+                Ok(TreeBuilder::of(Tree::unparsed("", untagged)))
             }
             _ => Err("the record has neither \"tree\" nor \"tokens\"".into()),
         };

@@ -10,7 +10,7 @@ pub(crate) use binarise::{MarkovFlags, plain_label, unbinarise};
 pub(crate) use punctuation::Punctuation;
 pub(super) use punctuation::{is_punctuation, is_punctuation_tag, is_punctuation_word};
 
-use super::draft::Draft;
+use super::draft::TreeBuilder;
 use super::tree::{Node, Tree};
 
 /// The Penn Treebank's tag for a token that is not spoken.
@@ -99,9 +99,9 @@ pub(super) fn remove_tokens(tree: Tree, is_unwanted: impl Fn(&Node) -> bool) -> 
 }
 
 /// Applies a change that leaves the nodes a tree.
-fn rebuild(mut tree: Tree, change: impl FnOnce(&mut Draft)) -> Tree {
+fn rebuild(mut tree: Tree, change: impl FnOnce(&mut TreeBuilder)) -> Tree {
     let id = std::mem::take(&mut tree.id);
-    let mut draft = Draft::of(tree);
+    let mut draft = TreeBuilder::of(tree);
     change(&mut draft);
     draft.finish(id).expect("a transform leaves a tree")
 }

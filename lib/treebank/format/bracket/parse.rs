@@ -1,21 +1,21 @@
 //! Parses the brackets of one tree.
 
 use super::{Notation, split_position};
-use crate::treebank::draft::Draft;
+use crate::treebank::draft::TreeBuilder;
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::format::limits::check_node_count;
 use crate::treebank::tree::{DEFAULT_ROOT, Node, NodeId};
 
 /// A tree whose tokens are still as they were written.
 pub(super) struct Bracketing<'a> {
-    draft: Draft,
+    draft: TreeBuilder,
     tokens: Vec<(NodeId, &'a str)>,
     /// What follows the tree.
     pub(super) rest: &'a str,
 }
 
 /// Parses text that holds one tree in discbracket notation.
-pub(crate) fn parse_discbracket(text: &str) -> Result<Draft, String> {
+pub(crate) fn parse_discbracket(text: &str) -> Result<TreeBuilder, String> {
     let bracketing = Bracketing::parse(text)?;
     if !bracketing.rest.trim().is_empty() {
         return Err("text follows its last bracket".into());
@@ -27,7 +27,7 @@ impl<'a> Bracketing<'a> {
     /// Parses the tree that `text` starts with.
     pub(super) fn parse(text: &'a str) -> Result<Self, String> {
         let mut tree = Self {
-            draft: Draft::default(),
+            draft: TreeBuilder::default(),
             tokens: Vec::new(),
             rest: text,
         };
@@ -96,7 +96,7 @@ impl<'a> Bracketing<'a> {
         }
     }
 
-    pub(super) fn into_draft(self, notation: Notation) -> Result<Draft, String> {
+    pub(super) fn into_draft(self, notation: Notation) -> Result<TreeBuilder, String> {
         self.place_tokens(|index, token| match (notation, split_position(token)) {
             (Notation::Penn, _) => Ok(Node::token(index, Escapes::PENN.unescape(token))),
             (_, Some((position, word))) => Ok(Node::token(position, Escapes::DISCBRACKET.unescape(word))),
@@ -118,7 +118,7 @@ impl<'a> Bracketing<'a> {
             && line.split_ascii_whitespace().count() == self.tokens.len()
     }
 
-    pub(super) fn into_draft_with_sentence(self) -> Result<Draft, String> {
+    pub(super) fn into_draft_with_sentence(self) -> Result<TreeBuilder, String> {
         let words: Vec<&str> = self.rest.split_ascii_whitespace().collect();
         self.place_tokens(|_, token| {
             let position = token.parse().unwrap_or(usize::MAX);
@@ -132,7 +132,7 @@ impl<'a> Bracketing<'a> {
     fn place_tokens(
         mut self,
         read: impl Fn(usize, &str) -> Result<Node, String>,
-    ) -> Result<Draft, String> {
+    ) -> Result<TreeBuilder, String> {
         for (index, &(id, token)) in self.tokens.iter().enumerate() {
             self.draft[id].token = read(index, token)?.token;
         }

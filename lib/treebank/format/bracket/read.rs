@@ -4,7 +4,7 @@
 use super::Notation;
 use super::parse::Bracketing;
 use crate::io::{Fault, Line, Text};
-use crate::treebank::draft::Draft;
+use crate::treebank::draft::TreeBuilder;
 use crate::treebank::format::limits::check_text_length;
 use crate::treebank::format::{Flaw, Reader, Reading};
 use crate::treebank::tree::is_virtual_root;
@@ -55,7 +55,7 @@ impl BracketReader {
     }
 
     /// The first tree of `text`, and the trees that follow it.
-    fn parse<'a>(&mut self, text: &'a str) -> Result<(Draft, &'a str), String> {
+    fn parse<'a>(&mut self, text: &'a str) -> Result<(TreeBuilder, &'a str), String> {
         let bracketing = Bracketing::parse(text)?;
         if self.demanded != Some(Notation::Penn) && bracketing.precedes_its_sentence() {
             return Ok((bracketing.into_draft_with_sentence()?, ""));

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::row::{Row, Version};
 use super::{COMMENT, NO_ROOT_NOTE, ROOT_NOTE, phrase_number};
 use crate::io::{Fault, Line, Text, warn};
-use crate::treebank::draft::Draft;
+use crate::treebank::draft::TreeBuilder;
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::format::limits::{check_node_count, check_text_length};
 use crate::treebank::format::{Flaw, Reader, Reading};
@@ -71,7 +71,12 @@ impl ExportReader {
         Ok((lines, None))
     }
 
-    fn draft(&mut self, start: &Line, lines: &[Line], end: Option<&Line>) -> Result<Draft, Flaw> {
+    fn draft(
+        &mut self,
+        start: &Line,
+        lines: &[Line],
+        end: Option<&Line>,
+    ) -> Result<TreeBuilder, Flaw> {
         if field(start, 0) != "#BOS" {
             return Err(Flaw::of(start, "expected #BOS"));
         }
@@ -160,10 +165,10 @@ fn phrase_numbers(rows: &[Row]) -> Vec<Option<usize>> {
     numbers
 }
 
-fn link(rows: Vec<Row>, lines: &[Line], root: Option<&str>) -> Result<Draft, Flaw> {
+fn link(rows: Vec<Row>, lines: &[Line], root: Option<&str>) -> Result<TreeBuilder, Flaw> {
     let numbers = phrase_numbers(&rows);
     check_lookalikes(&rows, &numbers, lines)?;
-    let mut draft = Draft::default();
+    let mut draft = TreeBuilder::default();
     let virtual_root = draft.add(None, Node::phrase(root.unwrap_or(DEFAULT_ROOT)));
     let ids = NodeId::all(rows.len() + 1).skip(1);
     let mut phrases: FxHashMap<_, _> = numbers

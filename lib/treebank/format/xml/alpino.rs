@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Element;
-use crate::treebank::draft::Draft;
+use crate::treebank::draft::TreeBuilder;
 use crate::treebank::format::Flaw;
 use crate::treebank::tree::{Node, NodeId, SecondaryEdge};
 
@@ -16,10 +16,10 @@ pub(super) fn id(elements: &[Element]) -> Option<String> {
         .map(str::to_owned)
 }
 
-pub(super) fn draft(elements: &[Element]) -> Result<Draft, Flaw> {
+pub(super) fn draft(elements: &[Element]) -> Result<TreeBuilder, Flaw> {
     let positions = positions(elements)?;
     let has_words = has_words(elements);
-    let mut draft = Draft::default();
+    let mut draft = TreeBuilder::default();
     let mut ids: Vec<Option<NodeId>> = vec![None; elements.len()];
     let mut antecedents = FxHashMap::default();
     let mut repeats = Vec::new();

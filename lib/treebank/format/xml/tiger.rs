@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Element;
-use crate::treebank::draft::Draft;
+use crate::treebank::draft::TreeBuilder;
 use crate::treebank::format::Flaw;
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::tree::{Node, NodeId, SecondaryEdge, Tree, is_virtual_root};
@@ -20,7 +20,7 @@ pub(super) fn id(elements: &[Element]) -> Option<String> {
     Some(Escapes::XML.unescape(number.unwrap_or(id)))
 }
 
-pub(super) fn draft(elements: &[Element]) -> Result<Draft, Flaw> {
+pub(super) fn draft(elements: &[Element]) -> Result<TreeBuilder, Flaw> {
     if !elements.iter().any(|element| element.name == "graph") {
         return Err(elements[0].flaw("<s> has no <graph>, as it would in TIGER-XML".into()));
     }
@@ -54,7 +54,7 @@ fn text(element: &Element, attribute: &str) -> String {
 /// Nodes hang from an added root until an edge claims them.
 #[derive(Default)]
 struct Graph<'a> {
-    draft: Draft,
+    draft: TreeBuilder,
     ids: FxHashMap<&'a str, NodeId>,
 }
 
@@ -104,7 +104,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Puts what has no parent below the sentence's own virtual root, if it has one.
-    fn rooted(mut self) -> Draft {
+    fn rooted(mut self) -> TreeBuilder {
         let draft = &mut self.draft;
         let tops: Vec<_> = NodeId::all(draft.len())
             .filter(|&id| draft[id].parent == Some(Tree::ROOT))

@@ -23,9 +23,9 @@ use fearless_simd::prelude::*;
 use super::cells::{Cells, WIDEST_STRIPE};
 use super::lanes::{Lane, lesser};
 use super::problem::{Hop, Hops, Problem, Seed};
+use crate::front::span::{Position, Span};
+use crate::limits::{Limit, Meter};
 use crate::repr::{Approximation, Join, RowId};
-use crate::search::leaves::{Position, Span};
-use crate::search::limits::{Limit, Meter};
 
 /// The memory of one vector.
 #[derive(Clone, Copy, Pod, Zeroable)]

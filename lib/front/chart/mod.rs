@@ -11,13 +11,13 @@ mod lanes;
 mod problem;
 
 use self::cells::Cells;
-pub(super) use self::cells::Home;
+pub(crate) use self::cells::RowExtent;
 use self::kernel::Kernel;
 use self::lanes::{Lane, NARROW_CAP};
-pub(super) use self::problem::{Inflation, Problem};
-use super::leaves::{Position, Span};
-use super::limits::{LARGEST_CHART, Limit, Meter};
+pub(crate) use self::problem::{Inflation, Problem};
 use crate::cost::Cost;
+use crate::front::span::{Position, Span};
+use crate::limits::{LARGEST_CHART, Limit, Meter};
 use crate::repr::{CategoryId, RowId};
 
 /// Sentences of up to this many tokens always get narrow lanes.
@@ -25,11 +25,11 @@ const LONGEST_NARROW: usize = 128;
 
 /// Keeps its memory from one sentence to the next.
 #[derive(Default)]
-pub(super) struct Chart {
+pub(crate) struct Chart {
     narrow: Sheet<u16>,
     wide: Sheet<f64>,
     is_wide: bool,
-    pub(super) min_adds: u64,
+    pub(crate) min_adds: u64,
 }
 
 #[derive(Default)]
@@ -52,7 +52,7 @@ macro_rules! with_cells {
 }
 
 impl Chart {
-    pub(super) fn fill(&mut self, problem: Problem, meter: &mut Meter) -> Result<(), Limit> {
+    pub(crate) fn fill(&mut self, problem: Problem, meter: &mut Meter) -> Result<(), Limit> {
         let (states, rows) = (
             problem.leaves.state_count,
             problem.approximation().plain_count(),
@@ -119,28 +119,28 @@ impl Chart {
         bounds.min().unwrap_or(Cost::INFINITE)
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         with_cells!(self, |cells| cells.bytes())
     }
 
     /// Of a plain row.
     #[inline]
-    pub(super) fn home(&self, row: RowId) -> Home {
+    pub(crate) fn home(&self, row: RowId) -> RowExtent {
         with_cells!(self, |cells| cells.homes[row.index()])
     }
 
     /// Of a plain row.
     #[inline]
-    pub(super) fn bound(&self, row: RowId, span: Span) -> Cost {
+    pub(crate) fn bound(&self, row: RowId, span: Span) -> Cost {
         with_cells!(self, |cells| cells.bound(row, span))
     }
 
     /// Gives each cut of the span that two rows might have, with the sum of their bounds there.
     /// Counts the cuts.
     #[inline]
-    pub(super) fn bound_cuts(
+    pub(crate) fn bound_cuts(
         &self,
-        halves: [Home; 2],
+        halves: [RowExtent; 2],
         span: Span,
         take: impl FnMut(Position, Cost),
     ) -> usize {
@@ -149,9 +149,9 @@ impl Chart {
 
     /// Gives the bound of each pair over the span, at its best cut. Counts the cuts.
     #[inline]
-    pub(super) fn bound_pairs(
+    pub(crate) fn bound_pairs(
         &self,
-        pairs: impl Iterator<Item = [Home; 2]>,
+        pairs: impl Iterator<Item = [RowExtent; 2]>,
         span: Span,
         take: impl FnMut(Cost),
     ) -> usize {

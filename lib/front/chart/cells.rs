@@ -9,22 +9,22 @@ use smallvec::SmallVec;
 
 use super::lanes::{Lane, lesser};
 use crate::cost::Cost;
+use crate::front::span::{Position, Span};
+use crate::limits::{LARGEST_CHART, Limit};
 use crate::repr::RowId;
-use crate::search::leaves::{Position, Span};
-use crate::search::limits::{LARGEST_CHART, Limit};
 
 /// The most vectors that the kernel handles at once. It may reach that far past a row's end.
 pub(super) const WIDEST_STRIPE: usize = 2;
 
 /// Where a row's cells are, and the least and the greatest length that it has.
 #[derive(Clone, Copy)]
-pub(crate) struct Home {
+pub(crate) struct RowExtent {
     pub(super) first: u32,
     shortest: Position,
     longest: Position,
 }
 
-impl Home {
+impl RowExtent {
     /// The first triangle is impossible everywhere, and stands for all rows that are not found.
     const NOWHERE: Self = Self {
         first: 0,
@@ -62,7 +62,7 @@ impl Home {
 pub(super) struct Cells<L> {
     pub(super) values: Vec<L>,
     /// For each plain row.
-    pub(super) homes: Vec<Home>,
+    pub(super) homes: Vec<RowExtent>,
     /// For each length, or each end, where its cells begin within a row.
     pub(super) offsets: Vec<u32>,
     /// What a lane counts in.
@@ -87,10 +87,10 @@ impl<L: Lane> Cells<L> {
         acyclic: bool,
         unit: Cost,
     ) -> Result<(), Limit> {
-        self.homes.resize(rows, Home::NOWHERE);
+        self.homes.resize(rows, RowExtent::NOWHERE);
         self.found
             .drain(..)
-            .for_each(|row| self.homes[row.index()] = Home::NOWHERE);
+            .for_each(|row| self.homes[row.index()] = RowExtent::NOWHERE);
         self.offsets.clear();
         self.row_size = 0;
         for length in 0..states {
@@ -147,18 +147,18 @@ impl<L: Lane> Cells<L> {
     }
 
     #[inline]
-    pub(super) fn index(&self, home: Home, span: Span) -> usize {
+    pub(super) fn index(&self, home: RowExtent, span: Span) -> usize {
         (home.first + self.shift(span)) as usize
     }
 
     #[inline]
-    pub(super) fn get(&self, home: Home, span: Span) -> L {
+    pub(super) fn get(&self, home: RowExtent, span: Span) -> L {
         self.values[self.index(home, span)]
     }
 
     /// The positions at which a span might be cut between two rows.
     #[inline]
-    fn cuts(&self, [left, right]: [Home; 2], span: Span) -> Range<Position> {
+    fn cuts(&self, [left, right]: [RowExtent; 2], span: Span) -> Range<Position> {
         if !self.acyclic {
             return 0..self.offsets.len() as Position;
         }
@@ -177,7 +177,7 @@ impl<L: Lane> Cells<L> {
 
     /// What two rows cost together, at those cells.
     #[inline]
-    fn sum(&self, halves: [Home; 2], shifts: [u32; 2]) -> L::Sum {
+    fn sum(&self, halves: [RowExtent; 2], shifts: [u32; 2]) -> L::Sum {
         let [left, right] =
             [0, 1].map(|half| self.values[(halves[half].first + shifts[half]) as usize]);
         left.widen() + right.widen()
@@ -192,7 +192,7 @@ impl<L: Lane> Cells<L> {
     #[inline]
     pub(super) fn bound_cuts(
         &self,
-        halves: [Home; 2],
+        halves: [RowExtent; 2],
         span: Span,
         mut take: impl FnMut(Position, Cost),
     ) -> usize {
@@ -210,11 +210,11 @@ impl<L: Lane> Cells<L> {
     #[inline]
     pub(super) fn bound_pairs(
         &self,
-        pairs: impl Iterator<Item = [Home; 2]>,
+        pairs: impl Iterator<Item = [RowExtent; 2]>,
         span: Span,
         mut take: impl FnMut(Cost),
     ) -> usize {
-        let all = self.cuts([Home::EVERYWHERE; 2], span);
+        let all = self.cuts([RowExtent::EVERYWHERE; 2], span);
         let shifts: SmallVec<[_; 64]> = all.clone().map(|cut| self.shifts(span, cut)).collect();
         let (shifts, mut count) = (&shifts[..], 0);
         for halves in pairs {

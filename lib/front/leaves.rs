@@ -14,56 +14,40 @@ use std::collections::BinaryHeap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::limits::{LONGEST_SENTENCE, Limit, Meter};
+use super::span::{Position, Span};
 use crate::automaton::{ArcId, Label, Lattice, StateId};
 use crate::cost::Cost;
 use crate::grammar::RuleId;
+use crate::limits::{LONGEST_SENTENCE, Limit, Meter};
 use crate::repr::{CategoryId, Steps};
-
-/// A state of the lattice, in the two bytes that its limit leaves it.
-pub(crate) type Position = u16;
-
-/// The part of the input between two states.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Span {
-    pub(crate) start: Position,
-    pub(crate) end: Position,
-}
-
-impl Span {
-    #[inline]
-    pub(crate) fn new(start: Position, end: Position) -> Self {
-        Self { start, end }
-    }
-}
 
 /// A lexical production over an arc.
 #[derive(Clone, Copy)]
-pub(super) struct Leaf {
-    pub(super) category: CategoryId,
-    pub(super) span: Span,
-    pub(super) cost: Cost,
-    pub(super) arc: ArcId,
+pub(crate) struct Leaf {
+    pub(crate) category: CategoryId,
+    pub(crate) span: Span,
+    pub(crate) cost: Cost,
+    pub(crate) arc: ArcId,
     /// `None` if the terminal stands inside a longer rule.
-    pub(super) rule: Option<RuleId>,
+    pub(crate) rule: Option<RuleId>,
 }
 
 /// An empty arc.
 #[derive(Clone, Copy)]
-pub(super) struct Skip {
-    pub(super) start: Position,
-    pub(super) cost: Cost,
-    pub(super) arc: ArcId,
+pub(crate) struct Skip {
+    pub(crate) start: Position,
+    pub(crate) cost: Cost,
+    pub(crate) arc: ArcId,
 }
 
 #[derive(Default)]
-pub(super) struct Leaves {
-    pub(super) state_count: usize,
-    pub(super) acyclic: bool,
+pub(crate) struct Leaves {
+    pub(crate) state_count: usize,
+    pub(crate) acyclic: bool,
     /// By category, and then by end.
-    pub(super) all: Vec<Leaf>,
+    pub(crate) all: Vec<Leaf>,
     /// The final states in the lattice's order, each with its cost and its potential together.
-    pub(super) finals: Vec<(Position, Cost)>,
+    pub(crate) finals: Vec<(Position, Cost)>,
     /// For each state, the empty arcs into it. No lists at all if there are no such arcs.
     skips: Vec<Vec<Skip>>,
     /// Likewise the least cost of a gap from each state that has one, by that state.
@@ -71,7 +55,7 @@ pub(super) struct Leaves {
 }
 
 impl Leaves {
-    pub(super) fn new(lattice: &Lattice, steps: &Steps, meter: &mut Meter) -> Result<Self, Limit> {
+    pub(crate) fn new(lattice: &Lattice, steps: &Steps, meter: &mut Meter) -> Result<Self, Limit> {
         let state_count = lattice.state_count();
         if state_count > LONGEST_SENTENCE + 1 {
             return Err(Limit::Length);
@@ -138,7 +122,7 @@ impl Leaves {
 
     /// The indices in `all` of the category's leaves that end here.
     #[inline]
-    pub(super) fn ending(
+    pub(crate) fn ending(
         &self,
         category: CategoryId,
         end: Position,
@@ -148,16 +132,16 @@ impl Leaves {
         (first..self.all.len()).take_while(move |&leaf| key(&self.all[leaf]) == (category, end))
     }
 
-    pub(super) fn has_gaps(&self) -> bool {
+    pub(crate) fn has_gaps(&self) -> bool {
         !self.skips.is_empty()
     }
 
-    pub(super) fn skips_into(&self, end: Position) -> &[Skip] {
+    pub(crate) fn skips_into(&self, end: Position) -> &[Skip] {
         &self.skips[usize::from(end)]
     }
 
     /// The start and the least cost of each gap that ends here, the gap of no arcs included.
-    pub(super) fn gaps_into(&self, end: Position) -> impl Iterator<Item = (Position, Cost)> {
+    pub(crate) fn gaps_into(&self, end: Position) -> impl Iterator<Item = (Position, Cost)> {
         let only_empty = (!self.has_gaps()).then_some((end, Cost::ZERO));
         self.gaps
             .get(usize::from(end))
@@ -168,7 +152,7 @@ impl Leaves {
     }
 
     /// The least cost of a gap over the span.
-    pub(super) fn gap(&self, span: Span) -> Cost {
+    pub(crate) fn gap(&self, span: Span) -> Cost {
         let empty = [(span.end, Cost::ZERO)];
         let gaps = self
             .gaps

@@ -4,8 +4,9 @@ use fearless_simd::Level;
 
 use super::lanes::Lane;
 use crate::cost::Cost;
+use crate::front::leaves::Leaves;
+use crate::front::span::Span;
 use crate::repr::{Approximation, Link, Representation, RowId};
-use crate::search::leaves::{Leaves, Span};
 
 /// Factors by which to overstate costs. Anything above 1 gives up exactness for speed.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,11 +32,11 @@ impl Inflation {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::search) struct Problem<'p> {
-    pub(in crate::search) representation: &'p Representation,
-    pub(in crate::search) leaves: &'p Leaves,
-    pub(in crate::search) inflation: Inflation,
-    pub(in crate::search) level: Level,
+pub(crate) struct Problem<'p> {
+    pub(crate) representation: &'p Representation,
+    pub(crate) leaves: &'p Leaves,
+    pub(crate) inflation: Inflation,
+    pub(crate) level: Level,
 }
 
 /// What a preterminal costs over a span.

@@ -7,9 +7,9 @@ use std::collections::BinaryHeap;
 use super::cells::Cells;
 use super::problem::{Hops, Problem};
 use crate::cost::Cost;
+use crate::front::span::{Position, Span};
+use crate::limits::{Limit, Meter};
 use crate::repr::{Approximation, RowId};
-use crate::search::leaves::{Position, Span};
-use crate::search::limits::{Limit, Meter};
 
 struct Agenda<'a> {
     approximation: &'a Approximation,

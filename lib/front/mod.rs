@@ -1,0 +1,12 @@
+//! What the search and the sums both start from: one input, seen through one grammar.
+//!
+//! The [`leaves`] say where each preterminal can stand, and the [`chart`] over the context-free
+//! approximation bounds what each component of a category can cost over each [`span`].
+
+mod chart;
+mod leaves;
+mod span;
+
+pub(crate) use chart::{Chart, Inflation, Problem, RowExtent};
+pub(crate) use leaves::Leaves;
+pub(crate) use span::{Position, Span};

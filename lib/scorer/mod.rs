@@ -1,0 +1,1 @@
+//! The trained scorer: a network that prices each span of a sentence.

@@ -1,0 +1,1 @@
+//! The flags of the published parser and its stages.

@@ -1,0 +1,1 @@
+//! `mcfg-train`: a grammar and sentences to new weights.

@@ -1,0 +1,1 @@
+//! `span-score`: sentences to their span costs.

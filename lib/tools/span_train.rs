@@ -1,0 +1,1 @@
+//! `span-train`: treebanks to a trained parser.
