@@ -5,6 +5,8 @@ use serde_json::{Map, Value};
 
 /// The first bytes of a representation.
 pub(crate) const REPRESENTATION_MAGIC: &[u8] = b"mdyck representation\n";
+/// The first bytes of a trained parser: a representation that ends with a scorer's tables.
+pub(crate) const PARSER_MAGIC: &[u8] = b"mdyck trained parser\n";
 /// The first bytes of a binary stream of automata.
 pub(crate) const AUTOMATON_MAGIC: &[u8] = b"mdyck automaton\n";
 
@@ -44,7 +46,7 @@ impl Content {
     pub(super) fn of(line: &[u8]) -> Self {
         match line {
             [] => Self::Empty,
-            REPRESENTATION_MAGIC => Self::Representation,
+            REPRESENTATION_MAGIC | PARSER_MAGIC => Self::Representation,
             AUTOMATON_MAGIC => Self::BinaryAutomata,
             _ => {
                 // What marks a stream is ASCII, and this is ASCII whatever the encoding was.
@@ -89,7 +91,7 @@ impl Content {
         match self {
             Self::Empty => "no input at all",
             Self::CanonicalGrammar => "a canonical grammar (the output of mcfg-normalise)",
-            Self::Representation => "a representation (the output of cs-extract)",
+            Self::Representation => "a representation (the output of cs-extract or span-train)",
             Self::BinaryAutomata | Self::JsonAutomata => {
                 "automata (the output of filter-fsa or intersect)"
             }

@@ -2,7 +2,7 @@
 //!
 //! | bytes | content |
 //! |---|---|
-//! | 21 | `mdyck representation` and a line feed |
+//! | 21 | `mdyck representation` or `mdyck trained parser`, and a line feed |
 //! | 4 | the format version |
 //! | 4 | the CRC-32 of all that follows |
 //! | | the [`Header`], in `bincode` |
@@ -19,7 +19,7 @@ use bytemuck::Pod;
 use serde::{Deserialize, Serialize};
 
 use super::table::{Lists, Strings, Table};
-use crate::io::{Bytes, REPRESENTATION_MAGIC};
+use crate::io::{Bytes, PARSER_MAGIC, REPRESENTATION_MAGIC};
 
 #[cfg(target_endian = "big")]
 compile_error!("tables are used in place, so the machine must be little-endian");
@@ -30,6 +30,28 @@ const ALIGNMENT: usize = 16;
 const VERSION_AT: usize = REPRESENTATION_MAGIC.len();
 const CHECKSUM_AT: usize = VERSION_AT + 4;
 const HEADER_AT: usize = CHECKSUM_AT + 4;
+
+/// One of the two kinds of file. A trained parser has more tables at its end.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Kind {
+    magic: &'static [u8],
+    name: &'static str,
+    /// The tool that writes it.
+    maker: &'static str,
+}
+
+impl Kind {
+    pub(super) const PLAIN: Self = Self {
+        magic: REPRESENTATION_MAGIC,
+        name: "representation",
+        maker: "cs-extract",
+    };
+    pub(super) const TRAINED: Self = Self {
+        magic: PARSER_MAGIC,
+        name: "parser",
+        maker: "span-train",
+    };
+}
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -68,6 +90,7 @@ pub(super) trait Stored: Sized {
 
 /// The tables of a file that have yet to be loaded.
 pub(super) struct Source {
+    kind: Kind,
     file: Arc<Bytes>,
     places: std::vec::IntoIter<Range<usize>>,
 }
@@ -132,13 +155,27 @@ impl Stored for Strings {
     }
 }
 
+/// The tables that only a trained parser has.
+impl<T: Stored> Stored for Option<T> {
+    fn list<'t>(&'t self, tables: &mut Vec<&'t [u8]>) {
+        self.iter().for_each(|content| content.list(tables));
+    }
+
+    fn load(source: &mut Source) -> Option<Self> {
+        match source.kind {
+            Kind::TRAINED => T::load(source).map(Some),
+            _ => Some(None),
+        }
+    }
+}
+
 pub(super) fn checksum(pieces: &[&[u8]]) -> u32 {
     let mut hasher = crc32fast::Hasher::new();
     pieces.iter().for_each(|piece| hasher.update(piece));
     hasher.finalize()
 }
 
-pub(super) fn write(content: &impl Stored, output: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(content: &impl Stored, kind: Kind, output: &mut dyn Write) -> io::Result<()> {
     let tables = content.tables();
     let header = Header {
         sizes: tables.iter().map(|table| table.len() as u64).collect(),
@@ -153,7 +190,7 @@ pub(super) fn write(content: &impl Stored, output: &mut dyn Write) -> io::Result
         pieces.extend([&[0; ALIGNMENT][..padding], table]);
         written += padding + table.len();
     }
-    output.write_all(REPRESENTATION_MAGIC)?;
+    output.write_all(kind.magic)?;
     output.write_all(&VERSION.to_le_bytes())?;
     output.write_all(&checksum(&pieces).to_le_bytes())?;
     pieces
@@ -161,9 +198,15 @@ pub(super) fn write(content: &impl Stored, output: &mut dyn Write) -> io::Result
         .try_for_each(|piece| output.write_all(piece))
 }
 
-/// The content of a file that begins with the magic string, or what is wrong with the file.
+/// The content of a file that begins with a magic string, or what is wrong with the file.
 pub(super) fn load<Content: Stored>(file: Bytes) -> Result<Content, String> {
-    let broken = |how: &str| format!("the representation is {how}; make it again with cs-extract");
+    let kind = if file.starts_with(PARSER_MAGIC) {
+        Kind::TRAINED
+    } else {
+        Kind::PLAIN
+    };
+    let Kind { name, maker, .. } = kind;
+    let broken = |how: &str| format!("the {name} is {how}; make it again with {maker}");
     let number_at = |at: usize| {
         let bytes = file.get(at..).and_then(<[u8]>::first_chunk);
         bytes
@@ -173,8 +216,8 @@ pub(super) fn load<Content: Stored>(file: Bytes) -> Result<Content, String> {
     let version = number_at(VERSION_AT)?;
     if version != VERSION {
         return Err(format!(
-            "the representation has format version {version}, but this mdyck reads only version \
-             {VERSION}; install a newer one, or make the file again with cs-extract"
+            "the {name} has format version {version}, but this mdyck reads only version \
+             {VERSION}; install a newer one, or make the file again with {maker}"
         ));
     }
     let expected_checksum = number_at(CHECKSUM_AT)?;
@@ -194,8 +237,11 @@ pub(super) fn load<Content: Stored>(file: Bytes) -> Result<Content, String> {
         return Err(broken("damaged: its checksum is wrong"));
     }
     let mut source = Source {
+        kind,
         file: Arc::new(file),
         places: places.into_iter(),
     };
-    Content::load(&mut source).ok_or_else(|| broken("damaged: its tables do not fit together"))
+    Content::load(&mut source)
+        .filter(|_| source.places.next().is_none())
+        .ok_or_else(|| broken("damaged: its tables do not fit together"))
 }

@@ -21,13 +21,13 @@ pub(crate) use self::approximation::{Approximation, Join, Link, RowId};
 use self::binarise::Binarised;
 pub(crate) use self::binarise::CategoryId;
 pub(crate) use self::file::VERSION;
-use self::file::{Stored, stored};
+use self::file::{Kind, Stored, stored};
 pub(crate) use self::generator::*;
 use self::grid::Grid;
 use self::rows::Rows;
 pub(crate) use self::rules::{Rules, StoredRule};
 pub(crate) use self::steps::{Part, Step, StepId, Steps};
-pub(crate) use self::table::Lists;
+pub(crate) use self::table::{Lists, Table};
 use crate::grammar::Grammar;
 use crate::io::{Fault, Input, Wanted};
 
@@ -39,6 +39,17 @@ stored! {
         pub(crate) generator: Generator,
         pub(crate) steps: Steps,
         pub(crate) approximation: Approximation,
+        /// Only a trained parser has one.
+        pub(crate) scorer: Option<ScorerTables>,
+    }
+}
+
+stored! {
+    /// A span scorer, which `crate::scorer` checks and interprets.
+    pub(crate) struct ScorerTables {
+        pub(crate) description: Table<u8>,
+        pub(crate) features: Table<u32>,
+        pub(crate) weights: Table<f32>,
     }
 }
 
@@ -55,10 +66,11 @@ impl Representation {
             steps: Steps::new(&binarised, &rows, rules.terminal_count()),
             approximation,
             rules,
+            scorer: None,
         }
     }
 
-    /// Maps a file that `cs-extract` or [`Representation::write`] made into memory.
+    /// Maps a file that `cs-extract`, `span-train` or [`Representation::write`] made into memory.
     ///
     /// # Errors
     /// If the file cannot be read, is no representation, or is cut off or damaged.
@@ -71,7 +83,8 @@ impl Representation {
     /// # Errors
     /// Those of the writer.
     pub fn write(&self, mut writer: impl Write) -> io::Result<()> {
-        file::write(self, &mut writer)
+        let kind = self.scorer.as_ref().map_or(Kind::PLAIN, |_| Kind::TRAINED);
+        file::write(self, kind, &mut writer)
     }
 
     pub(crate) fn read(input: Input) -> Result<Self, Fault> {

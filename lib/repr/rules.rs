@@ -346,7 +346,12 @@ fn tags(grammar: &Grammar) -> Tags<'_> {
         .unique()
     {
         let nonterminal = &grammar.nonterminals[preterminal.index()];
-        for tag in nonterminal.label.iter().chain([&nonterminal.original]) {
+        // The label of a collapsed unary chain is its labels with tabs between them.
+        let lowest = nonterminal
+            .label
+            .iter()
+            .filter_map(|label| label.rsplit('\t').next());
+        for tag in lowest.chain([nonterminal.original.as_str()]) {
             tags.entry(tag).or_default().insert(preterminal);
         }
     }
