@@ -5,22 +5,21 @@ use std::io::Write;
 use anyhow::Result;
 use clap::Args;
 
+use super::flags::treebank::{HeadFlag, MarkovFlags, SourceFlags};
 use crate::cli::OutputFlag;
-use crate::treebank::{Cleaning, MarkovFlags, OutputFormat, Refusal, Source, unbinarise};
+use crate::treebank::{OutputFormat, Punctuation, unbinarise};
 
 /// The flags of `tree-convert`.
 #[derive(Args, Debug)]
 #[command(mut_group("MarkovFlags", |group| group.requires("binarise")))]
+#[command(mut_group("HeadFlag", |group| group.requires("binarise")))]
 pub struct Job {
     /// The format to write
     #[arg(long, value_name = "FORMAT", default_value = "discbracket")]
     to: OutputFormat,
 
     #[command(flatten)]
-    source: Source,
-
-    #[command(flatten)]
-    cleaning: Cleaning,
+    source: SourceFlags,
 
     /// Undo binarisation and refinement, whether this tool's or disco-dop's
     #[arg(long)]
@@ -34,26 +33,28 @@ pub struct Job {
     markov: MarkovFlags,
 
     #[command(flatten)]
+    heads: HeadFlag,
+
+    #[command(flatten)]
     output: OutputFlag,
 }
 
 impl Job {
     /// Converts each tree as it is read.
     pub fn run(self) -> Result<()> {
-        let binarisation = self.markov.load(self.source.encoding())?;
+        let source = self.source.source(Punctuation::Keep);
+        let binarisation = self.markov.binarisation(self.heads.rules(&source)?);
         let mut output = self.output.text()?;
         let mut header = self.to.header();
-        self.source.for_each(self.cleaning, |mut entry| {
+        source.for_each(|mut entry| {
             if self.unbinarise {
                 entry.tree = unbinarise(entry.tree);
             }
             if self.binarise {
                 entry.tree = binarisation.binarise(entry.tree);
             }
-            let lines = self
-                .to
-                .lines(&entry.tree)
-                .map_err(|cause| Refusal::BadTree(entry.fault(cause)))?;
+            let lines = self.to.lines(&entry.tree);
+            let lines = lines.map_err(|cause| entry.origin.fault(cause))?;
             write!(output, "{}{lines}", std::mem::take(&mut header))?;
             Ok(output.flush()?)
         })?;

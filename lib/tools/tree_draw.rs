@@ -6,9 +6,10 @@ use std::num::NonZeroUsize;
 use anyhow::Result;
 use clap::Args;
 
+use super::flags::treebank::SourceFlags;
 use crate::cli::OutputFlag;
 use crate::io::results_go_to_terminal;
-use crate::treebank::{Cleaning, Picture, Refusal, Source, SvgPage};
+use crate::treebank::{Picture, Punctuation, SvgPage};
 
 /// The flags of `tree-draw`.
 #[derive(Args, Debug)]
@@ -26,10 +27,7 @@ pub struct Job {
     width: Option<NonZeroUsize>,
 
     #[command(flatten)]
-    source: Source,
-
-    #[command(flatten)]
-    cleaning: Cleaning,
+    source: SourceFlags,
 
     #[command(flatten)]
     output: OutputFlag,
@@ -39,15 +37,12 @@ impl Job {
     /// Draws the trees.
     pub fn run(self) -> Result<()> {
         let mut output = self.output.text()?;
-        let width = self
-            .width
-            .map(NonZeroUsize::get)
-            .or_else(terminal_width)
-            .unwrap_or(usize::MAX);
+        let width = self.width.map(NonZeroUsize::get).or_else(terminal_width);
+        let width = width.unwrap_or(usize::MAX);
         let mut page = self.svg.then(SvgPage::default);
-        self.source.for_each(self.cleaning, |entry| {
-            let picture = Picture::of(&entry.tree, self.edges)
-                .map_err(|cause| Refusal::BadTree(entry.fault(cause)))?;
+        self.source.source(Punctuation::Keep).for_each(|entry| {
+            let picture =
+                Picture::of(&entry.tree, self.edges).map_err(|cause| entry.origin.fault(cause))?;
             match &mut page {
                 Some(page) => page.add(&picture),
                 None => picture.write_text(width, &mut output)?,

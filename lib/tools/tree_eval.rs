@@ -47,11 +47,7 @@ impl Job {
     /// Scores the parses.
     pub fn run(self) -> Result<()> {
         let paths = [&self.gold, &self.parses].into_iter().chain(&self.params);
-        if paths
-            .filter(|path| path.as_path() == Path::new("-"))
-            .count()
-            > 1
-        {
+        if paths.filter(|&path| path == Path::new("-")).count() > 1 {
             return Err(Misuse("only one of the files can be standard input".into()).into());
         }
         let parameters = match &self.params {
@@ -59,10 +55,8 @@ impl Job {
             None => Parameters::usual(),
         };
         let mut output = self.output.text()?;
-        let (gold, parses) = (
-            read_trees(&self.gold, self.encoding)?,
-            read_trees(&self.parses, self.encoding)?,
-        );
+        let gold = read_trees(&self.gold, self.encoding.decoding())?;
+        let parses = read_trees(&self.parses, self.encoding.decoding())?;
         let report = evaluate(gold, parses, &parameters)?;
         if report.sentences() == 0 {
             warn("there are no trees to score");

@@ -4,7 +4,7 @@
 // A module imports only from those above it.
 mod tree;
 
-mod draft;
+mod builder;
 
 mod format;
 
@@ -22,12 +22,17 @@ mod eval;
 
 mod draw;
 
-pub(crate) use draft::TreeBuilder;
+pub(crate) use builder::TreeBuilder;
 pub(crate) use draw::{Picture, SvgPage};
 pub(crate) use eval::{Parameters, evaluate};
-pub(crate) use format::{OutputFormat, escape_discbracket, write_discbracket, write_export};
+pub(crate) use format::{
+    InputFormat, OutputFormat, escape_discbracket, write_discbracket, write_export,
+};
 pub(crate) use induce::{Counts, LexiconModel};
+pub(crate) use selection::{Fold, Selection};
 pub(crate) use signature::signatures;
-pub(crate) use source::{Refusal, Source, read_trees};
-pub(crate) use transform::{Cleaning, MarkovFlags, Punctuation, unbinarise};
+pub(crate) use source::{Source, read_trees};
+pub(crate) use transform::{
+    Binarisation, Cleaning, HeadRules, Punctuation, Refinement, unbinarise,
+};
 pub(crate) use tree::{Node, Tree};

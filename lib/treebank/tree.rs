@@ -23,6 +23,9 @@ pub(crate) const NO_PARSE: &str = "NOPARSE";
 /// The label of a root that its file leaves unnamed.
 pub(super) const DEFAULT_ROOT: &str = "ROOT";
 
+/// The Penn Treebank's tag for a token that is not spoken.
+pub(super) const TRACE: &str = "-NONE-";
+
 /// Whether `label` is a usual name for a root that only holds the parts of a sentence together.
 pub(super) fn is_virtual_root(label: &str) -> bool {
     matches!(label, DEFAULT_ROOT | "VROOT" | "TOP")
@@ -102,6 +105,10 @@ impl Node {
 
     pub(super) fn is_terminal(&self) -> bool {
         self.token.is_some()
+    }
+
+    pub(super) fn is_trace(&self) -> bool {
+        self.label == TRACE
     }
 
     /// The word as a token of a line of text, which cannot be empty or hold white space.

@@ -1,1 +1,130 @@
 //! The flags that the treebank tools share.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint, value_parser};
+
+use super::value_enum;
+use crate::cli::EncodingFlag;
+use crate::io::{Fault, Input};
+use crate::treebank::{
+    Binarisation, Cleaning, Fold, HeadRules, InputFormat, LexiconModel, OutputFormat, Punctuation,
+    Refinement, Selection, Source,
+};
+
+value_enum!(
+    InputFormat,
+    LexiconModel,
+    OutputFormat,
+    Punctuation,
+    Refinement
+);
+
+#[derive(Args, Clone, Debug)]
+pub(crate) struct SourceFlags {
+    /// Files of trees, or folders of XML files; by default standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
+    files: Vec<PathBuf>,
+    /// The format of the input, which is otherwise told from the content
+    #[arg(long, value_name = "FORMAT")]
+    from: Option<InputFormat>,
+    #[command(flatten)]
+    encoding: EncodingFlag,
+    /// Warn of a bad tree and go on, instead of stopping
+    #[arg(long)]
+    skip_bad: bool,
+    /// Take only these trees, counted from 1: such as 7, 1-100 or 101-
+    #[arg(long, value_name = "FIRST-LAST", value_parser = parse_range)]
+    range: Option<Range<usize>>,
+    /// Cut the input into N consecutive parts, and take only part I, counted from 1
+    #[arg(long, value_name = "I/N", value_parser = Fold::parse)]
+    fold: Option<Fold>,
+    /// Take all but the trees of --fold I/N
+    #[arg(long, value_name = "I/N", value_parser = Fold::parse)]
+    except_fold: Option<Fold>,
+    /// Take only trees with at least N tokens, not counting those that are removed
+    #[arg(long, value_name = "N")]
+    min_length: Option<usize>,
+    /// Take only trees with at most N tokens, not counting those that are removed
+    #[arg(long, value_name = "N")]
+    max_length: Option<usize>,
+    /// What to do with punctuation; it is moved for a grammar or a scorer, and otherwise kept
+    #[arg(long, value_name = "HOW")]
+    punctuation: Option<Punctuation>,
+    /// Remove Penn Treebank traces, and cut labels such as NP-SBJ-1 into category and edge label
+    #[arg(long)]
+    remove_traces: bool,
+}
+
+impl SourceFlags {
+    /// `punctuation` holds unless the flag says otherwise.
+    pub(crate) fn source(&self, punctuation: Punctuation) -> Source {
+        Source {
+            files: self.files.clone(),
+            format: self.from,
+            decoding: self.encoding.decoding(),
+            skips_bad: self.skip_bad,
+            selection: Selection {
+                range: self.range.clone().unwrap_or(0..usize::MAX),
+                fold: self.fold,
+                except_fold: self.except_fold,
+                lengths: self.min_length.unwrap_or(0)..=self.max_length.unwrap_or(usize::MAX),
+            },
+            cleaning: Cleaning {
+                punctuation: self.punctuation.unwrap_or(punctuation),
+                removes_traces: self.remove_traces,
+            },
+        }
+    }
+}
+
+fn parse_range(text: &str) -> Result<Range<usize>, &'static str> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    match (first.parse::<usize>(), last.parse()) {
+        (Ok(first @ 1..), _) if last.is_empty() => Ok(first - 1..usize::MAX),
+        (Ok(first @ 1..), Ok(last)) if first <= last => Ok(first - 1..last),
+        _ => Err("expected N, FIRST-LAST or FIRST-, counted from 1, such as 1-100"),
+    }
+}
+
+#[derive(Args, Clone, Debug)]
+pub(crate) struct MarkovFlags {
+    /// Let a binarisation node remember its H outermost children, and their side of the head
+    #[arg(long, value_name = "H", default_value_t = 1, value_parser = value_parser!(u16).range(..=1000))]
+    horizontal: u16,
+    /// Let a phrase remember V categories: its own, and those of V-1 ancestors; from 2 on, a tag remembers its parent
+    #[arg(long, value_name = "V", default_value_t = 2, value_parser = value_parser!(u16).range(1..=1000))]
+    vertical: u16,
+    /// Refine labels by these annotations, separated by commas
+    #[arg(long, value_name = "WHAT", value_delimiter = ',')]
+    refine: Vec<Refinement>,
+}
+
+impl MarkovFlags {
+    pub(crate) fn binarisation(&self, heads: HeadRules) -> Binarisation {
+        Binarisation {
+            horizontal: self.horizontal.into(),
+            ancestors: (self.vertical - 1).into(),
+            refinements: self.refine.clone(),
+            heads,
+        }
+    }
+}
+
+#[derive(Args, Clone, Debug)]
+pub(crate) struct HeadFlag {
+    /// Find heads by the rules in FILE first, and only then by edge labels such as HD
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    head_rules: Option<PathBuf>,
+}
+
+impl HeadFlag {
+    /// The file is decoded as the trees of `source` are.
+    pub(crate) fn rules(&self, source: &Source) -> Result<HeadRules, Fault> {
+        match &self.head_rules {
+            Some(path) => HeadRules::read(source.decoding.decode(Input::open(Some(path))?)?),
+            None => Ok(HeadRules::default()),
+        }
+    }
+}

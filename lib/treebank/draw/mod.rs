@@ -147,9 +147,11 @@ fn leaves(tree: &Tree) -> Vec<NodeId> {
 /// The column of each node, and the columns from its first leaf to its last. A phrase stands
 /// above the child that is its best [`Support`], and of several above the one nearest to its middle.
 fn columns_and_spans(tree: &Tree, leaves: &[NodeId]) -> (Vec<usize>, Vec<Range<usize>>) {
-    let (mut columns, mut spans) = (vec![0; tree.nodes.len()], vec![0..0; tree.nodes.len()]);
+    let mut columns = vec![0; tree.nodes.len()];
+    let mut spans = vec![0..0; tree.nodes.len()];
     for (column, leaf) in leaves.iter().enumerate() {
-        (columns[leaf.index()], spans[leaf.index()]) = (column, column..column + 1);
+        columns[leaf.index()] = column;
+        spans[leaf.index()] = column..column + 1;
     }
     for id in tree.ids().rev() {
         let children = || tree[id].children.iter().map(|child| child.index());

@@ -83,12 +83,8 @@ impl Drawing<'_> {
         for (level, marks) in picture.levels.iter().enumerate() {
             let y = self.baseline(level);
             for mark in marks.iter().filter(|mark| !mark.label.is_empty()) {
-                self.text(
-                    self.x(mark.column),
-                    y,
-                    if level == 0 { TAG_STYLE } else { PHRASE_STYLE },
-                    &mark.label,
-                );
+                let style = if level == 0 { TAG_STYLE } else { PHRASE_STYLE };
+                self.text(self.x(mark.column), y, style, &mark.label);
                 for &child in &mark.children {
                     let drop = if child == mark.column {
                         LINE_DROP
@@ -101,13 +97,9 @@ impl Drawing<'_> {
                 reached[mark.column] = y - FONT_SIZE;
             }
         }
+        let y = self.baseline(0) + LINE_HEIGHT;
         for (index, column) in picture.columns.iter().enumerate() {
-            self.text(
-                self.x(index),
-                self.baseline(0) + LINE_HEIGHT,
-                WORD_STYLE,
-                &column.word,
-            );
+            self.text(self.x(index), y, WORD_STYLE, &column.word);
         }
     }
 

@@ -10,8 +10,8 @@ use super::parameters::Parameters;
 use super::scores::Matches;
 use crate::io::Fault;
 use crate::treebank::format::Entry;
-use crate::treebank::transform::{TRACE, remove_tokens};
-use crate::treebank::tree::{Blocks, Tree};
+use crate::treebank::transform::remove_tokens;
+use crate::treebank::tree::{Blocks, Node, Tree};
 
 /// How many tokens of each sentence a message about a mismatch shows.
 const EXCERPT_TOKENS: usize = 8;
@@ -40,17 +40,16 @@ impl Comparison {
         answer: &Entry,
         parameters: &Parameters,
     ) -> Result<Self, Fault> {
-        let (gold, parse) = match truth.tree.terminals.len() == answer.tree.terminals.len() {
-            true => (Cow::Borrowed(&truth.tree), Cow::Borrowed(&answer.tree)),
-            false => (
-                Cow::Owned(without_traces(&truth.tree)),
-                Cow::Owned(without_traces(&answer.tree)),
-            ),
-        };
+        let lengths_agree = truth.tree.terminals.len() == answer.tree.terminals.len();
+        // A parser is not expected to find the traces of the Penn Treebank.
+        let [gold, parse] = [&truth.tree, &answer.tree].map(|tree| match lengths_agree {
+            true => Cow::Borrowed(tree),
+            false => Cow::Owned(remove_tokens(tree.clone(), Node::is_trace)),
+        });
         if let Some(position) = first_difference(&gold, &parse, parameters) {
-            return Err(answer.fault(format_args!(
+            return Err(answer.origin.fault(format_args!(
                 "its sentence is not that of gold tree {} ({}:{}): at token {} it has {}, and the gold tree has {}",
-                gold.id, truth.file, truth.line, position + 1, excerpt(&parse, position), excerpt(&gold, position),
+                gold.id, truth.origin.file, truth.origin.line, position + 1, excerpt(&parse, position), excerpt(&gold, position),
             )));
         }
         let is_scored: Vec<bool> = (gold.sentence())
@@ -67,14 +66,11 @@ impl Comparison {
             is_fallback: answer.is_fallback,
             ..Self::default()
         };
-        for ((expected, found), _) in gold
-            .sentence()
-            .zip(parse.sentence())
-            .zip(&is_scored)
-            .filter(|pair| *pair.1)
+        for ((expected, found), &is_scored) in gold.sentence().zip(parse.sentence()).zip(&is_scored)
         {
-            comparison.tags += 1;
-            comparison.correct_tags += usize::from(parameters.same_tag(expected, found));
+            comparison.tags += usize::from(is_scored);
+            comparison.correct_tags +=
+                usize::from(is_scored && parameters.same_tag(expected, found));
         }
         comparison.count(
             brackets(&gold, &is_scored, parameters),
@@ -86,10 +82,7 @@ impl Comparison {
 
     fn count(&mut self, gold: Vec<Bracket>, parse: Vec<Bracket>, parameters: &Parameters) {
         let order = |left: &Bracket, right: &Bracket| left.compare(right, parameters);
-        let (gold, parse) = (
-            gold.into_iter().sorted_by(order),
-            parse.into_iter().sorted_by(order),
-        );
+        let [gold, parse] = [gold, parse].map(|brackets| brackets.into_iter().sorted_by(order));
         for pair in gold.merge_join_by(parse, order) {
             let matches = Matches {
                 gold: pair.has_left().into(),
@@ -109,12 +102,8 @@ impl Comparison {
 impl Bracket<'_> {
     fn compare(&self, other: &Self, parameters: &Parameters) -> Ordering {
         let ends = |block: &Range<usize>| (block.start, block.end);
-        let by_tokens = self
-            .blocks
-            .iter()
-            .map(ends)
-            .cmp(other.blocks.iter().map(ends));
-        if parameters.is_labelled() {
+        let by_tokens = (self.blocks.iter().map(ends)).cmp(other.blocks.iter().map(ends));
+        if parameters.is_labelled {
             by_tokens.then(self.label.cmp(other.label))
         } else {
             by_tokens
@@ -133,11 +122,7 @@ fn brackets<'a>(
         borders.push(borders[borders.len() - 1] + usize::from(is_scored));
     }
     let blocks = tree.blocks_with(|position| borders[position]..borders[position + 1]);
-    let fewest_blocks = if parameters.is_discontinuous_only {
-        2
-    } else {
-        1
-    };
+    let fewest_blocks = 1 + usize::from(parameters.is_discontinuous_only);
     (tree.nodes.iter().zip(blocks))
         .filter(|(node, blocks)| !node.is_terminal() && blocks.len() >= fewest_blocks)
         .filter_map(|(node, blocks)| {
@@ -149,11 +134,6 @@ fn brackets<'a>(
         .collect()
 }
 
-/// A parser is not expected to find the traces of the Penn Treebank.
-fn without_traces(tree: &Tree) -> Tree {
-    remove_tokens(tree.clone(), |terminal| terminal.label == TRACE)
-}
-
 fn first_difference(gold: &Tree, parse: &Tree, parameters: &Parameters) -> Option<usize> {
     let mut pairs = gold.sentence().zip_longest(parse.sentence());
     pairs.position(|pair| {
@@ -163,12 +143,8 @@ fn first_difference(gold: &Tree, parse: &Tree, parameters: &Parameters) -> Optio
 }
 
 fn excerpt(tree: &Tree, start: usize) -> String {
-    let words = tree
-        .sentence()
-        .skip(start)
-        .take(EXCERPT_TOKENS)
-        .map(|terminal| terminal.word())
-        .join(" ");
+    let words = tree.sentence().skip(start).map(Node::word);
+    let words = words.take(EXCERPT_TOKENS).join(" ");
     match tree.terminals.len() - start {
         0 => "ended".to_owned(),
         1..=EXCERPT_TOKENS => format!("\"{words}\""),

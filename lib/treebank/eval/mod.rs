@@ -25,11 +25,12 @@ pub(crate) fn evaluate(
     parameters: &Parameters,
 ) -> Result<Report, Fault> {
     let mut report = Report::new(parameters.cutoff_length);
-    let (mut gold, mut parses) = (gold.peekable(), parses.peekable());
+    let mut gold = gold.peekable();
+    let mut parses = parses.peekable();
     while let Some(truth) = gold.next().transpose()? {
         let Some(first) = parses.next().transpose()? else {
             let count = report.sentences();
-            return Err(truth.fault(format_args!(
+            return Err(truth.origin.fault(format_args!(
                 "it has no parse; the parses end after {count} sentences"
             )));
         };
@@ -46,7 +47,7 @@ pub(crate) fn evaluate(
         report.add(&comparison, list);
     }
     match parses.next().transpose()? {
-        Some(extra) => Err(extra.fault(format_args!(
+        Some(extra) => Err(extra.origin.fault(format_args!(
             "it has no gold tree; those end after {} sentences",
             report.sentences()
         ))),

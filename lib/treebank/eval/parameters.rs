@@ -3,18 +3,18 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::io::{Fault, Line, Text};
-use crate::treebank::transform::{TRACE, category, is_punctuation_tag, is_punctuation_word};
-use crate::treebank::tree::{NO_PARSE, Node, is_virtual_root};
+use crate::treebank::transform::{category, is_punctuation_tag, is_punctuation_word};
+use crate::treebank::tree::{NO_PARSE, Node, TRACE, is_virtual_root};
 
 /// Settings for output and measures that `tree-eval` does not have. They change no score.
 const IGNORED_KEYS: [&str; 5] = ["DEBUG", "MAX_ERROR", "TED", "LA", "DEP"];
 const DEFAULT_CUTOFF_LENGTH: usize = 40;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Parameters {
     /// Whether roots, punctuation and traces are ignored without being listed.
     ignores_the_usual: bool,
-    is_labelled: bool,
+    pub(super) is_labelled: bool,
     pub(super) is_discontinuous_only: bool,
     preserves_functions: bool,
     deletes_root_terminals: bool,
@@ -52,26 +52,15 @@ impl Parameters {
 
     fn blank() -> Self {
         let mut equal_words = Equivalence::default();
-        for (bracket, name) in [
-            ("(", "-LRB-"),
-            ("(", "#LRB#"),
-            (")", "-RRB-"),
-            (")", "#RRB#"),
-        ] {
-            equal_words.join(bracket, name);
+        for (bracket, name) in [("(", "LRB"), (")", "RRB")] {
+            equal_words.join(bracket, &format!("-{name}-"));
+            equal_words.join(bracket, &format!("#{name}#"));
         }
         Self {
-            ignores_the_usual: false,
             is_labelled: true,
-            is_discontinuous_only: false,
-            preserves_functions: false,
-            deletes_root_terminals: false,
             cutoff_length: DEFAULT_CUTOFF_LENGTH,
-            deleted_labels: FxHashSet::default(),
-            deleted_words: FxHashSet::default(),
-            uncounted_labels: FxHashSet::default(),
-            equal_labels: Equivalence::default(),
             equal_words,
+            ..Self::default()
         }
     }
 
@@ -87,14 +76,8 @@ impl Parameters {
             Some((values, rest)) if rest.first().is_none_or(|next| next.starts_with('#')) => {
                 Ok(values)
             }
-            _ => Err(line.fault(format!(
-                "{key} takes {}",
-                if count == 1 {
-                    "one value"
-                } else {
-                    "two values"
-                }
-            ))),
+            _ if count == 1 => Err(line.fault(format!("{key} takes one value"))),
+            _ => Err(line.fault(format!("{key} takes two values"))),
         };
         let switch = || match values(1)?[0] {
             "0" => Ok(false),
@@ -134,9 +117,8 @@ impl Parameters {
         (self.ignores_the_usual && is_usual)
             || (self.deletes_root_terminals && is_below_root)
             || self.deleted_labels.contains(tag)
-            || [word, plain]
-                .iter()
-                .any(|&word| self.deleted_words.contains(word))
+            || self.deleted_words.contains(word)
+            || self.deleted_words.contains(plain)
     }
 
     pub(super) fn counts_for_length(&self, terminal: &Node) -> bool {
@@ -155,10 +137,6 @@ impl Parameters {
             || self.deleted_labels.contains(label)
             || self.deleted_labels.contains(&phrase.label);
         (!is_deleted).then(|| self.equal_labels.representative(label))
-    }
-
-    pub(super) fn is_labelled(&self) -> bool {
-        self.is_labelled
     }
 
     pub(super) fn same_tag(&self, left: &Node, right: &Node) -> bool {
@@ -181,15 +159,8 @@ impl Equivalence {
     }
 
     fn join(&mut self, left: &str, right: &str) {
-        let (kept, replaced) = (
-            self.representative(left).to_owned(),
-            self.representative(right).to_owned(),
-        );
-        for representative in self
-            .0
-            .values_mut()
-            .filter(|representative| **representative == replaced)
-        {
+        let [kept, replaced] = [left, right].map(|text| self.representative(text).to_owned());
+        for representative in self.0.values_mut().filter(|text| **text == replaced) {
             representative.clone_from(&kept);
         }
         self.0.insert(replaced, kept);

@@ -140,35 +140,24 @@ impl Report {
     }
 
     pub(crate) fn write_summary(&self, output: &mut impl Write) -> io::Result<()> {
-        let (scores, oracle) = (self.all.scores(), self.oracle.scores());
+        let scores = self.all.scores();
+        let oracle = self.oracle.scores();
         write_heading("brackets", output)?;
         write_row("all", self.all.brackets, output)?;
         write_row("discontinuous", self.all.discontinuous, output)?;
         if self.within_cutoff.sentences < self.all.sentences {
-            write_row(
-                &format!("length <= {}", self.cutoff_length),
-                self.within_cutoff.brackets,
-                output,
-            )?;
+            let name = format!("length <= {}", self.cutoff_length);
+            write_row(&name, self.within_cutoff.brackets, output)?;
         }
         if oracle.k > 1 {
-            write_row(
-                &format!("best of {}", oracle.k),
-                oracle.brackets.counts,
-                output,
-            )?;
+            let name = format!("best of {}", oracle.k);
+            write_row(&name, oracle.brackets.counts, output)?;
         }
-        writeln!(
-            output,
-            "\n{:NAME_WIDTH$}{:>10}",
-            "sentences", scores.sentences
-        )?;
+        writeln!(output)?;
+        let mut write_count = |name, count| writeln!(output, "{name:NAME_WIDTH$}{count:>10}");
+        write_count("sentences", scores.sentences)?;
         if scores.fallbacks > 0 {
-            writeln!(
-                output,
-                "{:NAME_WIDTH$}{:>10}",
-                "fallbacks", scores.fallbacks
-            )?;
+            write_count("fallbacks", scores.fallbacks)?;
         }
         let shares = [
             ("exact match", scores.exact),
@@ -208,21 +197,14 @@ fn write_heading(name: &str, output: &mut impl Write) -> io::Result<()> {
 }
 
 fn write_row(name: &str, matches: Matches, output: &mut impl Write) -> io::Result<()> {
-    let Parseval {
-        precision,
-        recall,
-        f1,
-        ..
-    } = matches.parseval();
-    let Matches {
-        gold,
-        candidate,
-        matched,
-    } = matches;
     let padding = NAME_WIDTH.saturating_sub(name.width());
-    writeln!(
-        output,
-        "{name}{:padding$}{precision:>10.2}{recall:>10.2}{f1:>10.2}{gold:>10}{candidate:>10}{matched:>10}",
-        ""
-    )
+    write!(output, "{name}{:padding$}", "")?;
+    let scores = matches.parseval();
+    for share in [scores.precision, scores.recall, scores.f1] {
+        write!(output, "{share:>10.2}")?;
+    }
+    for count in [matches.gold, matches.candidate, matches.matched] {
+        write!(output, "{count:>10}")?;
+    }
+    writeln!(output)
 }

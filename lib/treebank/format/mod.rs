@@ -12,5 +12,5 @@ mod xml;
 pub(crate) use bracket::{escape_discbracket, write_discbracket};
 pub(crate) use export::write_export;
 pub(crate) use reader::{Entry, InputFormat, TreeFile};
-use reader::{Flaw, Reader, Reading};
+use reader::{Flaw, RawTree, Reader};
 pub(crate) use writer::OutputFormat;

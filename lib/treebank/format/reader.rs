@@ -6,7 +6,7 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
-use clap::ValueEnum;
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::bracket::{BracketReader, Notation};
 use super::export::ExportReader;
@@ -14,10 +14,11 @@ use super::limits::check_block_count;
 use super::records::RecordReader;
 use super::xml::XmlReader;
 use crate::io::{Fault, Line, Text};
-use crate::treebank::draft::TreeBuilder;
-use crate::treebank::tree::Tree;
+use crate::treebank::builder::TreeBuilder;
+use crate::treebank::tree::{Node, Tree};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum InputFormat {
     /// NeGra export format 3 or 4
     Export,
@@ -37,12 +38,19 @@ pub(crate) enum InputFormat {
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
     pub(crate) tree: Tree,
-    pub(crate) file: Arc<str>,
-    pub(crate) line: usize,
+    pub(crate) origin: Origin,
     /// Whether it is a further parse of the sentence before it.
     pub(crate) is_alternative: bool,
     /// Whether the parser marked it as repaired.
     pub(crate) is_fallback: bool,
+}
+
+/// What a message says to name a tree.
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    pub(crate) file: Arc<str>,
+    pub(crate) line: usize,
+    id: String,
 }
 
 pub(crate) struct TreeFile {
@@ -52,15 +60,15 @@ pub(crate) struct TreeFile {
 }
 
 pub(super) trait Reader {
-    fn read(&mut self) -> Result<Option<Reading>, Fault>;
+    fn read(&mut self) -> Result<Option<RawTree>, Fault>;
 }
 
-/// What a reader has made of one tree.
-pub(super) struct Reading {
+/// The nodes that a reader has found for one tree, not yet checked to form a tree.
+pub(super) struct RawTree {
     id: Option<String>,
     line: usize,
-    draft: Result<TreeBuilder, Flaw>,
-    /// `None` if only a repeated id can tell.
+    builder: Result<TreeBuilder, Flaw>,
+    /// Whether it is a further parse of the sentence before it, if its format says so.
     pub(super) is_alternative: Option<bool>,
     pub(super) is_fallback: bool,
 }
@@ -72,10 +80,10 @@ pub(super) struct Flaw {
     excerpt: String,
 }
 
-impl Entry {
+impl Origin {
     /// A fault of this tree, which names it.
     pub(crate) fn fault(&self, cause: impl Display) -> Fault {
-        Flaw::new(self.line, cause).into_fault(&self.file, &self.tree.id)
+        Flaw::new(self.line, cause).into_fault(&self.file, &self.id)
     }
 }
 
@@ -105,26 +113,29 @@ impl TreeFile {
 
     /// The next tree, or what makes it bad. It is called `number` unless it has an id.
     pub(crate) fn read(&mut self, number: usize) -> Result<Option<Result<Entry, Fault>>, Fault> {
-        let Some(reading) = self.reader.read()? else {
+        let Some(raw) = self.reader.read()? else {
             return Ok(None);
         };
-        let repeats_id = reading.id.is_some() && reading.id == self.last_id;
-        self.last_id.clone_from(&reading.id);
-        let id = reading.id.unwrap_or_else(|| number.to_string());
-        let tree = reading.draft.and_then(|draft| {
-            let tree = draft
+        let repeats_id = raw.id.is_some() && raw.id == self.last_id;
+        self.last_id.clone_from(&raw.id);
+        let id = raw.id.unwrap_or_else(|| number.to_string());
+        let tree = raw.builder.and_then(|builder| {
+            let tree = builder
                 .finish(&id)
-                .map_err(|defect| Flaw::new(reading.line, defect))?;
-            check(&tree).map_err(|cause| Flaw::new(reading.line, cause))?;
+                .map_err(|defect| Flaw::new(raw.line, defect))?;
+            check(&tree).map_err(|cause| Flaw::new(raw.line, cause))?;
             Ok(tree)
         });
         Ok(Some(match tree {
             Ok(tree) => Ok(Entry {
                 tree,
-                file: Arc::clone(&self.name),
-                line: reading.line,
-                is_alternative: reading.is_alternative.unwrap_or(repeats_id),
-                is_fallback: reading.is_fallback,
+                origin: Origin {
+                    file: Arc::clone(&self.name),
+                    line: raw.line,
+                    id,
+                },
+                is_alternative: raw.is_alternative.unwrap_or(repeats_id),
+                is_fallback: raw.is_fallback,
             }),
             Err(flaw) => Err(flaw.into_fault(&self.name, &id)),
         }))
@@ -132,17 +143,14 @@ impl TreeFile {
 }
 
 fn check(tree: &Tree) -> Result<(), String> {
-    if tree
-        .nodes
-        .iter()
-        .any(|node| node.label.is_empty() && !node.is_terminal())
-    {
+    let is_nameless = |node: &Node| node.label.is_empty() && !node.is_terminal();
+    if tree.nodes.iter().any(is_nameless) {
         return Err("a phrase has no label".into());
     }
     check_block_count(tree)
 }
 
-/// A format whose reader takes the text. Consumes the empty lines at its start.
+/// The format of `text`, or one that has the same reader. Consumes the empty lines at its start.
 fn detect(text: &mut Text) -> Result<InputFormat, Fault> {
     while let Some(line) = text.peek_line(0)? {
         return match line.text.trim_start().as_bytes() {
@@ -163,12 +171,12 @@ fn detect(text: &mut Text) -> Result<InputFormat, Fault> {
     Ok(InputFormat::Export)
 }
 
-impl Reading {
-    pub(super) fn new(id: Option<String>, line: usize, draft: Result<TreeBuilder, Flaw>) -> Self {
+impl RawTree {
+    pub(super) fn new(id: Option<String>, line: usize, builder: Result<TreeBuilder, Flaw>) -> Self {
         Self {
             id,
             line,
-            draft,
+            builder,
             is_alternative: None,
             is_fallback: false,
         }

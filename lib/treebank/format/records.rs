@@ -4,9 +4,9 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::bracket::parse_discbracket;
-use super::{Flaw, Reader, Reading};
+use super::{Flaw, RawTree, Reader};
 use crate::io::{Fault, Line, Text};
-use crate::treebank::draft::TreeBuilder;
+use crate::treebank::builder::TreeBuilder;
 use crate::treebank::tree::Tree;
 
 pub(super) struct RecordReader {
@@ -32,7 +32,7 @@ impl RecordReader {
     }
 
     /// `None` for a record that only says why a list of parses ends.
-    fn reading(&mut self, line: &Line, record: Record) -> Option<Reading> {
+    fn raw_tree(&mut self, line: &Line, record: Record) -> Option<RawTree> {
         let id = match record.id {
             Value::String(id) => id,
             other => other.to_string(),
@@ -40,7 +40,7 @@ impl RecordReader {
         let follows =
             self.last_id.replace(id.clone()).as_ref() == Some(&id) && record.rank != Some(1);
         let status = record.status.as_deref();
-        let draft = match (&record.tree, &record.tokens) {
+        let builder = match (&record.tree, &record.tokens) {
             (Some(tree), _) => parse_discbracket(tree),
             _ if follows && status == Some("unfinished") => return None,
             (_, Some(tokens)) => {
@@ -49,31 +49,31 @@ impl RecordReader {
             }
             _ => Err("the record has neither \"tree\" nor \"tokens\"".into()),
         };
-        let draft = draft.map_err(|cause| Flaw::of(line, cause));
-        let mut reading = Reading::new(Some(id), line.number, draft);
-        reading.is_alternative = Some(follows && record.tree.is_some());
-        reading.is_fallback = status == Some("fallback");
-        Some(reading)
+        let builder = builder.map_err(|cause| Flaw::of(line, cause));
+        let mut raw = RawTree::new(Some(id), line.number, builder);
+        raw.is_alternative = Some(follows && record.tree.is_some());
+        raw.is_fallback = status == Some("fallback");
+        Some(raw)
     }
 }
 
 impl Reader for RecordReader {
-    fn read(&mut self) -> Result<Option<Reading>, Fault> {
+    fn read(&mut self) -> Result<Option<RawTree>, Fault> {
         while let Some(line) = self.text.next().transpose()? {
             if line.text.trim().is_empty() {
                 continue;
             }
-            let reading = match serde_json::from_str(&line.text) {
-                Ok(record) => self.reading(&line, record),
+            let raw = match serde_json::from_str(&line.text) {
+                Ok(record) => self.raw_tree(&line, record),
                 Err(error) => {
                     let message = error.to_string();
                     let cause = message.split(" at line ").next().unwrap_or_default();
                     let flaw = Flaw::of(&line, format!("this is no record of cs-parse: {cause}"));
-                    Some(Reading::new(None, line.number, Err(flaw)))
+                    Some(RawTree::new(None, line.number, Err(flaw)))
                 }
             };
-            if reading.is_some() {
-                return Ok(reading);
+            if raw.is_some() {
+                return Ok(raw);
             }
         }
         Ok(None)

@@ -1,13 +1,14 @@
 //! The formats that trees are converted to.
 
-use clap::ValueEnum;
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::bracket::{write_discbracket, write_penn};
 use super::export::{self, write_export};
 use super::xml::{TIGER_FOOTER, TIGER_HEADER, write_tiger};
 use crate::treebank::tree::{Node, Tree};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum OutputFormat {
     /// NeGra export format 4, with all annotations
     Export,

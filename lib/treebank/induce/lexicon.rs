@@ -5,7 +5,7 @@
 //! interpolated with the tags of the next more general class, as in Brants's TnT (2000). A known
 //! word's tags are interpolated with those of its signature.
 
-use clap::ValueEnum;
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::Map;
 use crate::grammar::NonterminalId;
@@ -21,7 +21,8 @@ const WORD_PRIOR: f64 = 1.0;
 /// A tag that was not seen with a word is dropped below this share of its likeliest tag.
 const CUTOFF: f64 = 0.005;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum LexiconModel {
     /// Rare words may take the tags of similar words, and so may unknown words
     Smoothed,
@@ -69,11 +70,8 @@ impl Lexicon {
     /// The counts of each tag's entries add up to the number of its occurrences.
     pub(super) fn into_entries(self, model: LexiconModel) -> Vec<Entry> {
         if model == LexiconModel::Plain {
-            return self
-                .words
-                .into_iter()
-                .map(|(text, word)| (text, word.tags))
-                .collect();
+            let words = self.words.into_iter();
+            return words.map(|(text, word)| (text, word.tags)).collect();
         }
         let mut smoothed = self.smoothed();
         let wanted = Tags::sum(self.words.values().map(|word| &word.tags));
@@ -128,16 +126,16 @@ impl Lexicon {
     fn classes(&self) -> Map<String, Class> {
         let mut all: Map<String, Class> = Map::default();
         for (text, word) in &self.words {
-            let (count, mut general) = (word.tags.total(), None);
+            let count = word.tags.total();
+            let mut general = None;
             for name in classes(text, word.position).into_iter().rev() {
                 let entry = all.entry(name);
                 let index = entry.index();
                 let class = entry.or_default();
                 class.general = general.replace(index);
-                word.tags
-                    .0
-                    .iter()
-                    .for_each(|(&tag, amount)| class.tags.add(tag, amount / count));
+                for (&tag, amount) in &word.tags.0 {
+                    class.tags.add(tag, amount / count);
+                }
             }
         }
         all
@@ -147,9 +145,9 @@ impl Lexicon {
 impl Tags {
     fn sum<'a>(parts: impl Iterator<Item = &'a Self>) -> Self {
         let mut sum = Self::default();
-        parts
-            .flat_map(|part| &part.0)
-            .for_each(|(&tag, &amount)| sum.add(tag, amount));
+        for (&tag, &amount) in parts.flat_map(|part| &part.0) {
+            sum.add(tag, amount);
+        }
         sum
     }
 

@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use lexicon::Lexicon;
 pub(crate) use lexicon::LexiconModel;
 
-use super::transform::{TRACE, plain_label, remove_tokens};
+use super::transform::plain_label;
 use super::tree::{Blocks, DEFAULT_ROOT, Node, NodeId, Tree, is_virtual_root};
 use crate::grammar::{
     CountedRule, Grammar, Nonterminal, NonterminalId, Symbol, TerminalId, Variable, limits,
@@ -42,22 +42,7 @@ struct Production {
 }
 
 impl Counts {
-    /// Whether a tree has rules to offer: it is a parse, and of more than the empty sentence.
-    pub(crate) fn can_use(tree: &Tree) -> bool {
-        !tree.is_unparsed() && !tree.terminals.is_empty()
-    }
-
-    /// Whether a tree has tokens that no sentence will have.
-    pub(crate) fn has_traces(tree: &Tree) -> bool {
-        tree.sentence().any(|terminal| terminal.label == TRACE)
-    }
-
-    /// `tree` without its empty phrases, which an LCFRS read off blocks cannot have.
-    pub(crate) fn prune(tree: Tree) -> Tree {
-        remove_tokens(tree, |_| false)
-    }
-
-    /// Counts the rules of a [pruned](Self::prune) tree, unless one is too large for a grammar.
+    /// Counts the rules of a tree without empty phrases, unless one is too large for a grammar.
     pub(crate) fn add(&mut self, tree: &Tree) -> Result<(), String> {
         let blocks = tree.blocks();
         tree.nodes
@@ -94,15 +79,10 @@ impl Counts {
         let start = self.start();
         let mut rules = Vec::new();
         for (production, count) in std::mem::take(&mut self.productions) {
-            let Production {
-                lhs,
-                rhs,
-                components,
-            } = production;
             rules.push(CountedRule {
-                lhs,
-                rhs,
-                components,
+                lhs: production.lhs,
+                rhs: production.rhs,
+                components: production.components,
                 count,
             });
         }
@@ -148,7 +128,8 @@ impl Counts {
         symbols: &[Option<NonterminalId>],
         blocks: &[Blocks],
     ) -> Production {
-        let (mut rhs, mut pieces) = (Vec::new(), Vec::new());
+        let mut rhs = Vec::new();
+        let mut pieces = Vec::new();
         for &id in &tree[phrase].children {
             let child = rhs.len() as u16;
             rhs.extend(symbols[id.index()]);
@@ -185,14 +166,12 @@ impl Counts {
                 child: 0,
                 component: 0,
             })]];
-            *self
-                .productions
-                .entry(Production {
-                    lhs: start,
-                    rhs: vec![root],
-                    components,
-                })
-                .or_default() += count;
+            let production = Production {
+                lhs: start,
+                rhs: vec![root],
+                components,
+            };
+            *self.productions.entry(production).or_default() += count;
         }
         start
     }
@@ -222,18 +201,16 @@ impl Counts {
 
 fn check_size(node: &Node, blocks: &Blocks) -> Result<(), String> {
     let label = plain_label(&node.label).unwrap_or(&node.label);
-    let excess = |what, count, limit| {
-        Err(format!(
-            "its {label} has {count} {what}, and the limit is {limit}"
-        ))
-    };
-    if blocks.len() > limits::FAN_OUT {
-        excess("blocks", blocks.len(), limits::FAN_OUT)
-    } else if node.children.len() > limits::RANK {
-        excess("children", node.children.len(), limits::RANK)
-    } else if node.word().len() > limits::SYMBOL_BYTES {
-        excess("bytes in its word", node.word().len(), limits::SYMBOL_BYTES)
-    } else {
-        Ok(())
+    for (what, count, limit) in [
+        ("blocks", blocks.len(), limits::FAN_OUT),
+        ("children", node.children.len(), limits::RANK),
+        ("bytes in its word", node.word().len(), limits::SYMBOL_BYTES),
+    ] {
+        if count > limit {
+            return Err(format!(
+                "its {label} has {count} {what}, and the limit is {limit}"
+            ));
+        }
     }
+    Ok(())
 }

@@ -4,63 +4,34 @@
 //! `NP|<adj..>` is a binarisation node: a part of an NP whose outermost child is an adjective to
 //! the left of the head. In `NP|<..PP>` it is a PP to the right.
 
-use std::path::PathBuf;
-
-use clap::{Args, ValueEnum, ValueHint, value_parser};
 use itertools::Itertools;
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::heads::HeadRules;
 use super::rebuild;
-use crate::cli::EncodingFlag;
-use crate::io::{Fault, Input};
 use crate::treebank::tree::{Node, NodeId, Tree};
 
 const PART_MARK: &str = "|<";
 const REFINEMENT_MARK: &str = "^<";
 
-// No doc comment, since clap would take it for the tool's description.
-#[derive(Args, Clone, Debug)]
-pub(crate) struct MarkovFlags {
-    /// Let a binarisation node remember its H outermost children, and their side of the head
-    #[arg(long, value_name = "H", default_value_t = 1, value_parser = value_parser!(u16).range(..=1000))]
-    horizontal: u16,
-    /// Let a phrase remember V categories: its own, and those of V-1 ancestors; from 2 on, a tag remembers its parent
-    #[arg(long, value_name = "V", default_value_t = 2, value_parser = value_parser!(u16).range(1..=1000))]
-    vertical: u16,
-    /// Refine labels by these annotations, separated by commas
-    #[arg(long, value_name = "WHAT", value_delimiter = ',')]
-    refine: Vec<Refinement>,
-    /// Find heads by the rules in FILE first, and only then by edge labels such as HD
-    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-    head_rules: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Refinement {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Refinement {
     /// Phrases and tags by their edge label
     Function,
     /// Tags by their morphology
     Morphology,
 }
 
-/// A way to refine and binarise trees.
-#[derive(Clone, Debug)]
+/// A way to refine and binarise trees. By default, labels remember nothing of their context.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Binarisation {
-    flags: MarkovFlags,
-    heads: HeadRules,
-}
-
-impl MarkovFlags {
-    pub(crate) fn load(&self, encoding: EncodingFlag) -> Result<Binarisation, Fault> {
-        let heads = match &self.head_rules {
-            Some(path) => HeadRules::read(encoding.decode(Input::open(Some(path))?)?)?,
-            None => HeadRules::default(),
-        };
-        Ok(Binarisation {
-            flags: self.clone(),
-            heads,
-        })
-    }
+    /// How many of its children a binarisation node remembers.
+    pub(crate) horizontal: usize,
+    /// How many of its ancestors a phrase remembers. A tag remembers at most one.
+    pub(crate) ancestors: usize,
+    pub(crate) refinements: Vec<Refinement>,
+    pub(crate) heads: HeadRules,
 }
 
 impl Binarisation {
@@ -90,13 +61,13 @@ impl Binarisation {
             .iter()
             .map(|(id, children)| self.part_labels(&tree, *id, children))
             .collect();
-        rebuild(tree, |draft| {
+        rebuild(tree, |builder| {
             for ((mut above, children), labels) in wide.into_iter().zip(labels) {
                 for (&child, label) in children[1..].iter().zip(labels) {
-                    above = draft.add(Some(above), Node::phrase(label));
-                    draft[child].parent = Some(above);
+                    above = builder.add(Some(above), Node::phrase(label));
+                    builder[child].parent = Some(above);
                 }
-                draft[children[children.len() - 1]].parent = Some(above);
+                builder[children[children.len() - 1]].parent = Some(above);
             }
         })
     }
@@ -104,12 +75,9 @@ impl Binarisation {
     /// The children from the outermost to the head.
     fn inward(&self, tree: &Tree, phrase: &Node) -> Vec<NodeId> {
         let head = self.heads.head(tree, phrase);
-        let (left, right) = (&phrase.children[..head], &phrase.children[head + 1..]);
-        left.iter()
-            .chain(right.iter().rev())
-            .chain([&phrase.children[head]])
-            .copied()
-            .collect()
+        let mut children = phrase.children.to_vec();
+        children[head..].reverse();
+        children
     }
 
     /// The labels of the binarisation nodes below `phrase`, from the top.
@@ -120,12 +88,8 @@ impl Binarisation {
         let name = |&child: &NodeId| plain_label(&tree[child].label).unwrap_or_default();
         let head = inward[inward.len() - 1];
         let part_label = |children: &[NodeId]| {
-            let context = children
-                .iter()
-                .take(self.flags.horizontal.into())
-                .map(name)
-                .join(",");
-            let (before, after) = match self.flags.horizontal {
+            let context = children.iter().take(self.horizontal).map(name).join(",");
+            let (before, after) = match self.horizontal {
                 0 => ("", ""),
                 _ if children[0] < head => ("", ".."),
                 _ => ("..", ""),
@@ -138,12 +102,11 @@ impl Binarisation {
     }
 
     fn refined_label(&self, tree: &Tree, node: &Node) -> String {
-        let wants = |refinement| self.flags.refine.contains(&refinement);
+        let wants = |refinement| self.refinements.contains(&refinement);
         let ancestors = std::iter::successors(node.parent, |&id| tree[id].parent);
-        let most = if node.is_terminal() { 1 } else { u16::MAX };
-        let generations = usize::from((self.flags.vertical - 1).min(most));
+        let most = if node.is_terminal() { 1 } else { usize::MAX };
         let mut context: Vec<&str> = ancestors
-            .take(generations)
+            .take(self.ancestors.min(most))
             .map(|id| tree[id].label.as_str())
             .collect();
         if wants(Refinement::Function) {
@@ -175,22 +138,25 @@ pub(crate) fn plain_label(label: &str) -> Option<&str> {
 /// Lets the children of each binarisation node take its place, and drops all refinements.
 pub(crate) fn unbinarise(tree: Tree) -> Tree {
     let ids = tree.ids();
-    rebuild(tree, |draft| {
+    rebuild(tree, |builder| {
         let is_part = |node: &Node| {
             !node.is_terminal() && node.parent.is_some() && plain_label(&node.label).is_none()
         };
         let mut parts = Vec::new();
         for id in ids {
-            if let Some(parent) = draft[id].parent.filter(|&parent| is_part(&draft[parent])) {
-                draft[id].parent = draft[parent].parent;
+            if let Some(parent) = builder[id]
+                .parent
+                .filter(|&parent| is_part(&builder[parent]))
+            {
+                builder[id].parent = builder[parent].parent;
             }
-            let node = &mut draft[id];
+            let node = &mut builder[id];
             if is_part(node) {
                 parts.push(id);
             } else if let Some(length) = plain_label(&node.label).map(str::len) {
                 node.label.truncate(length);
             }
         }
-        parts.into_iter().for_each(|part| draft.remove(part));
+        parts.into_iter().for_each(|part| builder.remove(part));
     })
 }

@@ -14,7 +14,7 @@ const HEAD_EDGES: [&str; 9] = ["hd", "head", "cmp", "rhd", "whd", "crd", "cd", "
 const KERNEL_EDGE: &str = "nk";
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct HeadRules {
+pub(crate) struct HeadRules {
     /// By category, in capitals.
     rules: FxHashMap<String, Vec<HeadRule>>,
 }
@@ -29,7 +29,7 @@ struct HeadRule {
 
 impl HeadRules {
     /// Reads lines such as `NP right-to-left NN NE`. `%` starts a comment.
-    pub(super) fn read(text: Text) -> Result<Self, Fault> {
+    pub(crate) fn read(text: Text) -> Result<Self, Fault> {
         let mut heads = Self::default();
         for line in text {
             heads.add(&line?)?;
@@ -51,14 +51,11 @@ impl HeadRules {
             "LEFTDIS" => (false, true),
             "RIGHTDIS" => (true, true),
             "LIKE" => {
-                let model = fields
-                    .next()
-                    .and_then(|model| self.rules.get(model))
-                    .cloned();
+                let model = fields.next().and_then(|model| self.rules.get(model));
                 let model = model.ok_or_else(|| {
                     line.fault("`like` must name a category that has rules above")
                 })?;
-                self.rules.insert(parent.to_owned(), model);
+                self.rules.insert(parent.to_owned(), model.clone());
                 return Ok(());
             }
             _ => {
@@ -68,14 +65,12 @@ impl HeadRules {
             }
         };
         let labels = fields.map(str::to_owned).collect();
-        self.rules
-            .entry(parent.to_owned())
-            .or_default()
-            .push(HeadRule {
-                is_from_right,
-                takes_any,
-                labels,
-            });
+        let rule = HeadRule {
+            is_from_right,
+            takes_any,
+            labels,
+        };
+        self.rules.entry(parent.to_owned()).or_default().push(rule);
         Ok(())
     }
 
@@ -127,18 +122,11 @@ impl HeadRule {
 }
 
 fn by_edge(children: &[&Node]) -> Option<usize> {
-    let with_edge = |edge: &str| {
-        children
-            .iter()
-            .position(|child| child.edge.eq_ignore_ascii_case(edge))
-    };
-    let last_of_kernel = || {
-        children
-            .iter()
-            .rposition(|child| child.edge.eq_ignore_ascii_case(KERNEL_EDGE))
-    };
+    let edges = || children.iter().map(|child| &child.edge);
+    let first = |name| edges().position(|edge| edge.eq_ignore_ascii_case(name));
+    let last_of_kernel = || edges().rposition(|edge| edge.eq_ignore_ascii_case(KERNEL_EDGE));
     HEAD_EDGES
         .into_iter()
-        .find_map(with_edge)
+        .find_map(first)
         .or_else(last_of_kernel)
 }

@@ -1,11 +1,12 @@
 //! Punctuation. Treebanks hang it from the root, where it cuts a gap into every phrase around it.
 
-use clap::ValueEnum;
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::{rebuild, remove_tokens};
 use crate::treebank::tree::{Node, NodeId, Tree};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum Punctuation {
     /// Leave it where it is
     Keep,
@@ -28,9 +29,9 @@ impl Punctuation {
         if moves.is_empty() {
             return tree;
         }
-        let tree = rebuild(tree, |draft| {
+        let tree = rebuild(tree, |builder| {
             for (mark, parent) in moves {
-                draft[mark].parent = Some(parent);
+                builder[mark].parent = Some(parent);
             }
         });
         // A phrase may have held nothing but punctuation.
@@ -45,7 +46,8 @@ impl Punctuation {
 /// After these moves, no phrase has a gap that holds nothing but punctuation from the root.
 fn moves_down(tree: &Tree) -> Vec<(NodeId, NodeId)> {
     let mut moves = Vec::new();
-    let (mut last_word, mut marks) = (None, Vec::new());
+    let mut last_word = None;
+    let mut marks = Vec::new();
     for &id in &tree.terminals {
         if tree[id].parent == Some(Tree::ROOT) && is_punctuation(&tree[id]) {
             marks.push(id);

@@ -1,14 +1,14 @@
 //! Parses the brackets of one tree.
 
 use super::{Notation, split_position};
-use crate::treebank::draft::TreeBuilder;
+use crate::treebank::builder::TreeBuilder;
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::format::limits::check_node_count;
 use crate::treebank::tree::{DEFAULT_ROOT, Node, NodeId};
 
 /// A tree whose tokens are still as they were written.
 pub(super) struct Bracketing<'a> {
-    draft: TreeBuilder,
+    builder: TreeBuilder,
     tokens: Vec<(NodeId, &'a str)>,
     /// What follows the tree.
     pub(super) rest: &'a str,
@@ -20,33 +20,33 @@ pub(crate) fn parse_discbracket(text: &str) -> Result<TreeBuilder, String> {
     if !bracketing.rest.trim().is_empty() {
         return Err("text follows its last bracket".into());
     }
-    bracketing.into_draft(Notation::Discbracket)
+    bracketing.into_builder(Notation::Discbracket)
 }
 
 impl<'a> Bracketing<'a> {
     /// Parses the tree that `text` starts with.
     pub(super) fn parse(text: &'a str) -> Result<Self, String> {
         let mut tree = Self {
-            draft: TreeBuilder::default(),
+            builder: TreeBuilder::default(),
             tokens: Vec::new(),
             rest: text,
         };
         let mut open = None;
         loop {
-            check_node_count(tree.draft.len())?;
+            check_node_count(tree.builder.len())?;
             open = match (tree.next_item(), open) {
                 ("(", _) => Some(tree.open_phrase(open)?),
                 (_, None) => return Err("expected an opening bracket".into()),
                 ("", Some(id)) => {
                     return Err(format!(
                         "the bracket of {} is never closed",
-                        tree.draft[id].label
+                        tree.builder[id].label
                     ));
                 }
-                (")", Some(id)) => tree.draft[id].parent,
+                (")", Some(id)) => tree.builder[id].parent,
                 (token, Some(_)) => {
                     tree.tokens
-                        .push((tree.draft.add(open, Node::default()), token));
+                        .push((tree.builder.add(open, Node::default()), token));
                     open
                 }
             };
@@ -81,7 +81,7 @@ impl<'a> Bracketing<'a> {
             }
             label => Escapes::DISCBRACKET.unescape(label),
         };
-        Ok(self.draft.add(parent, Node::phrase(label)))
+        Ok(self.builder.add(parent, Node::phrase(label)))
     }
 
     /// The notation that all tokens are in, if they agree.
@@ -96,7 +96,7 @@ impl<'a> Bracketing<'a> {
         }
     }
 
-    pub(super) fn into_draft(self, notation: Notation) -> Result<TreeBuilder, String> {
+    pub(super) fn into_builder(self, notation: Notation) -> Result<TreeBuilder, String> {
         self.place_tokens(|index, token| match (notation, split_position(token)) {
             (Notation::Penn, _) => Ok(Node::token(index, Escapes::PENN.unescape(token))),
             (_, Some((position, word))) => Ok(Node::token(position, Escapes::DISCBRACKET.unescape(word))),
@@ -118,7 +118,7 @@ impl<'a> Bracketing<'a> {
             && line.split_ascii_whitespace().count() == self.tokens.len()
     }
 
-    pub(super) fn into_draft_with_sentence(self) -> Result<TreeBuilder, String> {
+    pub(super) fn into_builder_with_sentence(self) -> Result<TreeBuilder, String> {
         let words: Vec<&str> = self.rest.split_ascii_whitespace().collect();
         self.place_tokens(|_, token| {
             let position = token.parse().unwrap_or(usize::MAX);
@@ -134,8 +134,8 @@ impl<'a> Bracketing<'a> {
         read: impl Fn(usize, &str) -> Result<Node, String>,
     ) -> Result<TreeBuilder, String> {
         for (index, &(id, token)) in self.tokens.iter().enumerate() {
-            self.draft[id].token = read(index, token)?.token;
+            self.builder[id].token = read(index, token)?.token;
         }
-        Ok(self.draft)
+        Ok(self.builder)
     }
 }

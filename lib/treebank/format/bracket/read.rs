@@ -4,9 +4,9 @@
 use super::Notation;
 use super::parse::Bracketing;
 use crate::io::{Fault, Line, Text};
-use crate::treebank::draft::TreeBuilder;
+use crate::treebank::builder::TreeBuilder;
 use crate::treebank::format::limits::check_text_length;
-use crate::treebank::format::{Flaw, Reader, Reading};
+use crate::treebank::format::{Flaw, RawTree, Reader};
 use crate::treebank::tree::is_virtual_root;
 
 pub(crate) struct BracketReader {
@@ -58,7 +58,7 @@ impl BracketReader {
     fn parse<'a>(&mut self, text: &'a str) -> Result<(TreeBuilder, &'a str), String> {
         let bracketing = Bracketing::parse(text)?;
         if self.demanded != Some(Notation::Penn) && bracketing.precedes_its_sentence() {
-            return Ok((bracketing.into_draft_with_sentence()?, ""));
+            return Ok((bracketing.into_builder_with_sentence()?, ""));
         }
         let rest = bracketing.rest.trim_ascii_start();
         let has_sequel = rest.starts_with('(');
@@ -75,14 +75,14 @@ impl BracketReader {
             .or(bracketing.notation())
             .unwrap_or(self.usual);
         Ok((
-            bracketing.into_draft(self.usual)?,
+            bracketing.into_builder(self.usual)?,
             if has_sequel { rest } else { "" },
         ))
     }
 }
 
 impl Reader for BracketReader {
-    fn read(&mut self) -> Result<Option<Reading>, Fault> {
+    fn read(&mut self) -> Result<Option<RawTree>, Fault> {
         if self.passage.is_none() {
             self.passage = self.read_passage()?;
             self.offset = 0;
@@ -91,20 +91,20 @@ impl Reader for BracketReader {
             return Ok(None);
         };
         let (line, text) = (passage.number, &passage.text[self.offset..]);
-        let draft = match self.parse(text) {
-            Ok((draft, rest)) => {
+        let builder = match self.parse(text) {
+            Ok((builder, rest)) => {
                 if !rest.is_empty() {
                     passage.number += text[..text.len() - rest.len()].matches('\n').count();
                     self.offset = passage.text.len() - rest.len();
                     self.passage = Some(passage);
                 }
-                Ok(draft)
+                Ok(builder)
             }
             Err(cause) => {
                 Err(Flaw::new(line, cause).showing(text.lines().next().unwrap_or_default()))
             }
         };
-        Ok(Some(Reading::new(None, line, draft)))
+        Ok(Some(RawTree::new(None, line, builder)))
     }
 }
 

@@ -20,12 +20,8 @@ pub(crate) fn write_discbracket(tree: &Tree, buffer: &mut String) {
 
 /// Appends a tree in Penn brackets, or says why they cannot hold it.
 pub(crate) fn write_penn(tree: &Tree, buffer: &mut String) -> Result<(), String> {
-    if let Some(gapped) = tree
-        .ids()
-        .zip(tree.blocks())
-        .find(|(_, blocks)| blocks.len() > 1)
-    {
-        let label = &tree[gapped.0].label;
+    if let Some(gapped) = tree.blocks().iter().position(|blocks| blocks.len() > 1) {
+        let label = &tree.nodes[gapped].label;
         return Err(format!(
             "its {label} has a gap, which plain brackets cannot show; use --to discbracket"
         ));

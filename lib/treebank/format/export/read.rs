@@ -5,10 +5,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::row::{Row, Version};
 use super::{COMMENT, NO_ROOT_NOTE, ROOT_NOTE, phrase_number};
 use crate::io::{Fault, Line, Text, warn};
-use crate::treebank::draft::TreeBuilder;
+use crate::treebank::builder::TreeBuilder;
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::format::limits::{check_node_count, check_text_length};
-use crate::treebank::format::{Flaw, Reader, Reading};
+use crate::treebank::format::{Flaw, RawTree, Reader};
 use crate::treebank::tree::{DEFAULT_ROOT, Node, NodeId, SecondaryEdge};
 
 pub(crate) struct ExportReader {
@@ -53,7 +53,8 @@ impl ExportReader {
 
     /// The lines of the nodes, and the `#EOS` if one comes before the next tree.
     fn body(&mut self, start: &Line) -> Result<(Vec<Line>, Option<Line>), Fault> {
-        let (mut lines, mut bytes) = (Vec::new(), 0);
+        let mut lines = Vec::new();
+        let mut bytes = 0;
         while self
             .text
             .peek_line(0)?
@@ -71,7 +72,7 @@ impl ExportReader {
         Ok((lines, None))
     }
 
-    fn draft(
+    fn builder(
         &mut self,
         start: &Line,
         lines: &[Line],
@@ -98,16 +99,11 @@ impl ExportReader {
             lines.iter().map(row).collect::<Result<Vec<_>, _>>()
         };
         parse(self.version).or_else(|_| {
-            let fitting = |version| {
-                lines
-                    .iter()
-                    .filter(|line| Row::parse(&line.text, version).is_ok())
-                    .count()
-            };
-            let other = if self.version == Version::Four {
-                Version::Three
-            } else {
-                Version::Four
+            let fits = |line: &Line, version| Row::parse(&line.text, version).is_ok();
+            let fitting = |version| lines.iter().filter(|line| fits(line, version)).count();
+            let other = match self.version {
+                Version::Three => Version::Four,
+                Version::Four => Version::Three,
             };
             if fitting(other) > fitting(self.version) {
                 self.version = other;
@@ -118,17 +114,17 @@ impl ExportReader {
 }
 
 impl Reader for ExportReader {
-    fn read(&mut self) -> Result<Option<Reading>, Fault> {
+    fn read(&mut self) -> Result<Option<RawTree>, Fault> {
         let Some(start) = self.first_line()? else {
             return Ok(None);
         };
         let (lines, end) = self.body(&start)?;
-        let draft = self.draft(&start, &lines, end.as_ref());
+        let builder = self.builder(&start, &lines, end.as_ref());
         let id = match (field(&start, 0), field(&start, 1)) {
             ("#BOS", id) if !id.is_empty() && id != COMMENT => Some(Escapes::EXPORT.unescape(id)),
             _ => None,
         };
-        Ok(Some(Reading::new(id, start.number, draft)))
+        Ok(Some(RawTree::new(id, start.number, builder)))
     }
 }
 
@@ -168,8 +164,8 @@ fn phrase_numbers(rows: &[Row]) -> Vec<Option<usize>> {
 fn link(rows: Vec<Row>, lines: &[Line], root: Option<&str>) -> Result<TreeBuilder, Flaw> {
     let numbers = phrase_numbers(&rows);
     check_lookalikes(&rows, &numbers, lines)?;
-    let mut draft = TreeBuilder::default();
-    let virtual_root = draft.add(None, Node::phrase(root.unwrap_or(DEFAULT_ROOT)));
+    let mut builder = TreeBuilder::default();
+    let virtual_root = builder.add(None, Node::phrase(root.unwrap_or(DEFAULT_ROOT)));
     let ids = NodeId::all(rows.len() + 1).skip(1);
     let mut phrases: FxHashMap<_, _> = numbers
         .iter()
@@ -193,12 +189,12 @@ fn link(rows: Vec<Row>, lines: &[Line], root: Option<&str>) -> Result<TreeBuilde
                 parent: phrase(number)?,
             });
         }
-        draft.add(Some(phrase(row.parent)?), row.node);
+        builder.add(Some(phrase(row.parent)?), row.node);
     }
     if root.is_none() {
-        draft.drop_unary_root();
+        builder.drop_unary_root();
     }
-    Ok(draft)
+    Ok(builder)
 }
 
 /// Refuses a row that looks like a phrase and is none, unless it stands among the words.

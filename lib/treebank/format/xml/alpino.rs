@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Element;
-use crate::treebank::draft::TreeBuilder;
+use crate::treebank::builder::TreeBuilder;
 use crate::treebank::format::Flaw;
 use crate::treebank::tree::{Node, NodeId, SecondaryEdge};
 
@@ -16,16 +16,16 @@ pub(super) fn id(elements: &[Element]) -> Option<String> {
         .map(str::to_owned)
 }
 
-pub(super) fn draft(elements: &[Element]) -> Result<TreeBuilder, Flaw> {
+pub(super) fn builder(elements: &[Element]) -> Result<TreeBuilder, Flaw> {
     let positions = positions(elements)?;
     let has_words = has_words(elements);
-    let mut draft = TreeBuilder::default();
+    let mut builder = TreeBuilder::default();
     let mut ids: Vec<Option<NodeId>> = vec![None; elements.len()];
     let mut antecedents = FxHashMap::default();
     let mut repeats = Vec::new();
     for (index, element) in nodes(elements) {
         let parent = ids[element.parent];
-        if !has_words[index] && draft.len() > 0 {
+        if !has_words[index] && builder.len() > 0 {
             repeats.extend(
                 parent
                     .zip(element.get("index"))
@@ -33,22 +33,22 @@ pub(super) fn draft(elements: &[Element]) -> Result<TreeBuilder, Flaw> {
             );
             continue;
         }
-        if parent.is_none() && draft.len() > 0 {
+        if parent.is_none() && builder.len() > 0 {
             return Err(element.flaw("a <node> stands outside the top one".into()));
         }
-        let id = draft.add(parent, node(element, positions[index])?);
+        let id = builder.add(parent, node(element, positions[index])?);
         ids[index] = Some(id);
         antecedents.extend(element.get("index").map(|name| (name, id)));
     }
     for ((parent, name), element) in repeats {
         if let Some(&antecedent) = antecedents.get(name) {
             let label = element.annotation(&["rel"]).to_owned();
-            draft[antecedent]
+            builder[antecedent]
                 .secondary_edges
                 .push(SecondaryEdge { label, parent });
         }
     }
-    Ok(draft)
+    Ok(builder)
 }
 
 fn nodes(elements: &[Element]) -> impl DoubleEndedIterator<Item = (usize, &Element)> {
@@ -86,13 +86,15 @@ fn positions(elements: &[Element]) -> Result<Vec<Option<usize>>, Flaw> {
         spans.push((begin, end, index));
     }
     spans.sort_unstable();
-    let (mut positions, mut expected) = (vec![None; elements.len()], 0);
+    let mut positions = vec![None; elements.len()];
+    let mut expected = 0;
     for (position, (begin, end, index)) in spans.into_iter().enumerate() {
         if begin != expected {
             let cause = format!("a word begins at {begin}, but those before it end at {expected}");
             return Err(elements[index].flaw(cause));
         }
-        (positions[index], expected) = (Some(position), end);
+        positions[index] = Some(position);
+        expected = end;
     }
     Ok(positions)
 }

@@ -15,7 +15,7 @@ use unicode_normalization::UnicodeNormalization;
 pub(super) use write::{TIGER_FOOTER, TIGER_HEADER, write_tiger};
 
 use super::limits::{check_node_count, check_text_length};
-use super::{Flaw, Reader, Reading};
+use super::{Flaw, RawTree, Reader};
 use crate::io::{Fault, Text, TextReader};
 
 /// The elements that a document without any tree may consist of.
@@ -117,8 +117,10 @@ impl XmlReader {
 
     /// `sentence` and the elements within it, in the order of the document.
     fn elements(&mut self, sentence: Element) -> Result<Vec<Element>, Fault> {
-        let (start, line) = (self.parser.buffer_position(), sentence.line);
-        let (mut elements, mut open) = (vec![sentence], 0);
+        let start = self.parser.buffer_position();
+        let line = sentence.line;
+        let mut elements = vec![sentence];
+        let mut open = 0;
         while let Some(tag) = self.next_tag()? {
             match tag {
                 Tag::Start(element) => {
@@ -155,20 +157,20 @@ impl XmlReader {
 }
 
 impl Reader for XmlReader {
-    fn read(&mut self) -> Result<Option<Reading>, Fault> {
+    fn read(&mut self) -> Result<Option<RawTree>, Fault> {
         while let Some(tag) = self.next_tag()? {
             let Tag::Start(element) = tag else { continue };
             let line = element.line;
-            let (id, draft) = match element.name.as_str() {
+            let (id, builder) = match element.name.as_str() {
                 "s" => {
                     let elements = self.elements(element)?;
-                    (tiger::id(&elements), tiger::draft(&elements))
+                    (tiger::id(&elements), tiger::builder(&elements))
                 }
                 "alpino_ds" => {
                     let elements = self.elements(element)?;
                     (
                         alpino::id(&elements).or_else(|| self.file_id()),
-                        alpino::draft(&elements),
+                        alpino::builder(&elements),
                     )
                 }
                 _ => {
@@ -176,7 +178,7 @@ impl Reader for XmlReader {
                     continue;
                 }
             };
-            return Ok(Some(Reading::new(id, line, draft)));
+            return Ok(Some(RawTree::new(id, line, builder)));
         }
         match self.outermost.as_deref() {
             Some(root) if self.trees_read == 0 && !EMPTY_CORPORA.contains(&root) => {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Element;
-use crate::treebank::draft::TreeBuilder;
+use crate::treebank::builder::TreeBuilder;
 use crate::treebank::format::Flaw;
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::tree::{Node, NodeId, SecondaryEdge, Tree, is_virtual_root};
@@ -20,12 +20,12 @@ pub(super) fn id(elements: &[Element]) -> Option<String> {
     Some(Escapes::XML.unescape(number.unwrap_or(id)))
 }
 
-pub(super) fn draft(elements: &[Element]) -> Result<TreeBuilder, Flaw> {
+pub(super) fn builder(elements: &[Element]) -> Result<TreeBuilder, Flaw> {
     if !elements.iter().any(|element| element.name == "graph") {
         return Err(elements[0].flaw("<s> has no <graph>, as it would in TIGER-XML".into()));
     }
     let mut graph = Graph::default();
-    graph.draft.add(None, Node::phrase(ADDED_ROOT));
+    graph.builder.add(None, Node::phrase(ADDED_ROOT));
     let terminals = elements.iter().filter(|element| element.name == "t");
     for (position, element) in terminals.enumerate() {
         let word = Escapes::XML.unescape(element.require("word")?);
@@ -54,7 +54,7 @@ fn text(element: &Element, attribute: &str) -> String {
 /// Nodes hang from an added root until an edge claims them.
 #[derive(Default)]
 struct Graph<'a> {
-    draft: TreeBuilder,
+    builder: TreeBuilder,
     ids: FxHashMap<&'a str, NodeId>,
 }
 
@@ -66,7 +66,7 @@ impl<'a> Graph<'a> {
             morphology: text(element, "morph"),
             ..node
         };
-        let id = self.draft.add(Some(Tree::ROOT), node);
+        let id = self.builder.add(Some(Tree::ROOT), node);
         match self.ids.insert(name, id) {
             Some(_) => Err(element.flaw(format!("two nodes have the id {name}"))),
             None => Ok(()),
@@ -83,21 +83,21 @@ impl<'a> Graph<'a> {
 
     fn add_edge(&mut self, owner: &Element, edge: &Element) -> Result<(), Flaw> {
         let (parent, child) = (self.find(owner, "id")?, self.find(edge, "idref")?);
-        if self.draft[child].parent.replace(parent) != Some(Tree::ROOT) {
+        if self.builder[child].parent.replace(parent) != Some(Tree::ROOT) {
             return Err(edge.flaw(format!("{} has two parents", edge.require("idref")?)));
         }
-        self.draft[child].edge = text(edge, "label");
+        self.builder[child].edge = text(edge, "label");
         Ok(())
     }
 
     /// A secondary edge stands in the child, unless it leads to a terminal.
     fn add_secondary_edge(&mut self, owner: &Element, edge: &Element) -> Result<(), Flaw> {
         let (mut child, mut parent) = (self.find(owner, "id")?, self.find(edge, "idref")?);
-        if self.draft[parent].is_terminal() {
+        if self.builder[parent].is_terminal() {
             (child, parent) = (parent, child);
         }
         let label = text(edge, "label");
-        self.draft[child]
+        self.builder[child]
             .secondary_edges
             .push(SecondaryEdge { label, parent });
         Ok(())
@@ -105,18 +105,18 @@ impl<'a> Graph<'a> {
 
     /// Puts what has no parent below the sentence's own virtual root, if it has one.
     fn rooted(mut self) -> TreeBuilder {
-        let draft = &mut self.draft;
-        let tops: Vec<_> = NodeId::all(draft.len())
-            .filter(|&id| draft[id].parent == Some(Tree::ROOT))
+        let builder = &mut self.builder;
+        let tops: Vec<_> = NodeId::all(builder.len())
+            .filter(|&id| builder[id].parent == Some(Tree::ROOT))
             .collect();
         let is_root =
-            |&&id: &&NodeId| !draft[id].is_terminal() && is_virtual_root(&draft[id].label);
+            |&&id: &&NodeId| !builder[id].is_terminal() && is_virtual_root(&builder[id].label);
         if let Some(&root) = tops.iter().find(is_root) {
             for &top in tops.iter().filter(|&&top| top != root) {
-                draft[top].parent = Some(root);
+                builder[top].parent = Some(root);
             }
         }
-        draft.drop_unary_root();
-        self.draft
+        builder.drop_unary_root();
+        self.builder
     }
 }

@@ -22,12 +22,8 @@ pub(crate) fn write_tiger(tree: &Tree, buffer: &mut String) {
     }
 
     write_tag("<s", &[("id", &sentence)], ">", buffer);
-    write_tag(
-        "  <graph",
-        &[("root", &names[Tree::ROOT.index()])],
-        ">",
-        buffer,
-    );
+    let root = &names[Tree::ROOT.index()];
+    write_tag("  <graph", &[("root", root)], ">", buffer);
     buffer.push_str("    <terminals>\n");
     for &id in &tree.terminals {
         let node = &tree[id];
@@ -63,12 +59,8 @@ fn edges(tree: &Tree, node: &Node, names: &[String]) -> String {
         .map(|edge| ("        <secedge", &edge.label, edge.parent));
     let mut elements = String::new();
     for (start, label, target) in primary.chain(secondary) {
-        write_tag(
-            start,
-            &[("label", label), ("idref", &names[target.index()])],
-            "/>",
-            &mut elements,
-        );
+        let attributes = [("label", label.as_str()), ("idref", &names[target.index()])];
+        write_tag(start, &attributes, "/>", &mut elements);
     }
     elements
 }
@@ -93,13 +85,8 @@ fn write_tag(start: &str, attributes: &[(&str, &str)], end: &str, buffer: &mut S
             "--" if name != "word" => Escapes::XML.disguise(value, &mut text),
             _ => Escapes::XML.escape(value, &mut text),
         }
-        buffer.extend([
-            " ",
-            name,
-            "=\"",
-            &quick_xml::escape::escape(text.as_str()),
-            "\"",
-        ]);
+        let value = quick_xml::escape::escape(text.as_str());
+        buffer.extend([" ", name, "=\"", &value, "\""]);
     }
     buffer.extend([end, "\n"]);
 }
