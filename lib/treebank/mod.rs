@@ -24,7 +24,7 @@ mod draw;
 
 pub(crate) use builder::TreeBuilder;
 pub(crate) use draw::{Picture, SvgPage};
-pub(crate) use eval::{Parameters, evaluate};
+pub(crate) use eval::{Matches, Parameters, evaluate};
 pub(crate) use format::{
     InputFormat, OutputFormat, escape_discbracket, write_discbracket, write_export,
 };
@@ -33,6 +33,6 @@ pub(crate) use selection::{Fold, Selection};
 pub(crate) use signature::signatures;
 pub(crate) use source::{Source, read_trees};
 pub(crate) use transform::{
-    Binarisation, Cleaning, HeadRules, Punctuation, Refinement, unbinarise,
+    Binarisation, Cleaning, HeadRules, Punctuation, Refinement, plain_label, unbinarise,
 };
-pub(crate) use tree::{Node, Tree};
+pub(crate) use tree::{Blocks, DEFAULT_ROOT, Node, NodeId, Tree, is_virtual_root};

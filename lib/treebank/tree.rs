@@ -21,13 +21,13 @@ id!(
 pub(crate) const NO_PARSE: &str = "NOPARSE";
 
 /// The label of a root that its file leaves unnamed.
-pub(super) const DEFAULT_ROOT: &str = "ROOT";
+pub(crate) const DEFAULT_ROOT: &str = "ROOT";
 
 /// The Penn Treebank's tag for a token that is not spoken.
 pub(super) const TRACE: &str = "-NONE-";
 
 /// Whether `label` is a usual name for a root that only holds the parts of a sentence together.
-pub(super) fn is_virtual_root(label: &str) -> bool {
+pub(crate) fn is_virtual_root(label: &str) -> bool {
     matches!(label, DEFAULT_ROOT | "VROOT" | "TOP")
 }
 
@@ -45,22 +45,22 @@ pub(crate) struct Tree {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Node {
     /// The category of a phrase, or the tag of a terminal.
-    pub(super) label: String,
-    pub(super) token: Option<Token>,
+    pub(crate) label: String,
+    pub(crate) token: Option<Token>,
     pub(super) lemma: String,
-    pub(super) morphology: String,
+    pub(crate) morphology: String,
     /// Its grammatical function, which labels the edge to its parent.
-    pub(super) edge: String,
+    pub(crate) edge: String,
     pub(super) secondary_edges: Vec<SecondaryEdge>,
-    pub(super) parent: Option<NodeId>,
-    pub(super) children: SmallVec<[NodeId; 4]>,
+    pub(crate) parent: Option<NodeId>,
+    pub(crate) children: SmallVec<[NodeId; 4]>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Token {
+pub(crate) struct Token {
     /// Counted from 0.
-    pub(super) position: usize,
-    pub(super) word: String,
+    pub(crate) position: usize,
+    pub(crate) word: String,
 }
 
 /// A further function that a node has in another phrase.
@@ -72,7 +72,7 @@ pub(super) struct SecondaryEdge {
 
 /// The maximal runs of adjacent tokens below a node, from left to right. Their number is the
 /// node's fan-out.
-pub(super) type Blocks = SmallVec<[Range<usize>; 1]>;
+pub(crate) type Blocks = SmallVec<[Range<usize>; 1]>;
 
 /// One move of a walk around a tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,7 +103,7 @@ impl Node {
         self
     }
 
-    pub(super) fn is_terminal(&self) -> bool {
+    pub(crate) fn is_terminal(&self) -> bool {
         self.token.is_some()
     }
 
@@ -112,7 +112,7 @@ impl Node {
     }
 
     /// The word as a token of a line of text, which cannot be empty or hold white space.
-    pub(super) fn plain_word(&self) -> Cow<'_, str> {
+    pub(crate) fn plain_word(&self) -> Cow<'_, str> {
         match self.word() {
             "" => "_".into(),
             word if word.contains(char::is_whitespace) => {
@@ -129,7 +129,7 @@ impl Node {
 }
 
 impl Tree {
-    pub(super) const ROOT: NodeId = NodeId(0);
+    pub(crate) const ROOT: NodeId = NodeId(0);
 
     /// The flat tree for a sentence without a parse, from its words and their tags, if any.
     pub(crate) fn unparsed<'a>(
@@ -152,19 +152,19 @@ impl Tree {
         }
     }
 
-    pub(super) fn root(&self) -> &Node {
+    pub(crate) fn root(&self) -> &Node {
         &self[Self::ROOT]
     }
 
     /// Parents come before their children.
-    pub(super) fn ids(
+    pub(crate) fn ids(
         &self,
     ) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + use<> {
         NodeId::all(self.nodes.len())
     }
 
     /// The terminals, from left to right.
-    pub(super) fn sentence(&self) -> impl ExactSizeIterator<Item = &Node> + Clone {
+    pub(crate) fn sentence(&self) -> impl ExactSizeIterator<Item = &Node> + Clone {
         self.terminals.iter().map(|&terminal| &self[terminal])
     }
 
@@ -194,7 +194,7 @@ impl Tree {
     }
 
     /// The blocks of each node.
-    pub(super) fn blocks(&self) -> Vec<Blocks> {
+    pub(crate) fn blocks(&self) -> Vec<Blocks> {
         self.blocks_with(|position| position..position + 1)
     }
 

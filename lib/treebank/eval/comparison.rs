@@ -34,6 +34,13 @@ struct Bracket<'a> {
     label: &'a str,
 }
 
+impl Matches {
+    /// The brackets of two trees over the same tokens, under the usual parameters.
+    pub(crate) fn of(gold: &Tree, parse: &Tree) -> Self {
+        Comparison::of_trees(gold, parse, &Parameters::usual()).brackets
+    }
+}
+
 impl Comparison {
     pub(super) fn new(
         truth: &Entry,
@@ -52,6 +59,14 @@ impl Comparison {
                 gold.id, truth.origin.file, truth.origin.line, position + 1, excerpt(&parse, position), excerpt(&gold, position),
             )));
         }
+        Ok(Self {
+            is_fallback: answer.is_fallback,
+            ..Self::of_trees(&gold, &parse, parameters)
+        })
+    }
+
+    /// The trees have the same tokens.
+    fn of_trees(gold: &Tree, parse: &Tree, parameters: &Parameters) -> Self {
         let is_scored: Vec<bool> = (gold.sentence())
             .map(|terminal| {
                 !parameters.deletes_token(terminal, terminal.parent == Some(Tree::ROOT))
@@ -62,8 +77,7 @@ impl Comparison {
                 .sentence()
                 .filter(|terminal| parameters.counts_for_length(terminal))
                 .count(),
-            is_parsed: !answer.tree.is_unparsed(),
-            is_fallback: answer.is_fallback,
+            is_parsed: !parse.is_unparsed(),
             ..Self::default()
         };
         for ((expected, found), &is_scored) in gold.sentence().zip(parse.sentence()).zip(&is_scored)
@@ -73,11 +87,11 @@ impl Comparison {
                 usize::from(is_scored && parameters.same_tag(expected, found));
         }
         comparison.count(
-            brackets(&gold, &is_scored, parameters),
-            brackets(&parse, &is_scored, parameters),
+            brackets(gold, &is_scored, parameters),
+            brackets(parse, &is_scored, parameters),
             parameters,
         );
-        Ok(comparison)
+        comparison
     }
 
     fn count(&mut self, gold: Vec<Bracket>, parse: Vec<Bracket>, parameters: &Parameters) {

@@ -14,6 +14,7 @@ use std::iter::Peekable;
 use comparison::Comparison;
 pub(crate) use parameters::Parameters;
 use report::Report;
+pub(crate) use scores::Matches;
 
 use super::format::Entry;
 use crate::io::Fault;

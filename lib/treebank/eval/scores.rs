@@ -7,7 +7,7 @@ use serde::Serialize;
 
 /// How many brackets the gold trees have, the parses, and both.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
-pub(super) struct Matches {
+pub(crate) struct Matches {
     pub(super) gold: usize,
     pub(super) candidate: usize,
     pub(super) matched: usize,
@@ -27,11 +27,16 @@ impl Matches {
         self.matched == self.gold && self.matched == self.candidate
     }
 
+    /// As a percentage.
+    pub(crate) fn f1(self) -> f64 {
+        percentage(2 * self.matched, self.gold + self.candidate)
+    }
+
     pub(super) fn parseval(self) -> Parseval {
         Parseval {
             precision: percentage(self.matched, self.candidate),
             recall: percentage(self.matched, self.gold),
-            f1: percentage(2 * self.matched, self.gold + self.candidate),
+            f1: self.f1(),
             counts: self,
         }
     }
