@@ -26,7 +26,8 @@ pub(crate) use builder::TreeBuilder;
 pub(crate) use draw::{Picture, SvgPage};
 pub(crate) use eval::{Matches, Parameters, evaluate};
 pub(crate) use format::{
-    InputFormat, OutputFormat, escape_discbracket, write_discbracket, write_export,
+    InputFormat, OutputFormat, bracket_spellings, escape_discbracket, write_discbracket,
+    write_export,
 };
 pub(crate) use induce::{Counts, LexiconModel};
 pub(crate) use selection::{Fold, Selection};

@@ -98,6 +98,27 @@ impl Escapes {
     }
 }
 
+/// The spellings of a token that holds a round bracket: first with the bracket itself, as trees have
+/// it, then with the Penn Treebank's and disco-dop's names for it. Other tokens have none.
+pub(crate) fn bracket_spellings(token: &str) -> Vec<String> {
+    if !token.contains(['(', ')']) && !token.contains("RB") {
+        return Vec::new();
+    }
+    let notations = [Escapes::PENN.names, Escapes::DISCBRACKET.names];
+    let mut plain = token.to_owned();
+    for &(bracket, name) in notations.into_iter().flatten() {
+        plain = plain.replace(name, &bracket.to_string());
+    }
+    if !plain.contains(['(', ')']) {
+        return Vec::new();
+    }
+    let [penn, discbracket] = notations.map(|names| {
+        let named = |text: String, &(bracket, name): &(char, &str)| text.replace(bracket, name);
+        names.iter().fold(plain.clone(), named)
+    });
+    vec![plain, penn, discbracket]
+}
+
 /// Whether reading would split at `character`, refuse it, drop it as a byte-order mark, or compose
 /// it with a preceding `=` into `≠`.
 fn is_fragile(character: char) -> bool {
@@ -113,6 +134,15 @@ fn push_code(character: char, buffer: &mut String) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn brackets_have_three_spellings() {
+        let spellings = ["f(s)", "f-LRB-s-RRB-", "f#LRB#s#RRB#"];
+        for token in spellings {
+            assert_eq!(bracket_spellings(token), spellings);
+        }
+        assert!(bracket_spellings("HERB-").is_empty());
+    }
 
     #[test]
     fn any_text_comes_back() {

@@ -10,6 +10,7 @@ mod writer;
 mod xml;
 
 pub(crate) use bracket::{escape_discbracket, write_discbracket};
+pub(crate) use escape::bracket_spellings;
 pub(crate) use export::write_export;
 pub(crate) use reader::{Entry, InputFormat, TreeFile};
 use reader::{Flaw, RawTree, Reader};
