@@ -44,6 +44,8 @@ mod derivation;
 
 mod front;
 
+mod engine;
+
 mod search;
 
 mod weigh;

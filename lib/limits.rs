@@ -58,7 +58,7 @@ impl std::error::Error for Limit {}
 /// Counts work, which is the same on every machine, and now and then looks at the clock.
 #[derive(Default)]
 pub(crate) struct Meter {
-    /// In look-ups, like the two after it.
+    /// The work so far. It is counted in look-ups, and so are `budget` and `next_check`.
     spent: u64,
     budget: u64,
     next_check: u64,

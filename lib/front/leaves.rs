@@ -32,9 +32,9 @@ pub(crate) struct Leaf {
     pub(crate) rule: Option<RuleId>,
 }
 
-/// An empty arc.
+/// An empty arc, as the state that it enters lists it.
 #[derive(Clone, Copy)]
-pub(crate) struct Skip {
+pub(crate) struct EmptyArc {
     pub(crate) start: Position,
     pub(crate) cost: Cost,
     pub(crate) arc: ArcId,
@@ -44,13 +44,13 @@ pub(crate) struct Skip {
 pub(crate) struct Leaves {
     pub(crate) state_count: usize,
     pub(crate) acyclic: bool,
-    /// By category, and then by end.
+    /// Every leaf, by category and then by end.
     pub(crate) all: Vec<Leaf>,
     /// The final states in the lattice's order, each with its cost and its potential together.
     pub(crate) finals: Vec<(Position, Cost)>,
     /// For each state, the empty arcs into it. No lists at all if there are no such arcs.
-    skips: Vec<Vec<Skip>>,
-    /// Likewise the least cost of a gap from each state that has one, by that state.
+    empty_arcs: Vec<Vec<EmptyArc>>,
+    /// For each state, the start and the least cost of each gap into it, in the order of the starts.
     gaps: Vec<Vec<(Position, Cost)>>,
 }
 
@@ -93,13 +93,13 @@ impl Leaves {
                         }))
                 }
                 Label::Empty => {
-                    leaves.skips.resize(state_count, Vec::new());
-                    let skip = Skip {
+                    leaves.empty_arcs.resize(state_count, Vec::new());
+                    let empty_arc = EmptyArc {
                         start: span.start,
                         cost: reduced(Cost::ZERO),
                         arc,
                     };
-                    leaves.skips[found.target.index()].push(skip);
+                    leaves.empty_arcs[found.target.index()].push(empty_arc);
                 }
                 Label::Unknown => {}
             }
@@ -111,7 +111,7 @@ impl Leaves {
         leaves.finals = finals
             .map(|&(state, cost)| (position(state), cost + potentials[state.index()]))
             .collect();
-        for end in 0..leaves.skips.len() {
+        for end in 0..leaves.empty_arcs.len() {
             let gaps = leaves.cheapest_gaps(end as Position);
             meter.spend(gaps.len());
             meter.check()?;
@@ -133,11 +133,11 @@ impl Leaves {
     }
 
     pub(crate) fn has_gaps(&self) -> bool {
-        !self.skips.is_empty()
+        !self.empty_arcs.is_empty()
     }
 
-    pub(crate) fn skips_into(&self, end: Position) -> &[Skip] {
-        &self.skips[usize::from(end)]
+    pub(crate) fn empty_arcs_into(&self, end: Position) -> &[EmptyArc] {
+        &self.empty_arcs[usize::from(end)]
     }
 
     /// The start and the least cost of each gap that ends here, the gap of no arcs included.
@@ -168,8 +168,10 @@ impl Leaves {
         let mut agenda = BinaryHeap::from([Reverse((Cost::ZERO, end))]);
         while let Some(Reverse((cost, start))) = agenda.pop() {
             costs.entry(start).or_insert_with(|| {
-                let skips = self.skips_into(start).iter();
-                agenda.extend(skips.map(|skip| Reverse((cost + skip.cost, skip.start))));
+                let empty_arcs = self.empty_arcs_into(start).iter();
+                agenda.extend(
+                    empty_arcs.map(|empty_arc| Reverse((cost + empty_arc.cost, empty_arc.start))),
+                );
                 cost
             });
         }

@@ -4,9 +4,11 @@
 //! approximation bounds what each component of a category can cost over each [`span`].
 
 mod chart;
+mod cuts;
 mod leaves;
 mod span;
 
 pub(crate) use chart::{Chart, Inflation, Problem, RowExtent};
-pub(crate) use leaves::Leaves;
+pub(crate) use cuts::{Cutter, Guide};
+pub(crate) use leaves::{Leaf, Leaves};
 pub(crate) use span::{Position, Span};

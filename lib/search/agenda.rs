@@ -1,7 +1,7 @@
 //! The exact search: best first and top down, with the chart's bounds as its heuristic.
 //!
 //! An item is worked on only while some edge waits for its next derivation. It then has a
-//! *context*, and its best lead is due at that context plus the lead's bound. The *frontier* is
+//! *context*, and its best task is due at that context plus the task's bound. The *frontier* is
 //! what is due now, and never falls. So an item that has been worked on without result costs at
 //! least the frontier less its context, and an edge whose children are all known when it is due is
 //! its item's next best derivation. That edge then offers its neighbours in rank, as in Huang and
@@ -15,8 +15,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::cuts::Scratch;
-use super::forest::{Choice, Demand, EdgeId, Forest, ItemId, Kind, Lead, Task};
+use super::cuts::CutBuffers;
+use super::forest::{BoundedTask, Demand, DerivationRef, EdgeId, Forest, ItemId, ItemKind, Task};
 use super::lookahead::Lookahead;
 use crate::cost::Cost;
 use crate::front::{Chart, Leaves};
@@ -28,9 +28,9 @@ pub(super) const GOAL: ItemId = ItemId(0);
 
 /// When an item is due, packed so that the heap compares plain numbers. The earliest is the greatest.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Turn(u128);
+struct DueItem(u128);
 
-impl Turn {
+impl DueItem {
     /// The bits of costs above zero are in the order of the costs.
     fn new(due: Cost, item: ItemId) -> Self {
         Self(u128::from(!due.0.to_bits()) << 32 | u128::from(item.0))
@@ -52,12 +52,12 @@ pub(super) struct Search<'r> {
     pub(super) lookahead: Lookahead,
     pub(super) forest: Forest,
     pub(super) meter: Meter,
-    pub(super) scratch: Scratch,
+    pub(super) buffers: CutBuffers,
     pub(super) opened: u64,
     pub(super) frontier: Cost,
     /// Items that are due at the frontier. The last comes first, so that ties are settled in depth.
     due_now: Vec<ItemId>,
-    due_later: BinaryHeap<Turn>,
+    due_later: BinaryHeap<DueItem>,
     /// Items that are about to come to rest.
     retiring: Vec<ItemId>,
 }
@@ -71,7 +71,7 @@ impl<'r> Search<'r> {
             lookahead: Lookahead::default(),
             forest: Forest::default(),
             meter: Meter::default(),
-            scratch: Scratch::default(),
+            buffers: CutBuffers::default(),
             opened: 0,
             frontier: Cost::ZERO,
             due_now: Vec::new(),
@@ -87,11 +87,11 @@ impl<'r> Search<'r> {
         self.due_now.clear();
         self.due_later.clear();
         self.frontier = Cost::ZERO;
-        self.forest.item(Kind::Goal, &[], || Cost::ZERO);
+        self.forest.item(ItemKind::Goal, &[], || Cost::ZERO);
     }
 
     /// The goal's next derivation, or `None` if it has no more.
-    pub(super) fn advance(&mut self) -> Result<Option<Choice>, Limit> {
+    pub(super) fn advance(&mut self) -> Result<Option<DerivationRef>, Limit> {
         let rank = self.forest[GOAL].found.len();
         if !self.forest[GOAL].bound.is_finite() {
             return Ok(None);
@@ -104,7 +104,7 @@ impl<'r> Search<'r> {
                 None => return Ok(None),
             }
         }
-        Ok(Some(Choice {
+        Ok(Some(DerivationRef {
             item: GOAL,
             rank: rank as u32,
         }))
@@ -122,8 +122,8 @@ impl<'r> Search<'r> {
     fn due(&self, id: ItemId) -> Option<Cost> {
         let item = &self.forest[id];
         let context = item.demand?.context;
-        match item.leads.peek() {
-            Some(lead) => Some(context + lead.bound),
+        match item.tasks.peek() {
+            Some(task) => Some(context + task.bound),
             None => (item.waiting == 0).then_some(self.frontier),
         }
     }
@@ -132,20 +132,20 @@ impl<'r> Search<'r> {
     fn schedule(&mut self, item: ItemId) {
         match self.due(item) {
             Some(due) if due <= self.frontier => self.due_now.push(item),
-            Some(due) => self.due_later.push(Turn::new(due, item)),
+            Some(due) => self.due_later.push(DueItem::new(due, item)),
             None => {}
         }
     }
 
-    /// An item is scheduled anew whenever its turn changes, so entries may be out of date.
+    /// An item is scheduled anew whenever its due time changes, so entries may be out of date.
     fn next_due(&mut self) -> Option<ItemId> {
         loop {
-            let (turn, item) = match self.due_now.pop() {
+            let (scheduled, item) = match self.due_now.pop() {
                 Some(item) => (self.frontier, item),
                 None => self.due_later.pop()?.unpack(),
             };
-            if self.due(item).is_some_and(|due| due <= turn) {
-                self.frontier = self.frontier.max(turn);
+            if self.due(item).is_some_and(|due| due <= scheduled) {
+                self.frontier = self.frontier.max(scheduled);
                 return Some(item);
             }
         }
@@ -166,7 +166,7 @@ impl<'r> Search<'r> {
     }
 
     fn work_on(&mut self, item: ItemId) {
-        let Some(Lead { bound, task }) = self.forest[item].leads.pop() else {
+        let Some(BoundedTask { bound, task }) = self.forest[item].tasks.pop() else {
             return self.retire(item, Cost::INFINITE);
         };
         self.meter.look_up(8);
@@ -186,14 +186,16 @@ impl<'r> Search<'r> {
     /// Deals with an edge that has come due with this bound.
     fn examine(&mut self, id: EdgeId, bound: Cost) {
         let edge = self.forest.edges[id.index()];
-        let (owner, estimate) = (edge.owner, self.forest.estimate(&edge));
-        let is_missing =
-            |choice: &&Choice| choice.rank as usize == self.forest[choice.item].found.len();
+        let owner = edge.owner;
+        let estimate = self.forest.estimate(&edge);
+        let is_missing = |derivation: &&DerivationRef| {
+            derivation.rank as usize == self.forest[derivation.item].found.len()
+        };
         let missing = edge
             .children()
             .iter()
             .filter(is_missing)
-            .map(|choice| choice.item);
+            .map(|derivation| derivation.item);
         match missing.max_by_key(|&child| self.urgency(child)) {
             // Waiting for work that is under way costs nothing.
             Some(child) if self.forest[child].demand.is_some() => self.wait(id, owner, child),
@@ -259,12 +261,11 @@ impl<'r> Search<'r> {
 
     fn rest(&mut self, id: ItemId, bound: Cost) {
         let item = &mut self.forest[id];
-        (item.bound, item.demand) = (bound, None);
+        item.bound = bound;
+        item.demand = None;
         item.tighten();
-        let (asked, waiters) = (
-            std::mem::take(&mut item.asked),
-            std::mem::take(&mut item.waiters),
-        );
+        let asked = std::mem::take(&mut item.asked);
+        let waiters = std::mem::take(&mut item.waiters);
         let is_still_mine = |&child: &ItemId| {
             self.forest[child]
                 .demand
@@ -275,16 +276,17 @@ impl<'r> Search<'r> {
         self.meter.look_up(8 * waiters.len());
         for waiter in waiters {
             let edge = &self.forest.edges[waiter.index()];
-            let (owner, estimate) = (edge.owner, self.forest.estimate(edge));
-            let lead = Lead {
+            let owner = edge.owner;
+            let estimate = self.forest.estimate(edge);
+            let task = BoundedTask {
                 bound: estimate,
                 task: Task::Edge(waiter),
             };
             let item = &mut self.forest[owner];
-            let is_next = item.leads.peek().is_none_or(|best| lead > *best);
+            let is_next = item.tasks.peek().is_none_or(|best| task > *best);
             item.waiting -= 1;
             if estimate.is_finite() {
-                item.leads.push(lead);
+                item.tasks.push(task);
             }
             item.tighten();
             if is_next {
@@ -297,7 +299,7 @@ impl<'r> Search<'r> {
     #[inline]
     pub(super) fn offer(&mut self, item: ItemId, bound: Cost, task: Task) {
         if bound.is_finite() {
-            self.forest[item].leads.push(Lead { bound, task });
+            self.forest[item].tasks.push(BoundedTask { bound, task });
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Lists the ways to share an item's spans out among the parts of a step.
 //!
 //! Components are cut up one after the other, each from its right end. The chart has a row for
-//! what is left of a component at every stage, so a choice is dropped as soon as it is too costly.
+//! what is left of a component at every stage, so a cut is dropped as soon as it is too costly.
 
 use super::agenda::Search;
 use super::forest::{ItemId, Task};
@@ -12,7 +12,7 @@ use crate::repr::{Part, Step, StepId};
 
 /// A step that is cut up as far as some part.
 #[derive(Clone, Copy)]
-struct Partial {
+struct PartialCut {
     component: usize,
     /// How many parts of that component are still to be placed.
     open: usize,
@@ -22,14 +22,15 @@ struct Partial {
     placed_end: Position,
     /// The step's cost, and the bounds of all parts that are placed.
     placed: Cost,
-    /// With those of the rest too. It never falls along the way, whatever the rounding.
+    /// A bound on the whole step, with the parts that are not yet placed. It never
+    /// falls along the way, whatever the rounding.
     bound: Cost,
 }
 
 /// Buffers for [`Search::list_cuts`].
 #[derive(Default)]
-pub(super) struct Scratch {
-    partials: Vec<Partial>,
+pub(super) struct CutBuffers {
+    partials: Vec<PartialCut>,
     /// The spans of the first child, and then those of the second.
     spans: Vec<Span>,
     /// For each component, the bounds of those after it.
@@ -39,9 +40,10 @@ pub(super) struct Scratch {
 impl Search<'_> {
     pub(super) fn list_cuts(&mut self, item: ItemId, id: StepId, from: Option<Cost>) {
         let mut window = self.window(item, from);
-        let mut scratch = std::mem::take(&mut self.scratch);
+        let mut buffers = std::mem::take(&mut self.buffers);
         let steps = &self.representation.steps;
-        let (step, spans) = (steps.get(id), self.forest[item].spans.clone());
+        let step = steps.get(id);
+        let spans = self.forest[item].spans.clone();
         let fan_outs = [0, 1].map(|child| {
             step.children()
                 .get(child)
@@ -50,7 +52,7 @@ impl Search<'_> {
         let place = |part: &Part| part.child as usize * fan_outs[0] + part.component as usize;
         let begin = |component, placed, bound| {
             let open = steps.parts(step, component).len();
-            Partial {
+            PartialCut {
                 component,
                 open,
                 span: spans[component],
@@ -59,14 +61,14 @@ impl Search<'_> {
                 bound,
             }
         };
-        scratch
+        buffers
             .spans
             .resize(fan_outs[0] + fan_outs[1], Span::default());
-        self.bound_later_components(step, &spans, &mut scratch.later);
-        scratch.partials.push(begin(0, step.cost, Cost::ZERO));
+        self.bound_later_components(step, &spans, &mut buffers.later);
+        buffers.partials.push(begin(0, step.cost, Cost::ZERO));
 
-        while let Some(partial) = scratch.partials.pop() {
-            let Partial {
+        while let Some(partial) = buffers.partials.pop() {
+            let PartialCut {
                 component,
                 open,
                 span,
@@ -76,11 +78,11 @@ impl Search<'_> {
             } = partial;
             let parts = steps.parts(step, component);
             if let Some(part) = parts.get(open) {
-                scratch.spans[place(part)] = self.shared(Span::new(span.end, partial.placed_end));
+                buffers.spans[place(part)] = self.shared(Span::new(span.end, partial.placed_end));
             }
             if let [.., before, last] = &parts[..open] {
-                let halves = [before.prefix, last.row].map(|row| self.chart.home(row));
-                let others = placed + scratch.later[component];
+                let halves = [before.prefix, last.row].map(|row| self.chart.extent(row));
+                let others = placed + buffers.later[component];
                 let cuts = self.chart.bound_cuts(
                     halves,
                     span,
@@ -91,7 +93,7 @@ impl Search<'_> {
                             let placed =
                                 placed + self.chart.bound(last.row, Span::new(cut, span.end));
                             let (placed_end, span) = (span.end, Span::new(span.start, cut));
-                            scratch.partials.push(Partial {
+                            buffers.partials.push(PartialCut {
                                 component,
                                 open: open - 1,
                                 span,
@@ -104,21 +106,21 @@ impl Search<'_> {
                 );
                 self.meter.look_up(2 * cuts);
                 if self.meter.check().is_err() {
-                    scratch.partials.clear();
+                    buffers.partials.clear();
                 }
                 continue;
             }
             if let [first] = &parts[..open] {
-                scratch.spans[place(first)] = self.shared(span);
+                buffers.spans[place(first)] = self.shared(span);
                 placed += self.chart.bound(first.row, span);
             }
             if component + 1 < spans.len() {
-                scratch.partials.push(begin(component + 1, placed, bound));
+                buffers.partials.push(begin(component + 1, placed, bound));
             } else if window.holds(bound.max(placed)) {
-                self.offer_cut(item, id, bound.max(placed), &scratch.spans);
+                self.offer_cut(item, id, bound.max(placed), &buffers.spans);
             }
         }
-        self.scratch = scratch;
+        self.buffers = buffers;
         self.offer(item, window.next, Task::MoreCuts(id));
     }
 

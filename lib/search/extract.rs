@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::agenda::Search;
-use super::forest::{Choice, Edge, Via};
+use super::forest::{DerivationRef, Edge, Via};
 use crate::automaton::{ArcId, Lattice};
 use crate::cost::Cost;
 use crate::derivation::{RuleTree, Visit};
@@ -16,7 +16,7 @@ pub(crate) struct Derivation {
     pub(crate) tree: RuleTree,
     /// The arcs that have tokens, in order.
     pub(crate) path: Vec<ArcId>,
-    /// Of the rules and the path together, summed from the costs as they were given.
+    /// The cost of the rules and the path together, summed from the costs as they were given.
     pub(crate) cost: Cost,
 }
 
@@ -34,12 +34,12 @@ struct Extractor<'e> {
     lattice: &'e Lattice,
     derivation: Derivation,
     /// Derivations of nonterminals that are still to be read, the next one last.
-    pending: Vec<Choice>,
-    leaves: Vec<Choice>,
+    pending: Vec<DerivationRef>,
+    leaves: Vec<DerivationRef>,
 }
 
 /// Reads one of the goal's derivations.
-pub(super) fn extract(search: &Search, lattice: &Lattice, goal: Choice) -> Derivation {
+pub(super) fn extract(search: &Search, lattice: &Lattice, goal: DerivationRef) -> Derivation {
     let expected = 2 * lattice.state_count();
     let mut extractor = Extractor {
         search,
@@ -73,7 +73,7 @@ impl Extractor<'_> {
                 self.derivation.path.push(leaf.arc);
                 self.derivation.cost += self.lattice.arcs()[leaf.arc.index()].cost;
             }
-            Via::Skip(arc) => self.derivation.cost += self.lattice.arcs()[arc.index()].cost,
+            Via::EmptyArc(arc) => self.derivation.cost += self.lattice.arcs()[arc.index()].cost,
             Via::Accept(index) => self.derivation.cost += self.lattice.finals()[index as usize].1,
             Via::Stay => {}
         }
@@ -85,7 +85,7 @@ impl Extractor<'_> {
         self.add(rule);
         let representation = self.search.representation;
         let order = representation.steps.leaves(rule);
-        self.leaves.resize(order.len(), Choice::default());
+        self.leaves.resize(order.len(), DerivationRef::default());
         let (lowest, peeled) = order.split_at(order.len().min(2));
         let mut edge = top;
         for &leaf in peeled.iter().rev() {

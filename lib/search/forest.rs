@@ -25,7 +25,7 @@ id!(
 
 /// What an item asks for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
+pub(super) enum ItemKind {
     /// The whole input. It has no span.
     Goal,
     /// A run of empty arcs over one span.
@@ -41,7 +41,7 @@ pub(super) enum Via {
     /// The leaf with this index, after the gap that is the child, if there is one.
     Leaf(u32),
     /// An empty arc, after the gap that is the child.
-    Skip(ArcId),
+    EmptyArc(ArcId),
     /// The gap of no arcs.
     Stay,
     /// A start symbol, perhaps a gap, and the final state with this index.
@@ -53,22 +53,22 @@ pub(super) enum Via {
 pub(super) struct Edge {
     pub(super) owner: ItemId,
     pub(super) via: Via,
-    /// Without the children's.
+    /// The edge's own cost, without that of its children.
     pub(super) cost: Cost,
     pub(super) arity: u8,
-    pub(super) children: [Choice; 2],
+    pub(super) children: [DerivationRef; 2],
 }
 
 impl Edge {
     #[inline]
-    pub(super) fn children(&self) -> &[Choice] {
+    pub(super) fn children(&self) -> &[DerivationRef] {
         &self.children[..self.arity.into()]
     }
 }
 
 /// An item's derivation by its rank, counted from 0. It need not have been found yet.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Choice {
+pub(super) struct DerivationRef {
     pub(super) item: ItemId,
     pub(super) rank: u32,
 }
@@ -88,22 +88,22 @@ pub(super) enum Task {
     Edge(EdgeId),
 }
 
-/// A task, and a lower bound on the cost of any derivation that it leads to. The greatest lead is
+/// A task, and a lower bound on the cost of any derivation that it leads to. The greatest task is
 /// the one with the least bound.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Lead {
+pub(super) struct BoundedTask {
     pub(super) bound: Cost,
     pub(super) task: Task,
 }
 
-impl Ord for Lead {
+impl Ord for BoundedTask {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         (Reverse(self.bound), self.task).cmp(&(Reverse(other.bound), other.task))
     }
 }
 
-impl PartialOrd for Lead {
+impl PartialOrd for BoundedTask {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
@@ -132,7 +132,7 @@ pub(super) struct Demand {
 /// The fields stay in this order, so that an item which is only looked at is one or two cache lines.
 #[repr(C)]
 pub(super) struct Item {
-    pub(super) kind: Kind,
+    pub(super) kind: ItemKind,
     pub(super) spans: SmallVec<[Span; 4]>,
     /// A lower bound on its next derivation, as of the last time that it was at rest; infinite if
     /// there is none.
@@ -143,9 +143,9 @@ pub(super) struct Item {
     pub(super) demand: Option<Demand>,
     /// Whether it has begun to list its edges.
     pub(super) is_open: bool,
-    /// How many of its edges are waiting for a child, and so are not among its leads.
+    /// How many of its edges are waiting for a child, and so are not among its tasks.
     pub(super) waiting: u32,
-    pub(super) leads: BinaryHeap<Lead>,
+    pub(super) tasks: BinaryHeap<BoundedTask>,
     /// The edges that wait for its next derivation.
     pub(super) waiters: SmallVec<[EdgeId; 4]>,
     /// The items that it has asked for since it was last at rest.
@@ -153,14 +153,14 @@ pub(super) struct Item {
 }
 
 impl Item {
-    /// Raises the bound of an open item to that of its best lead, if it rests with no edge waiting.
+    /// Raises the bound of an open item to that of its best task, if it rests with no edge waiting.
     #[inline]
     pub(super) fn tighten(&mut self) {
         if self.waiting == 0 && self.demand.is_none() {
             self.bound = self
-                .leads
+                .tasks
                 .peek()
-                .map_or(Cost::INFINITE, |lead| lead.bound.max(self.bound));
+                .map_or(Cost::INFINITE, |task| task.bound.max(self.bound));
         }
     }
 }
@@ -188,7 +188,7 @@ impl Forest {
     #[inline]
     pub(super) fn item(
         &mut self,
-        kind: Kind,
+        kind: ItemKind,
         spans: &[Span],
         bound: impl FnOnce() -> Cost,
     ) -> ItemId {
@@ -210,7 +210,7 @@ impl Forest {
             demand: None,
             is_open: false,
             found: SmallVec::new(),
-            leads: BinaryHeap::new(),
+            tasks: BinaryHeap::new(),
             waiting: 0,
             waiters: SmallVec::new(),
             asked: SmallVec::new(),
@@ -227,11 +227,11 @@ impl Forest {
     /// The edge's cost, with a lower bound for each child's derivation that is not yet found.
     #[inline]
     pub(super) fn estimate(&self, edge: &Edge) -> Cost {
-        let child_cost = |choice: &Choice| {
-            let child = &self[choice.item];
+        let child_cost = |derivation: &DerivationRef| {
+            let child = &self[derivation.item];
             child
                 .found
-                .get(choice.rank as usize)
+                .get(derivation.rank as usize)
                 .map_or(child.bound, |&(cost, _)| cost)
         };
         edge.children()
@@ -242,8 +242,10 @@ impl Forest {
 
     /// The edge at the top of a derivation that has been found.
     #[inline]
-    pub(super) fn edge_of(&self, choice: Choice) -> &Edge {
-        &self.edges[self[choice.item].found[choice.rank as usize].1.index()]
+    pub(super) fn edge_of(&self, derivation: DerivationRef) -> &Edge {
+        &self.edges[self[derivation.item].found[derivation.rank as usize]
+            .1
+            .index()]
     }
 }
 

@@ -7,19 +7,19 @@
 use smallvec::SmallVec;
 
 use super::agenda::Search;
-use super::forest::{Choice, Edge, EdgeId, ItemId, Kind, Lead, Task, Via};
+use super::forest::{BoundedTask, DerivationRef, Edge, EdgeId, ItemId, ItemKind, Task, Via};
 use super::window::Window;
 use crate::cost::Cost;
 use crate::front::Span;
 use crate::repr::{CategoryId, RowId, StepId};
 
 impl Search<'_> {
-    /// Gives a new item its first leads.
+    /// Gives a new item its first tasks.
     pub(super) fn open(&mut self, item: ItemId) {
         match self.forest[item].kind {
-            Kind::Goal => self.open_goal(item),
-            Kind::Gap => self.open_gap(item),
-            Kind::Category(category) => {
+            ItemKind::Goal => self.open_goal(item),
+            ItemKind::Gap => self.open_gap(item),
+            ItemKind::Category(category) => {
                 self.list_leaves(item, category);
                 self.list_steps(item, None);
             }
@@ -49,9 +49,9 @@ impl Search<'_> {
         if span.start == span.end {
             self.offer_edge(item, Via::Stay, Cost::ZERO, None);
         }
-        for skip in self.leaves.skips_into(span.end).to_vec() {
-            let before = self.gap_item(Span::new(span.start, skip.start));
-            self.offer_edge(item, Via::Skip(skip.arc), skip.cost, before);
+        for empty_arc in self.leaves.empty_arcs_into(span.end).to_vec() {
+            let before = self.gap_item(Span::new(span.start, empty_arc.start));
+            self.offer_edge(item, Via::EmptyArc(empty_arc.arc), empty_arc.cost, before);
         }
     }
 
@@ -77,7 +77,7 @@ impl Search<'_> {
     }
 
     pub(super) fn list_steps(&mut self, id: ItemId, from: Option<Cost>) {
-        let Kind::Category(category) = self.forest[id].kind else {
+        let ItemKind::Category(category) = self.forest[id].kind else {
             return;
         };
         let mut window = self.window(id, from);
@@ -88,7 +88,7 @@ impl Search<'_> {
             .bounds(category, &item.spans, sources, &mut self.meter);
         for (step, bound) in bounds.iter() {
             if window.holds(bound) {
-                item.leads.push(Lead {
+                item.tasks.push(BoundedTask {
                     bound,
                     task: Task::Cuts(step),
                 });
@@ -98,7 +98,7 @@ impl Search<'_> {
         self.offer(id, window.next, Task::MoreSteps);
     }
 
-    /// The window from a bound on, or the item's first.
+    /// The item's window that begins at the bound `from`, or else its first window.
     pub(super) fn window(&self, item: ItemId, from: Option<Cost>) -> Window {
         let item = &self.forest[item];
         let now = item
@@ -143,7 +143,7 @@ impl Search<'_> {
             children: Default::default(),
         };
         for item in children {
-            edge.children[usize::from(edge.arity)] = Choice { item, rank: 0 };
+            edge.children[usize::from(edge.arity)] = DerivationRef { item, rank: 0 };
             edge.arity += 1;
         }
         self.meter.spend(1);
@@ -182,7 +182,7 @@ impl Search<'_> {
             meter,
             ..
         } = self;
-        self.forest.item(Kind::Category(category), spans, || {
+        self.forest.item(ItemKind::Category(category), spans, || {
             meter.spend(4 + spans.len() / 6);
             let bound = |(&row, &span): (&RowId, &Span)| match span.start == span.end
                 && self.leaves.acyclic
@@ -209,7 +209,7 @@ impl Search<'_> {
         })
     }
 
-    /// `None` if the input has no empty arcs.
+    /// The item for the runs of empty arcs over a span. `None` if the input has no empty arcs.
     fn gap_item(&mut self, span: Span) -> Option<ItemId> {
         let bound = || {
             self.meter.spend(6);
@@ -217,6 +217,6 @@ impl Search<'_> {
         };
         self.leaves
             .has_gaps()
-            .then(|| self.forest.item(Kind::Gap, &[span], bound))
+            .then(|| self.forest.item(ItemKind::Gap, &[span], bound))
     }
 }

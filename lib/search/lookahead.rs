@@ -15,11 +15,11 @@ use crate::repr::{Approximation, CategoryId, Representation, RowId, StepId};
 /// Profiles are padded to a multiple of this, so that the compiler can sum them as vectors.
 const CHUNK: usize = 8;
 
-/// A cost in single precision. [`Rough::below`] makes a lower bound of a sum of them.
+/// A cost in single precision. [`RoughCost::below`] makes a lower bound of a sum of them.
 #[derive(Clone, Copy)]
-pub(super) struct Rough(f32);
+pub(super) struct RoughCost(f32);
 
-impl Rough {
+impl RoughCost {
     const INFINITE: Self = Self(f32::INFINITY);
 
     fn new(cost: Cost) -> Self {
@@ -35,9 +35,9 @@ impl Rough {
 
 /// Those steps of a category whose bodies the input has somewhere.
 #[derive(Default)]
-struct Menu {
+struct UsableSteps {
     steps: Vec<StepId>,
-    costs: Vec<Rough>,
+    costs: Vec<RoughCost>,
     /// Step by step, the halves of each component's body.
     bodies: Vec<[RowExtent; 2]>,
 }
@@ -45,17 +45,17 @@ struct Menu {
 /// Keeps its memory from one sentence to the next.
 #[derive(Default)]
 pub(super) struct Lookahead {
-    menus: FxHashMap<CategoryId, Menu>,
+    usable_steps: FxHashMap<CategoryId, UsableSteps>,
     /// Where each profile begins in `profiles`.
     places: FxHashMap<(CategoryId, u16, Span), u32>,
-    profiles: Vec<Rough>,
-    sums: Vec<Rough>,
+    profiles: Vec<RoughCost>,
+    sums: Vec<RoughCost>,
 }
 
 /// The steps of one item.
 pub(super) struct StepBounds<'b> {
     steps: &'b [StepId],
-    sums: &'b [Rough],
+    sums: &'b [RoughCost],
     terms: usize,
 }
 
@@ -68,7 +68,7 @@ impl StepBounds<'_> {
                 *least = if sum.0 < *least { sum.0 } else { *least };
             }
         }
-        Rough(
+        RoughCost(
             least
                 .into_iter()
                 .fold(f32::INFINITY, |a, b| if b < a { b } else { a }),
@@ -87,7 +87,7 @@ impl StepBounds<'_> {
 
 impl Lookahead {
     pub(super) fn clear(&mut self) {
-        self.menus.clear();
+        self.usable_steps.clear();
         self.places = FxHashMap::default();
         self.profiles.clear();
     }
@@ -99,11 +99,11 @@ impl Lookahead {
         (representation, chart): (&Representation, &Chart),
         meter: &mut Meter,
     ) -> StepBounds<'_> {
-        let menu = self
-            .menus
+        let usable = self
+            .usable_steps
             .entry(category)
-            .or_insert_with(|| Menu::new(category, representation, chart, meter));
-        self.sums.clone_from(&menu.costs);
+            .or_insert_with(|| UsableSteps::new(category, representation, chart, meter));
+        self.sums.clone_from(&usable.costs);
         for (component, &span) in (0..).zip(spans) {
             let place = *self
                 .places
@@ -111,10 +111,11 @@ impl Lookahead {
                 .or_insert_with(|| {
                     let place = self.profiles.len();
                     self.profiles
-                        .resize(place + menu.costs.len(), Rough::INFINITE);
+                        .resize(place + usable.costs.len(), RoughCost::INFINITE);
                     let mut profile = self.profiles[place..].iter_mut();
                     let cuts = chart.bound_pairs(
-                        menu.bodies
+                        usable
+                            .bodies
                             .chunks_exact(spans.len())
                             .map(|bodies| bodies[usize::from(component)]),
                         span,
@@ -122,58 +123,64 @@ impl Lookahead {
                             profile
                                 .next()
                                 .into_iter()
-                                .for_each(|cell| *cell = Rough::new(bound));
+                                .for_each(|cell| *cell = RoughCost::new(bound));
                         },
                     );
                     meter.look_up(cuts);
-                    meter.spend(1 + menu.costs.len() / 8);
+                    meter.spend(1 + usable.costs.len() / 8);
                     place as u32
                 });
             for (sum, body) in self.sums.iter_mut().zip(&self.profiles[place as usize..]) {
                 sum.0 += body.0;
             }
-            meter.look_up(4 + menu.costs.len() / CHUNK);
+            meter.look_up(4 + usable.costs.len() / CHUNK);
         }
         StepBounds {
-            steps: &menu.steps,
+            steps: &usable.steps,
             sums: &self.sums,
             terms: spans.len() + 1,
         }
     }
 }
 
-impl Menu {
+impl UsableSteps {
     fn new(
         category: CategoryId,
         representation: &Representation,
         chart: &Chart,
         meter: &mut Meter,
     ) -> Self {
-        let (steps, mut menu) = (&representation.steps, Self::default());
+        let steps = &representation.steps;
+        let mut usable = Self::default();
         for id in steps.of(category) {
-            let (step, before) = (steps.get(id), menu.bodies.len());
+            let step = steps.get(id);
+            let before = usable.bodies.len();
             let bodies = steps.bodies(step).iter();
-            menu.bodies
+            usable
+                .bodies
                 .extend(bodies.map(|&body| halves(body, representation, chart)));
-            if menu.bodies[before..]
+            if usable.bodies[before..]
                 .as_flattened()
                 .iter()
                 .all(|half| half.is_found())
             {
-                menu.steps.push(id);
-                menu.costs.push(Rough::new(step.cost));
+                usable.steps.push(id);
+                usable.costs.push(RoughCost::new(step.cost));
             } else {
-                menu.bodies.truncate(before);
+                usable.bodies.truncate(before);
             }
         }
-        menu.costs
-            .resize(menu.steps.len().next_multiple_of(CHUNK), Rough::INFINITE);
-        meter.spend(4 + menu.bodies.len() / 2);
-        menu
+        usable.costs.resize(
+            usable.steps.len().next_multiple_of(CHUNK),
+            RoughCost::INFINITE,
+        );
+        meter.spend(4 + usable.bodies.len() / 2);
+        usable
     }
 }
 
-/// A body as a pair. A plain row is paired with the empty one.
+/// The extents of the two rows that a body joins. A body that is one plain row is joined with the
+/// empty row.
 #[inline]
 pub(super) fn halves(
     body: RowId,
@@ -184,5 +191,5 @@ pub(super) fn halves(
         .approximation
         .pair(body)
         .unwrap_or([body, Approximation::EMPTY]);
-    halves.map(|half| chart.home(half))
+    halves.map(|half| chart.extent(half))
 }

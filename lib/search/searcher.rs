@@ -82,11 +82,11 @@ pub(crate) struct Effort {
     search_seconds: f64,
     /// The items that were opened.
     items: u64,
-    /// In the units of the budget.
+    /// The work of the search, in the units of the budget.
     work: u64,
-    /// In the chart, lane by lane.
+    /// The chart's min-adds, counted lane by lane.
     min_adds: u64,
-    /// Of the chart.
+    /// The size of the chart.
     bytes: usize,
 }
 

@@ -3,7 +3,7 @@
 
 use crate::cost::Cost;
 
-/// In typical costs.
+/// The width of a window, as a share of the grammar's typical cost.
 const WIDTH: f64 = 0.4;
 
 pub(super) struct Window {
@@ -34,7 +34,7 @@ impl Window {
         reaches
     }
 
-    /// Likewise, whether a bound lies within it.
+    /// Whether a bound lies within the window. Remembers it if it lies beyond.
     #[inline]
     pub(super) fn holds(&mut self, bound: Cost) -> bool {
         self.reaches(bound) && bound >= self.from

@@ -61,11 +61,11 @@ impl RowExtent {
 #[derive(Default)]
 pub(super) struct Cells<L> {
     pub(super) values: Vec<L>,
-    /// For each plain row.
-    pub(super) homes: Vec<RowExtent>,
+    /// The extent of each plain row.
+    pub(super) extents: Vec<RowExtent>,
     /// For each length, or each end, where its cells begin within a row.
     pub(super) offsets: Vec<u32>,
-    /// What a lane counts in.
+    /// The cost that the value 1 stands for.
     pub(super) unit: Cost,
     /// The rows that have cells of their own.
     found: Vec<RowId>,
@@ -87,10 +87,10 @@ impl<L: Lane> Cells<L> {
         acyclic: bool,
         unit: Cost,
     ) -> Result<(), Limit> {
-        self.homes.resize(rows, RowExtent::NOWHERE);
+        self.extents.resize(rows, RowExtent::NOWHERE);
         self.found
             .drain(..)
-            .for_each(|row| self.homes[row.index()] = RowExtent::NOWHERE);
+            .for_each(|row| self.extents[row.index()] = RowExtent::NOWHERE);
         self.offsets.clear();
         self.row_size = 0;
         for length in 0..states {
@@ -98,7 +98,8 @@ impl<L: Lane> Cells<L> {
             self.row_size += if acyclic { states - length } else { states };
         }
         self.row_size += WIDEST_STRIPE * L::COUNT;
-        (self.acyclic, self.unit) = (acyclic, unit);
+        self.acyclic = acyclic;
+        self.unit = unit;
         self.values.clear();
         self.grow()
     }
@@ -108,21 +109,19 @@ impl<L: Lane> Cells<L> {
     }
 
     /// Gives a row cells of its own, unless it has them.
-    pub(super) fn house(&mut self, row: RowId) -> Result<(), Limit> {
-        if !self.homes[row.index()].is_found() {
+    pub(super) fn allocate(&mut self, row: RowId) -> Result<(), Limit> {
+        if !self.extents[row.index()].is_found() {
             let first = self.values.len() as u32;
             self.grow()?;
-            self.homes[row.index()].first = first;
+            self.extents[row.index()].first = first;
             self.found.push(row);
         }
         Ok(())
     }
 
     fn grow(&mut self) -> Result<(), Limit> {
-        let (size, largest) = (
-            self.values.len() + self.row_size,
-            LARGEST_CHART / size_of::<L>(),
-        );
+        let size = self.values.len() + self.row_size;
+        let largest = LARGEST_CHART / size_of::<L>();
         if size > largest {
             return Err(Limit::Memory);
         }
@@ -147,13 +146,13 @@ impl<L: Lane> Cells<L> {
     }
 
     #[inline]
-    pub(super) fn index(&self, home: RowExtent, span: Span) -> usize {
-        (home.first + self.shift(span)) as usize
+    pub(super) fn index(&self, extent: RowExtent, span: Span) -> usize {
+        (extent.first + self.shift(span)) as usize
     }
 
     #[inline]
-    pub(super) fn get(&self, home: RowExtent, span: Span) -> L {
-        self.values[self.index(home, span)]
+    pub(super) fn get(&self, extent: RowExtent, span: Span) -> L {
+        self.values[self.index(extent, span)]
     }
 
     /// The positions at which a span might be cut between two rows.
@@ -185,7 +184,7 @@ impl<L: Lane> Cells<L> {
 
     #[inline]
     pub(super) fn bound(&self, row: RowId, span: Span) -> Cost {
-        L::cost(self.get(self.homes[row.index()], span).widen(), self.unit)
+        L::cost(self.get(self.extents[row.index()], span).widen(), self.unit)
     }
 
     /// Gives the sum of two rows at each cut of the span that they might have. Counts the cuts.

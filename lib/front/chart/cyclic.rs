@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::cells::Cells;
-use super::problem::{Hops, Problem};
+use super::problem::{LaneLinks, Problem};
 use crate::cost::Cost;
 use crate::front::span::{Position, Span};
 use crate::limits::{Limit, Meter};
@@ -13,7 +13,7 @@ use crate::repr::{Approximation, RowId};
 
 struct Agenda<'a> {
     approximation: &'a Approximation,
-    hops: Hops<f64>,
+    links: LaneLinks<f64>,
     cells: &'a mut Cells<f64>,
     /// The cells that have yet to be passed on.
     pending: BinaryHeap<Reverse<(Cost, RowId, Span)>>,
@@ -25,13 +25,13 @@ pub(super) fn fill(
     cells: &mut Cells<f64>,
     meter: &mut Meter,
 ) -> Result<(), Limit> {
-    let mut hops = Hops::default();
-    hops.update(problem, cells.unit);
+    let mut links = LaneLinks::default();
+    links.update(problem, cells.unit);
     let seeds = problem.seeds(cells.unit);
     let approximation = problem.approximation();
     let mut agenda = Agenda {
         approximation,
-        hops,
+        links,
         cells,
         pending: BinaryHeap::new(),
         meter,
@@ -59,13 +59,13 @@ impl Agenda<'_> {
     }
 
     fn cost(&self, row: RowId, span: Span) -> f64 {
-        self.cells.get(self.cells.homes[row.index()], span)
+        self.cells.get(self.cells.extents[row.index()], span)
     }
 
     fn offer(&mut self, row: RowId, span: Span, cost: f64) -> Result<(), Limit> {
         if cost < self.cost(row, span) {
-            self.cells.house(row)?;
-            let cell = self.cells.index(self.cells.homes[row.index()], span);
+            self.cells.allocate(row)?;
+            let cell = self.cells.index(self.cells.extents[row.index()], span);
             self.cells.values[cell] = cost;
             self.pending.push(Reverse((Cost(cost), row, span)));
             self.meter.spend(1);
@@ -77,8 +77,8 @@ impl Agenda<'_> {
         let links = self.approximation.links().range(source.index());
         self.meter.look_up(1 + links.len());
         for link in links {
-            let hop = self.hops.all()[link];
-            self.offer(hop.target, span, cost + hop.cost)?;
+            let link = self.links.all()[link];
+            self.offer(link.target, span, cost + link.cost)?;
         }
         self.meter.check()
     }

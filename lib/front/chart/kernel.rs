@@ -22,7 +22,7 @@ use fearless_simd::prelude::*;
 
 use super::cells::{Cells, WIDEST_STRIPE};
 use super::lanes::{Lane, lesser};
-use super::problem::{Hop, Hops, Problem, Seed};
+use super::problem::{LaneLink, LaneLinks, Problem, Seed};
 use crate::front::span::{Position, Span};
 use crate::limits::{Limit, Meter};
 use crate::repr::{Approximation, Join, RowId};
@@ -35,18 +35,18 @@ struct Block([u8; 32]);
 /// The kernel's working memory.
 #[derive(Default)]
 pub(super) struct Kernel<L> {
-    hops: Hops<L>,
+    links: LaneLinks<L>,
     /// The pairs whose rarer halves have been found.
     joins: Vec<Join>,
     /// For each cut, where the two halves' cells lie within their rows.
     shifts: Vec<[u32; 2]>,
-    /// Impossible everywhere, between two stripes.
+    /// One stripe for each plain row. Between two stripes, every lane is impossible.
     scratch: Vec<Block>,
     /// A bit for each plain row: whether it is in use in `scratch`.
     touched: Vec<u64>,
-    /// Likewise, whether it has chains.
+    /// A bit for each plain row: whether it has chains.
     chained: Vec<u64>,
-    /// Likewise, whether its chains have yet to be followed.
+    /// A bit for each plain row: whether its chains have yet to be followed.
     pending: Vec<u64>,
 }
 
@@ -59,7 +59,7 @@ impl<L: Lane> Kernel<L> {
         meter: &Meter,
     ) -> Result<u64, Limit> {
         self.prepare(problem.approximation());
-        self.hops.update(problem, cells.unit);
+        self.links.update(problem, cells.unit);
         let mut seeds = problem.seeds(cells.unit);
         seeds.sort_unstable_by_key(Seed::length);
         let outcome = dispatch!(problem.level, simd => self.fill_lengths(simd, problem.approximation(), &seeds, cells, meter));
@@ -178,8 +178,8 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
     #[inline(always)]
     fn join_pairs(&mut self, kernel: &mut Kernel<L>, cells: &Cells<L>) {
         let (scratch, touched) = (cast_slice_mut(&mut kernel.scratch), &mut kernel.touched[..]);
-        let (hops, shifts) = (kernel.hops.all(), &kernel.shifts[..]);
-        let (homes, values) = (&cells.homes[..], &cells.values[self.starts.start..]);
+        let (links, shifts) = (kernel.links.all(), &kernel.shifts[..]);
+        let (extents, values) = (&cells.extents[..], &cells.values[self.starts.start..]);
         let reach = shifts
             .as_flattened()
             .iter()
@@ -188,14 +188,14 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
             + N * L::COUNT;
         let mut count = 0;
         for join in &kernel.joins {
-            let [left, right] = join.halves.map(|half| homes[half.index()]);
+            let [left, right] = join.halves.map(|half| extents[half.index()]);
             let cuts = left.cuts(right, self.length as Position);
             if cuts.is_empty() {
                 continue;
             }
             let shifts = &shifts[cuts.start.into()..cuts.end.into()];
-            let [left, right] =
-                [left, right].map(|home| &values[home.first as usize..home.first as usize + reach]);
+            let [left, right] = [left, right]
+                .map(|extent| &values[extent.first as usize..extent.first as usize + reach]);
             let mut least = [L::Vector::splat(self.simd, L::INFINITE); N];
             for &[left_shift, right_shift] in shifts {
                 // SAFETY: both rows are `reach` long, which is a stripe past the greatest shift.
@@ -216,12 +216,12 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
                 }
             }
             let least = self.settled(least);
-            let hops = &hops[join.links[0] as usize..join.links[1] as usize];
-            for &hop in hops {
-                self.relax(scratch, hop, least);
-                mark(touched, hop.target, true);
+            let links = &links[join.links[0] as usize..join.links[1] as usize];
+            for &link in links {
+                self.relax(scratch, link, least);
+                mark(touched, link.target, true);
             }
-            count += shifts.len() + hops.len();
+            count += shifts.len() + links.len();
         }
         self.count += count;
     }
@@ -230,7 +230,7 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
     #[inline(always)]
     fn follow_chains(&mut self, kernel: &mut Kernel<L>, approximation: &Approximation) {
         let Kernel {
-            hops,
+            links,
             scratch,
             touched,
             chained,
@@ -238,7 +238,8 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
             ..
         } = kernel;
         let scratch: &mut [[Block; N]] = cast_slice_mut(scratch);
-        let (hops, links, pending) = (hops.all(), approximation.links(), &mut pending[..]);
+        let links = links.all();
+        let pending = &mut pending[..];
         pending.copy_from_slice(touched);
         while pending.iter().any(|&bits| bits != 0) {
             for word in 0..pending.len() {
@@ -251,9 +252,9 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
                     let row = word * 64 + bit as usize;
                     let source =
                         self.settled(load::<S, L, N>(self.simd, cast_slice(&scratch[row])));
-                    let chains = &hops[links.range(row)];
-                    for &hop in chains {
-                        mark(pending, hop.target, self.relax(scratch, hop, source));
+                    let chains = &links[approximation.links().range(row)];
+                    for &link in chains {
+                        mark(pending, link.target, self.relax(scratch, link, source));
                     }
                     self.count += chains.len();
                 }
@@ -283,14 +284,14 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
                 if !differ::<S, L, N>(costs, impossible) {
                     continue;
                 }
-                if !cells.homes[row.index()].is_found() {
-                    cells.house(row)?;
+                if !cells.extents[row.index()].is_found() {
+                    cells.allocate(row)?;
                     kernel.joins.extend_from_slice(approximation.joins(row));
                 }
-                let home = &mut cells.homes[row.index()];
-                home.include(self.length as Position);
+                let extent = &mut cells.extents[row.index()];
+                extent.include(self.length as Position);
                 // Lanes past the end fall on longer spans, which are still impossible.
-                store::<S, L, N>(costs, &mut cells.values[home.first as usize + offset..]);
+                store::<S, L, N>(costs, &mut cells.values[extent.first as usize + offset..]);
             }
         }
         Ok(())
@@ -298,11 +299,16 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
 
     /// Offers a settled stripe along a link, and says whether the target got cheaper anywhere.
     #[inline(always)]
-    fn relax(&self, scratch: &mut [[Block; N]], hop: Hop<L>, source: [L::Vector<S>; N]) -> bool {
-        let lanes = cast_slice_mut(&mut scratch[hop.target.index()]);
+    fn relax(
+        &self,
+        scratch: &mut [[Block; N]],
+        link: LaneLink<L>,
+        source: [L::Vector<S>; N],
+    ) -> bool {
+        let lanes = cast_slice_mut(&mut scratch[link.target.index()]);
         let (before, cost) = (
             load::<S, L, N>(self.simd, lanes),
-            L::Vector::splat(self.simd, hop.cost),
+            L::Vector::splat(self.simd, link.cost),
         );
         let mut after = before;
         for vector in 0..N {

@@ -26,14 +26,15 @@ const LONGEST_NARROW: usize = 128;
 /// Keeps its memory from one sentence to the next.
 #[derive(Default)]
 pub(crate) struct Chart {
-    narrow: Sheet<u16>,
-    wide: Sheet<f64>,
+    narrow: LaneChart<u16>,
+    wide: LaneChart<f64>,
     is_wide: bool,
     pub(crate) min_adds: u64,
 }
 
+/// The cells of one kind of lane, and the kernel that fills them.
 #[derive(Default)]
-struct Sheet<L> {
+struct LaneChart<L> {
     cells: Cells<L>,
     kernel: Kernel<L>,
 }
@@ -53,10 +54,8 @@ macro_rules! with_cells {
 
 impl Chart {
     pub(crate) fn fill(&mut self, problem: Problem, meter: &mut Meter) -> Result<(), Limit> {
-        let (states, rows) = (
-            problem.leaves.state_count,
-            problem.approximation().plain_count(),
-        );
+        let states = problem.leaves.state_count;
+        let rows = problem.approximation().plain_count();
         let fits_wide =
             Cells::<f64>::row_bytes(states + 8).saturating_mul(rows + 1) <= LARGEST_CHART;
         self.is_wide = !problem.leaves.acyclic || states - 1 > LONGEST_NARROW && fits_wide;
@@ -123,13 +122,13 @@ impl Chart {
         with_cells!(self, |cells| cells.bytes())
     }
 
-    /// Of a plain row.
+    /// Where a plain row's cells are, and which lengths it has.
     #[inline]
-    pub(crate) fn home(&self, row: RowId) -> RowExtent {
-        with_cells!(self, |cells| cells.homes[row.index()])
+    pub(crate) fn extent(&self, row: RowId) -> RowExtent {
+        with_cells!(self, |cells| cells.extents[row.index()])
     }
 
-    /// Of a plain row.
+    /// A lower bound on what a plain row costs over a span.
     #[inline]
     pub(crate) fn bound(&self, row: RowId, span: Span) -> Cost {
         with_cells!(self, |cells| cells.bound(row, span))
@@ -159,17 +158,18 @@ impl Chart {
     }
 }
 
-impl<L: Lane> Sheet<L> {
+impl<L: Lane> LaneChart<L> {
     /// Gives the number of min-adds.
     fn fill(&mut self, problem: Problem, unit: Cost, meter: &Meter) -> Result<u64, Limit> {
-        let (cells, states) = (&mut self.cells, problem.leaves.state_count);
+        let cells = &mut self.cells;
+        let states = problem.leaves.state_count;
         cells.reset(problem.approximation().plain_count(), states, true, unit)?;
         let min_adds = self.kernel.fill(problem, cells, meter)?;
         for (row, cost) in problem.nullable() {
-            cells.house(row)?;
-            let home = &mut cells.homes[row.index()];
-            home.include(0);
-            cells.values[home.first as usize..][..states].fill(L::below(cost, unit));
+            cells.allocate(row)?;
+            let extent = &mut cells.extents[row.index()];
+            extent.include(0);
+            cells.values[extent.first as usize..][..states].fill(L::below(cost, unit));
         }
         Ok(min_adds)
     }

@@ -84,34 +84,34 @@ impl<'p> Problem<'p> {
 
 /// A link, with its cost in a lane.
 #[derive(Clone, Copy)]
-pub(super) struct Hop<L> {
+pub(super) struct LaneLink<L> {
     pub(super) target: RowId,
     pub(super) cost: L,
 }
 
-/// A hop for each link. Most sentences can use those of the sentence before.
+/// The links of the approximation, in its order. Most sentences can use those of the sentence before.
 #[derive(Default)]
-pub(super) struct Hops<L> {
-    hops: Vec<Hop<L>>,
+pub(super) struct LaneLinks<L> {
+    links: Vec<LaneLink<L>>,
     made_for: Option<(Cost, Inflation)>,
 }
 
-impl<L: Lane> Hops<L> {
+impl<L: Lane> LaneLinks<L> {
     pub(super) fn update(&mut self, problem: Problem, unit: Cost) {
         let wanted = Some((unit, problem.inflation));
         if std::mem::replace(&mut self.made_for, wanted) != wanted {
-            let hop = |link: &Link| Hop {
+            let link = |link: &Link| LaneLink {
                 target: link.target,
                 cost: L::below(problem.inflation.of(link), unit),
             };
-            self.hops.clear();
-            self.hops
-                .extend(problem.approximation().links().elements().iter().map(hop));
+            self.links.clear();
+            self.links
+                .extend(problem.approximation().links().elements().iter().map(link));
         }
     }
 
     #[inline(always)]
-    pub(super) fn all(&self) -> &[Hop<L>] {
-        &self.hops
+    pub(super) fn all(&self) -> &[LaneLink<L>] {
+        &self.links
     }
 }
