@@ -1,5 +1,7 @@
 //! A parse as it is shown: phrases and tokens, with children in the order in which the yield first
 //! reaches them. A derivation has a layout, and so has a repaired tree that is no derivation.
+//!
+//! A label with tabs in it stands for a chain of phrases, each the only child of the one before.
 
 use super::rule_tree::{RuleTree, Visit};
 use crate::grammar::NonterminalId;
@@ -45,19 +47,23 @@ impl<'r> Naming<'r> {
         Self { rules, raw: false }
     }
 
-    /// `None` for a phrase whose children take its place. A root never gives up its own.
-    fn label(self, nonterminal: NonterminalId, is_root: bool) -> Option<&'r str> {
+    /// The labels that a phrase is shown as, from the top. There are none if its children take its
+    /// place, which those of a root never do.
+    fn chain(self, nonterminal: NonterminalId, is_root: bool) -> impl Iterator<Item = &'r str> {
         let label = if self.raw {
             None
         } else {
             self.rules.label(nonterminal)
         };
-        label.or_else(|| (self.raw || is_root).then(|| self.rules.original(nonterminal)))
+        let keeps_name = label.is_none() && (self.raw || is_root);
+        let name = keeps_name.then(|| self.rules.original(nonterminal));
+        let links = label.into_iter().flat_map(|label| label.split('\t'));
+        links.chain(name)
     }
 }
 
 /// What [`Layout::show`] meets.
-enum Shown<'r> {
+pub(crate) enum Shown<'r> {
     Open(&'r str),
     Token(usize),
     Close,
@@ -124,15 +130,13 @@ impl Layout {
     }
 
     /// Goes through the tree in preorder.
-    fn show<'r>(&self, naming: Naming<'r>, mut show: impl FnMut(Shown<'r>)) {
-        // For each open phrase, its next child and whether it is shown.
+    pub(crate) fn show<'r>(&self, naming: Naming<'r>, mut show: impl FnMut(Shown<'r>)) {
+        // For each open phrase, its next child and the number of labels that it is shown as.
         let mut open = Vec::with_capacity(32);
-        open.push((Some(Self::ROOT), false));
-        while let Some((next, is_shown)) = open.last_mut() {
+        open.push((Some(Self::ROOT), 0));
+        while let Some((next, depth)) = open.last_mut() {
             let Some(id) = *next else {
-                if *is_shown {
-                    show(Shown::Close);
-                }
+                (0..*depth).for_each(|_| show(Shown::Close));
                 open.pop();
                 continue;
             };
@@ -141,9 +145,12 @@ impl Layout {
             match place.content {
                 Content::Token(position) => show(Shown::Token(position as usize)),
                 Content::Phrase(nonterminal) => {
-                    let label = naming.label(nonterminal, id == Self::ROOT);
-                    label.into_iter().for_each(|label| show(Shown::Open(label)));
-                    open.push((place.first_child, label.is_some()));
+                    let mut depth = 0;
+                    for label in naming.chain(nonterminal, id == Self::ROOT) {
+                        show(Shown::Open(label));
+                        depth += 1;
+                    }
+                    open.push((place.first_child, depth));
                 }
             }
         }
@@ -166,7 +173,7 @@ impl Layout {
         });
     }
 
-    pub(super) fn draft(&self, words: &[&str], naming: Naming) -> TreeBuilder {
+    pub(crate) fn draft(&self, words: &[&str], naming: Naming) -> TreeBuilder {
         let mut draft = TreeBuilder::default();
         let mut open = Vec::new();
         self.show(naming, |shown| match shown {
