@@ -3,7 +3,9 @@
 use std::fmt::{self, Display, Formatter, Write};
 use std::ops::Index;
 
-use super::{Grammar, Nonterminal, Rule, Symbol, Variable};
+use itertools::Itertools;
+
+use super::{Grammar, Nonterminal, Rule, Symbol};
 
 /// The variables of a rule with few children are these letters, numbered by component.
 const LETTERS: [char; 6] = ['x', 'y', 'z', 'u', 'v', 'w'];
@@ -41,58 +43,36 @@ impl Grammar {
 }
 
 impl Clause<'_> {
-    fn write_variable(&self, out: &mut Formatter, child: usize, component: usize) -> fmt::Result {
-        if self.rhs.len() <= LETTERS.len() {
-            write!(out, "{}{}", LETTERS[child], component + 1)
-        } else {
-            write!(out, "x{}_{}", child + 1, component + 1)
+    fn variable(&self, child: usize, component: usize) -> String {
+        match self.rhs.len() <= LETTERS.len() {
+            true => format!("{}{}", LETTERS[child], component + 1),
+            false => format!("x{}_{}", child + 1, component + 1),
         }
     }
 
-    fn write_component(&self, out: &mut Formatter, symbols: &[Symbol]) -> fmt::Result {
-        if symbols.is_empty() {
-            return out.write_str("eps");
+    fn component(&self, symbols: &[Symbol]) -> String {
+        let mut spelled = symbols.iter().map(|symbol| match *symbol {
+            Symbol::Terminal(terminal) => Quoted(&self.terminals[terminal.index()]).to_string(),
+            Symbol::Variable(it) => self.variable(it.child.into(), it.component.into()),
+        });
+        match symbols.is_empty() {
+            true => "eps".to_owned(),
+            false => spelled.join(" "),
         }
-        write_list(out, symbols, " ", |out, symbol| match *symbol {
-            Symbol::Terminal(terminal) => Quoted(&self.terminals[terminal.index()]).fmt(out),
-            Symbol::Variable(Variable { child, component }) => {
-                self.write_variable(out, child.into(), component.into())
-            }
-        })
     }
 }
 
 impl Display for Clause<'_> {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        write!(out, "{}(", Name(self.lhs))?;
-        write_list(out, self.components, ", ", |out, symbols| {
-            self.write_component(out, symbols)
-        })?;
-        out.write_str(if self.rhs.is_empty() { ")" } else { ") ->" })?;
+        let components = self.components.iter().map(|it| self.component(it));
+        write!(out, "{}({})", Name(self.lhs), components.format(", "))?;
+        out.write_str(if self.rhs.is_empty() { "" } else { " ->" })?;
         for (child, &(name, fan_out)) in self.rhs.iter().enumerate() {
-            write!(out, " {}(", Name(name))?;
-            write_list(out, 0..fan_out, ", ", |out, component| {
-                self.write_variable(out, child, component)
-            })?;
-            out.write_char(')')?;
+            let variables = (0..fan_out).map(|component| self.variable(child, component));
+            write!(out, " {}({})", Name(name), variables.format(", "))?;
         }
         Ok(())
     }
-}
-
-fn write_list<Item>(
-    out: &mut Formatter,
-    items: impl IntoIterator<Item = Item>,
-    separator: &str,
-    write_item: impl Fn(&mut Formatter, Item) -> fmt::Result,
-) -> fmt::Result {
-    for (index, item) in items.into_iter().enumerate() {
-        if index > 0 {
-            out.write_str(separator)?;
-        }
-        write_item(out, item)?;
-    }
-    Ok(())
 }
 
 /// A nonterminal, in quotes if it could be taken for anything else.

@@ -35,17 +35,13 @@ impl Grammar {
         };
         let mut draft = Draft::new(document, Marks::None);
         let mut mentions = Vec::new();
-        for Nonterminal {
-            name,
-            original,
-            label,
-            ..
-        } in nonterminals
-        {
-            let mention = draft.mention(&name, place)?;
-            draft
-                .namings
-                .insert(mention.name, Naming { original, label });
+        for nonterminal in nonterminals {
+            let Nonterminal {
+                original, label, ..
+            } = nonterminal;
+            let mention = draft.mention(&nonterminal.name, place)?;
+            let naming = Naming { original, label };
+            draft.namings.insert(mention.name, naming);
             mentions.push(mention);
         }
         let mention = |id: &NonterminalId| mentions[id.index()];

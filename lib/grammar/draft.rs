@@ -59,7 +59,7 @@ pub(super) struct Draft<'a> {
     pub(super) warnings: Vec<String>,
 }
 
-/// See [`super::Nonterminal`].
+/// The `original` and the `label` of a [`super::Nonterminal`].
 #[derive(Clone, PartialEq)]
 pub(super) struct Naming {
     pub(super) original: String,
@@ -89,7 +89,7 @@ pub(super) struct DraftRule<'a> {
     pub(super) rhs: Vec<Mention<'a>>,
     pub(super) composition: Composition<'a>,
     pub(super) weight: Option<WrittenWeight<'a>>,
-    /// Only a canonical grammar states it.
+    /// The user's rule that this one stands for, if that is not just the rule itself.
     pub(super) origin: Option<Origin>,
 }
 
@@ -104,7 +104,7 @@ pub(super) struct WrittenWeight<'a> {
 #[derive(Clone, Default)]
 pub(super) struct Composition<'a> {
     pub(super) components: Vec<Vec<Symbol>>,
-    /// Of the variables, in the order in which they occur.
+    /// Where each variable stands in the file, in the order in which they occur.
     places: Vec<Place<'a>>,
 }
 
@@ -169,7 +169,7 @@ impl<'a> Composition<'a> {
         self.components.iter().map(Vec::len).sum()
     }
 
-    /// Each variable, after the component that it stands in and before its place.
+    /// Each variable as `(component of this rule, variable, place in the file)`.
     pub(super) fn variables(&self) -> impl Iterator<Item = (usize, Variable, Place<'a>)> {
         let components = self.components.iter().enumerate();
         components
@@ -235,6 +235,18 @@ impl<'a> Draft<'a> {
             place,
             fan_out: None,
         })
+    }
+
+    /// A new nonterminal. Its name gets primes for as long as it is taken.
+    pub(super) fn coin(
+        &mut self,
+        mut name: String,
+        place: Place<'a>,
+    ) -> Result<Mention<'a>, Fault> {
+        while self.find(&name).is_some() {
+            name.push('\'');
+        }
+        self.mention(&name, place)
     }
 
     /// Adds a terminal for each word of `text`, since no token holds white space. The

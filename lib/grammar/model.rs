@@ -38,14 +38,19 @@ impl Grammar {
         &self.nonterminals[id.index()]
     }
 
+    pub(super) fn name(&self, id: NonterminalId) -> &str {
+        &self.nonterminal(id).name
+    }
+
     pub(crate) fn terminal(&self, id: TerminalId) -> &str {
         &self.terminals[id.index()]
     }
 }
 
 /// What the weights of a canonical grammar mean. Counts have become probabilities by then.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 pub(crate) enum WeightKind {
     /// The Viterbi semiring: weights in (0, 1], multiplied; greater is better.
     Probability,

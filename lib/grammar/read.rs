@@ -22,13 +22,13 @@ pub(crate) struct Settings {
 }
 
 /// A grammar, and what its author should hear about it.
-pub(crate) struct Reading {
+pub(crate) struct Normalised {
     pub(crate) grammar: Grammar,
     pub(crate) warnings: Vec<String>,
 }
 
 /// Reads, checks and normalises a grammar.
-pub(crate) fn read(document: &Document, settings: &Settings) -> Result<Reading, Fault> {
+pub(crate) fn read(document: &Document, settings: &Settings) -> Result<Normalised, Fault> {
     let notation = match settings.notation {
         Some(notation) => notation,
         None => Notation::of(document)?,
@@ -42,7 +42,7 @@ pub(super) fn finish(
     mut draft: Draft,
     notation: Notation,
     settings: &Settings,
-) -> Result<Reading, Fault> {
+) -> Result<Normalised, Fault> {
     draft.require_rules()?;
     let fan_outs = validate(&draft)?;
     let meaning = settings.weights.or(draft.weights);
@@ -66,7 +66,7 @@ pub(super) fn finish(
     };
     let grammar = normalise(checked, &starts)?;
     let useless = usefulness.warnings(&draft, &weights);
-    Ok(Reading {
+    Ok(Normalised {
         grammar,
         warnings: draft.warnings.into_iter().chain(useless).collect(),
     })

@@ -1,16 +1,26 @@
 //! What the numbers in a grammar mean (article, table 3 and observation 5.13).
 
-use std::fmt::{self, Display};
-
-use clap::ValueEnum;
 use serde::Deserialize;
+use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
 use super::draft::{Draft, DraftRule, WrittenWeight};
 use super::{Weight, WeightKind, limits};
 use crate::io::Fault;
 
 /// How the numbers in a file are read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Deserialize)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Deserialize,
+    EnumMessage,
+    EnumString,
+    IntoStaticStr,
+    VariantArray,
+)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Weights {
     /// From 0 to 1, multiplied along a derivation; the greatest product is best
@@ -21,16 +31,6 @@ pub(crate) enum Weights {
     Cost,
     /// Ignored; the derivation with the fewest rules is best
     None,
-}
-
-impl Display for WeightKind {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(match self {
-            Self::Probability => "probability",
-            Self::Cost => "cost",
-            Self::None => "none",
-        })
-    }
 }
 
 impl Weights {

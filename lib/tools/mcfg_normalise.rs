@@ -5,9 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::{Args, ValueHint};
 
+use super::flags::value_enum;
 use crate::cli::{EncodingFlag, Misuse, OutputFlag, warn};
 use crate::grammar::{self, Grammar, Notation, Settings, Target, Weights};
 use crate::io::{Document, Fault, Output, Wanted};
+
+value_enum!(Notation, Target, Weights);
 
 /// The arguments of `mcfg-normalise`.
 #[derive(Args, Debug)]
@@ -66,13 +69,16 @@ impl Job {
             weights: self.weights,
             lexicon: lexicon.transpose()?,
         };
-        let reading = grammar::read(&document, &settings)?;
-        reading.warnings.iter().for_each(warn);
-        if let Some(objection) = self.to.objection(&reading.grammar) {
+        let normalised = grammar::read(&document, &settings)?;
+        normalised.warnings.iter().for_each(warn);
+        if let Some(objection) = self.to.objection(&normalised.grammar) {
             return Err(Fault::new(&document.file, objection).into());
         }
-        self.to.warning(&reading.grammar).into_iter().for_each(warn);
-        self.write(&reading.grammar)
+        self.to
+            .warning(&normalised.grammar)
+            .into_iter()
+            .for_each(warn);
+        self.write(&normalised.grammar)
     }
 
     fn check_usage(&self) -> Result<(), Misuse> {

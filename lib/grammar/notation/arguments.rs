@@ -18,17 +18,17 @@ const JOINED_VARIABLE_BYTES: usize = 16;
 /// One component of a predicate, as written.
 pub(super) struct Argument<'a> {
     pub(super) place: Place<'a>,
-    pub(super) items: Vec<Item<'a>>,
+    pub(super) atoms: Vec<Atom<'a>>,
 }
 
-/// A word of an argument.
-pub(super) struct Item<'a> {
+/// A bare word or a quoted string in an argument.
+pub(super) struct Atom<'a> {
     pub(super) text: Cow<'a, str>,
     pub(super) place: Place<'a>,
     pub(super) is_quoted: bool,
 }
 
-impl Item<'_> {
+impl Atom<'_> {
     /// How the empty string is spelled.
     pub(super) const EMPTY: [&'static str; 6] = ["eps", "epsilon", "ε", "ϵ", "λ", "[]"];
 }
@@ -58,13 +58,13 @@ pub(super) fn compose<'a: 'v, 'v>(
     let mut composition = Composition::default();
     for argument in head {
         composition.begin_component();
-        for item in &argument.items {
-            if item.is_quoted {
-                draft.push_words(&mut composition, &item.text, item.place)?;
+        for atom in &argument.atoms {
+            if atom.is_quoted {
+                draft.push_words(&mut composition, &atom.text, atom.place)?;
                 continue;
             }
-            for (offset, part) in variables.parts(item, &unused) {
-                let mut place = item.place;
+            for (offset, part) in variables.parts(atom, &unused) {
+                let mut place = atom.place;
                 place.offset += offset;
                 if let Some(&(child, component)) = variables.meanings.get(part) {
                     left_unused.remove(part);
@@ -102,8 +102,8 @@ impl<'v> Variables<'v> {
         let mut variables = Self::default();
         for (child, arguments) in children.enumerate() {
             for (component, argument) in arguments.iter().enumerate() {
-                let name = match argument.items.as_slice() {
-                    [item] if !item.is_quoted && !Item::EMPTY.contains(&&*item.text) => &*item.text,
+                let name = match argument.atoms.as_slice() {
+                    [atom] if !atom.is_quoted && !Atom::EMPTY.contains(&&*atom.text) => &*atom.text,
                     _ => {
                         return Err(argument.place.fault(
                             "each component of a child is one variable; \
@@ -130,9 +130,9 @@ impl<'v> Variables<'v> {
     /// The variables that no word of `head` holds, alone or with other variables.
     fn unused_in(&self, head: &'v [Argument]) -> FxHashSet<&'v str> {
         let mut unused: FxHashSet<&str> = self.meanings.keys().copied().collect();
-        let items = head.iter().flat_map(|argument| &argument.items);
-        for item in items.filter(|item| !item.is_quoted) {
-            for (_, part) in self.parts(item, &FxHashSet::default()) {
+        let atoms = head.iter().flat_map(|argument| &argument.atoms);
+        for atom in atoms.filter(|atom| !atom.is_quoted) {
+            for (_, part) in self.parts(atom, &FxHashSet::default()) {
                 unused.remove(part);
             }
         }
@@ -140,9 +140,9 @@ impl<'v> Variables<'v> {
     }
 
     /// Splits a bare word. Single letters may stand between variables that are otherwise `unused`.
-    fn parts(&self, item: &'v Item, unused: &FxHashSet<&str>) -> Parts<'v> {
-        let word = &*item.text;
-        if Item::EMPTY.contains(&word) {
+    fn parts(&self, atom: &'v Atom, unused: &FxHashSet<&str>) -> Parts<'v> {
+        let word = &*atom.text;
+        if Atom::EMPTY.contains(&word) {
             return Vec::new();
         }
         let is_whole = self.meanings.is_empty() || self.meanings.contains_key(word);

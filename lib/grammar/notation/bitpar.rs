@@ -21,12 +21,11 @@ pub(super) fn recognises(line: Scanner) -> bool {
 pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
     for mut line in lines(draft.document) {
         let weight = line.field_weight()?;
-        let place = line.place();
-        let lhs = draft.mention(line.word(), place)?;
-        let (mut rhs, mut composition) = (Vec::new(), Composition::begun());
+        let lhs = line.nonterminal(&[], draft)?;
+        let mut rhs = Vec::new();
+        let mut composition = Composition::begun();
         while !line.is_done() {
-            let place = line.place();
-            composition.push_child(&mut rhs, draft.mention(line.word(), place)?)?;
+            composition.push_child(&mut rhs, line.nonterminal(&[], draft)?)?;
         }
         draft.add_rule(lhs, rhs, composition, Some(weight));
     }

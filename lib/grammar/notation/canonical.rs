@@ -277,16 +277,12 @@ fn record<'a>(grammar: &'a Grammar, rule: &'a Rule) -> Record<'a, Weight> {
         }
     };
     let lhs = grammar.nonterminal(rule.lhs);
-    let (children, components) = (rule.rhs.iter(), rule.components.iter());
+    let component = |symbols: &Vec<Symbol>| symbols.iter().map(piece).collect();
     let label = lhs.label.as_deref();
     Record {
         lhs: Cow::from(&lhs.name),
-        rhs: children
-            .map(|&it| Cow::from(&grammar.nonterminal(it).name))
-            .collect(),
-        components: components
-            .map(|it| it.iter().map(piece).collect())
-            .collect(),
+        rhs: rule.rhs.iter().map(|&it| grammar.name(it).into()).collect(),
+        components: rule.components.iter().map(component).collect(),
         weight: Some(rule.weight),
         number: Some(rule.origin.number),
         original: (lhs.original != lhs.name).then(|| Cow::from(&lhs.original)),

@@ -9,17 +9,16 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::arguments::{Argument, Item, compose};
+use super::arguments::{Argument, Atom, compose};
 use super::directive;
 use super::number::looks_like_weight;
-use super::scanner::{Scanner, lines};
+use super::scanner::{COMMENTS, Scanner, lines};
 use crate::grammar::draft::{Draft, Place, WrittenWeight};
 use crate::grammar::marks::Marks;
 use crate::grammar::{Grammar, WeightKind};
 use crate::io::Fault;
 
 const ARROWS: [&str; 9] = ["-->", "->", "→", "⟶", "=>", ":-", "<--", "<-", "←"];
-const COMMENTS: [&str; 3] = ["#", "%", "//"];
 
 /// A nonterminal with its arguments.
 struct Predicate<'a> {
@@ -48,7 +47,7 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
             read_directive(line, draft)?;
             continue;
         }
-        while !is_over(line) {
+        while !line.is_over(&COMMENTS) {
             let is_closed = read_clause(&mut line, &mut lines, draft)?;
             if !is_closed {
                 line.finish(&COMMENTS, "`->` and children, or a weight such as [0.5]")?;
@@ -61,10 +60,6 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
         }
     }
     Ok(())
-}
-
-fn is_over(line: Scanner) -> bool {
-    line.is_done() || COMMENTS.iter().any(|comment| line.is_at(comment))
 }
 
 fn is_weight(text: &str) -> bool {
@@ -98,8 +93,8 @@ fn read_clause<'a>(
     let mut must_go_on = line.is_at(":-");
     if line.eat_any(&ARROWS) && !eat_empty_body(line) {
         loop {
-            if must_go_on && is_over(*line) {
-                *line = lines.find(|next| !is_over(*next)).unwrap_or(*line);
+            if must_go_on && line.is_over(&COMMENTS) {
+                *line = lines.find(|next| !next.is_over(&COMMENTS)).unwrap_or(*line);
             }
             if !must_go_on && is_after_body(*line) {
                 break;
@@ -139,13 +134,13 @@ fn is_at_predicate(mut line: Scanner) -> bool {
 fn is_after_body(line: Scanner) -> bool {
     let is_at_stop = line.is_at(".") && !line.is_at(".(");
     let is_at_mark = line.rest().starts_with(['[', '@', ':']) && !is_at_predicate(line);
-    is_over(line) || is_at_stop || is_at_mark || is_at_weight(line)
+    line.is_over(&COMMENTS) || is_at_stop || is_at_mark || is_at_weight(line)
 }
 
 fn eat_empty_body(line: &mut Scanner) -> bool {
     let mut after = *line;
     let word = after.take_until(|next| ".#".contains(next));
-    let is_empty = (Item::EMPTY.contains(&word) || word == "true") && !is_at_predicate(*line);
+    let is_empty = (Atom::EMPTY.contains(&word) || word == "true") && !is_at_predicate(*line);
     if is_empty {
         *line = after;
     }
@@ -161,10 +156,8 @@ fn trailing_weight<'a>(
     line: &mut Scanner<'a>,
     is_closed: bool,
 ) -> Result<Option<WrittenWeight<'a>>, Fault> {
-    if line.eat("[") {
-        let weight = line.weight("]")?;
-        line.expect("]", "after the weight")?;
-        Ok(Some(weight))
+    if line.is_at("[") {
+        line.bracketed_weight().map(Some)
     } else if !is_closed && !line.is_at(":-") && (line.eat_any(&["@", ":"]) || is_at_weight(*line))
     {
         line.weight("#").map(Some)
@@ -200,10 +193,11 @@ fn predicate<'a>(line: &mut Scanner<'a>) -> Result<Predicate<'a>, Fault> {
 fn argument<'a>(line: &mut Scanner<'a>) -> Result<Argument<'a>, Fault> {
     let mut argument = Argument {
         place: line.place(),
-        items: Vec::new(),
+        atoms: Vec::new(),
     };
     loop {
-        let (place, is_quoted) = (line.place(), line.is_at_quote());
+        let place = line.place();
+        let is_quoted = line.is_at_quote();
         let text = match is_quoted {
             true => line.quoted()?,
             false => line.take_until(|next| "(),\"".contains(next)).into(),
@@ -211,7 +205,7 @@ fn argument<'a>(line: &mut Scanner<'a>) -> Result<Argument<'a>, Fault> {
         if text.is_empty() && !is_quoted {
             return Ok(argument);
         }
-        argument.items.push(Item {
+        argument.atoms.push(Atom {
             text,
             place,
             is_quoted,
@@ -221,7 +215,7 @@ fn argument<'a>(line: &mut Scanner<'a>) -> Result<Argument<'a>, Fault> {
 
 pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
     directive::write_start(grammar, "%", out)?;
-    directive::write_weights(grammar, "%", out)?;
+    writeln!(out, "%weights {}", grammar.weights)?;
     for rule in &grammar.rules {
         let clause = grammar.clause_over(rule, |nonterminal| &nonterminal.name);
         match grammar.weights {

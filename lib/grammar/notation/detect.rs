@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::scanner::{Scanner, lines};
+use super::scanner::{COMMENTS, Scanner, lines};
 use super::{
     Notation, bitpar, clauses, discodop, guillaumin, lexicon, nltk, pmcfg, rcg, rustomata,
 };
@@ -21,7 +21,7 @@ type Pattern = fn(Scanner) -> bool;
 
 impl Notation {
     pub(in crate::grammar) fn of(document: &Document) -> Result<Self, Fault> {
-        let statements = || lines(document).filter(|line| !is_comment(line));
+        let statements = || lines(document).filter(|line| !line.is_over(&COMMENTS));
         let Some(first) = statements().next() else {
             // Any reader finds that there is no rule.
             return Ok(Self::Clauses);
@@ -62,10 +62,6 @@ impl Notation {
         let mut matches = patterns.into_iter().filter(|(fits, _)| fits(line));
         matches.next().map(|(_, notation)| notation)
     }
-}
-
-fn is_comment(line: &Scanner) -> bool {
-    ["#", "%", "//"].iter().any(|comment| line.is_at(comment))
 }
 
 fn unknown(first: Scanner) -> Fault {

@@ -3,8 +3,6 @@
 
 use std::io::{self, Write};
 
-use clap::ValueEnum;
-
 use super::scanner::Scanner;
 use crate::grammar::clause::Name;
 use crate::grammar::draft::{Draft, Mention, Naming};
@@ -14,24 +12,18 @@ use crate::io::Fault;
 
 /// Reads a line from after its prefix. Returns whether it is a directive.
 pub(super) fn read<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<bool, Fault> {
-    let is_over = |line: &Scanner| line.is_done() || line.is_at("#");
     match line.word() {
         "start" => loop {
             let start = nonterminal(&mut line, draft)?;
             draft.starts.push(start);
-            if is_over(&line) {
+            if line.is_over(&["#"]) {
                 break;
             }
         },
-        "weights" => {
-            let wanted = line;
-            let weights = Weights::from_str(line.word(), true);
-            draft.weights =
-                Some(weights.map_err(|_| wanted.expected("probability, count, cost or none"))?);
-        }
+        "weights" => draft.weights = Some(weights(&mut line)?),
         "label" => {
             let name = nonterminal(&mut line, draft)?.name;
-            let label = match is_over(&line) {
+            let label = match line.is_over(&["#"]) {
                 true => None,
                 false => Some(line.symbol(|_| false)?.into_owned()),
             };
@@ -46,6 +38,12 @@ pub(super) fn read<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<b
     Ok(true)
 }
 
+pub(super) fn weights(line: &mut Scanner) -> Result<Weights, Fault> {
+    let start = *line;
+    let weights = line.word().parse();
+    weights.map_err(|_| start.expected("probability, count, cost or none"))
+}
+
 fn nonterminal<'a>(line: &mut Scanner<'a>, draft: &mut Draft<'a>) -> Result<Mention<'a>, Fault> {
     let place = line.place();
     draft.mention(&line.symbol(|_| false)?, place)
@@ -54,17 +52,9 @@ fn nonterminal<'a>(line: &mut Scanner<'a>, draft: &mut Draft<'a>) -> Result<Ment
 pub(super) fn write_start(grammar: &Grammar, prefix: &str, out: &mut dyn Write) -> io::Result<()> {
     write!(out, "{prefix}start")?;
     for &start in &grammar.starts {
-        write!(out, " {}", Name(&grammar.nonterminal(start).name))?;
+        write!(out, " {}", Name(grammar.name(start)))?;
     }
     writeln!(out)
-}
-
-pub(super) fn write_weights(
-    grammar: &Grammar,
-    prefix: &str,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    writeln!(out, "{prefix}weights {}", grammar.weights)
 }
 
 /// Writes how trees and unknown words are treated, where a reader that undoes `marks` would not

@@ -57,14 +57,12 @@ fn read_rule<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fau
              a yield function such as 01,0 and a weight",
         ));
     }
-    let mut mention = || {
-        let place = line.place();
-        draft.mention(line.word(), place)
-    };
-    let lhs = mention()?;
-    let mut function = YieldFunction::over((3..fields).map(|_| mention()).try_collect()?);
+    let lhs = line.nonterminal(&[], draft)?;
+    let children = (3..fields).map(|_| line.nonterminal(&[], draft));
+    let mut function = YieldFunction::over(children.try_collect()?);
     function.begin_component();
-    let (start, mut place) = (line, line.place());
+    let start = line;
+    let mut place = line.place();
     for byte in line.word().bytes() {
         match byte {
             b',' => function.begin_component(),
@@ -100,10 +98,11 @@ pub(super) fn objection(grammar: &Grammar) -> Option<String> {
     if grammar.rules.iter().all(|rule| rule.rhs.is_empty()) {
         return Some("it has only lexical rules".into());
     }
-    let start_is_evident = TREEBANK_ROOTS.contains(&&*grammar.nonterminal(start).name)
+    let start_is_evident = TREEBANK_ROOTS.contains(&grammar.name(start))
         && grammar.rules.iter().all(|rule| !rule.rhs.contains(&start));
     NonterminalId::all(totals.len()).find_map(|id| {
-        let (name, total) = (&grammar.nonterminal(id).name, totals[id.index()]);
+        let name = grammar.name(id);
+        let total = totals[id.index()];
         if id != start && is_root(name) && !start_is_evident {
             Some(format!("{name} would be taken for its start symbol"))
         } else {
@@ -163,7 +162,6 @@ pub(super) fn warning(grammar: &Grammar) -> Option<String> {
 
 /// Writes the rules that are not lexical, those of the start symbol first.
 pub(super) fn write_rules(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
-    let name = |&id: &NonterminalId| &grammar.nonterminal(id).name;
     let digits = |symbols: &Vec<Symbol>| {
         let children = symbols.iter().filter_map(|symbol| match symbol {
             Symbol::Variable(variable) => Some(variable.child),
@@ -173,10 +171,10 @@ pub(super) fn write_rules(grammar: &Grammar, out: &mut dyn Write) -> io::Result<
     };
     let rules = grammar.rules.iter().filter(|rule| !rule.rhs.is_empty());
     for rule in rules.sorted_by_key(|rule| !grammar.starts.contains(&rule.lhs)) {
-        let children = rule.rhs.iter().map(name).format("\t");
+        let children = rule.rhs.iter().map(|&id| grammar.name(id)).format("\t");
         let function = rule.components.iter().map(digits).format(",");
-        let (lhs, weight) = (name(&rule.lhs), rule.weight);
-        writeln!(out, "{lhs}\t{children}\t{function}\t{weight}")?;
+        let lhs = grammar.name(rule.lhs);
+        writeln!(out, "{lhs}\t{children}\t{function}\t{}", rule.weight)?;
     }
     Ok(())
 }
@@ -191,8 +189,7 @@ pub(super) fn write_lexicon(grammar: &Grammar, out: &mut dyn Write) -> io::Resul
     for (word, rules) in entries {
         write!(out, "{}", grammar.terminal(word))?;
         for rule in rules {
-            let tag = &grammar.nonterminal(rule.lhs).name;
-            write!(out, "\t{tag} {}", rule.weight)?;
+            write!(out, "\t{} {}", grammar.name(rule.lhs), rule.weight)?;
         }
         writeln!(out)?;
     }

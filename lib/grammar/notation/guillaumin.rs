@@ -66,8 +66,7 @@ fn skip_comment<'a>(
 
 fn read_rule<'a>(line: &mut Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fault> {
     let weight = is_at_weight(*line).then(|| line.weight("")).transpose()?;
-    let place = line.place();
-    let lhs = draft.mention(line.take_before(&ARROWS), place)?;
+    let lhs = line.nonterminal(&ARROWS, draft)?;
     if !line.eat_any(&ARROWS) {
         return Err(line.expected("`-->` after the left-hand side"));
     }
@@ -77,9 +76,8 @@ fn read_rule<'a>(line: &mut Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fa
         let place = line.place();
         draft.push_words(&mut composition, line.verbatim()?, place)?;
     } else {
-        while !(line.is_done() || line.is_at("[") || line.is_at(COMMENT)) {
-            let place = line.place();
-            rhs.push(draft.mention(line.take_before(&["[0,", "[1,"]), place)?);
+        while !line.is_over(&["[", COMMENT]) {
+            rhs.push(line.nonterminal(&["[0,", "[1,"], draft)?);
         }
         composition = components(line)?;
     }
@@ -97,7 +95,8 @@ fn components<'a>(line: &mut Scanner<'a>) -> Result<Composition<'a>, Fault> {
         let mut goes_on = !line.is_at("]");
         while goes_on {
             if !line.eat("Epsilon") {
-                let (place, child) = (line.place(), line.index("child")?);
+                let place = line.place();
+                let child = line.index("child")?;
                 line.expect(",", "between child and component")?;
                 composition.push_variable(child, line.index("component")?, place)?;
             }

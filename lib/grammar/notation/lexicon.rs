@@ -40,11 +40,11 @@ pub(super) fn read<'a>(
             return Err(line.expected("a tag and its weight after the word"));
         }
         while !line.is_done() {
-            let (place, tag) = (line.place(), line.word());
+            let place = line.place();
             let tag = match draft.marks {
                 // Only the rules carry fan-outs in their names.
-                Marks::Rparse => draft.mention(&format!("{tag}1"), place)?,
-                _ => draft.mention(tag, place)?,
+                Marks::Rparse => draft.mention(&format!("{}1", line.word()), place)?,
+                _ => line.nonterminal(&[], draft)?,
             };
             let weight = line.field_weight()?;
             draft.add_rule(tag, Vec::new(), composition.clone(), Some(weight));

@@ -18,7 +18,7 @@ mod scanner;
 mod target;
 mod yields;
 
-use clap::ValueEnum;
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::Weights;
 use super::draft::Draft;
@@ -29,31 +29,37 @@ use crate::io::{Document, Fault};
 pub(crate) use target::Target;
 
 /// A notation that can be read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum Notation {
     /// The JSON lines that this tool writes
-    #[value(aliases = ["jsonl", "json"])]
+    #[strum(to_string = "canonical", serialize = "jsonl", serialize = "json")]
     Canonical,
     /// S(x y) -> A(x, y) [0.5]
-    #[value(alias = "clause")]
+    #[strum(to_string = "clauses", serialize = "clause")]
     Clauses,
     /// S → [[Var 0 0, Var 0 1]] (A) # 0.5, or its context-free form
     Rustomata,
     /// S A B 010 3, with a lexicon
-    #[value(alias = "discodop")]
+    #[strum(to_string = "disco-dop", serialize = "discodop")]
     DiscoDop,
     /// 3 S A B, with a lexicon
     Bitpar,
     /// 1 / 2 S --> A [0,0;0,1], as in .mcfg and .wmcfg files
-    #[value(aliases = ["ccpc", "mcfg", "wmcfg"])]
+    #[strum(
+        to_string = "guillaumin",
+        serialize = "ccpc",
+        serialize = "mcfg",
+        serialize = "wmcfg"
+    )]
     Guillaumin,
     /// The exchange format: f : S <- A, f = s, s -> 0:0 0:1
     Pmcfg,
     /// C:3 S1([0][1]) --> A2([0],[1]), as rparse and treetools write it, with a lexicon
-    #[value(alias = "rparse")]
+    #[strum(to_string = "rcg", serialize = "rparse")]
     Rcg,
     /// S -> A 'b' [0.5] | 'c' [0.5]
-    #[value(aliases = ["cfg", "pcfg"])]
+    #[strum(to_string = "nltk", serialize = "cfg", serialize = "pcfg")]
     Nltk,
 }
 

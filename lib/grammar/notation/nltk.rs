@@ -26,7 +26,7 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
             }
             continue;
         }
-        let lhs = draft.mention(line.take_before(&ARROWS), start.place())?;
+        let lhs = line.nonterminal(&ARROWS, draft)?;
         if draft.name(lhs.name).contains('[') {
             return Err(lhs.place.fault(
                 "feature structures are not read; spell out a nonterminal for each combination",
@@ -51,17 +51,18 @@ fn read_alternative<'a>(
     lines: &mut impl Iterator<Item = Scanner<'a>>,
     draft: &mut Draft<'a>,
 ) -> Result<(), Fault> {
-    let (mut rhs, mut composition, mut weight) = (Vec::new(), Composition::begun(), None);
-    while !(line.is_done() || line.is_at("|") || line.is_at("#")) {
+    let mut rhs = Vec::new();
+    let mut composition = Composition::begun();
+    let mut weight = None;
+    while !line.is_over(&["|", "#"]) {
         let start = *line;
         if line.rest() == "\\" {
             line.word();
             *line = lines.next().unwrap_or(*line);
         } else if weight.is_some() {
             return Err(line.expected("`|` or the end of the line after the weight"));
-        } else if line.eat("[") {
-            weight = Some(line.weight("]")?);
-            line.expect("]", "after the weight")?;
+        } else if line.is_at("[") {
+            weight = Some(line.bracketed_weight()?);
         } else if line.is_at_quote() {
             draft.push_words(&mut composition, line.verbatim()?, start.place())?;
         } else {

@@ -82,7 +82,7 @@ mod tests {
 
     #[test]
     fn every_spelling_has_its_value() {
-        let (three, four) = ("3".repeat(900), "4".repeat(900));
+        let [three, four] = ["3", "4"].map(|digit| digit.repeat(900));
         for (numerator, denominator) in [
             ("0.75", None),
             ("7.5E-1", None),

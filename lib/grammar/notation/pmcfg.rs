@@ -19,7 +19,7 @@ use super::scanner::{Scanner, lines};
 use crate::grammar::clause::Quoted;
 use crate::grammar::draft::{Composition, Draft, Mention, NameId, Place, WrittenWeight};
 use crate::grammar::marks::Marks;
-use crate::grammar::{Grammar, NonterminalId, Symbol, Variable, WeightKind, limits};
+use crate::grammar::{Grammar, Symbol, Variable, WeightKind, limits};
 use crate::io::Fault;
 
 const COMMENTS: [char; 6] = ['#', '%', '/', '*', '-', ';'];
@@ -127,9 +127,10 @@ impl<'a, Value> Definitions<'a, Value> {
 
     fn require(&self, name: Identifier, example: &str) -> Result<&Value, Fault> {
         self.get(name).ok_or_else(|| {
-            let (text, role) = (name.text, self.role);
+            let text = name.text;
             name.place.fault(format_args!(
-                "{text} is never given {role}; add a line such as `{text} {example}`"
+                "{text} is never given {}; add a line such as `{text} {example}`",
+                self.role
             ))
         })
     }
@@ -160,10 +161,10 @@ impl<'a> Declarations<'a> {
         mut line: Scanner<'a>,
         draft: &mut Draft<'a>,
     ) -> Result<(), Fault> {
-        let mut mention = |name: Identifier<'a>| draft.mention(name.text, name.place);
-        let lhs = mention(identifier(&mut line))?;
+        let lhs = line.nonterminal(&[], draft)?;
         line.expect("<-", "after the left-hand side")?;
-        let rhs = identifiers(line).map(mention).try_collect()?;
+        let rhs = identifiers(line).map(|it| draft.mention(it.text, it.place));
+        let rhs = rhs.try_collect()?;
         self.productions.push(Production {
             functions,
             lhs,
@@ -233,7 +234,10 @@ fn tell_fan_outs_apart(draft: &mut Draft) -> Result<(), Fault> {
     let mut variants = FxHashMap::default();
     for (lhs, fan_out) in heads {
         if fan_out > 1 && fan_out <= limits::FAN_OUT && overloaded.contains(&lhs.name) {
-            variants.insert((lhs.name, fan_out), coin(lhs, fan_out, draft)?);
+            let naming = draft.naming(lhs.name, fan_out);
+            let coined = draft.coin(format!("{}_{fan_out}", naming.original), lhs.place)?;
+            draft.namings.insert(coined.name, naming);
+            variants.insert((lhs.name, fan_out), coined.name);
         }
     }
     for rule in &mut rules {
@@ -257,28 +261,16 @@ fn tell_fan_outs_apart(draft: &mut Draft) -> Result<(), Fault> {
     Ok(())
 }
 
-/// A new nonterminal `NP_2` that stands for `NP`.
-fn coin<'a>(plain: Mention<'a>, fan_out: usize, draft: &mut Draft<'a>) -> Result<NameId, Fault> {
-    let naming = draft.naming(plain.name, fan_out);
-    let mut name = format!("{}_{fan_out}", naming.original);
-    while draft.find(&name).is_some() {
-        name.push('\'');
-    }
-    let coined = draft.mention(&name, plain.place)?.name;
-    draft.namings.insert(coined, naming);
-    Ok(coined)
-}
-
 pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
     directive::write_start(grammar, ":", out)?;
-    directive::write_weights(grammar, ":", out)?;
-    let name = |&id: &NonterminalId| &grammar.nonterminal(id).name;
-    let (function, sequence) = (free_prefix("f", grammar), free_prefix("s", grammar));
+    writeln!(out, ":weights {}", grammar.weights)?;
+    let function = free_prefix("f", grammar);
+    let sequence = free_prefix("s", grammar);
     let mut sequences = IndexSet::new();
     for (number, rule) in (1..).zip(&grammar.rules) {
-        write!(out, "{function}{number} : {} <-", name(&rule.lhs))?;
-        for child in &rule.rhs {
-            write!(out, " {}", name(child))?;
+        write!(out, "{function}{number} : {} <-", grammar.name(rule.lhs))?;
+        for &child in &rule.rhs {
+            write!(out, " {}", grammar.name(child))?;
         }
         write!(out, "\n{function}{number} =")?;
         for symbols in &rule.components {
@@ -306,10 +298,7 @@ pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
 
 /// A prefix that makes no nonterminal with any number, since all identifiers must differ.
 fn free_prefix(letter: &str, grammar: &Grammar) -> String {
-    let names = grammar
-        .nonterminals
-        .iter()
-        .map(|nonterminal| &nonterminal.name);
+    let names = grammar.nonterminals.iter().map(|it| &it.name);
     let stems = names.map(|name| name.trim_end_matches(|last: char| last.is_ascii_digit()));
     let stems: FxHashSet<&str> = stems.collect();
     let mut prefix = letter.to_owned();

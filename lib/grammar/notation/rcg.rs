@@ -114,13 +114,9 @@ fn read_binarised<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<()
         line.take_until(|next| next == ':');
         line.expect(":", "before the left-hand side")?;
     }
-    let place = line.place();
-    let lhs = draft.mention(line.word(), place)?;
+    let lhs = line.nonterminal(&[], draft)?;
     line.expect(ARROW, "after the left-hand side")?;
-    let children = std::iter::from_fn(|| {
-        let place = line.place();
-        (!line.is_at("[[")).then(|| draft.mention(line.word(), place))
-    });
+    let children = std::iter::from_fn(|| (!line.is_at("[[")).then(|| line.nonterminal(&[], draft)));
     let mut function = YieldFunction::over(children.try_collect()?);
     line.expect("[[", "before the components")?;
     while line.eat("[") {

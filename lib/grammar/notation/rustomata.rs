@@ -159,11 +159,8 @@ struct Token<'a>(&'a str);
 
 impl Display for Token<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match self
-            .0
-            .chars()
-            .all(|it| it.is_ascii_alphanumeric() || it == '_')
-        {
+        let is_plain = |it: char| it.is_ascii_alphanumeric() || it == '_';
+        match self.0.chars().all(is_plain) {
             true => out.write_str(self.0),
             false => Quoted(self.0).fmt(out),
         }
@@ -171,7 +168,7 @@ impl Display for Token<'_> {
 }
 
 pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
-    let name = |&id: &NonterminalId| Token(&grammar.nonterminal(id).name);
+    let name = |&id: &NonterminalId| Token(grammar.name(id));
     let symbol = |symbol: &Symbol| match *symbol {
         Symbol::Terminal(terminal) => format!("T {}", Token(grammar.terminal(terminal))),
         Symbol::Variable(Variable { child, component }) => format!("Var {child} {component}"),
@@ -180,7 +177,7 @@ pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
     let starts = grammar.starts.iter().map(name).format(", ");
     writeln!(out, "initial: [{starts}]")?;
     if grammar.weights != WeightKind::Probability {
-        directive::write_weights(grammar, DIRECTIVE, out)?;
+        writeln!(out, "{DIRECTIVE}weights {}", grammar.weights)?;
     }
     for rule in &grammar.rules {
         let components = rule.components.iter().map(component).format(", ");

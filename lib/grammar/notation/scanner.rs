@@ -4,8 +4,11 @@ use std::borrow::Cow;
 use std::fmt::Display;
 
 use super::number::parse_weight;
-use crate::grammar::draft::{Place, WrittenWeight};
+use crate::grammar::draft::{Draft, Mention, Place, WrittenWeight};
 use crate::io::{Document, Fault};
+
+/// What begins a comment in the notations that people write by hand.
+pub(super) const COMMENTS: [&str; 3] = ["#", "%", "//"];
 
 /// What is left of a line. It neither begins nor ends with white space.
 #[derive(Clone, Copy)]
@@ -47,6 +50,11 @@ impl<'a> Scanner<'a> {
 
     pub(super) fn is_done(&self) -> bool {
         self.rest.is_empty()
+    }
+
+    /// Whether nothing is left but perhaps a comment, which begins with one of `comments`.
+    pub(super) fn is_over(&self, comments: &[&str]) -> bool {
+        self.is_done() || comments.iter().any(|comment| self.is_at(comment))
     }
 
     pub(super) fn is_at(&self, prefix: &str) -> bool {
@@ -102,6 +110,16 @@ impl<'a> Scanner<'a> {
         self.take_until(|_| false)
     }
 
+    /// Takes a nonterminal that ends before white space or one of `ends`.
+    pub(super) fn nonterminal(
+        &mut self,
+        ends: &[&str],
+        draft: &mut Draft<'a>,
+    ) -> Result<Mention<'a>, Fault> {
+        let place = self.place();
+        draft.mention(self.take_before(ends), place)
+    }
+
     /// Takes `prefix` if it comes next.
     pub(super) fn eat(&mut self, prefix: &str) -> bool {
         let is_there = self.is_at(prefix);
@@ -125,7 +143,7 @@ impl<'a> Scanner<'a> {
 
     /// Refuses anything but the end of the line or a comment, where `wanted` could stand too.
     pub(super) fn finish(&self, comments: &[&str], wanted: &str) -> Result<(), Fault> {
-        match self.is_done() || comments.iter().any(|comment| self.is_at(comment)) {
+        match self.is_over(comments) {
             true => Ok(()),
             false => Err(self.expected(wanted)),
         }
@@ -153,11 +171,19 @@ impl<'a> Scanner<'a> {
         Ok(WrittenWeight { value, place })
     }
 
+    /// Takes a weight such as `[0.5]`.
+    pub(super) fn bracketed_weight(&mut self) -> Result<WrittenWeight<'a>, Fault> {
+        self.eat("[");
+        let weight = self.weight("]")?;
+        self.expect("]", "after the weight").map(|()| weight)
+    }
+
     /// Takes a weight that holds no white space, where the next field may begin with a slash.
     pub(super) fn field_weight(&mut self) -> Result<WrittenWeight<'a>, Fault> {
-        let (start, rest) = (self.place().offset, self.word());
-        let end = start + rest.len();
-        let mut field = Self { rest, end, ..*self };
+        let mut field = *self;
+        field.end = self.place().offset;
+        field.rest = self.word();
+        field.end += field.rest.len();
         let weight = field.weight("")?;
         field.finish(&[], "the end of the weight")?;
         Ok(weight)
@@ -173,7 +199,8 @@ impl<'a> Scanner<'a> {
 
     /// Takes the text between the next quote and its twin, with Python's backslash escapes.
     pub(super) fn quoted(&mut self) -> Result<Cow<'a, str>, Fault> {
-        let (quote, mut rest) = (char::from(self.rest.as_bytes()[0]), &self.rest[1..]);
+        let quote = char::from(self.rest.as_bytes()[0]);
+        let mut rest = &self.rest[1..];
         let mut text = Cow::Borrowed("");
         loop {
             let stop = rest.find([quote, '\\']).ok_or_else(|| self.unclosed())?;

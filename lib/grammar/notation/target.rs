@@ -2,24 +2,25 @@
 
 use std::io::{self, Write};
 
-use clap::ValueEnum;
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::{canonical, clauses, discodop, pmcfg, rustomata};
 use crate::grammar::Grammar;
 
 /// A notation that can be written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum Target {
     /// JSON lines, for cs-extract
-    #[value(aliases = ["jsonl", "json"])]
+    #[strum(to_string = "canonical", serialize = "jsonl", serialize = "json")]
     Canonical,
     /// Clause notation
-    #[value(alias = "clause")]
+    #[strum(to_string = "clauses", serialize = "clause")]
     Clauses,
     /// The MCFG form of rustomata
     Rustomata,
     /// The rules of disco-dop, then an empty line and the lexicon
-    #[value(alias = "discodop")]
+    #[strum(to_string = "disco-dop", serialize = "discodop")]
     DiscoDop,
     /// The PMCFG exchange format
     Pmcfg,
