@@ -132,6 +132,16 @@ impl Leaves {
         (first..self.all.len()).take_while(move |&leaf| key(&self.all[leaf]) == (category, end))
     }
 
+    /// Without cycles, what an empty span derives is the same everywhere, so one stands for all.
+    #[inline]
+    pub(crate) fn shared(&self, span: Span) -> Span {
+        if span.start == span.end && self.acyclic {
+            Span::default()
+        } else {
+            span
+        }
+    }
+
     pub(crate) fn has_gaps(&self) -> bool {
         !self.empty_arcs.is_empty()
     }

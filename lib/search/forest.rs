@@ -8,9 +8,8 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use crate::automaton::ArcId;
 use crate::cost::Cost;
-use crate::front::Span;
+use crate::front::{Span, Via};
 use crate::id::id;
 use crate::repr::{CategoryId, StepId};
 
@@ -32,20 +31,6 @@ pub(super) enum ItemKind {
     Gap,
     /// A category, with a span for each component.
     Category(CategoryId),
-}
-
-/// How an edge makes its item from its children.
-#[derive(Clone, Copy)]
-pub(super) enum Via {
-    Step(StepId),
-    /// The leaf with this index, after the gap that is the child, if there is one.
-    Leaf(u32),
-    /// An empty arc, after the gap that is the child.
-    EmptyArc(ArcId),
-    /// The gap of no arcs.
-    Stay,
-    /// A start symbol, perhaps a gap, and the final state with this index.
-    Accept(u32),
 }
 
 /// One way to make an item from one derivation of each child.
@@ -242,10 +227,13 @@ impl Forest {
 
     /// The edge at the top of a derivation that has been found.
     #[inline]
-    pub(super) fn edge_of(&self, derivation: DerivationRef) -> &Edge {
-        &self.edges[self[derivation.item].found[derivation.rank as usize]
-            .1
-            .index()]
+    pub(super) fn edge_of(&self, derivation: DerivationRef) -> (Via, SmallVec<[DerivationRef; 2]>) {
+        let (_, edge) = self[derivation.item].found[derivation.rank as usize];
+        let edge = &self.edges[edge.index()];
+        (
+            edge.via,
+            SmallVec::from_buf_and_len(edge.children, edge.arity.into()),
+        )
     }
 }
 

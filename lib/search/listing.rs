@@ -7,10 +7,10 @@
 use smallvec::SmallVec;
 
 use super::agenda::Search;
-use super::forest::{BoundedTask, DerivationRef, Edge, EdgeId, ItemId, ItemKind, Task, Via};
+use super::forest::{BoundedTask, DerivationRef, Edge, EdgeId, ItemId, ItemKind, Task};
 use super::window::Window;
 use crate::cost::Cost;
-use crate::front::Span;
+use crate::front::{Span, Via};
 use crate::repr::{CategoryId, RowId, StepId};
 
 impl Search<'_> {
@@ -31,7 +31,7 @@ impl Search<'_> {
             for (end, _) in Vec::from_iter(self.leaves.gaps_into(state)) {
                 for &start in self.representation.rules.starts() {
                     let sentence =
-                        self.category_item(start.into(), &[self.shared(Span::new(0, end))]);
+                        self.category_item(start.into(), &[self.leaves.shared(Span::new(0, end))]);
                     let gap = self.gap_item(Span::new(end, state));
                     self.offer_edge(
                         goal,
@@ -161,16 +161,6 @@ impl Search<'_> {
         let bound = self.forest.estimate(&self.forest.edges[edge.index()]);
         self.meter.spend(1);
         self.offer(owner, bound, Task::Edge(edge));
-    }
-
-    /// Without cycles, what an empty span derives is the same everywhere, so one stands for all.
-    #[inline]
-    pub(super) fn shared(&self, span: Span) -> Span {
-        if span.start == span.end && self.leaves.acyclic {
-            Span::default()
-        } else {
-            span
-        }
     }
 
     /// Most items of several components are ruled out by a look at their steps, so they get that

@@ -7,7 +7,6 @@
 
 mod agenda;
 mod cuts;
-mod extract;
 mod forest;
 mod listing;
 mod lookahead;
@@ -15,6 +14,6 @@ mod parser;
 mod searcher;
 mod window;
 
-pub(crate) use extract::Derivation;
+pub(crate) use crate::front::Derivation;
 pub use parser::{Parse, Parser, Parses};
 pub(crate) use searcher::{Effort, Found, SearchOptions, Searcher};

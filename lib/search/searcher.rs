@@ -5,16 +5,16 @@
 //! best.
 
 use std::borrow::Borrow;
+use std::convert::Infallible;
 use std::time::{Duration, Instant};
 
 use fearless_simd::Level;
 use serde::Serialize;
 
 use super::agenda::Search;
-use super::extract::{Derivation, extract};
 use crate::automaton::Lattice;
 use crate::cost::Cost;
-use crate::front::{Inflation, Leaves, Problem};
+use crate::front::{Derivation, Inflation, Leaves, Problem, extract};
 use crate::limits::{DEFAULT_BUDGET, Limit, Meter};
 use crate::repr::Representation;
 
@@ -235,7 +235,15 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
         let search = &mut self.searcher.search;
         let (started, spent) = (Instant::now(), search.meter.spent());
         let outcome = search.advance().map(|goal| {
-            let derivation = extract(search, self.lattice.borrow(), goal?);
+            let edge_of = |node| Ok::<_, Infallible>(search.forest.edge_of(node));
+            let lattice = self.lattice.borrow();
+            let Ok(derivation) = extract(
+                search.representation,
+                lattice,
+                &search.leaves,
+                goal?,
+                edge_of,
+            );
             let lower_bound = self.lower_bound.map(|bound| bound.min(derivation.cost));
             Some(Found {
                 derivation,

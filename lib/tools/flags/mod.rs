@@ -24,6 +24,7 @@ macro_rules! value_enum {
             fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
                 let help = strum::EnumMessage::get_documentation(self).unwrap_or_default();
                 let value = clap::builder::PossibleValue::new(<&str>::from(self));
+                let value = value.aliases(strum::EnumMessage::get_serializations(self));
                 Some(value.help(help.trim_end().replace('\n', " ")))
             }
         }
