@@ -15,8 +15,8 @@ See also: intersect, check-mdyck, cs-parse";
 /// List the bracket words of each product, best first
 ///
 /// The third of the five stages. It writes a JSON line for each candidate, and then one that says
-/// whether the sentence's words were exhausted or why it stopped. --budget and --time-limit bound
-/// every enumerator; --fast and --portable concern --multiple alone.
+/// whether the sentence's words were exhausted or why it stopped. --multiple runs the search of
+/// cs-parse, which turns greedy at a limit; its words then have a lower bound.
 #[derive(Parser)]
 #[command(name = "enumerate-dyck", after_help = AFTER_HELP)]
 struct Arguments {

@@ -11,4 +11,4 @@ pub(crate) use flags::{EncodingFlag, Misuse, OutputFlag, ThreadsFlag};
 pub(crate) use manual::write_manual;
 pub(crate) use pool::{Pool, answer_each};
 pub(crate) use progress::Progress;
-pub(crate) use stats::StatsFlag;
+pub(crate) use stats::{Stats, StatsFlag};

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::io::{Fault, Text};
-use crate::repr::{Bracket, CellId, Meaning, PairId, Representation};
+use crate::repr::{Bracket, BracketPair, CellId, Meaning, Representation};
 
 #[derive(Default)]
 pub(crate) struct Alphabet {
@@ -29,7 +29,7 @@ impl Alphabet {
     pub(crate) fn of(representation: &Representation) -> Self {
         let generator = &representation.generator;
         let mut alphabet = Self::default();
-        let brackets = Bracket::all(2 * generator.pair_count());
+        let brackets = Bracket::all(generator.bracket_count());
         alphabet
             .names
             .extend(brackets.map(|bracket| representation.spell(bracket).into()));
@@ -120,20 +120,23 @@ impl Alphabet {
         }
     }
 
-    pub(super) fn cell_of(&self, pair: PairId) -> CellId {
+    pub(super) fn cell_of(&self, pair: BracketPair) -> CellId {
         self.cell_of[pair.index()]
     }
 
     /// The pairs of the cell that has this one.
-    pub(super) fn linked(&self, pair: PairId) -> impl ExactSizeIterator<Item = PairId> + use<> {
+    pub(super) fn linked(
+        &self,
+        pair: BracketPair,
+    ) -> impl ExactSizeIterator<Item = BracketPair> + use<> {
         self.cells[self.cell_of(pair).index()]
             .pairs
             .clone()
-            .map(PairId)
+            .map(BracketPair)
     }
 
     /// `None` for the brackets of a terminal.
-    pub(super) fn sort(&self, pair: PairId) -> Option<u32> {
+    pub(super) fn sort(&self, pair: BracketPair) -> Option<u32> {
         self.cells[self.cell_of(pair).index()].sort
     }
 }

@@ -26,7 +26,7 @@ pub(crate) enum Ending {
 
 /// The bracket word of a derivation: `tobrackets` (thesis, section 3.6).
 pub(crate) fn to_brackets(tree: &RuleTree, representation: &Representation) -> Vec<Bracket> {
-    let pair = |meaning| representation.generator.pair(meaning);
+    let pair = |meaning| representation.generator.brackets(meaning);
     let (mut word, mut open) = (Vec::new(), Vec::new());
     tree.walk(&representation.rules, |visit| match visit {
         Visit::Enter {
@@ -34,29 +34,22 @@ pub(crate) fn to_brackets(tree: &RuleTree, representation: &Representation) -> V
             component,
             from,
         } => {
-            let variable =
-                from.map(|(parent, variable)| pair(Meaning::Variable(tree.0[parent], variable)));
-            let pairs = [
-                variable,
-                Some(pair(Meaning::Component(tree.0[node], component))),
-            ];
-            word.extend(pairs.into_iter().flatten().map(Bracket::opening));
-            open.push(pairs);
+            if let Some((parent, variable)) = from {
+                open.push(pair(Meaning::Variable(tree.0[parent], variable)));
+                word.extend(open.last().copied().map(Bracket::opening));
+            }
+            open.push(pair(Meaning::Component(tree.0[node], component)));
+            word.extend(open.last().copied().map(Bracket::opening));
         }
         Visit::Terminal { terminal, .. } => {
-            word.extend(
-                [Bracket::opening, Bracket::closing]
-                    .map(|side| side(pair(Meaning::Terminal(terminal)))),
-            );
+            let pair = pair(Meaning::Terminal(terminal));
+            word.extend([Bracket::opening(pair), Bracket::closing(pair)]);
         }
-        Visit::Leave => word.extend(
-            open.pop()
-                .into_iter()
-                .flatten()
-                .flatten()
-                .rev()
-                .map(Bracket::closing),
-        ),
+        // Every component but the root's closes its variable too.
+        Visit::Leave => {
+            let closed = open.drain(open.len().saturating_sub(2)..);
+            word.extend(closed.rev().map(Bracket::closing));
+        }
     });
     word
 }

@@ -18,11 +18,11 @@ id!(
 );
 
 struct Cluster {
-    /// The root is its own.
+    /// The root is its own parent.
     parent: ClusterId,
-    /// That of its first vertex.
+    /// The rule of its first vertex.
     rule: RuleId,
-    /// Another that some vertex has.
+    /// Another rule that some vertex has.
     rival: Option<RuleId>,
 }
 
@@ -87,8 +87,8 @@ impl Cursor<'_> {
 }
 
 impl<'r> CowDerivation<'r> {
-    /// That of a Dyck word of the generator. For any other word, the index of the first bracket
-    /// that is wrong or missing.
+    /// Reads a Dyck word of the generator. For any other word, fails with the index of the first
+    /// bracket that is wrong or missing.
     pub(super) fn of_sentence(
         word: &[Bracket],
         representation: &'r Representation,
@@ -98,7 +98,7 @@ impl<'r> CowDerivation<'r> {
         })
     }
 
-    /// Likewise for any one component of any nonterminal.
+    /// Like [`Self::of_sentence`], but the word may be that of any component of any nonterminal.
     pub(super) fn of_part(
         word: &[Bracket],
         representation: &'r Representation,
@@ -119,7 +119,7 @@ impl<'r> CowDerivation<'r> {
             rule,
             rest: rules.get(rule).component(index.into()),
             closing: [
-                Some(generator.pair(Meaning::Component(rule, index))),
+                Some(generator.brackets(Meaning::Component(rule, index))),
                 variable,
             ]
             .map(|pair| pair.map(Bracket::closing)),
@@ -131,13 +131,13 @@ impl<'r> CowDerivation<'r> {
         while let Some(top) = open.last_mut() {
             match top.rest.next() {
                 Some(Symbol::Terminal(terminal)) => {
-                    let pair = generator.pair(Meaning::Terminal(terminal));
+                    let pair = generator.brackets(Meaning::Terminal(terminal));
                     cursor.expect(Bracket::opening(pair))?;
                     cursor.expect(Bracket::closing(pair))?;
                     cow.events.push(Event::Token(top.cluster));
                 }
                 Some(Symbol::Variable(variable)) => {
-                    let pair = generator.pair(Meaning::Variable(top.rule, variable));
+                    let pair = generator.brackets(Meaning::Variable(top.rule, variable));
                     cursor.expect(Bracket::opening(pair))?;
                     let child = rules.get(top.rule).children()[usize::from(variable.child)];
                     let found = cursor.component(representation, |lhs, index| {
@@ -236,7 +236,7 @@ impl<'r> CowDerivation<'r> {
         self.rules().get(self.clusters[cluster.index()].rule).lhs()
     }
 
-    /// Makes a phrase of each cluster (figure 3). That of the root is there already.
+    /// Makes a phrase of each cluster (figure 3). The root's phrase is there already.
     pub(super) fn lay_out(&self, layout: &mut Layout, root: PlaceId) {
         let mut places = vec![root];
         for event in &self.events {

@@ -3,13 +3,11 @@
 //! The most nearly consistent candidate is repaired. If there is none to be had, the best parts that
 //! the approximation finds are repaired and joined under the start symbol.
 
-use std::ops::ControlFlow;
-
 use anyhow::Result;
 
 use super::candidate::Candidate;
 use super::cow::CowDerivation;
-use super::enumerate::{Consumer, EnumerationFlags, Enumerator};
+use super::enumerate::{Consumer, EnumerationOptions, Enumerator};
 use crate::automaton::{Acceptor, Lattice, Token};
 use crate::derivation::Layout;
 use crate::dyck::fragment::{Automaton, FilterKind, Fragments, Subject};
@@ -48,6 +46,7 @@ impl Nearest {
     }
 }
 
+/// Takes candidates until no nearer one can come.
 struct Seeker<'r>(Nearest, &'r Representation);
 
 impl Consumer for Seeker<'_> {
@@ -55,13 +54,9 @@ impl Consumer for Seeker<'_> {
         true
     }
 
-    fn take(&mut self, candidate: Candidate) -> Result<ControlFlow<()>> {
+    fn take(&mut self, candidate: Candidate) -> Result<bool> {
         self.0.consider(candidate, self.1);
-        Ok(if self.0.is_settled() {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        })
+        Ok(!self.0.is_settled())
     }
 }
 
@@ -73,11 +68,11 @@ pub(crate) struct Repairer<'r> {
 
 impl<'r> Repairer<'r> {
     pub(crate) fn new(fragments: &'r Fragments<'r>) -> Self {
-        let enumerator = Enumerator::without_threshold(
-            fragments,
-            EnumerationFlags::with_beam(BEAM),
-            SearchOptions::default(),
-        );
+        let options = EnumerationOptions {
+            beam: BEAM,
+            ..Default::default()
+        };
+        let enumerator = Enumerator::new(fragments, options, SearchOptions::default());
         Self {
             fragments,
             enumerator,
@@ -113,23 +108,17 @@ impl<'r> Repairer<'r> {
     }
 
     fn product(&self, tokens: &[Token], filter: FilterKind) -> Automaton {
-        let lattice = Lattice::new(
-            Acceptor::of_sentence(tokens.iter().cloned()),
-            self.fragments.rules,
-        );
-        filter
-            .build(String::new(), &lattice, self.fragments)
-            .weighted(self.fragments)
+        let sentence = Acceptor::of_sentence(tokens.iter().cloned());
+        let lattice = Lattice::new(sentence, self.fragments.rules);
+        let filter = filter.build(String::new(), &lattice, self.fragments);
+        filter.weighted(self.fragments)
     }
 
     /// Hangs the best parts of some tokens from the root.
     fn join(&mut self, tokens: &[Token], layout: &mut Layout) {
         let product = self.product(tokens, FilterKind::Plain);
-        let pieces = self
-            .enumerator
-            .pieces(&product)
-            .ok()
-            .filter(|_| product.incomplete.is_none());
+        let pieces = self.enumerator.pieces(&product).ok();
+        let pieces = pieces.filter(|_| product.incomplete.is_none());
         for piece in pieces.unwrap_or_else(|| vec![None; tokens.len()]) {
             match piece.and_then(|piece| {
                 CowDerivation::of_part(&piece.brackets, self.fragments.representation).ok()

@@ -11,10 +11,13 @@ mod member;
 mod published;
 mod report;
 
+pub(crate) use crate::tools::launch::PublishedFlags;
 pub(crate) use alphabet::Alphabet;
 pub(crate) use candidate::{Candidate, Ending, to_brackets};
-pub(crate) use enumerate::{Consumer, EnumerationFlags, Enumerator};
+pub(crate) use enumerate::{
+    Algorithm, Consumer, DEFAULT_CANDIDATES, EnumerationOptions, Enumerator,
+};
 pub(crate) use fallback::{Nearest, Repairer};
-pub(crate) use member::{Membership, MembershipFlag, Tester, Verdict};
-pub(crate) use published::{PublishedFlags, PublishedParser};
+pub(crate) use member::{Membership, Tester, Verdict};
+pub(crate) use published::{PublishedOptions, PublishedParser};
 pub(crate) use report::Report;

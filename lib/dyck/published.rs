@@ -1,49 +1,46 @@
 //! The published parser (2019 paper, figure 2): all five stages in one process.
 
-use std::ops::ControlFlow;
-
 use anyhow::Result;
-use clap::Args;
 
 use super::alphabet::Alphabet;
 use super::candidate::{Candidate, Ending};
-use super::enumerate::{Consumer, EnumerationFlags, Enumerator, Listing};
-use super::member::{Membership, MembershipFlag, Tester, Verdict};
+use super::enumerate::{Consumer, EnumerationOptions, Enumerator, Listing};
+use super::member::{Membership, Tester, Verdict};
 use super::report::Report;
 use crate::automaton::Lattice;
-use crate::cli::Misuse;
-use crate::dyck::fragment::{Automaton, FilterFlag, FilterKind, Fragments, GeneratorFlags};
+use crate::dyck::fragment::{Automaton, AutomatonKind, FilterKind, Fragments};
 use crate::search::SearchOptions;
 
-#[derive(Args, Clone, Copy, Debug)]
-pub(crate) struct PublishedFlags {
-    #[command(flatten)]
-    filter: FilterFlag,
-
-    #[command(flatten)]
-    generator: GeneratorFlags,
-
-    #[command(flatten)]
-    enumeration: EnumerationFlags,
-
-    #[command(flatten)]
-    membership: MembershipFlag,
+/// The variant of each stage.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct PublishedOptions {
+    pub(crate) filter: FilterKind,
+    pub(crate) generator: AutomatonKind,
+    pub(crate) enumeration: EnumerationOptions,
+    pub(crate) membership: Membership,
 }
 
-impl PublishedFlags {
-    pub(crate) fn are_defaults(self) -> bool {
-        self.filter.filter == FilterKind::default()
-            && self.generator == GeneratorFlags::default()
-            && self.enumeration == EnumerationFlags::default()
-            && self.membership.membership.is_none()
+impl PublishedOptions {
+    pub(crate) fn parser<'r>(
+        self,
+        fragments: &'r Fragments,
+        search: SearchOptions,
+    ) -> PublishedParser<'r> {
+        let has_tester = self.membership != Membership::ComponentWise;
+        PublishedParser {
+            options: self,
+            fragments,
+            alphabet: has_tester.then(|| Alphabet::of(fragments.representation)),
+            enumerator: Enumerator::new(fragments, self.enumeration, search),
+        }
     }
 }
 
 /// One thread's parser.
 pub(crate) struct PublishedParser<'r> {
-    flags: PublishedFlags,
+    options: PublishedOptions,
     fragments: &'r Fragments<'r>,
-    /// `None` for the component-wise test, which is part of reading off a derivation (item 5).
+    /// The component-wise test needs none: it is part of reading off a derivation (item 5).
     alphabet: Option<Alphabet>,
     enumerator: Enumerator<'r>,
 }
@@ -51,30 +48,21 @@ pub(crate) struct PublishedParser<'r> {
 impl<'r> PublishedParser<'r> {
     pub(crate) fn new(
         fragments: &'r Fragments<'r>,
-        flags: PublishedFlags,
+        flags: super::PublishedFlags,
         search: SearchOptions,
-    ) -> Result<Self, Misuse> {
-        let enumerator = Enumerator::new(fragments, flags.enumeration, search)?;
-        Ok(Self {
-            flags,
-            fragments,
-            alphabet: None,
-            enumerator,
-        })
+    ) -> Result<Self> {
+        Ok(flags
+            .options(fragments.rules.weights())?
+            .parser(fragments, search))
     }
 
-    /// Another with the same settings, for another thread.
     pub(crate) fn fork(&self) -> Self {
-        Self {
-            alphabet: None,
-            enumerator: self.enumerator.fork(),
-            ..*self
-        }
+        self.options.parser(self.fragments, self.enumerator.search)
     }
 
     pub(crate) fn product(&self, id: String, lattice: &Lattice) -> Automaton {
-        let filter = self.flags.filter.filter.build(id, lattice, self.fragments);
-        filter.intersect(self.flags.generator.kind(), self.fragments)
+        let filter = self.options.filter.build(id, lattice, self.fragments);
+        filter.intersect(self.options.generator, self.fragments)
     }
 
     /// Gives the report candidates until it is full. `may_repair` says that a fallback is wanted.
@@ -84,21 +72,10 @@ impl<'r> PublishedParser<'r> {
         report: &mut Report,
         may_repair: bool,
     ) -> Result<Listing> {
-        let representation = self.fragments.representation;
-        let test = self
-            .flags
-            .membership
-            .membership
-            .filter(|&test| test != Membership::ComponentWise);
-        let tester = test.map(|test| {
-            let alphabet = self
-                .alphabet
-                .get_or_insert_with(|| Alphabet::of(representation));
-            Tester {
-                test,
-                alphabet,
-                representation: Some(representation),
-            }
+        let tester = self.alphabet.as_ref().map(|alphabet| Tester {
+            test: self.options.membership,
+            alphabet,
+            representation: Some(self.fragments.representation),
         });
         let mut checker = Checker {
             tester,
@@ -126,20 +103,13 @@ impl Consumer for Checker<'_, '_> {
         self.tester.is_some() || (self.may_repair && self.report.seeks_nearest())
     }
 
-    fn take(&mut self, candidate: Candidate) -> Result<ControlFlow<()>> {
-        match self
-            .tester
-            .map_or(Verdict::Member, |tester| tester.judge(&candidate.brackets))
-        {
+    fn take(&mut self, candidate: Candidate) -> Result<bool> {
+        let verdict = self.tester.map(|tester| tester.judge(&candidate.brackets));
+        match verdict.unwrap_or(Verdict::Member) {
             Verdict::Member => self.report.accept(candidate)?,
             Verdict::Rejected(_) => self.report.reject(candidate),
             Verdict::Undecided => self.has_given_up = true,
         }
-        let is_over = self.has_given_up || self.report.is_full();
-        Ok(if is_over {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        })
+        Ok(!self.has_given_up && !self.report.is_full())
     }
 }

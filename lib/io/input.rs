@@ -103,11 +103,6 @@ impl Input {
         Fault::new(&self.name, cause)
     }
 
-    /// Whether [`Input::into_bytes`] would map the input instead of reading it to its end.
-    pub(crate) fn is_mappable(&self) -> bool {
-        self.mappable.is_some()
-    }
-
     /// Whether the unread bytes begin with `prefix`. Consumes nothing.
     pub(crate) fn starts_with(&mut self, prefix: &[u8]) -> Result<bool, Fault> {
         let is_settled = |seen: &[u8]| seen.len() >= prefix.len() || !prefix.starts_with(seen);
@@ -194,6 +189,18 @@ impl Read for Input {
         self.consume(count);
         Ok(count)
     }
+}
+
+/// The files named, each opened when its turn comes, or standard input if none is named.
+pub(crate) fn inputs(
+    paths: &[PathBuf],
+) -> impl Iterator<Item = Result<Input, Fault>> + Send + use<> {
+    let paths = if paths.is_empty() {
+        vec![PathBuf::from("-")]
+    } else {
+        paths.to_vec()
+    };
+    paths.into_iter().map(|path| Input::open(Some(&path)))
 }
 
 fn open_file(path: Option<&Path>) -> Result<(String, File), Fault> {
@@ -283,16 +290,4 @@ mod tests {
         assert_eq!(&*bytes, b"mdyck representation\nrest");
         assert_eq!(bytes.as_ptr().addr() % 16, 0);
     }
-}
-
-/// The files named, each opened when its turn comes, or standard input if none is named.
-pub(crate) fn inputs(
-    paths: &[PathBuf],
-) -> impl Iterator<Item = Result<Input, Fault>> + Send + use<> {
-    let paths = if paths.is_empty() {
-        vec![PathBuf::from("-")]
-    } else {
-        paths.to_vec()
-    };
-    paths.into_iter().map(|path| Input::open(Some(&path)))
 }

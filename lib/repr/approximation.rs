@@ -18,30 +18,9 @@ use petgraph::visit::DfsPostOrder;
 
 use super::binarise::Binarised;
 use super::file::stored;
-use super::rows::{Rewrite, Rows};
+use super::rows::{Link, RowId, Rows};
 use super::table::{Lists, Table};
 use crate::cost::Cost;
-use crate::id::id;
-
-id!(
-    /// A nonterminal of the approximation.
-    RowId
-);
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Link {
-    pub(crate) cost: Cost,
-    pub(crate) target: RowId,
-    discontinuous: u32,
-}
-
-impl Link {
-    /// Whether its cost is a share of a rule's that has several components.
-    pub(crate) fn is_discontinuous(&self) -> bool {
-        self.discontinuous != 0
-    }
-}
 
 /// A pair, as the chart needs it.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -57,7 +36,7 @@ stored! {
     pub(crate) struct Approximation {
         /// The pairs in their order, listed under their rarer halves.
         joins: Lists<Join>,
-        /// By source.
+        /// For each row, the links from it.
         links: Lists<Link>,
         /// For each row, those that are made from it.
         users: Lists<RowId>,
@@ -65,7 +44,7 @@ stored! {
         nullable: Table<RowId>,
         /// What the empty string costs each row.
         empty_costs: Table<Cost>,
-        /// One element.
+        /// Has one element: the scale of the grammar's costs.
         typical_cost: Table<Cost>,
     }
 }
@@ -74,7 +53,7 @@ impl Approximation {
     /// The row that derives the empty string and nothing else.
     pub(crate) const EMPTY: RowId = RowId(0);
 
-    /// Also puts `rows` in their final order.
+    /// Builds the tables, and renumbers `rows` to match them.
     pub(super) fn new(rows: &mut Rows, binarised: &Binarised) -> Self {
         let empty_costs = empty_costs(rows);
         fold_empty_halves(rows, &empty_costs);
@@ -87,38 +66,16 @@ impl Approximation {
             .collect_vec();
         rows.renumber(&inverse(&order, order.len()));
 
-        let links = rows.rewrites.iter().map(
-            |&Rewrite {
-                 target,
-                 source,
-                 cost,
-                 discontinuous,
-             }| {
-                (
-                    source.index(),
-                    Link {
-                        cost,
-                        target,
-                        discontinuous: discontinuous.into(),
-                    },
-                )
-            },
-        );
-        let links = Lists::grouped(order.len(), links);
+        let links = links_by_source(rows);
         let joins = (plain.len()..).zip(pairs).filter_map(|(pair, (owner, _))| {
             let Range { start, end } = links.range(pair);
-            Some((
-                owner.index(),
-                Join {
-                    halves: rows.pairs[pair]?,
-                    links: [start as u32, end as u32],
-                },
-            ))
+            let (halves, links) = (rows.pairs[pair]?, [start as u32, end as u32]);
+            Some((owner.index(), Join { halves, links }))
         });
         let uses = rows
-            .rewrites
+            .links
             .iter()
-            .map(|rewrite| (rewrite.source.index(), rewrite.target));
+            .map(|(source, link)| (source.index(), link.target));
         let empty_costs: Table<_> = order.iter().map(|row| empty_costs[row.index()]).collect();
         Self {
             joins: Lists::grouped(plain.len(), joins),
@@ -188,18 +145,18 @@ fn halves(rows: &Rows) -> impl Iterator<Item = (usize, RowId)> {
     pairs.flat_map(|(row, pair)| pair.iter().flatten().map(move |half| (half.index(), row)))
 }
 
-/// The indices of each row's rewrites as a source.
-fn rewrites_from(rows: &Rows) -> Lists<u32> {
-    let sources = rows.rewrites.iter().map(|rewrite| rewrite.source.index());
-    Lists::grouped(rows.pairs.len(), sources.zip(0..))
+fn links_by_source(rows: &Rows) -> Lists<Link> {
+    let links = rows
+        .links
+        .iter()
+        .map(|&(source, link)| (source.index(), link));
+    Lists::grouped(rows.pairs.len(), links)
 }
 
-/// Knuth's algorithm, from the empty row.
+/// What the empty string costs each row, by Knuth's algorithm from the empty row.
 fn empty_costs(rows: &Rows) -> Vec<Cost> {
-    let (pairs, rewrites) = (
-        Lists::grouped(rows.pairs.len(), halves(rows)),
-        rewrites_from(rows),
-    );
+    let pairs = Lists::grouped(rows.pairs.len(), halves(rows));
+    let links = links_by_source(rows);
     let mut costs = vec![Cost::INFINITE; rows.pairs.len()];
     let mut agenda = BinaryHeap::from([Reverse((Cost::ZERO, rows.empty))]);
     while let Some(Reverse((cost, row))) = agenda.pop() {
@@ -209,17 +166,11 @@ fn empty_costs(rows: &Rows) -> Vec<Cost> {
         costs[row.index()] = cost;
         for &pair in pairs.get(row.index()) {
             let halves = rows.pairs[pair.index()].iter().flatten();
-            agenda.push(Reverse((
-                halves.map(|half| costs[half.index()]).sum(),
-                pair,
-            )));
+            let cost = halves.map(|half| costs[half.index()]).sum();
+            agenda.push(Reverse((cost, pair)));
         }
-        for rewrite in rewrites
-            .get(row.index())
-            .iter()
-            .map(|&index| rows.rewrites[index as usize])
-        {
-            agenda.push(Reverse((cost + rewrite.cost, rewrite.target)));
+        for link in links.get(row.index()) {
+            agenda.push(Reverse((cost + link.cost, link.target)));
         }
     }
     costs
@@ -228,23 +179,20 @@ fn empty_costs(rows: &Rows) -> Vec<Cost> {
 /// Adds the chains for pairs with a half that can be empty, and drops the links that add nothing
 /// to a span with tokens in it.
 fn fold_empty_halves(rows: &mut Rows, empty_costs: &[Cost]) {
-    for rewrite in rows.rewrites.clone() {
-        let Some([left, right]) = rows.pairs[rewrite.source.index()] else {
+    for (pair, link) in rows.links.clone() {
+        let Some([left, right]) = rows.pairs[pair.index()] else {
             continue;
         };
         for (source, other) in [(left, right), (right, left)] {
-            let cost = rewrite.cost + empty_costs[other.index()];
-            if cost.is_finite() {
-                rows.rewrites.push(Rewrite {
-                    source,
-                    cost,
-                    ..rewrite
-                });
+            let mut chain = link;
+            chain.cost += empty_costs[other.index()];
+            if chain.cost.is_finite() {
+                rows.links.push((source, chain));
             }
         }
     }
-    rows.rewrites
-        .retain(|rewrite| rewrite.source != rows.empty && rewrite.source != rewrite.target);
+    rows.links
+        .retain(|&(source, link)| source != rows.empty && source != link.target);
 }
 
 /// The plain rows in the postorder of a search along the chains, from targets to sources. The
@@ -253,11 +201,8 @@ fn sources_first(rows: &Rows) -> Vec<RowId> {
     let is_plain = |row: RowId| rows.pairs[row.index()].is_none();
     let mut sources = DiGraph::<(), ()>::new();
     rows.pairs.iter().for_each(|_| _ = sources.add_node(()));
-    let chains = rows
-        .rewrites
-        .iter()
-        .filter(|rewrite| is_plain(rewrite.source));
-    sources.extend_with_edges(chains.map(|chain| (chain.target.0, chain.source.0)));
+    let chains = rows.links.iter().filter(|&&(source, _)| is_plain(source));
+    sources.extend_with_edges(chains.map(|(source, chain)| (chain.target.0, source.0)));
     let mut search = DfsPostOrder::empty(&sources);
     let mut order = Vec::new();
     for root in RowId::all(rows.pairs.len()).filter(|&row| is_plain(row)) {
@@ -269,12 +214,11 @@ fn sources_first(rows: &Rows) -> Vec<RowId> {
     order
 }
 
-/// The pairs, each after the place among `plain` of its half that is in fewer pairs, and sorted.
+/// Each pair, after the place in `plain` of its *rarer half*: the one that is in fewer pairs.
+/// Sorted.
 fn by_rarer_half(rows: &Rows, plain: &[RowId]) -> Vec<(RowId, RowId)> {
-    let (uses, places) = (
-        Lists::grouped(rows.pairs.len(), halves(rows)),
-        inverse(plain, rows.pairs.len()),
-    );
+    let uses = Lists::grouped(rows.pairs.len(), halves(rows));
+    let places = inverse(plain, rows.pairs.len());
     let owned = RowId::all(rows.pairs.len())
         .zip(&rows.pairs)
         .filter_map(|(row, pair)| {

@@ -1,7 +1,7 @@
 //! Lossless binarisation, so that the search never lists all the cuts of a long rule at once.
 //!
-//! A rule's *leaves* are its children and, after them, its terminals, each of which is given a
-//! hidden preterminal. Leaves are peeled off one at a time, always the one that leaves the lowest
+//! A rule's *operands* are its children and, after them, its terminals, each of which is given a
+//! hidden preterminal. Operands are peeled off one at a time, always the one that leaves the lowest
 //! fan-out behind. What is left is a *helper*: a category with one production of cost 0, shared
 //! between all rules that need it. Derivations therefore stay in bijection with the grammar's.
 
@@ -26,7 +26,7 @@ impl From<NonterminalId> for CategoryId {
     }
 }
 
-/// One component of a leaf, or of a child of a production.
+/// One component of an operand, or of a child of a production.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Piece {
     pub(super) child: u32,
@@ -46,7 +46,7 @@ pub(super) struct Production {
     pub(super) lhs: CategoryId,
     pub(super) composition: Composition,
     pub(super) cost: Cost,
-    /// `None` for a helper's.
+    /// `None` if `lhs` is a helper.
     pub(super) rule: Option<RuleId>,
 }
 
@@ -55,18 +55,18 @@ pub(super) struct Word {
     pub(super) lhs: CategoryId,
     pub(super) terminal: TerminalId,
     pub(super) cost: Cost,
-    /// `None` for a hidden preterminal's.
+    /// `None` if `lhs` is a hidden preterminal.
     pub(super) rule: Option<RuleId>,
 }
 
 #[derive(Default)]
 pub(super) struct Binarised {
     pub(super) fan_outs: Vec<usize>,
-    /// A helper's comes before any that uses it.
+    /// A helper's production comes before any that uses it.
     pub(super) productions: Vec<Production>,
     pub(super) words: Vec<Word>,
-    /// For each rule, its leaves as they stand from left to right in its tree of productions.
-    pub(super) leaves: Vec<Vec<u32>>,
+    /// For each rule, its operands as they stand from left to right in its tree of productions.
+    pub(super) operands: Vec<Vec<u32>>,
     helpers: FxHashMap<Composition, CategoryId>,
     preterminals: FxHashMap<TerminalId, CategoryId>,
 }
@@ -79,8 +79,8 @@ impl Binarised {
             ..Self::default()
         };
         for rule in rules.iter() {
-            let leaves = binarised.add(rule, grid.nearest(rule.cost()));
-            binarised.leaves.push(leaves);
+            let operands = binarised.add(rule, grid.nearest(rule.cost()));
+            binarised.operands.push(operands);
         }
         binarised
     }
@@ -95,7 +95,7 @@ impl Binarised {
         costs.get(costs.len() / 2).copied().unwrap_or(Cost(1.0))
     }
 
-    /// Adds the rule's productions, and gives the order of its leaves.
+    /// Adds the rule's productions, and gives the order of its operands.
     fn add(&mut self, rule: StoredRule, cost: Cost) -> Vec<u32> {
         let lhs = rule.lhs().into();
         if let (1, Ok(Symbol::Terminal(terminal))) = (rule.fan_out(), rule.symbols().exactly_one())
@@ -108,12 +108,12 @@ impl Binarised {
             });
             return Vec::new();
         }
-        let (leaves, mut components) = self.leaves_of(rule);
+        let (operands, mut components) = self.operands_of(rule);
         let mut peeled = Vec::new();
-        for _ in 2..leaves.len() {
-            let leaf = best_to_peel(&components, leaves.len());
-            let (outer, rest) = peel(&components, leaf);
-            peeled.push((leaf, outer));
+        for _ in 2..operands.len() {
+            let operand = best_to_peel(&components, operands.len());
+            let (outer, rest) = peel(&components, operand);
+            peeled.push((operand, outer));
             components = rest;
         }
         let mut order = components
@@ -125,18 +125,21 @@ impl Binarised {
         for piece in components.iter_mut().flatten() {
             piece.child = u32::from(piece.child != order[0]);
         }
-        let children = order.iter().map(|&leaf| leaves[leaf as usize]).collect();
+        let children = order
+            .iter()
+            .map(|&operand| operands[operand as usize])
+            .collect();
         let mut composition = Composition {
             children,
             components,
         };
-        for (leaf, components) in peeled.into_iter().rev() {
-            let children = smallvec![self.helper(composition), leaves[leaf as usize]];
+        for (operand, components) in peeled.into_iter().rev() {
+            let children = smallvec![self.helper(composition), operands[operand as usize]];
             composition = Composition {
                 children,
                 components,
             };
-            order.push(leaf);
+            order.push(operand);
         }
         self.productions.push(Production {
             lhs,
@@ -147,9 +150,9 @@ impl Binarised {
         order
     }
 
-    /// The categories of the rule's leaves, and its components in terms of them.
-    fn leaves_of(&mut self, rule: StoredRule) -> (Vec<CategoryId>, Components) {
-        let mut leaves = rule
+    /// The categories of the rule's operands, and its components in terms of them.
+    fn operands_of(&mut self, rule: StoredRule) -> (Vec<CategoryId>, Components) {
+        let mut operands = rule
             .children()
             .iter()
             .map(|&child| child.into())
@@ -160,9 +163,9 @@ impl Binarised {
                 component: variable.component.into(),
             },
             Symbol::Terminal(terminal) => {
-                leaves.push(self.preterminal(terminal));
+                operands.push(self.preterminal(terminal));
                 Piece {
-                    child: leaves.len() as u32 - 1,
+                    child: operands.len() as u32 - 1,
                     component: 0,
                 }
             }
@@ -170,7 +173,7 @@ impl Binarised {
         let components = (0..rule.fan_out())
             .map(|component| rule.component(component).map(&mut piece).collect())
             .collect();
-        (leaves, components)
+        (operands, components)
     }
 
     fn category(&mut self, fan_out: usize) -> CategoryId {
@@ -209,9 +212,9 @@ impl Binarised {
     }
 }
 
-/// The leaf whose removal leaves the fewest components; among equals, the one furthest right.
-fn best_to_peel(components: &Components, leaf_count: usize) -> u32 {
-    let mut growth = vec![0i32; leaf_count];
+/// The operand whose removal leaves the fewest components; among equals, the one furthest right.
+fn best_to_peel(components: &Components, operand_count: usize) -> u32 {
+    let mut growth = vec![0i32; operand_count];
     for component in components {
         let runs = component.chunk_by(|a, b| a.child == b.child).collect_vec();
         for (place, run) in runs.iter().enumerate() {
@@ -221,18 +224,18 @@ fn best_to_peel(components: &Components, leaf_count: usize) -> u32 {
     }
     let from_the_right = components.iter().flatten().rev().map(|piece| piece.child);
     from_the_right
-        .min_by_key(|&leaf| growth[leaf as usize])
+        .min_by_key(|&operand| growth[operand as usize])
         .unwrap_or_default()
 }
 
-/// Splits components into those of a production whose second child is `leaf`, and those of its
-/// first child, which holds all other leaves.
-fn peel(components: &Components, leaf: u32) -> (Components, Components) {
+/// Divides components into those of a production whose second child is `operand`, and those of its
+/// first child, which holds all other operands.
+fn peel(components: &Components, operand: u32) -> (Components, Components) {
     let (mut outer, mut rest) = (Components::new(), Components::new());
     for component in components {
         let mut pieces = Vec::new();
-        for run in component.chunk_by(|a, b| (a.child == leaf) == (b.child == leaf)) {
-            if run[0].child == leaf {
+        for run in component.chunk_by(|a, b| (a.child == operand) == (b.child == operand)) {
+            if run[0].child == operand {
                 pieces.extend(run.iter().map(|&piece| Piece { child: 1, ..piece }));
             } else {
                 pieces.push(Piece {

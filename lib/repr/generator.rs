@@ -2,8 +2,6 @@
 //! theorem 5), the generator automaton over fragments (thesis, definitions 37 to 39), and the
 //! weighted homomorphism (thesis, definition 41).
 
-use std::ops::Range;
-
 use bytemuck::{Pod, Zeroable};
 
 use super::file::stored;
@@ -15,7 +13,7 @@ use crate::id::id;
 
 id!(
     /// An opening bracket and the closing one that matches it.
-    PairId
+    BracketPair
 );
 id!(
     /// A cell of the partition: pairs of brackets that must occur together.
@@ -35,16 +33,16 @@ id!(
 );
 
 impl Bracket {
-    pub(crate) fn opening(pair: PairId) -> Self {
+    pub(crate) fn opening(pair: BracketPair) -> Self {
         Self(pair.0 << 1)
     }
 
-    pub(crate) fn closing(pair: PairId) -> Self {
+    pub(crate) fn closing(pair: BracketPair) -> Self {
         Self(pair.0 << 1 | 1)
     }
 
-    pub(crate) fn pair(self) -> PairId {
-        PairId(self.0 >> 1)
+    pub(crate) fn pair(self) -> BracketPair {
+        BracketPair(self.0 >> 1)
     }
 
     pub(crate) fn is_opening(self) -> bool {
@@ -85,11 +83,11 @@ pub(crate) struct Transition {
 stored! {
     /// Brackets, partition, homomorphism and generator automaton.
     pub(crate) struct Generator {
-        /// Those of the terminals, and then rule by rule those of its components and of each
-        /// child's. So each cell is a run of pairs.
+        /// The bracket pairs of the terminals. Then, rule by rule, the pairs of its components and
+        /// the pairs of each child's variables. So each cell is a run of pairs.
         pairs: Table<PairRecord>,
         /// The first pair of each cell, and the end of the last.
-        cells: Table<PairId>,
+        cells: Table<BracketPair>,
         /// The cell of each rule's components. Those of its children follow it.
         rule_cells: Table<CellId>,
         /// The state before each nonterminal's first component, and the number of states.
@@ -101,7 +99,7 @@ stored! {
 }
 
 impl StoredRule<'_> {
-    /// What each bracket of its components costs: the even split (article, definition 5.17).
+    /// What each bracket of its components costs: an even share (article, definition 5.17).
     pub(crate) fn share(self) -> Cost {
         Cost(self.cost().0 / (2 * self.fan_out()) as f64)
     }
@@ -121,7 +119,7 @@ impl Generator {
     }
 
     fn without_transitions(rules: &Rules) -> Self {
-        let (mut pairs, mut cells, mut rule_cells) = (Vec::new(), vec![PairId(0)], Vec::new());
+        let (mut pairs, mut cells, mut rule_cells) = (Vec::new(), vec![BracketPair(0)], Vec::new());
         let mut add_cell = |owner: u32, child: u32, size: usize| {
             let cell = CellId::new(cells.len() - 1);
             pairs.extend((0..size as u32).map(|component| PairRecord {
@@ -129,7 +127,7 @@ impl Generator {
                 child,
                 component,
             }));
-            cells.push(PairId::new(pairs.len()));
+            cells.push(BracketPair::new(pairs.len()));
             cell
         };
         for terminal in TerminalId::all(rules.terminal_count()) {
@@ -161,17 +159,17 @@ impl Generator {
         let share = rule.share();
         let mut transitions = Vec::new();
         for component in 0..rule.fan_out() as u16 {
-            let own = self.pair(Meaning::Component(rule.id, component));
+            let own = self.brackets(Meaning::Component(rule.id, component));
             let mut fragment = vec![Bracket::opening(own)];
             let (mut source, mut cost) = (self.before(rule.lhs(), component), share);
             for symbol in rule.component(component.into()) {
                 match symbol {
                     Symbol::Terminal(terminal) => {
-                        let pair = self.pair(Meaning::Terminal(terminal));
+                        let pair = self.brackets(Meaning::Terminal(terminal));
                         fragment.extend([Bracket::opening(pair), Bracket::closing(pair)]);
                     }
                     Symbol::Variable(variable) => {
-                        let pair = self.pair(Meaning::Variable(rule.id, variable));
+                        let pair = self.brackets(Meaning::Variable(rule.id, variable));
                         let child = rule.children()[usize::from(variable.child)];
                         let target = self.before(child, variable.component);
                         fragment.push(Bracket::opening(pair));
@@ -200,11 +198,11 @@ impl Generator {
         transitions
     }
 
-    pub(crate) fn pair_count(&self) -> usize {
-        self.pairs.len()
+    pub(crate) fn bracket_count(&self) -> usize {
+        2 * self.pairs.len()
     }
 
-    pub(crate) fn pair(&self, meaning: Meaning) -> PairId {
+    pub(crate) fn brackets(&self, meaning: Meaning) -> BracketPair {
         let (cell, component) = match meaning {
             Meaning::Terminal(terminal) => (terminal.index(), 0),
             Meaning::Component(rule, component) => {
@@ -215,36 +213,34 @@ impl Generator {
                 component,
             ),
         };
-        PairId(self.cells[cell].0 + u32::from(component))
+        BracketPair(self.cells[cell].0 + u32::from(component))
     }
 
-    pub(crate) fn meaning(&self, pair: PairId) -> Meaning {
-        let PairRecord {
-            owner,
-            child,
-            component,
-            ..
-        } = self.pairs[pair.index()];
-        let component = component as u16;
-        match child {
-            TERMINAL => Meaning::Terminal(TerminalId(owner)),
-            COMPONENT => Meaning::Component(RuleId(owner), component),
-            child => Meaning::Variable(
-                RuleId(owner),
-                Variable {
-                    child: child as u16,
-                    component,
-                },
-            ),
+    pub(crate) fn meaning(&self, pair: BracketPair) -> Meaning {
+        let record = self.pairs[pair.index()];
+        let (child, component) = (record.child as u16, record.component as u16);
+        match record.child {
+            TERMINAL => Meaning::Terminal(TerminalId(record.owner)),
+            COMPONENT => Meaning::Component(RuleId(record.owner), component),
+            _ => Meaning::Variable(RuleId(record.owner), Variable { child, component }),
         }
+    }
+
+    /// What the homomorphism maps a word to.
+    pub(crate) fn terminals(&self, word: &[Bracket]) -> impl Iterator<Item = TerminalId> {
+        let opening = word.iter().filter(|bracket| bracket.is_opening());
+        opening.filter_map(|bracket| match self.meaning(bracket.pair()) {
+            Meaning::Terminal(terminal) => Some(terminal),
+            Meaning::Component(..) | Meaning::Variable(..) => None,
+        })
     }
 
     pub(crate) fn cell_count(&self) -> usize {
         self.cells.len() - 1
     }
 
-    pub(crate) fn cell(&self, cell: CellId) -> impl ExactSizeIterator<Item = PairId> + use<> {
-        (self.cells[cell.index()].0..self.cells[cell.index() + 1].0).map(PairId)
+    pub(crate) fn cell(&self, cell: CellId) -> impl ExactSizeIterator<Item = BracketPair> + use<> {
+        (self.cells[cell.index()].0..self.cells[cell.index() + 1].0).map(BracketPair)
     }
 
     pub(crate) fn state_count(&self) -> usize {
@@ -277,9 +273,12 @@ impl Generator {
         self.transitions.elements()
     }
 
-    /// The indices of a rule's fragments, in the order of its components and their symbols.
-    pub(crate) fn fragments_of(&self, rule: RuleId) -> Range<usize> {
-        self.transitions.range(rule.index())
+    /// A rule's fragments, in the order of its components and their symbols.
+    pub(crate) fn fragments_of(
+        &self,
+        rule: RuleId,
+    ) -> impl Iterator<Item = FragmentId> + Clone + use<> {
+        self.transitions.range(rule.index()).map(FragmentId::new)
     }
 
     pub(crate) fn fragment(&self, fragment: FragmentId) -> &[Bracket] {

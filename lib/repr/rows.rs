@@ -1,23 +1,56 @@
 //! Builds the rows of the context-free approximation from the binarised grammar.
 
+use bytemuck::{Pod, Zeroable};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::approximation::RowId;
 use super::binarise::{Binarised, Production};
 use super::grid::Grid;
 use super::split::{Demand, Shape, split};
-use super::steps::Part;
 use crate::cost::Cost;
+use crate::id::id;
 
-/// `target → source`, a rule of the approximation.
-#[derive(Clone, Copy)]
-pub(super) struct Rewrite {
-    pub(super) target: RowId,
-    pub(super) source: RowId,
-    pub(super) cost: Cost,
-    /// Whether it is one of several components.
-    pub(super) discontinuous: bool,
+id!(
+    /// A nonterminal of the approximation.
+    RowId
+);
+
+/// A rule of the approximation, `target → source`. It is kept under its source.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Link {
+    pub(crate) cost: Cost,
+    pub(crate) target: RowId,
+    discontinuous: u32,
+}
+
+impl Link {
+    fn new(target: RowId, cost: Cost, is_discontinuous: bool) -> Self {
+        Self {
+            cost,
+            target,
+            discontinuous: is_discontinuous.into(),
+        }
+    }
+
+    /// Whether its cost is a share of the cost of a rule with several components.
+    pub(crate) fn is_discontinuous(&self) -> bool {
+        self.discontinuous != 0
+    }
+}
+
+/// A variable in a component of a step.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Part {
+    /// 0 or 1.
+    pub(crate) child: u32,
+    pub(crate) component: u32,
+    /// The row of the child's component.
+    pub(crate) row: RowId,
+    /// The row of the step's component up to and including this part. Only the last part's can
+    /// be a pair.
+    pub(crate) prefix: RowId,
 }
 
 pub(super) struct Rows {
@@ -25,10 +58,11 @@ pub(super) struct Rows {
     pub(super) empty: RowId,
     /// For each row, the two that it concatenates, if it is a pair.
     pub(super) pairs: Vec<Option<[RowId; 2]>>,
-    pub(super) rewrites: Vec<Rewrite>,
+    /// Each link, after its source.
+    pub(super) links: Vec<(RowId, Link)>,
     /// For each category, the row of each component.
     pub(super) of_categories: Vec<Vec<RowId>>,
-    /// For each component of each production.
+    /// The parts of each component of each production.
     pub(super) parts: Vec<Vec<Part>>,
     known_pairs: FxHashMap<[RowId; 2], RowId>,
     /// For each pair that is a part of something longer, the plain row that stands for it.
@@ -40,7 +74,7 @@ impl Rows {
         let mut rows = Self {
             empty: RowId(0),
             pairs: vec![None],
-            rewrites: Vec::new(),
+            links: Vec::new(),
             of_categories: vec![Vec::new(); binarised.fan_outs.len()],
             parts: Vec::new(),
             known_pairs: FxHashMap::default(),
@@ -82,12 +116,8 @@ impl Rows {
             .collect();
         let costs = split(&demands, &shapes, binarised.typical_cost(), grid);
         for ((target, source, discontinuous), cost) in shared.into_iter().zip(costs) {
-            rows.rewrites.push(Rewrite {
-                target,
-                source,
-                cost,
-                discontinuous,
-            });
+            rows.links
+                .push((source, Link::new(target, cost, discontinuous)));
         }
         rows
     }
@@ -104,18 +134,12 @@ impl Rows {
             pairs[new.index()] = pair;
         }
         self.pairs = pairs;
-        let mentions = (self.pairs.iter_mut().flatten().flatten())
-            .chain(
-                self.rewrites
-                    .iter_mut()
-                    .flat_map(|each| [&mut each.target, &mut each.source]),
-            )
-            .chain(
-                self.parts
-                    .iter_mut()
-                    .flatten()
-                    .flat_map(|part| [&mut part.row, &mut part.prefix]),
-            )
+        let halves = self.pairs.iter_mut().flatten().flatten();
+        let links = self.links.iter_mut();
+        let parts = self.parts.iter_mut().flatten();
+        let mentions = halves
+            .chain(links.flat_map(|(source, link)| [source, &mut link.target]))
+            .chain(parts.flat_map(|part| [&mut part.row, &mut part.prefix]))
             .chain(self.of_categories.iter_mut().flatten())
             .chain([&mut self.empty]);
         for row in mentions {
@@ -181,12 +205,8 @@ impl Rows {
         }
         let target = self.add(None);
         self.plain_rows.insert(source, target);
-        self.rewrites.push(Rewrite {
-            target,
-            source,
-            cost: Cost::ZERO,
-            discontinuous: false,
-        });
+        self.links
+            .push((source, Link::new(target, Cost::ZERO, false)));
         target
     }
 }

@@ -4,10 +4,9 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::approximation::RowId;
 use super::binarise::{Binarised, CategoryId, Production};
 use super::file::stored;
-use super::rows::Rows;
+use super::rows::{Part, RowId, Rows};
 use super::table::{Lists, Table};
 use crate::cost::Cost;
 use crate::grammar::{RuleId, TerminalId};
@@ -51,20 +50,6 @@ impl Step {
     }
 }
 
-/// A variable in a component of a step.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Part {
-    /// 0 or 1.
-    pub(crate) child: u32,
-    pub(crate) component: u32,
-    /// The row of the child's component.
-    pub(crate) row: RowId,
-    /// The row of the step's component up to and including this part. Only the last part's can
-    /// be a pair.
-    pub(crate) prefix: RowId,
-}
-
 /// A production of one terminal.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -88,16 +73,16 @@ stored! {
     pub(crate) struct Steps {
         /// For each category, the row of each component.
         rows: Lists<RowId>,
-        /// By category.
+        /// For each category, the steps that have it as their left-hand side.
         steps: Lists<Step>,
         /// For each component of each step, the row of all its parts.
         bodies: Table<RowId>,
-        /// For each component of each step.
+        /// The parts of each component of each step.
         parts: Lists<Part>,
-        /// By terminal.
+        /// For each terminal, its productions.
         lexicon: Lists<Entry>,
-        /// By rule.
-        leaves: Lists<u32>,
+        /// For each rule, the order of its operands.
+        operands: Lists<u32>,
     }
 }
 
@@ -118,38 +103,21 @@ impl Steps {
             (production.lhs.index(), step)
         };
         let entries = binarised.words.iter().map(|word| {
-            let rule = word.rule.unwrap_or(NO_RULE);
-            (
-                word.terminal.index(),
-                Entry {
-                    cost: word.cost,
-                    category: word.lhs,
-                    rule,
-                },
-            )
+            let entry = Entry {
+                cost: word.cost,
+                category: word.lhs,
+                rule: word.rule.unwrap_or(NO_RULE),
+            };
+            (word.terminal.index(), entry)
         });
+        let steps = binarised.productions.iter().map(step);
         Self {
-            rows: rows
-                .of_categories
-                .iter()
-                .map(|rows| rows.iter().copied())
-                .collect(),
-            steps: Lists::grouped(
-                binarised.fan_outs.len(),
-                binarised.productions.iter().map(step),
-            ),
+            rows: rows.of_categories.iter().cloned().collect(),
+            steps: Lists::grouped(binarised.fan_outs.len(), steps),
             bodies: rows.parts.iter().map(|parts| rows.body(parts)).collect(),
-            parts: rows
-                .parts
-                .iter()
-                .map(|parts| parts.iter().copied())
-                .collect(),
+            parts: rows.parts.iter().cloned().collect(),
             lexicon: Lists::grouped(terminal_count, entries),
-            leaves: binarised
-                .leaves
-                .iter()
-                .map(|leaves| leaves.iter().copied())
-                .collect(),
+            operands: binarised.operands.iter().cloned().collect(),
         }
     }
 
@@ -186,10 +154,14 @@ impl Steps {
         self.lexicon.get(terminal.index())
     }
 
-    /// The leaves of a rule's tree of steps, from left to right. The rule's children are numbered
+    pub(crate) fn leaves(&self, rule: RuleId) -> &[u32] {
+        self.operands(rule)
+    }
+
+    /// The operands of a rule's tree of steps, from left to right. The rule's children are numbered
     /// from 0, and its terminals after them. A lexical rule has none.
     #[inline]
-    pub(crate) fn leaves(&self, rule: RuleId) -> &[u32] {
-        self.leaves.get(rule.index())
+    pub(crate) fn operands(&self, rule: RuleId) -> &[u32] {
+        self.operands.get(rule.index())
     }
 }

@@ -14,20 +14,21 @@ pub(crate) struct Table<T: 'static> {
     _storage: Arc<dyn Send + Sync>,
 }
 
+#[expect(unsafe_code, reason = "a table borrows from the storage that it holds")]
 impl<T: Pod> Table<T> {
     /// The table in a part of a file, or `None` if that part is missing or misaligned.
     pub(super) fn within(file: &Arc<Bytes>, range: Range<usize>) -> Option<Self> {
         let elements = bytemuck::try_cast_slice(file.get(range)?).ok()?;
-        Some(Self::borrowing(elements, file.clone()))
+        // SAFETY: the elements are a part of `file`.
+        Some(unsafe { Self::borrowing(elements, file.clone()) })
     }
 
-    /// `elements` must lie in memory that `storage` owns.
-    #[expect(unsafe_code, reason = "a table borrows from the mapping that it holds")]
-    fn borrowing(elements: &[T], storage: Arc<dyn Send + Sync>) -> Self {
+    /// # Safety
+    /// `elements` must lie in memory that `storage` owns, and neither moves nor changes.
+    unsafe fn borrowing(elements: &[T], storage: Arc<dyn Send + Sync>) -> Self {
         Self {
-            // SAFETY: what an `Arc` shares is neither moved, changed nor freed while this clone of
-            // it lives, and `deref` ties every borrow to the table.
-            elements: unsafe { std::slice::from_raw_parts(elements.as_ptr(), elements.len()) },
+            // SAFETY: the storage lives as long as the table, to which `deref` ties every borrow.
+            elements: unsafe { &*std::ptr::from_ref(elements) },
             _storage: storage,
         }
     }
@@ -43,9 +44,11 @@ impl<T> Deref for Table<T> {
 }
 
 impl<T: Pod + Send + Sync> From<Vec<T>> for Table<T> {
+    #[expect(unsafe_code, reason = "a table borrows from the storage that it holds")]
     fn from(elements: Vec<T>) -> Self {
         let storage = Arc::new(elements);
-        Self::borrowing(&storage, storage.clone())
+        // SAFETY: the elements are those of `storage`, which nobody can change once it is shared.
+        unsafe { Self::borrowing(&storage, storage.clone()) }
     }
 }
 
@@ -63,18 +66,18 @@ pub(crate) struct Lists<T: 'static> {
 }
 
 impl<T: Pod + Send + Sync> Lists<T> {
-    /// `count` lists, each with the elements that are paired with its index, in their order.
-    pub(crate) fn grouped(count: usize, pairs: impl IntoIterator<Item = (usize, T)>) -> Self {
-        let pairs = Vec::from_iter(pairs);
+    /// `count` lists, each with the elements that have its index as their key, in their order.
+    pub(crate) fn grouped(count: usize, keyed: impl IntoIterator<Item = (usize, T)>) -> Self {
+        let keyed = Vec::from_iter(keyed);
         let mut offsets = vec![0u32; count + 2];
-        for &(list, _) in &pairs {
+        for &(list, _) in &keyed {
             offsets[list + 2] += 1;
         }
         for list in 2..offsets.len() {
             offsets[list] += offsets[list - 1];
         }
-        let mut elements = vec![T::zeroed(); pairs.len()];
-        for (list, element) in pairs {
+        let mut elements = vec![T::zeroed(); keyed.len()];
+        for (list, element) in keyed {
             elements[offsets[list + 1] as usize] = element;
             offsets[list + 1] += 1;
         }

@@ -8,12 +8,11 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::lines::{Fingerprint, Header, Lines, check_tags, checked, is_end, parse, write_line};
-use crate::cli::EncodingFlag;
 use crate::cost::Cost;
 use crate::dyck::fragment::Subject;
 use crate::dyck::{Alphabet, Candidate, Ending};
-use crate::io::{Fault, Input, Line, Wanted};
-use crate::repr::{Bracket, Meaning, Representation};
+use crate::io::{Decoding, Fault, Input, Line, Wanted};
+use crate::repr::Representation;
 
 const FORMAT: &str = "mdyck-candidates";
 
@@ -105,10 +104,8 @@ impl<'w> CandidateWriter<'w> {
         alphabet: &'w Alphabet,
         output: &'w mut dyn Write,
     ) -> Result<Self> {
-        write_line(
-            output,
-            &Header::new(FORMAT, Fingerprint::of(representation)),
-        )?;
+        let header = Header::new(FORMAT, Fingerprint::of(representation));
+        write_line(output, &header)?;
         Ok(Self { alphabet, output })
     }
 
@@ -132,22 +129,17 @@ impl<'w> CandidateWriter<'w> {
             Ending::Exhausted(obstacle) => (End::Exhausted, obstacle),
             Ending::Stopped(reason) => (End::Stopped, Some(reason)),
         };
-        let nearest = closing
-            .nearest
-            .as_ref()
-            .map(|candidate| self.line(&id, candidate));
-        write_line(
-            self.output,
-            &EndLine {
-                id: id.clone(),
-                end,
-                reason,
-                tokens,
-                tags,
-                fallback: closing.fallback,
-                nearest,
-            },
-        )?;
+        let nearest = closing.nearest.as_ref();
+        let line = EndLine {
+            id: id.clone(),
+            end,
+            reason,
+            tokens,
+            tags,
+            fallback: closing.fallback,
+            nearest: nearest.map(|candidate| self.line(&id, candidate)),
+        };
+        write_line(self.output, &line)?;
         self.flush()
     }
 
@@ -178,11 +170,11 @@ pub(crate) struct CandidateReader<'r> {
 impl<'r> CandidateReader<'r> {
     pub(crate) fn open(
         input: Input,
-        encoding: EncodingFlag,
+        decoding: Decoding,
         representation: &'r Representation,
         alphabet: &'r Alphabet,
     ) -> Result<Self, Fault> {
-        let text = encoding.decode(input.expect(Wanted::Candidates)?)?;
+        let text = decoding.decode(input.expect(Wanted::Candidates)?)?;
         let lines = Lines::open(text, FORMAT, Some(&Fingerprint::of(representation)))?;
         Ok(Self {
             representation,
@@ -228,33 +220,18 @@ impl<'r> CandidateReader<'r> {
 
     fn listed(&self, line: &Line) -> Result<Record, Fault> {
         let mut fields: CandidateLine = parse(line)?;
-        let (id, rejection) = (
-            fields.id.to_string(),
-            fields.rejected.take().map(Cow::into_owned),
-        );
         Ok(Record::Candidate {
-            id,
-            rejection,
+            id: fields.id.to_string(),
+            rejection: fields.rejected.take().map(Cow::into_owned),
             candidate: self.candidate(fields, line)?,
         })
     }
 
     fn candidate(&self, fields: CandidateLine, line: &Line) -> Result<Candidate, Fault> {
-        let brackets = self
-            .alphabet
-            .parse(&fields.brackets)
-            .map_err(|cause| line.fault(cause))?;
-        let is_terminal = |bracket: &&Bracket| {
-            bracket.is_opening()
-                && matches!(
-                    self.representation.generator.meaning(bracket.pair()),
-                    Meaning::Terminal(_)
-                )
-        };
-        let (terminals, tokens) = (
-            brackets.iter().filter(is_terminal).count(),
-            fields.tokens.len(),
-        );
+        let brackets = self.alphabet.parse(&fields.brackets);
+        let brackets = brackets.map_err(|cause| line.fault(cause))?;
+        let terminals = self.representation.generator.terminals(&brackets).count();
+        let tokens = fields.tokens.len();
         if terminals != tokens {
             return Err(line.fault(format!(
                 "the brackets hold {terminals} terminals, but there are {tokens} tokens"
@@ -272,30 +249,20 @@ impl<'r> CandidateReader<'r> {
     }
 
     fn closing(&self, line: &Line) -> Result<Closing, Fault> {
-        let EndLine {
-            id,
-            end,
-            reason,
-            tokens,
-            tags,
-            fallback,
-            nearest,
-        } = parse(line)?;
+        let fields: EndLine = parse(line)?;
+        let (id, tokens, tags) = (fields.id, fields.tokens, fields.tags);
         check_tags(&tokens, &tags).map_err(|cause| line.fault(cause))?;
-        let ending = match end {
-            End::Exhausted => Ending::Exhausted(reason),
-            End::Stopped => {
-                Ending::Stopped(reason.unwrap_or_else(|| "an earlier stage stopped".into()))
-            }
+        let ending = match (fields.end, fields.reason) {
+            (End::Exhausted, reason) => Ending::Exhausted(reason),
+            (End::Stopped, Some(reason)) => Ending::Stopped(reason),
+            (End::Stopped, None) => Ending::Stopped("an earlier stage stopped".into()),
         };
-        let nearest = nearest
-            .map(|fields| self.candidate(fields, line))
-            .transpose()?;
+        let nearest = fields.nearest.map(|fields| self.candidate(fields, line));
         Ok(Closing {
             subject: Subject { id, tokens, tags },
             ending,
-            nearest,
-            fallback,
+            nearest: nearest.transpose()?,
+            fallback: fields.fallback,
         })
     }
 }

@@ -5,12 +5,11 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::lines::{checked, parse};
-use crate::cli::EncodingFlag;
 use crate::cost::Cost;
 use crate::derivation::RuleTree;
 use crate::dyck::{Candidate, Ending, to_brackets};
 use crate::grammar::{NonterminalId, RuleId};
-use crate::io::{Content, Fault, Input, Line, Text};
+use crate::io::{Content, Decoding, Fault, Input, Line, Text};
 use crate::repr::Representation;
 
 pub(crate) struct ParseRecord {
@@ -45,7 +44,7 @@ pub(crate) struct ParseReader<'r> {
 impl<'r> ParseReader<'r> {
     pub(crate) fn open(
         mut input: Input,
-        encoding: EncodingFlag,
+        decoding: Decoding,
         representation: &'r Representation,
     ) -> Result<Self, Fault> {
         if !matches!(input.content()?, Content::JsonParses | Content::Empty) {
@@ -61,7 +60,7 @@ impl<'r> ParseReader<'r> {
         Ok(Self {
             representation,
             by_number,
-            text: encoding.decode(input)?,
+            text: decoding.decode(input)?,
         })
     }
 

@@ -7,22 +7,19 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail};
 use clap::{Args, ValueHint};
 
-use super::stage::{Measures, StreamFlags};
-use crate::cli::{Misuse, OutputFlag, StatsFlag, answer_each};
-use crate::dyck::{
-    Alphabet, Candidate, Ending, Membership, MembershipFlag, Nearest, Tester, Verdict,
-};
-use crate::io::{Input, Line, Wanted, escape, inputs};
+use super::flags::stages::{MembershipFlag, StageFlags};
+use super::stage::Measures;
+use crate::cli::{Misuse, Stats, answer_each};
+use crate::dyck::{Alphabet, Candidate, Ending, Membership, Nearest, Tester, Verdict};
+use crate::io::{Input, Line, Output, Wanted, escape, inputs};
 use crate::repr::Representation;
-use crate::stream::{CandidateWriter, Closing, Record};
+use crate::stream::{CandidateReader, CandidateWriter, Closing, Record};
 
 /// The flags of `check-mdyck`.
 #[derive(Args)]
+#[command(mut_arg("representation", |rep| rep.required(false).required_unless_present("partition")
+    .help("The representation, from cs-extract; with --partition, the first file of words instead")))]
 pub struct Job {
-    /// The representation, from cs-extract; with --partition, the first file of words instead
-    #[arg(value_name = "REP", value_hint = ValueHint::FilePath, required_unless_present = "partition")]
-    representation: Option<PathBuf>,
-
     #[command(flatten)]
     membership: MembershipFlag,
 
@@ -42,13 +39,7 @@ pub struct Job {
     partition: Option<PathBuf>,
 
     #[command(flatten)]
-    stream: StreamFlags,
-
-    #[command(flatten)]
-    stats: StatsFlag,
-
-    #[command(flatten)]
-    output: OutputFlag,
+    stage: StageFlags,
 }
 
 /// What has become of the current sentence's candidates.
@@ -65,16 +56,23 @@ struct Tally {
 impl Job {
     /// Runs the tool.
     pub fn run(self) -> Result<()> {
-        match (&self.partition, &self.representation) {
-            (None, Some(path)) => self.check_candidates(&Representation::open(path)?),
-            (partition, _) => self.check_words(partition.as_deref()),
+        if let Some(partition) = &self.partition {
+            return self.check_words(partition);
         }
+        let representation = self.stage.representation()?;
+        self.stage.write(false, |output, stats| {
+            self.check_candidates(&representation, output, stats)
+        })
     }
 
-    fn check_candidates(&self, representation: &Representation) -> Result<()> {
-        let (mut output, mut stats) = (self.output.text()?, self.stats.open()?);
+    fn check_candidates(
+        &self,
+        representation: &Representation,
+        output: &mut Output,
+        stats: &mut Stats,
+    ) -> Result<()> {
         let alphabet = Alphabet::of(representation);
-        let mut writer = CandidateWriter::begin(representation, &alphabet, &mut output)?;
+        let mut writer = CandidateWriter::begin(representation, &alphabet, output)?;
         let test = self.membership.membership.unwrap_or_default();
         let tester = Tester {
             test,
@@ -82,29 +80,32 @@ impl Job {
             representation: Some(representation),
         };
         let mut tally = Tally::default();
-        self.stream
-            .each_record(representation, &alphabet, |record| match record {
-                Record::Candidate { .. } if tally.has_given_up => Ok(()),
-                Record::Candidate {
-                    id,
-                    candidate,
-                    rejection,
-                } => {
-                    let started = Instant::now();
-                    let verdict = rejection
-                        .map_or_else(|| tester.judge(&candidate.brackets), Verdict::Rejected);
-                    tally.time += started.elapsed();
-                    self.pass_on(&id, &candidate, &verdict, &mut writer)?;
-                    tally.count(candidate, &verdict, representation);
-                    Ok(())
+        let decoding = self.stage.input.encoding.decoding();
+        for input in inputs(&self.stage.input.files) {
+            let mut reader = CandidateReader::open(input?, decoding, representation, &alphabet)?;
+            while let Some(record) = reader.read()? {
+                match record {
+                    Record::Candidate { .. } if tally.has_given_up => {}
+                    Record::Candidate {
+                        id,
+                        candidate,
+                        rejection,
+                    } => {
+                        let started = Instant::now();
+                        let verdict = rejection
+                            .map_or_else(|| tester.judge(&candidate.brackets), Verdict::Rejected);
+                        tally.time += started.elapsed();
+                        self.pass_on(&id, &candidate, &verdict, &mut writer)?;
+                        tally.count(candidate, &verdict, representation);
+                    }
+                    Record::End(closing) => {
+                        stats.write(&tally.measures(&closing))?;
+                        writer.close(std::mem::take(&mut tally).close(closing, self.fallback))?;
+                    }
                 }
-                Record::End(closing) => {
-                    stats.write(&tally.measures(&closing))?;
-                    writer.close(std::mem::take(&mut tally).close(closing, self.fallback))
-                }
-            })?;
-        output.finish()?;
-        stats.finish()
+            }
+        }
+        Ok(())
     }
 
     fn pass_on(
@@ -124,25 +125,25 @@ impl Job {
         }
     }
 
-    fn check_words(&self, partition: Option<&Path>) -> Result<()> {
+    fn check_words(&self, partition: &Path) -> Result<()> {
         let test = self.membership.membership.unwrap_or(Membership::TreeStack);
         if test == Membership::ComponentWise {
             bail!(Misuse("the component-wise test needs a grammar; choose another --membership for --partition".into()));
         }
-        let encoding = self.stream.encoding;
-        let alphabet = Alphabet::read(encoding.decode(Input::open(partition)?)?)?;
+        let encoding = self.stage.input.encoding.decoding();
+        let alphabet = Alphabet::read(encoding.decode(Input::open(Some(partition))?)?)?;
         let tester = Tester {
             test,
             alphabet: &alphabet,
             representation: None,
         };
-        let mut output = self.output.text()?;
-        for input in inputs(&Vec::from_iter(
-            self.representation
-                .iter()
-                .chain(&self.stream.files)
-                .cloned(),
-        )) {
+        let mut output = self.stage.output.text()?;
+        let files = self
+            .stage
+            .representation
+            .iter()
+            .chain(&self.stage.input.files);
+        for input in inputs(&Vec::from_iter(files.cloned())) {
             let lines = encoding.decode(input?.expect(Wanted::Sentences)?)?;
             answer_each(lines, &mut output, |line, output| {
                 self.check_word(&line, tester, output)

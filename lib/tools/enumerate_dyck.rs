@@ -1,18 +1,16 @@
 //! `enumerate-dyck`: products to their bracket words, best first.
 
-use std::ops::ControlFlow;
-use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::Result;
-use clap::{Args, ValueHint};
+use clap::{Arg, Args};
 
 use super::flags::SearchFlags;
-use super::stage::{Measures, StreamFlags, Takes};
-use crate::cli::{OutputFlag, Progress, StatsFlag};
+use super::flags::stages::{EnumerationFlags, StageFlags};
+use super::stage::{Measures, Takes};
+use crate::cli::Progress;
 use crate::dyck::fragment::Fragments;
-use crate::dyck::{Alphabet, Candidate, Consumer, Ending, EnumerationFlags, Enumerator};
-use crate::repr::Representation;
+use crate::dyck::{Alphabet, Candidate, Consumer, Ending, Enumerator};
 use crate::stream::{CandidateWriter, Closing, Legend};
 
 /// How many of a sentence's candidates are passed on one by one. The others go a buffer at a time.
@@ -20,11 +18,25 @@ const PROMPT_CANDIDATES: u64 = 100;
 
 /// The flags of `enumerate-dyck`.
 #[derive(Args)]
+#[command(
+    mut_arg(
+        "budget",
+        help("Stop after N units of work per sentence, the same on every machine")
+    ),
+    mut_arg(
+        "time_limit",
+        help("Stop after SECONDS per sentence; the output then depends on the machine")
+    ),
+    mut_arg(
+        "fast",
+        help("With --multiple, give up exactness as soon as a sentence proves hard")
+    ),
+    mut_arg(
+        "portable",
+        help("With --multiple, use only the instructions that every processor has")
+    )
+)]
 pub struct Job {
-    /// The representation, from cs-extract
-    #[arg(value_name = "REP", value_hint = ValueHint::FilePath)]
-    representation: PathBuf,
-
     #[command(flatten)]
     enumeration: EnumerationFlags,
 
@@ -32,48 +44,47 @@ pub struct Job {
     search: SearchFlags,
 
     #[command(flatten)]
-    stream: StreamFlags,
+    stage: StageFlags,
+}
 
-    #[command(flatten)]
-    stats: StatsFlag,
-
-    #[command(flatten)]
-    output: OutputFlag,
+/// Replaces a flag's help. The search's own is true of only one of the enumerators.
+fn help(text: &'static str) -> impl FnOnce(Arg) -> Arg {
+    move |flag| flag.help(text).long_help(None)
 }
 
 impl Job {
     /// Runs the tool.
     pub fn run(self) -> Result<()> {
-        let representation = Representation::open(&self.representation)?;
+        let representation = self.stage.representation()?;
         let fragments = Fragments::new(&representation);
-        let mut enumerator = Enumerator::new(&fragments, self.enumeration, self.search.options())?;
-        let (mut output, mut stats) = (self.output.text()?, self.stats.open()?);
+        let options = self.enumeration.options(representation.rules.weights())?;
+        let mut enumerator = Enumerator::new(&fragments, options, self.search.options());
         let alphabet = Alphabet::of(&representation);
-        let mut writer = CandidateWriter::begin(&representation, &alphabet, &mut output)?;
         let mut progress = Progress::new("sentences");
-        self.stream
-            .each_automaton(&Legend::new(&fragments), Takes::Products, |product| {
-                let started = Instant::now();
+        self.stage.write(false, |output, stats| {
+            let writer = &mut CandidateWriter::begin(&representation, &alphabet, output)?;
+            let input = &self.stage.input;
+            input.each_automaton(&Legend::new(&fragments), Takes::Products, |product| {
+                let (id, started) = (&product.subject.id, Instant::now());
                 let mut printer = Printer {
-                    id: &product.subject.id,
-                    writer: &mut writer,
+                    id,
+                    writer,
                     count: 0,
                 };
                 let listing = enumerator.list(&product, &mut printer)?;
-                progress.count(if let Ending::Exhausted(_) = listing.ending {
-                    "exhausted"
-                } else {
-                    "stopped"
+                progress.count(match listing.ending {
+                    Ending::Exhausted(_) => "exhausted",
+                    Ending::Stopped(_) => "stopped",
                 });
                 stats.write(&Measures {
                     candidates: Some(listing.count),
                     ..Measures::of(&product, started)
                 })?;
                 writer.close(Closing::new(product.subject, listing.ending))
-            })?;
+            })
+        })?;
         progress.finish();
-        output.finish()?;
-        stats.finish()
+        Ok(())
     }
 }
 
@@ -88,12 +99,12 @@ impl Consumer for Printer<'_, '_> {
         true
     }
 
-    fn take(&mut self, candidate: Candidate) -> Result<ControlFlow<()>> {
+    fn take(&mut self, candidate: Candidate) -> Result<bool> {
         self.writer.candidate(self.id, &candidate, None)?;
         self.count += 1;
         if self.count <= PROMPT_CANDIDATES {
             self.writer.flush()?;
         }
-        Ok(ControlFlow::Continue(()))
+        Ok(true)
     }
 }

@@ -1,28 +1,14 @@
-//! What the stage tools share: their files, and the lines of `--stats`.
+//! What the stage tools share: reading automata, and the lines of `--stats`.
 
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use clap::{Args, ValueHint};
 use serde::Serialize;
 
-use crate::cli::EncodingFlag;
-use crate::dyck::Alphabet;
+use super::flags::stages::StreamFlags;
 use crate::dyck::fragment::{Automaton, AutomatonKind, Subject};
 use crate::io::inputs;
-use crate::repr::Representation;
-use crate::stream::{AutomatonReader, CandidateReader, Legend, Record};
-
-#[derive(Args, Clone, Debug)]
-pub(super) struct StreamFlags {
-    /// The output of the stage before; by default, standard input
-    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
-    pub(super) files: Vec<PathBuf>,
-
-    #[command(flatten)]
-    pub(super) encoding: EncodingFlag,
-}
+use crate::stream::{AutomatonReader, Legend};
 
 /// The automata that a stage takes.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,28 +30,12 @@ impl StreamFlags {
                 Takes::Filters => "expected filters, but got products (the output of intersect); they go to enumerate-dyck",
                 Takes::Products => "expected products, but got filters (the output of filter-fsa); run intersect on them first",
             });
-            let mut reader = AutomatonReader::open(input, self.encoding, Some(legend))?;
+            let mut reader = AutomatonReader::open(input, self.encoding.decoding(), Some(legend))?;
             while let Some(automaton) = reader.read()? {
                 if (automaton.kind == AutomatonKind::Filter) != (takes == Takes::Filters) {
                     bail!(mistake);
                 }
                 answer(automaton)?;
-            }
-        }
-        Ok(())
-    }
-
-    pub(super) fn each_record(
-        &self,
-        representation: &Representation,
-        alphabet: &Alphabet,
-        mut take: impl FnMut(Record) -> Result<()>,
-    ) -> Result<()> {
-        for input in inputs(&self.files) {
-            let mut reader =
-                CandidateReader::open(input?, self.encoding, representation, alphabet)?;
-            while let Some(record) = reader.read()? {
-                take(record)?;
             }
         }
         Ok(())
@@ -100,7 +70,7 @@ impl Measures {
         }
     }
 
-    /// Those of an automaton, and the time since work on it began.
+    /// The sizes of an automaton, and the time since work on it began.
     pub(super) fn of(automaton: &Automaton, started: Instant) -> Self {
         let measures = Self::of_subject(&automaton.subject, started.elapsed());
         Self {

@@ -1,29 +1,25 @@
 //! `to-deriv`: bracket words to derivations, and back.
 
 use std::io::Write;
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use clap::{Args, ValueHint};
+use clap::Args;
 
 use super::flags::RecordFlags;
-use super::stage::{Measures, StreamFlags};
-use crate::cli::{OutputFlag, Progress, StatsFlag};
+use super::flags::stages::StageFlags;
+use super::stage::Measures;
+use crate::cli::{Progress, Stats};
 use crate::derivation::Records;
 use crate::dyck::fragment::{Fragments, Subject};
 use crate::dyck::{Alphabet, Ending, Repairer, Report};
 use crate::io::inputs;
 use crate::repr::Representation;
-use crate::stream::{CandidateReader, CandidateWriter, Closing, ParseReader, ParseRecord, Record};
+use crate::stream::{CandidateReader, CandidateWriter, Closing, ParseReader, Record};
 
 /// The flags of `to-deriv`.
 #[derive(Args)]
 pub struct Job {
-    /// The representation, from cs-extract
-    #[arg(value_name = "REP", value_hint = ValueHint::FilePath)]
-    representation: PathBuf,
-
     #[command(flatten)]
     records: RecordFlags,
 
@@ -36,57 +32,45 @@ pub struct Job {
     reverse: bool,
 
     #[command(flatten)]
-    stream: StreamFlags,
-
-    #[command(flatten)]
-    stats: StatsFlag,
-
-    #[command(flatten)]
-    output: OutputFlag,
+    stage: StageFlags,
 }
 
 impl Job {
     /// Runs the tool.
     pub fn run(self) -> Result<()> {
-        let representation = Representation::open(&self.representation)?;
+        let representation = self.stage.representation()?;
         let alphabet = Alphabet::of(&representation);
-        let mut output = self.output.text()?;
-        if self.reverse {
-            self.write_words(&representation, &alphabet, &mut output)?;
-            return Ok(output.finish()?);
-        }
-        let mut stats = self.stats.open()?;
-        let fragments = Fragments::new(&representation);
+        self.stage.write(false, |output, stats| match self.reverse {
+            true => self.write_words(&representation, &alphabet, output),
+            false => self.write_derivations(&representation, &alphabet, output, stats),
+        })
+    }
+
+    fn write_derivations(
+        &self,
+        representation: &Representation,
+        alphabet: &Alphabet,
+        output: &mut dyn Write,
+        stats: &mut Stats,
+    ) -> Result<()> {
+        let fragments = Fragments::new(representation);
         let mut repairer = Repairer::new(&fragments);
         let mut progress = Progress::new("sentences");
-        for input in inputs(&self.stream.files) {
-            let mut reader =
-                CandidateReader::open(input?, self.stream.encoding, &representation, &alphabet)?;
+        let decoding = self.stage.input.encoding.decoding();
+        for input in inputs(&self.stage.input.files) {
+            let mut reader = CandidateReader::open(input?, decoding, representation, alphabet)?;
             while let Some(first) = reader.read()? {
                 let id = first.id().to_owned();
-                let records = Records::new(
-                    self.records.options(),
-                    &representation.rules,
-                    &id,
-                    &mut output,
-                );
-                let measures = self.answer(
-                    first,
-                    &mut reader,
-                    Report::new(&representation, records),
-                    &mut repairer,
-                )?;
+                let records = Records::new(self.records.options(), fragments.rules, &id, output);
+                let report = Report::new(representation, records);
+                let measures = self.answer(first, &mut reader, report, &mut repairer)?;
                 output.flush()?;
-                measures
-                    .status
-                    .into_iter()
-                    .for_each(|status| progress.count(status));
+                progress.count(measures.status.unwrap_or_default());
                 stats.write(&measures)?;
             }
         }
         progress.finish();
-        output.finish()?;
-        stats.finish()
+        Ok(())
     }
 
     /// Reads the rest of one sentence's records, and writes its results.
@@ -103,29 +87,19 @@ impl Job {
             match record {
                 Record::Candidate {
                     candidate,
-                    rejection: Some(_),
+                    rejection,
                     ..
-                } => report.reject(candidate),
-                Record::Candidate {
-                    candidate,
-                    rejection: None,
-                    ..
-                } => report.accept(candidate)?,
-                Record::End(Closing {
-                    subject,
-                    ending,
-                    nearest,
-                    fallback,
-                }) => {
-                    nearest
-                        .into_iter()
-                        .for_each(|candidate| report.reject(candidate));
-                    let status = report.close(
-                        &subject,
-                        ending,
-                        (self.fallback || fallback).then_some(repairer),
-                    )?;
-                    let measures = Measures::of_subject(&subject, time + started.elapsed());
+                } => match rejection {
+                    Some(_) => report.reject(candidate),
+                    None => report.accept(candidate)?,
+                },
+                Record::End(closing) => {
+                    if let Some(nearest) = closing.nearest {
+                        report.reject(nearest);
+                    }
+                    let repairer = (self.fallback || closing.fallback).then_some(repairer);
+                    let status = report.close(&closing.subject, closing.ending, repairer)?;
+                    let measures = Measures::of_subject(&closing.subject, time + started.elapsed());
                     return Ok(Measures {
                         status: Some(status.name()),
                         candidates: Some(count),
@@ -146,23 +120,15 @@ impl Job {
         output: &mut dyn Write,
     ) -> Result<()> {
         let mut writer = CandidateWriter::begin(representation, alphabet, output)?;
-        let cut_short = |subject| {
-            Closing::new(
-                subject,
-                Ending::Stopped("no more derivations were given".into()),
-            )
-        };
+        let reason = "no more derivations were given";
+        let cut_short = |subject| Closing::new(subject, Ending::Stopped(reason.into()));
         let mut open: Option<Subject> = None;
-        for input in inputs(&self.stream.files) {
-            let mut reader = ParseReader::open(input?, self.stream.encoding, representation)?;
-            while let Some(ParseRecord {
-                id,
-                rank,
-                tokens,
-                content,
-            }) = reader.read()?
-            {
-                if let Some(subject) = open.take_if(|subject| subject.id != id || rank == 1) {
+        let decoding = self.stage.input.encoding.decoding();
+        for input in inputs(&self.stage.input.files) {
+            let mut reader = ParseReader::open(input?, decoding, representation)?;
+            while let Some(parse) = reader.read()? {
+                let (id, tokens) = (parse.id, parse.tokens);
+                if let Some(subject) = open.take_if(|subject| subject.id != id || parse.rank == 1) {
                     writer.close(cut_short(subject))?;
                 }
                 let subject = open.take().unwrap_or(Subject {
@@ -170,7 +136,7 @@ impl Job {
                     tokens,
                     tags: Vec::new(),
                 });
-                match content {
+                match parse.content {
                     Ok(candidate) => {
                         writer.candidate(&open.insert(subject).id, &candidate, None)?;
                         writer.flush()?;

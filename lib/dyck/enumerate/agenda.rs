@@ -12,21 +12,32 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::best::Inside;
-use super::reduct::{Item, Production, Reduct, Symbol, SymbolId};
+use super::reduct::{Production, Reduct, Symbol, SymbolId, Triple};
 use crate::cost::Cost;
 use crate::dyck::fragment::NodeId;
 use crate::limits::{Limit, Meter};
 
-/// The units of work for an item that is kept in all three tables.
-const UNITS_PER_ITEM: usize = 3;
+/// The units of work for a triple that is kept in all three tables.
+const UNITS_PER_TRIPLE: usize = 3;
 
-/// For a symbol and one end, the other end and the cost of each item.
-type Neighbours = FxHashMap<(SymbolId, NodeId), Vec<(NodeId, Cost)>>;
-
-/// The items that have been drawn.
+/// For a symbol and one end, the other end and the cost of each triple.
 #[derive(Default)]
-pub(super) struct Items {
-    costs: FxHashMap<Item, Cost>,
+struct Neighbours(FxHashMap<(SymbolId, NodeId), Vec<(NodeId, Cost)>>);
+
+impl Neighbours {
+    fn add(&mut self, symbol: SymbolId, end: NodeId, other: (NodeId, Cost)) {
+        self.0.entry((symbol, end)).or_default().push(other);
+    }
+
+    fn get(&self, symbol: SymbolId, end: NodeId) -> &[(NodeId, Cost)] {
+        self.0.get(&(symbol, end)).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// The triples that have been drawn.
+#[derive(Default)]
+pub(super) struct Drawn {
+    costs: FxHashMap<Triple, Cost>,
     by_start: Neighbours,
     by_end: Neighbours,
     hidden: Cost,
@@ -34,22 +45,28 @@ pub(super) struct Items {
 
 #[derive(Default)]
 struct Agenda {
-    queue: BinaryHeap<Reverse<(Cost, Item)>>,
-    offers: FxHashMap<Item, Cost>,
+    queue: BinaryHeap<Reverse<(Cost, Triple)>>,
+    offers: FxHashMap<Triple, Cost>,
 }
 
 impl Agenda {
-    fn offer(&mut self, item: Item, cost: Cost, meter: &mut Meter) {
-        let best = self.offers.entry(item).or_insert(Cost::INFINITE);
+    fn offer(&mut self, triple: Triple, cost: Cost, meter: &mut Meter) {
+        let best = self.offers.entry(triple).or_insert(Cost::INFINITE);
         meter.look_up(4);
         if cost < *best {
             *best = cost;
-            self.queue.push(Reverse((cost, item)));
+            self.queue.push(Reverse((cost, triple)));
             meter.spend(1);
         }
     }
 
-    fn bracket(&mut self, reduct: &Reduct, (body, from, to): Item, cost: Cost, meter: &mut Meter) {
+    fn bracket(
+        &mut self,
+        reduct: &Reduct,
+        (body, from, to): Triple,
+        cost: Cost,
+        meter: &mut Meter,
+    ) {
         for production in reduct
             .with_body(body)
             .iter()
@@ -60,31 +77,26 @@ impl Agenda {
     }
 }
 
-impl Items {
+impl Drawn {
     pub(super) fn find(reduct: &Reduct, beam: usize, meter: &mut Meter) -> Result<Self, Limit> {
         let product = reduct.product;
-        let (mut items, mut agenda) = (
-            Self {
-                hidden: Cost::INFINITE,
-                ..Self::default()
-            },
-            Agenda::default(),
-        );
-        for arc in &reduct.split.arcs {
-            agenda.offer(
-                (reduct.terminal(arc.fragment), arc.from, arc.to),
-                arc.cost,
-                meter,
-            );
+        let mut triples = Self {
+            hidden: Cost::INFINITE,
+            ..Self::default()
+        };
+        let mut agenda = Agenda::default();
+        for arc in &reduct.roles.arcs {
+            let terminal = reduct.terminal(arc.fragment);
+            agenda.offer((terminal, arc.from, arc.to), arc.cost, meter);
         }
         for node in NodeId::all(product.node_count) {
             agenda.bracket(reduct, (Production::EMPTY, node, node), Cost::ZERO, meter);
             meter.check()?;
         }
         let mut counts = FxHashMap::<_, usize>::default();
-        while let Some(Reverse((cost, item @ (symbol, from, to)))) = agenda.queue.pop() {
+        while let Some(Reverse((cost, triple @ (symbol, from, to)))) = agenda.queue.pop() {
             meter.check()?;
-            if cost > agenda.offers[&item] {
+            if cost > agenda.offers[&triple] {
                 continue;
             }
             if let Symbol::Nonterminal = reduct.symbol(symbol) {
@@ -92,81 +104,55 @@ impl Items {
                     .entry((product.position(from), product.position(to)))
                     .or_default();
                 if *count == beam {
-                    items.hidden = cost.min(items.hidden);
+                    triples.hidden = cost.min(triples.hidden);
                     continue;
                 }
                 *count += 1;
             }
-            meter.spend(UNITS_PER_ITEM);
-            items.costs.insert(item, cost);
-            items
-                .by_start
-                .entry((symbol, from))
-                .or_default()
-                .push((to, cost));
-            items
-                .by_end
-                .entry((symbol, to))
-                .or_default()
-                .push((from, cost));
-            agenda.bracket(reduct, item, cost, meter);
-            items.concatenate(reduct, item, cost, &mut agenda, meter);
+            meter.spend(UNITS_PER_TRIPLE);
+            triples.costs.insert(triple, cost);
+            triples.by_start.add(symbol, from, (to, cost));
+            triples.by_end.add(symbol, to, (from, cost));
+            agenda.bracket(reduct, triple, cost, meter);
+            triples.concatenate(reduct, triple, cost, &mut agenda, meter);
         }
-        Ok(items)
+        Ok(triples)
     }
 
     fn concatenate(
         &self,
         reduct: &Reduct,
-        (symbol, from, to): Item,
+        (symbol, from, to): Triple,
         cost: Cost,
         agenda: &mut Agenda,
         meter: &mut Meter,
     ) {
         let first_pair = reduct.first_pair();
-        let (as_left, as_right) = (
-            reduct.with_left(symbol),
-            reduct.by_right.get(symbol.index()),
-        );
+        let as_left = reduct.with_left(symbol);
+        let as_right = reduct.by_right.get(symbol.index());
         meter.look_up(as_left.len() + as_right.len());
-        for pair in as_left {
-            for &(end, right) in self
-                .by_start
-                .get(&(reduct.pairs[pair][1], to))
-                .into_iter()
-                .flatten()
-            {
-                agenda.offer(
-                    (SymbolId::new(first_pair + pair), from, end),
-                    cost + right,
-                    meter,
-                );
+        for index in as_left {
+            let pair = SymbolId::new(first_pair + index);
+            for &(end, right) in self.by_start.get(reduct.pairs[index][1], to) {
+                agenda.offer((pair, from, end), cost + right, meter);
             }
         }
         for &pair in as_right {
-            for &(start, left) in self
-                .by_end
-                .get(&(reduct.pairs[pair.index() - first_pair][0], from))
-                .into_iter()
-                .flatten()
-            {
+            let [left, _] = reduct.pairs[pair.index() - first_pair];
+            for &(start, left) in self.by_end.get(left, from) {
                 agenda.offer((pair, start, to), left + cost, meter);
             }
         }
     }
 }
 
-impl Inside for Items {
-    fn cost(&self, item: Item) -> Cost {
-        self.costs.get(&item).copied().unwrap_or(Cost::INFINITE)
+impl Inside for Drawn {
+    fn cost(&self, triple: Triple) -> Cost {
+        self.costs.get(&triple).copied().unwrap_or(Cost::INFINITE)
     }
 
     fn cuts(&self, left: SymbolId, from: NodeId, _: NodeId) -> impl Iterator<Item = NodeId> {
-        self.by_start
-            .get(&(left, from))
-            .into_iter()
-            .flatten()
-            .map(|&(cut, _)| cut)
+        self.by_start.get(left, from).iter().map(|&(cut, _)| cut)
     }
 
     fn hidden(&self) -> Cost {

@@ -1,7 +1,7 @@
-//! Lazy k-best (Huang and Chiang 2005, algorithm 3) over the items of a reduct grammar, whose best
-//! costs are known. Back links are worked out only for the items that some word needs.
+//! Lazy k-best (Huang and Chiang 2005, algorithm 3) over the triples of a reduct grammar, whose best
+//! costs are known. Back links are worked out only for the triples that some word needs.
 //!
-//! Cycles do no harm: an item's next derivation waits only for the successors of parts of its last
+//! Cycles do no harm: a triple's next derivation waits only for the successors of parts of its last
 //! one, and those parts came earlier.
 
 use std::cmp::Ordering;
@@ -9,8 +9,8 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::reduct::{Item, Production, Reduct, Symbol, SymbolId};
-use super::split::Role;
+use super::reduct::{Production, Reduct, Symbol, SymbolId, Triple};
+use super::roles::Role;
 use super::{Stop, Words};
 use crate::cost::Cost;
 use crate::dyck::candidate::Candidate;
@@ -19,19 +19,19 @@ use crate::id::id;
 use crate::limits::{Limit, Meter};
 use crate::repr::FragmentId;
 
-/// The best cost of each item.
+/// The best cost of each triple.
 pub(super) trait Inside {
-    fn cost(&self, item: Item) -> Cost;
+    fn cost(&self, triple: Triple) -> Cost;
 
     /// At least those nodes where `left` can end, in a pair between two nodes.
     fn cuts(&self, left: SymbolId, from: NodeId, to: NodeId) -> impl Iterator<Item = NodeId>;
 
-    /// The least cost of an item that the beam dropped.
+    /// The least cost of a triple that the beam dropped.
     fn hidden(&self) -> Cost;
 }
 
 id!(
-    /// An item that has been asked for, or the goal.
+    /// A triple that has been asked for, or the goal.
     ListId
 );
 
@@ -39,11 +39,11 @@ const GOAL: ListId = ListId(0);
 /// No child, or one that has not been looked up.
 const NO_LIST: ListId = ListId(u32::MAX);
 
-/// A derivation of an item.
+/// A derivation of a triple, as its top edge and the rank of each child's derivation.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Derivation {
+struct Backlink {
     cost: Cost,
-    /// Among the item's productions, the arcs, the nodes to cut at, or the ways to accept.
+    /// Among the triple's productions, the arcs, the nodes to cut at, or the ways to accept.
     edge: u32,
     /// The sum of the charges of its components.
     balance: u32,
@@ -52,7 +52,7 @@ struct Derivation {
 }
 
 /// The cheapest is the greatest, as the heap wants it.
-impl Ord for Derivation {
+impl Ord for Backlink {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         // Costs are not negative, so their bits have their order.
@@ -60,7 +60,7 @@ impl Ord for Derivation {
     }
 }
 
-impl PartialOrd for Derivation {
+impl PartialOrd for Backlink {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
@@ -70,11 +70,11 @@ impl PartialOrd for Derivation {
 #[derive(Default)]
 struct List<'b> {
     /// `None` for the goal.
-    item: Option<Item>,
-    /// Those of a nonterminal, and otherwise none.
+    triple: Option<Triple>,
+    /// A nonterminal's productions. Other symbols have none.
     productions: &'b [Production],
-    found: Vec<Derivation>,
-    waiting: BinaryHeap<Derivation>,
+    found: Vec<Backlink>,
+    waiting: BinaryHeap<Backlink>,
     /// Whether the last one found has yet to offer its successors.
     owes_successors: bool,
 }
@@ -91,9 +91,9 @@ pub(super) struct BestWords<'b, I> {
     reduct: &'b Reduct<'b>,
     inside: &'b I,
     lists: Vec<List<'b>>,
-    ids: FxHashMap<Item, ListId>,
-    /// Each start symbol's item up to each final node, with that node's cost.
-    accepting: Vec<(Item, Cost)>,
+    ids: FxHashMap<Triple, ListId>,
+    /// Each start symbol's triple up to each final node, with that node's cost.
+    accepting: Vec<(Triple, Cost)>,
     /// The lists whose next derivation is wanted, the most urgent last.
     wanted: Vec<ListId>,
 }
@@ -105,7 +105,7 @@ impl<'b, I: Inside> BestWords<'b, I> {
             Vec::from_iter(ends.map(|(&(node, cost), start)| ((start, NodeId(0), node), cost)));
         let costs = accepting
             .iter()
-            .map(|&(item, cost)| inside.cost(item) + cost);
+            .map(|&(triple, cost)| inside.cost(triple) + cost);
         let goal = List {
             waiting: first_derivations(costs.enumerate()),
             ..List::default()
@@ -120,17 +120,21 @@ impl<'b, I: Inside> BestWords<'b, I> {
         }
     }
 
-    /// The best word of an item whose cost is finite.
-    pub(super) fn best_of(&mut self, item: Item, meter: &mut Meter) -> Result<Candidate, Limit> {
-        let id = self.open(item, meter);
+    /// The best word of a triple whose cost is finite.
+    pub(super) fn best_of(
+        &mut self,
+        triple: Triple,
+        meter: &mut Meter,
+    ) -> Result<Candidate, Limit> {
+        let id = self.open(triple, meter);
         if self.lists[id.index()].found.is_empty() {
             self.extend(id, meter)?;
         }
         Ok(self.spell_part(id, 0))
     }
 
-    fn open(&mut self, item @ (symbol, from, to): Item, meter: &mut Meter) -> ListId {
-        if let Some(&id) = self.ids.get(&item) {
+    fn open(&mut self, triple @ (symbol, from, to): Triple, meter: &mut Meter) -> ListId {
+        if let Some(&id) = self.ids.get(&triple) {
             return id;
         }
         let (reduct, inside) = (self.reduct, self.inside);
@@ -153,7 +157,7 @@ impl<'b, I: Inside> BestWords<'b, I> {
             Symbol::Terminal(fragment) => {
                 let arcs = reduct
                     .arcs_between(from, to)
-                    .map(|edge| (edge, &reduct.split.arcs[edge]));
+                    .map(|edge| (edge, &reduct.roles.arcs[edge]));
                 first_derivations(
                     arcs.filter(|(_, arc)| arc.fragment == fragment)
                         .map(|(edge, arc)| (edge, arc.cost)),
@@ -171,12 +175,12 @@ impl<'b, I: Inside> BestWords<'b, I> {
         meter.spend(4 + waiting.len());
         let id = ListId::new(self.lists.len());
         self.lists.push(List {
-            item: Some(item),
+            triple: Some(triple),
             productions,
             waiting,
             ..List::default()
         });
-        self.ids.insert(item, id);
+        self.ids.insert(triple, id);
         id
     }
 
@@ -219,7 +223,7 @@ impl<'b, I: Inside> BestWords<'b, I> {
             if let Some(cost) = self.cost_of(id, &next) {
                 self.lists[id.index()]
                     .waiting
-                    .push(Derivation { cost, ..next });
+                    .push(Backlink { cost, ..next });
             }
         }
         self.lists[id.index()].owes_successors = false;
@@ -232,13 +236,13 @@ impl<'b, I: Inside> BestWords<'b, I> {
             return Ok(());
         };
         if best.children[0] == NO_LIST {
-            for (side, item) in self
+            for (side, triple) in self
                 .children(id, best.edge)
                 .into_iter()
                 .flatten()
                 .enumerate()
             {
-                best.children[side] = self.open(item, meter);
+                best.children[side] = self.open(triple, meter);
                 if self.lists[best.children[side].index()].found.is_empty() {
                     return Err(best.children[side]);
                 }
@@ -259,7 +263,7 @@ impl<'b, I: Inside> BestWords<'b, I> {
     }
 
     #[inline]
-    fn child(&self, derivation: &Derivation, side: usize) -> Option<&Derivation> {
+    fn child(&self, derivation: &Backlink, side: usize) -> Option<&Backlink> {
         self.lists
             .get(derivation.children[side].index())?
             .found
@@ -274,8 +278,8 @@ impl<'b, I: Inside> BestWords<'b, I> {
             .copied()
     }
 
-    fn children(&self, id: ListId, edge: u32) -> [Option<Item>; 2] {
-        let Some((symbol, from, to)) = self.lists[id.index()].item else {
+    fn children(&self, id: ListId, edge: u32) -> [Option<Triple>; 2] {
+        let Some((symbol, from, to)) = self.lists[id.index()].triple else {
             return [Some(self.accepting[edge as usize].0), None];
         };
         if let Symbol::Pair(left, right) = self.reduct.symbol(symbol) {
@@ -294,7 +298,7 @@ impl<'b, I: Inside> BestWords<'b, I> {
 
     /// `None` if a child has no derivation of its rank.
     #[inline]
-    fn cost_of(&self, id: ListId, derivation: &Derivation) -> Option<Cost> {
+    fn cost_of(&self, id: ListId, derivation: &Backlink) -> Option<Cost> {
         let first = self.child(derivation, 0)?.cost;
         Some(match self.production(id, derivation.edge) {
             Some(production) => production.after(first),
@@ -306,20 +310,20 @@ impl<'b, I: Inside> BestWords<'b, I> {
     /// Spells a derivation of a nonterminal.
     fn spell_part(&self, id: ListId, rank: u32) -> Candidate {
         let Reduct {
-            fragments, split, ..
+            fragments, roles, ..
         } = self.reduct;
         let mut word = Candidate::default();
         let mut pending = vec![Piece::Part(id, rank)];
         while let Some(piece) = pending.pop() {
             let (fragment, cost) = match piece {
-                Piece::Free(fragment) => (fragment, split.cost(fragment)),
+                Piece::Free(fragment) => (fragment, roles.cost(fragment)),
                 Piece::Part(id, rank) => {
                     let derivation = &self.lists[id.index()].found[rank as usize];
                     if let Some(production) = self.production(id, derivation.edge) {
                         self.unfold(production, derivation, &mut pending);
                         continue;
                     }
-                    let arc = &split.arcs[derivation.edge as usize];
+                    let arc = &roles.arcs[derivation.edge as usize];
                     word.tokens.extend_from_slice(&arc.tokens);
                     (arc.fragment, arc.cost)
                 }
@@ -331,7 +335,7 @@ impl<'b, I: Inside> BestWords<'b, I> {
     }
 
     /// Adds the fragments of a production and the parts between them, from the last to the first.
-    fn unfold(&self, production: Production, derivation: &Derivation, pending: &mut Vec<Piece>) {
+    fn unfold(&self, production: Production, derivation: &Backlink, pending: &mut Vec<Piece>) {
         let mut rest = (derivation.children[0], derivation.ranks[0]);
         let mut peel = || {
             let last = &self.lists[rest.0.index()].found[rest.1 as usize];
@@ -343,7 +347,7 @@ impl<'b, I: Inside> BestWords<'b, I> {
         };
         let component = &self.reduct.fragments.components()[production.component as usize];
         for (place, fragment) in component.fragments().enumerate().rev() {
-            let is_tied = self.reduct.split.role(fragment) == Role::Tied;
+            let is_tied = self.reduct.roles.of(fragment) == Role::Tied;
             pending.push(if is_tied {
                 peel()
             } else {
@@ -353,7 +357,7 @@ impl<'b, I: Inside> BestWords<'b, I> {
         }
     }
 
-    fn current(&self) -> &Derivation {
+    fn current(&self) -> &Backlink {
         let found = &self.lists[GOAL.index()].found;
         &found[found.len() - 1]
     }
@@ -367,8 +371,8 @@ enum Piece {
 }
 
 /// The best derivation along each edge, from the edges' costs.
-fn first_derivations(edges: impl Iterator<Item = (usize, Cost)>) -> BinaryHeap<Derivation> {
-    let first = |(edge, cost)| Derivation {
+fn first_derivations(edges: impl Iterator<Item = (usize, Cost)>) -> BinaryHeap<Backlink> {
+    let first = |(edge, cost)| Backlink {
         cost,
         edge: edge as u32,
         balance: 0,

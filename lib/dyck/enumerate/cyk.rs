@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::best::Inside;
-use super::reduct::{Item, Production, Reduct, Symbol, SymbolId, step_up};
+use super::reduct::{Production, Reduct, Symbol, SymbolId, Triple, step_up};
 use crate::cost::Cost;
 use crate::dyck::fragment::NodeId;
 use crate::limits::{LARGEST_CHART, Limit, Meter};
@@ -20,7 +20,7 @@ pub(super) struct Chart<'c> {
     hidden: Cost,
 }
 
-/// An item that is the left of some pair.
+/// A triple that is the left of some pair.
 struct Left {
     symbol: SymbolId,
     to: NodeId,
@@ -50,9 +50,9 @@ impl Offer {
 struct Filler<'f, 'c> {
     chart: &'f mut Chart<'c>,
     beam: usize,
-    /// For each node, the items that begin there and are not empty.
+    /// For each node, the triples that begin there and are not empty.
     lefts: Vec<Vec<Left>>,
-    /// Whether any item is empty.
+    /// Whether any triple is empty.
     has_empty: bool,
     /// For each nonterminal of the current span, the least cost so far.
     offers: Vec<Cost>,
@@ -130,23 +130,23 @@ impl<'c> Chart<'c> {
         span_index(from, to) * self.reduct.symbol_count()
     }
 
-    /// The fewest and then the cheapest items of nonterminals that lead from the first node to the
+    /// The fewest and then the cheapest triples of nonterminals that lead from the first node to the
     /// last, with `None` for each step that none of them takes.
-    pub(super) fn cover(&self) -> Vec<Option<Item>> {
-        // For each node: the steps left over, the items, their cost, and the last of them.
+    pub(super) fn cover(&self) -> Vec<Option<Triple>> {
+        // For each node: the steps left over, the triples, their cost, and the last of them.
         let mut best = vec![((0, 0, Cost::ZERO), None)];
         for to in NodeId::all(self.reduct.product.node_count).skip(1) {
             let ((gaps, count, cost), _) = best[to.index() - 1];
-            let items = itertools::iproduct!(
+            let triples = itertools::iproduct!(
                 SymbolId::all(self.reduct.nonterminal_count),
                 NodeId::all(to.index()),
                 [to]
             );
-            let covers = items
-                .filter(|&item| self.cost(item).is_finite())
-                .map(|item| {
-                    let ((gaps, count, cost), _) = best[item.1.index()];
-                    ((gaps, count + 1, cost + self.cost(item)), Some(item))
+            let covers = triples
+                .filter(|&triple| self.cost(triple).is_finite())
+                .map(|triple| {
+                    let ((gaps, count, cost), _) = best[triple.1.index()];
+                    ((gaps, count + 1, cost + self.cost(triple)), Some(triple))
                 });
             best.push(covers.fold(((gaps + 1, count, cost), None), Ord::min));
         }
@@ -155,7 +155,7 @@ impl<'c> Chart<'c> {
             pieces.push(best[end].1);
             end = best[end]
                 .1
-                .map_or(end - 1, |(_, from, _): Item| from.index());
+                .map_or(end - 1, |(_, from, _): Triple| from.index());
         }
         pieces.reverse();
         pieces
@@ -164,7 +164,7 @@ impl<'c> Chart<'c> {
 
 impl Inside for Chart<'_> {
     #[inline]
-    fn cost(&self, (symbol, from, to): Item) -> Cost {
+    fn cost(&self, (symbol, from, to): Triple) -> Cost {
         self.costs[self.offset(from, to) + symbol.index()]
     }
 
@@ -182,7 +182,7 @@ impl Filler<'_, '_> {
         let (reduct, offset) = (self.chart.reduct, self.chart.offset(from, to));
         self.chart.costs[offset..][..reduct.symbol_count()].fill(Cost::INFINITE);
         self.look_ups += reduct.symbol_count();
-        for arc in &reduct.split.arcs[reduct.arcs_between(from, to)] {
+        for arc in &reduct.roles.arcs[reduct.arcs_between(from, to)] {
             let cost = &mut self.chart.costs[offset + reduct.terminal(arc.fragment).index()];
             *cost = arc.cost.min(*cost);
         }

@@ -1,29 +1,26 @@
 //! The words of a product, best first and lazily.
 //!
 //! [`runs`] lists all of them by A*. The other enumerators first turn the product into a
-//! [`reduct`] grammar for its Dyck words. [`cyk`] or [`agenda`] finds the best cost of each item of
+//! [`reduct`] grammar for its Dyck words. [`cyk`] or [`agenda`] finds the best cost of each triple of
 //! that grammar, and [`best`] unfolds the words from there. [`multiple`] hands the work to the exact
 //! search.
 
 mod agenda;
 mod best;
 mod cyk;
-mod flags;
 mod multiple;
 mod reduct;
+mod roles;
 mod runs;
-mod split;
 
-use std::ops::ControlFlow;
+use std::num::NonZeroU64;
 
 use anyhow::Result;
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use self::best::BestWords;
-use self::flags::Algorithm;
-pub(crate) use self::flags::EnumerationFlags;
 use self::reduct::Reduct;
 use super::candidate::{Candidate, Ending};
-use crate::cli::Misuse;
 use crate::cost::Cost;
 use crate::dyck::fragment::{Automaton, Fragments, HarmfulLoops, NodeId};
 use crate::limits::{Limit, Meter};
@@ -35,6 +32,44 @@ const FREE_BRACKETS: usize = 1000;
 /// The relative difference up to which two sums of costs count as equal.
 const TOLERANCE: f64 = 1e-9;
 
+pub(crate) const DEFAULT_CANDIDATES: NonZeroU64 = NonZeroU64::new(10_000).unwrap();
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Algorithm {
+    /// Dyck words, by CYK; by the agenda where the automaton has no order of positions
+    #[default]
+    Cyk,
+    /// Dyck words, by Hulden's agenda
+    Agenda,
+    /// All words of the automaton, by A* over its runs
+    AStar,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct EnumerationOptions {
+    pub(crate) algorithm: Algorithm,
+    /// Whether the exact search takes the algorithm's place.
+    pub(crate) multiple: bool,
+    pub(crate) beam: usize,
+    /// The most words for one product.
+    pub(crate) candidates: NonZeroU64,
+    /// The greatest cost of a word.
+    pub(crate) threshold: Cost,
+}
+
+impl Default for EnumerationOptions {
+    fn default() -> Self {
+        Self {
+            algorithm: Algorithm::Cyk,
+            multiple: false,
+            beam: usize::MAX,
+            candidates: DEFAULT_CANDIDATES,
+            threshold: Cost::INFINITE,
+        }
+    }
+}
+
 /// Whether `cost` is worse than `other` by more than rounding explains.
 pub(super) fn exceeds(cost: Cost, other: Cost) -> bool {
     cost.0 > other.0 * (1.0 + TOLERANCE) + f64::EPSILON
@@ -42,10 +77,11 @@ pub(super) fn exceeds(cost: Cost, other: Cost) -> bool {
 
 /// Takes candidates as they are found.
 pub(crate) trait Consumer {
-    /// If not, words that are plainly no multiple Dyck words are counted but not handed over.
+    /// Whether it wants the words that are plainly no multiple Dyck words. They count either way.
     fn wants_inconsistent(&self) -> bool;
 
-    fn take(&mut self, candidate: Candidate) -> Result<ControlFlow<()>>;
+    /// Returns whether it wants another.
+    fn take(&mut self, candidate: Candidate) -> Result<bool>;
 }
 
 /// Why an enumerator cannot go on.
@@ -53,8 +89,21 @@ enum Stop {
     Limit(Limit),
     Beam,
     Threshold,
-    /// With its description.
+    /// Holds a description of the loop.
     HarmfulLoop(String),
+}
+
+impl Stop {
+    fn ending(self) -> Ending {
+        Ending::Stopped(match self {
+            Self::Limit(limit) => limit.to_string(),
+            Self::Beam => {
+                "beam limit: the beam has dropped the other words, if any (see --beam)".into()
+            }
+            Self::Threshold => "weight limit: all other words are worse (see --threshold)".into(),
+            Self::HarmfulLoop(description) => description,
+        })
+    }
 }
 
 impl From<Limit> for Stop {
@@ -89,47 +138,24 @@ pub(crate) struct Listing {
 /// One thread's enumerator. Keeps its memory from one product to the next.
 pub(crate) struct Enumerator<'r> {
     fragments: &'r Fragments<'r>,
-    flags: EnumerationFlags,
-    search: SearchOptions,
-    threshold: Cost,
+    options: EnumerationOptions,
+    pub(super) search: SearchOptions,
     searcher: Option<Searcher<'r>>,
     chart: Vec<Cost>,
 }
 
 impl<'r> Enumerator<'r> {
     pub(crate) fn new(
-        fragments: &'r Fragments<'r>,
-        flags: EnumerationFlags,
-        search: SearchOptions,
-    ) -> Result<Self, Misuse> {
-        let threshold = flags.threshold(fragments.rules.weights())?;
-        Ok(Self {
-            threshold,
-            ..Self::without_threshold(fragments, flags, search)
-        })
-    }
-
-    pub(super) fn without_threshold(
-        fragments: &'r Fragments<'r>,
-        flags: EnumerationFlags,
+        fragments: &'r Fragments,
+        options: EnumerationOptions,
         search: SearchOptions,
     ) -> Self {
         Self {
             fragments,
-            flags,
+            options,
             search,
-            threshold: Cost::INFINITE,
             searcher: None,
             chart: Vec::new(),
-        }
-    }
-
-    /// Another with the same settings, for another thread.
-    pub(crate) fn fork(&self) -> Self {
-        Self {
-            searcher: None,
-            chart: Vec::new(),
-            ..*self
         }
     }
 
@@ -138,60 +164,43 @@ impl<'r> Enumerator<'r> {
         product: &Automaton,
         consumer: &mut dyn Consumer,
     ) -> Result<Listing> {
-        let Self {
-            fragments,
-            flags,
-            search,
-            threshold,
-            ..
-        } = *self;
+        let (fragments, options) = (self.fragments, self.options);
         let mut driver = Driver {
             product,
             fragments,
             consumer,
-            most: flags.candidates.get(),
-            threshold,
-            meter: search.meter(),
+            options,
+            meter: self.search.meter(),
             count: 0,
         };
-        let ending = match flags.enumerator {
-            _ if product.finals.is_empty() => driver.exhausted(),
-            _ if flags.multiple => {
-                let searcher = self
-                    .searcher
-                    .get_or_insert_with(|| Searcher::new(fragments.representation, search));
-                multiple::list(&mut driver, searcher, search)?
+        let ending = match options.algorithm {
+            _ if product.finals.is_empty() => Ok(driver.exhausted()),
+            _ if options.multiple => {
+                let new = || Searcher::new(fragments.representation, self.search);
+                multiple::list(
+                    &mut driver,
+                    self.searcher.get_or_insert_with(new),
+                    self.search,
+                )
             }
-            Algorithm::AStar => driver.drive(&mut runs::Runs::new(
-                product,
-                fragments,
-                flags.beam(),
-                threshold,
-            ))?,
-            Algorithm::Cyk | Algorithm::Agenda => self.list_dyck_words(&mut driver)?,
+            Algorithm::AStar => driver.drive(&mut runs::Runs::new(product, fragments, options)),
+            Algorithm::Cyk | Algorithm::Agenda => self.list_dyck_words(&mut driver),
         };
-        Ok(Listing {
-            count: driver.count,
-            ending,
-        })
+        // A limit that is reached before the first word ends the list like any other.
+        let ending = ending.or_else(|error| error.downcast().map(Stop::Limit).map(Stop::ending))?;
+        let count = driver.count;
+        Ok(Listing { count, ending })
     }
 
     fn list_dyck_words(&mut self, driver: &mut Driver) -> Result<Ending> {
-        let reduct = match Reduct::new(driver.product, self.fragments, &mut driver.meter) {
-            Ok(reduct) => reduct,
-            Err(limit) => return Ok(driver.stopped(limit.into())),
-        };
-        let (beam, meter) = (self.flags.beam(), &mut driver.meter);
-        if self.flags.enumerator == Algorithm::Cyk && reduct.is_centred() {
-            match cyk::Chart::fill(&reduct, beam, &mut self.chart, meter) {
-                Ok(chart) => driver.drive(&mut BestWords::new(&reduct, &chart)),
-                Err(limit) => Ok(driver.stopped(limit.into())),
-            }
+        let (beam, meter) = (self.options.beam, &mut driver.meter);
+        let reduct = Reduct::new(driver.product, self.fragments, meter)?;
+        if self.options.algorithm == Algorithm::Cyk && reduct.is_centred() {
+            let chart = cyk::Chart::fill(&reduct, beam, &mut self.chart, meter)?;
+            driver.drive(&mut BestWords::new(&reduct, &chart))
         } else {
-            match agenda::Items::find(&reduct, beam, meter) {
-                Ok(items) => driver.drive(&mut BestWords::new(&reduct, &items)),
-                Err(limit) => Ok(driver.stopped(limit.into())),
-            }
+            let drawn = agenda::Drawn::find(&reduct, beam, meter)?;
+            driver.drive(&mut BestWords::new(&reduct, &drawn))
         }
     }
 
@@ -200,10 +209,10 @@ impl<'r> Enumerator<'r> {
     pub(super) fn pieces(&mut self, product: &Automaton) -> Result<Vec<Option<Candidate>>, Limit> {
         let meter = &mut self.search.meter();
         let reduct = Reduct::new(product, self.fragments, meter)?;
-        let chart = cyk::Chart::fill(&reduct, self.flags.beam(), &mut self.chart, meter)?;
+        let chart = cyk::Chart::fill(&reduct, self.options.beam, &mut self.chart, meter)?;
         let mut words = BestWords::new(&reduct, &chart);
         let spell = |piece: Option<(_, NodeId, NodeId)>| {
-            piece.map(|item| words.best_of(item, meter)).transpose()
+            piece.map(|triple| words.best_of(triple, meter)).transpose()
         };
         chart.cover().into_iter().map(spell).collect()
     }
@@ -214,8 +223,7 @@ struct Driver<'d> {
     product: &'d Automaton,
     fragments: &'d Fragments<'d>,
     consumer: &'d mut dyn Consumer,
-    most: u64,
-    threshold: Cost,
+    options: EnumerationOptions,
     meter: Meter,
     count: u64,
 }
@@ -224,23 +232,24 @@ impl Driver<'_> {
     fn drive(&mut self, words: &mut dyn Words) -> Result<Ending> {
         let (mut first, mut last, mut is_tied) = (None, Cost::INFINITE, false);
         let mut lower_bound = None;
-        while self.count < self.most {
+        let most = self.options.candidates;
+        while self.count < most.get() {
             let cost = match words.advance(&mut self.meter) {
-                Ok(Some(cost)) if exceeds(cost, self.threshold) => {
-                    return Ok(self.stopped(Stop::Threshold));
+                Ok(Some(cost)) if exceeds(cost, self.options.threshold) => {
+                    return Ok(Stop::Threshold.ending());
                 }
                 Ok(Some(cost)) => cost,
                 Ok(None) => return Ok(self.exhausted()),
                 Err(Stop::Limit(limit)) => return Ok(self.ran_out(limit.to_string(), is_tied)),
-                Err(stop) => return Ok(self.stopped(stop)),
+                Err(stop) => return Ok(stop.ending()),
             };
             self.count += 1;
             (is_tied, last) = (self.count > 1 && !exceeds(cost, last), cost);
-            let hidden = if self.product.incomplete.is_some() {
-                Cost::ZERO
-            } else {
-                words.hidden()
-            };
+            let hidden = self
+                .product
+                .incomplete
+                .as_ref()
+                .map_or(words.hidden(), |_| Cost::ZERO);
             let best = *first.get_or_insert(cost);
             lower_bound = lower_bound.or(exceeds(cost, hidden).then(|| hidden.min(best)));
             if self.consumer.wants_inconsistent() || words.may_be_consistent() {
@@ -250,18 +259,13 @@ impl Driver<'_> {
                 };
                 self.meter
                     .spend(candidate.brackets.len().saturating_sub(FREE_BRACKETS));
-                if self.consumer.take(candidate)?.is_break() {
+                if !self.consumer.take(candidate)? {
                     return Ok(Ending::Stopped("no more candidates were wanted".into()));
                 }
             }
         }
-        Ok(self.ran_out(
-            format!(
-                "candidate limit: stopped after {} (see --candidates)",
-                self.most
-            ),
-            is_tied,
-        ))
+        let limit = format!("candidate limit: stopped after {most} (see --candidates)");
+        Ok(self.ran_out(limit, is_tied))
     }
 
     fn exhausted(&self) -> Ending {
@@ -274,25 +278,10 @@ impl Driver<'_> {
     /// A limit was reached. If the last words all weighed the same, a harmful loop may be to blame.
     fn ran_out(&self, limit: String, is_tied: bool) -> Ending {
         let loops = is_tied.then(|| HarmfulLoops::find(self.product, self.fragments));
-        Ending::Stopped(
-            match loops.filter(|loops| loops.fragments().next().is_some()) {
-                Some(loops) => format!(
-                    "{limit}; {}",
-                    HarmfulLoops::describe(loops.fragments(), self.fragments)
-                ),
-                None => limit,
-            },
-        )
-    }
-
-    fn stopped(&self, stop: Stop) -> Ending {
-        Ending::Stopped(match stop {
-            Stop::Limit(limit) => limit.to_string(),
-            Stop::Beam => {
-                "beam limit: the beam has dropped the other words, if any (see --beam)".into()
-            }
-            Stop::Threshold => "weight limit: all other words are worse (see --threshold)".into(),
-            Stop::HarmfulLoop(description) => description,
-        })
+        let Some(loops) = loops.filter(|loops| loops.fragments().next().is_some()) else {
+            return Ending::Stopped(limit);
+        };
+        let description = HarmfulLoops::describe(loops.fragments(), self.fragments);
+        Ending::Stopped(format!("{limit}; {description}"))
     }
 }

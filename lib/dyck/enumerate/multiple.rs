@@ -8,7 +8,7 @@
 use anyhow::Result;
 use indexmap::IndexSet;
 
-use super::split::{Role, Split};
+use super::roles::{Role, Roles};
 use super::{Driver, Stop, Words};
 use crate::automaton::{Acceptor, Lattice, StateId, Token, TokenArc};
 use crate::cost::Cost;
@@ -26,24 +26,18 @@ use crate::search::{Derivation, Found, SearchOptions, Searcher};
 pub(super) fn list(
     driver: &mut Driver,
     searcher: &mut Searcher,
-    flags: SearchOptions,
+    options: SearchOptions,
 ) -> Result<Ending> {
-    let Driver {
-        product, fragments, ..
-    } = *driver;
-    let lattice = Lattice::new(
-        Acceptor::of_sentence(product.subject.sentence()),
-        fragments.rules,
-    );
-    let remade = |filter: FilterKind| {
+    let (product, fragments) = (driver.product, driver.fragments);
+    let sentence = Acceptor::of_sentence(product.subject.sentence());
+    let lattice = Lattice::new(sentence, fragments.rules);
+    let remakes_it = |kind: FilterKind| {
+        let filter = kind.build(String::new(), &lattice, fragments);
         filter
-            .build(String::new(), &lattice, fragments)
             .intersect(product.kind, fragments)
+            .has_same_arcs(product)
     };
-    if [FilterKind::Useful, FilterKind::Plain]
-        .into_iter()
-        .any(|filter| remade(filter).has_same_arcs(product))
-    {
+    if remakes_it(FilterKind::Useful) || remakes_it(FilterKind::Plain) {
         let spell = |derivation: &Derivation| Candidate {
             brackets: to_brackets(&derivation.tree, fragments.representation),
             tokens: product.subject.tokens.clone(),
@@ -56,46 +50,33 @@ pub(super) fn list(
             current: None,
         });
     }
-    match Split::new(product, fragments) {
-        Ok(split) => list_intersected(driver, &split, flags),
-        Err(limit) => Ok(driver.stopped(limit.into())),
-    }
+    list_intersected(driver, &Roles::new(product, fragments)?, options)
 }
 
-fn list_intersected(driver: &mut Driver, split: &Split, flags: SearchOptions) -> Result<Ending> {
-    let Driver {
-        product, fragments, ..
-    } = *driver;
-    let useful = fragments.useful_rules(|fragment| split.role(fragment) != Role::Absent);
+fn list_intersected(driver: &mut Driver, roles: &Roles, options: SearchOptions) -> Result<Ending> {
+    let (product, fragments) = (driver.product, driver.fragments);
+    let useful = fragments.useful_rules(|fragment| roles.of(fragment) != Role::Absent);
     let originals = Vec::from_iter(useful.ones().map(RuleId::new));
     if originals.is_empty() {
         return Ok(driver.exhausted());
     }
-    let representation = Representation::new(&grammar_over_fragments(&originals, split, fragments));
-    let lattice = Lattice::new(acceptor_of_arcs(product, split), &representation.rules);
+    let representation = Representation::new(&grammar_over_fragments(&originals, roles, fragments));
+    let lattice = Lattice::new(acceptor_of_arcs(product, roles), &representation.rules);
     let spell = |derivation: &Derivation| {
-        let tree = RuleTree(
-            derivation
-                .tree
-                .0
-                .iter()
-                .map(|rule| originals[rule.index()])
-                .collect(),
-        );
-        let arcs = derivation
-            .words(&lattice, &representation.rules)
-            .into_iter()
-            .filter_map(|word| word.parse::<usize>().ok());
+        let rules = derivation.tree.0.iter();
+        let tree = RuleTree(rules.map(|rule| originals[rule.index()]).collect());
+        let words = derivation.words(&lattice, &representation.rules);
+        let arcs = words.iter().filter_map(|word| word.parse::<usize>().ok());
         Candidate {
             brackets: to_brackets(&tree, fragments.representation),
             tokens: arcs
-                .flat_map(|arc| split.arcs[arc].tokens.iter().cloned())
+                .flat_map(|arc| roles.arcs[arc].tokens.iter().cloned())
                 .collect(),
             cost: derivation.cost,
             lower_bound: None,
         }
     };
-    let mut searcher = Searcher::new(&representation, flags);
+    let mut searcher = Searcher::new(&representation, options);
     driver.drive(&mut Searched {
         derivations: searcher.derivations(&lattice),
         spell,
@@ -109,8 +90,8 @@ fn terminal_name(fragment: FragmentId) -> String {
 }
 
 /// Each tied arc, as a token that has its fragment as its tag and its own index as its word.
-fn acceptor_of_arcs(product: &Automaton, split: &Split) -> Acceptor {
-    let mut arcs = Vec::from_iter(split.arcs.iter().enumerate().map(|(index, arc)| TokenArc {
+fn acceptor_of_arcs(product: &Automaton, roles: &Roles) -> Acceptor {
+    let mut arcs = Vec::from_iter(roles.arcs.iter().enumerate().map(|(index, arc)| TokenArc {
         source: StateId(arc.from.0),
         target: StateId(arc.to.0),
         token: Some(Token::Tagged {
@@ -144,7 +125,7 @@ fn acceptor_of_arcs(product: &Automaton, split: &Split) -> Acceptor {
 
 /// The given useful rules, made to generate their tied fragments, and to cost what their free ones
 /// do.
-fn grammar_over_fragments(originals: &[RuleId], split: &Split, fragments: &Fragments) -> Grammar {
+fn grammar_over_fragments(originals: &[RuleId], roles: &Roles, fragments: &Fragments) -> Grammar {
     let originals = originals.iter().map(|&rule| fragments.rules.get(rule));
     let nonterminals = IndexSet::<_>::from_iter(originals.clone().map(StoredRule::lhs));
     let renumber = |old: &NonterminalId| nonterminals.get_index_of(old).map(NonterminalId::new);
@@ -156,15 +137,12 @@ fn grammar_over_fragments(originals: &[RuleId], split: &Split, fragments: &Fragm
     };
     let mut terminals = Vec::new();
     let rule = |rule: StoredRule| {
-        let own = fragments
-            .generator
-            .fragments_of(rule.id)
-            .map(FragmentId::new);
+        let own = fragments.generator.fragments_of(rule.id);
         Rule {
             lhs: renumber(&rule.lhs()).unwrap_or_default(),
             rhs: rule.children().iter().filter_map(renumber).collect(),
-            components: components_over_fragments(rule, own.clone(), split, &mut terminals),
-            weight: Weight(own.map(|fragment| split.cost(fragment)).sum::<Cost>().0),
+            components: components_over_fragments(rule, own.clone(), roles, &mut terminals),
+            weight: Weight(own.map(|fragment| roles.cost(fragment)).sum::<Cost>().0),
             origin: Origin {
                 number: 0,
                 clause: None,
@@ -173,12 +151,7 @@ fn grammar_over_fragments(originals: &[RuleId], split: &Split, fragments: &Fragm
     };
     Grammar {
         weights: WeightKind::Cost,
-        starts: fragments
-            .rules
-            .starts()
-            .iter()
-            .filter_map(renumber)
-            .collect(),
+        starts: Vec::from_iter(fragments.rules.starts().iter().filter_map(renumber)),
         nonterminals: nonterminals.iter().map(nonterminal).collect(),
         rules: originals.map(rule).collect(),
         terminals,
@@ -190,14 +163,12 @@ fn grammar_over_fragments(originals: &[RuleId], split: &Split, fragments: &Fragm
 fn components_over_fragments(
     rule: StoredRule,
     mut own: impl Iterator<Item = FragmentId>,
-    split: &Split,
+    roles: &Roles,
     terminals: &mut Vec<String>,
 ) -> Vec<Vec<Symbol>> {
     let mut next_fragment = || {
-        terminals.push(terminal_name(
-            own.next()
-                .filter(|&fragment| split.role(fragment) == Role::Tied)?,
-        ));
+        let is_tied = |&fragment: &FragmentId| roles.of(fragment) == Role::Tied;
+        terminals.push(terminal_name(own.next().filter(is_tied)?));
         Some(Symbol::Terminal(TerminalId::new(terminals.len() - 1)))
     };
     let component = |index| {
@@ -233,16 +204,12 @@ where
     }
 
     fn spell(&self) -> Candidate {
-        self.current
-            .as_ref()
-            .map(|found| (self.spell)(&found.derivation))
-            .unwrap_or_default()
+        let spell = |found: &Found| (self.spell)(&found.derivation);
+        self.current.as_ref().map(spell).unwrap_or_default()
     }
 
     fn hidden(&self) -> Cost {
-        self.current
-            .as_ref()
-            .and_then(|found| found.lower_bound)
-            .unwrap_or(Cost::INFINITE)
+        let bound = self.current.as_ref().and_then(|found| found.lower_bound);
+        bound.unwrap_or(Cost::INFINITE)
     }
 }

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::split::{Role, Split};
+use super::roles::{Role, Roles};
 use crate::cost::Cost;
 use crate::dyck::fragment::{Automaton, Component, Fragments, NodeId, NodeSets};
 use crate::id::id;
@@ -22,8 +22,8 @@ id!(
     SymbolId
 );
 
-/// A symbol between two nodes.
-pub(super) type Item = (SymbolId, NodeId, NodeId);
+/// A symbol between two nodes, as in the triple construction of Bar-Hillel, Perles and Shamir.
+pub(super) type Triple = (SymbolId, NodeId, NodeId);
 
 pub(super) enum Symbol {
     Nonterminal,
@@ -34,7 +34,7 @@ pub(super) enum Symbol {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Production {
-    /// That of its free fragments.
+    /// The cost of its free fragments.
     pub(super) cost: Cost,
     /// The left-hand side where productions are listed by body, and the other way round.
     pub(super) other: SymbolId,
@@ -53,8 +53,8 @@ impl Production {
     }
 }
 
-/// The next greater cost. This keeps every cycle from being free, so that no item's best derivation
-/// contains the item itself. An infinite cost gives no number.
+/// The next greater cost. This keeps every cycle from being free, so that no triple's best derivation
+/// contains the triple itself. An infinite cost gives no number.
 #[inline]
 pub(super) fn step_up(cost: Cost) -> Cost {
     Cost(f64::from_bits(cost.0.to_bits() + 1))
@@ -63,7 +63,7 @@ pub(super) fn step_up(cost: Cost) -> Cost {
 pub(super) struct Reduct<'a> {
     pub(super) product: &'a Automaton,
     pub(super) fragments: &'a Fragments<'a>,
-    pub(super) split: Split<'a>,
+    pub(super) roles: Roles<'a>,
     pub(super) nonterminal_count: usize,
     /// Sorted.
     terminals: Vec<FragmentId>,
@@ -85,7 +85,7 @@ fn nonterminal(state: GeneratorState) -> SymbolId {
 }
 
 /// A production whose body is being binarised.
-struct Draft {
+struct Binarising {
     lhs: SymbolId,
     production: Production,
     /// Where its other symbols lie among those of all bodies.
@@ -99,14 +99,18 @@ impl<'a> Reduct<'a> {
         meter: &mut Meter,
     ) -> Result<Self, Limit> {
         let state_count = fragments.generator.state_count();
-        let split = Split::new(product, fragments)?;
-        meter.spend(split.arcs.len());
-        let mut terminals = Vec::from_iter(split.arcs.iter().map(|arc| arc.fragment));
+        let roles = Roles::new(product, fragments)?;
+        meter.spend(roles.arcs.len());
+        let mut terminals = Vec::from_iter(roles.arcs.iter().map(|arc| arc.fragment));
         terminals.sort_unstable();
         terminals.dedup();
         let nonterminal_count = state_count / 2;
-        let (mut drafts, symbols) = drafts(fragments, &split, &terminals);
-        let pairs = binarise(&mut drafts, &symbols, nonterminal_count + terminals.len());
+        let (mut productions, symbols) = productions(fragments, &roles, &terminals);
+        let pairs = binarise(
+            &mut productions,
+            &symbols,
+            nonterminal_count + terminals.len(),
+        );
         let symbol_count = nonterminal_count + terminals.len() + pairs.len();
         let mut first_pairs = Vec::with_capacity(symbol_count + 1);
         (0..)
@@ -114,9 +118,9 @@ impl<'a> Reduct<'a> {
             .for_each(|(index, [left, _])| first_pairs.resize(left.index() + 1, index));
         first_pairs.resize(symbol_count + 1, pairs.len() as u32);
         let pair_ids = (symbol_count - pairs.len()..).map(SymbolId::new);
-        let by_body = |&Draft {
+        let by_body = |&Binarising {
                            lhs, production, ..
-                       }: &Draft| {
+                       }: &Binarising| {
             (
                 production.other.index().min(symbol_count),
                 Production {
@@ -132,18 +136,18 @@ impl<'a> Reduct<'a> {
             ),
             by_lhs: Lists::grouped(
                 nonterminal_count,
-                drafts
+                productions
                     .iter()
-                    .map(|draft| (draft.lhs.index(), draft.production)),
+                    .map(|each| (each.lhs.index(), each.production)),
             ),
             by_body: cheapest(
-                &Lists::grouped(symbol_count + 1, drafts.iter().map(by_body)),
+                &Lists::grouped(symbol_count + 1, productions.iter().map(by_body)),
                 nonterminal_count,
             ),
             states: states(product, fragments),
             product,
             fragments,
-            split,
+            roles,
             nonterminal_count,
             terminals,
             pairs,
@@ -180,11 +184,7 @@ impl<'a> Reduct<'a> {
     }
 
     pub(super) fn starts(&self) -> impl Iterator<Item = SymbolId> + Clone {
-        self.fragments
-            .rules
-            .starts()
-            .iter()
-            .map(|&start| nonterminal(self.fragments.generator.before(start, 0)))
+        self.fragments.ends().map(|(first, _)| nonterminal(first))
     }
 
     /// The places in `pairs` of those with this symbol on the left.
@@ -199,16 +199,16 @@ impl<'a> Reduct<'a> {
         self.by_body.get(body.index().min(self.symbol_count()))
     }
 
-    /// The places in the split's arcs of those between two nodes.
+    /// The places in the tied arcs of those between two nodes.
     pub(super) fn arcs_between(&self, from: NodeId, to: NodeId) -> Range<usize> {
-        let arcs = &self.split.arcs;
+        let arcs = &self.roles.arcs;
         arcs.partition_point(|arc| (arc.from, arc.to) < (from, to))
             ..arcs.partition_point(|arc| (arc.from, arc.to) <= (from, to))
     }
 
-    /// Whether the product has the states before and after a nonterminal's item.
+    /// Whether the product has the states before and after a nonterminal's triple.
     #[inline]
-    pub(super) fn has_states(&self, (symbol, from, to): Item) -> bool {
+    pub(super) fn has_states(&self, (symbol, from, to): Triple) -> bool {
         self.states.contains(2 * symbol.index(), from)
             && self.states.contains(2 * symbol.index() + 1, to)
     }
@@ -216,28 +216,28 @@ impl<'a> Reduct<'a> {
     /// Whether the nodes are positions that no arc goes back along, which makes the product an
     /// n-centred automaton as in the CYK slides.
     pub(super) fn is_centred(&self) -> bool {
-        self.product.stacks.is_empty() && self.split.arcs.iter().all(|arc| arc.from <= arc.to)
+        self.product.stacks.is_empty() && self.roles.arcs.iter().all(|arc| arc.from <= arc.to)
     }
 }
 
-/// A draft for each component that has all its fragments, and the symbols of their bodies.
-fn drafts(
+/// A production for each component that has all its fragments, and the symbols of their bodies.
+fn productions(
     fragments: &Fragments,
-    split: &Split,
+    roles: &Roles,
     terminals: &[FragmentId],
-) -> (Vec<Draft>, Vec<SymbolId>) {
+) -> (Vec<Binarising>, Vec<SymbolId>) {
     let first_terminal = fragments.generator.state_count() / 2;
-    let (mut drafts, mut symbols) = (Vec::new(), Vec::new());
+    let (mut productions, mut symbols) = (Vec::new(), Vec::new());
     let is_whole = |(_, component): &(u32, &Component)| {
         component
             .fragments()
-            .all(|fragment| split.role(fragment) != Role::Absent)
+            .all(|fragment| roles.of(fragment) != Role::Absent)
     };
     for (index, component) in (0..).zip(fragments.components()).filter(is_whole) {
         let (start, mut cost) = (symbols.len(), Cost::ZERO);
         for fragment in component.fragments() {
-            cost += split.cost(fragment);
-            if split.role(fragment) == Role::Tied {
+            cost += roles.cost(fragment);
+            if roles.of(fragment) == Role::Tied {
                 symbols.push(SymbolId::new(
                     first_terminal + terminals.partition_point(|&other| other < fragment),
                 ));
@@ -250,7 +250,7 @@ fn drafts(
         let other = rest
             .next()
             .map_or(Production::EMPTY, |first| symbols[first]);
-        drafts.push(Draft {
+        productions.push(Binarising {
             lhs,
             production: Production {
                 cost,
@@ -260,19 +260,23 @@ fn drafts(
             rest,
         });
     }
-    (drafts, symbols)
+    (productions, symbols)
 }
 
 /// Takes one more symbol into each body at a time, and gives the pairs that this needs.
-fn binarise(drafts: &mut [Draft], symbols: &[SymbolId], first_pair: usize) -> Vec<[SymbolId; 2]> {
+fn binarise(
+    productions: &mut [Binarising],
+    symbols: &[SymbolId],
+    first_pair: usize,
+) -> Vec<[SymbolId; 2]> {
     let mut pairs: Vec<[SymbolId; 2]> = Vec::new();
-    let mut growing = Vec::from_iter((0..drafts.len()).map(|index| (0u64, index)));
+    let mut growing = Vec::from_iter((0..productions.len()).map(|index| (0u64, index)));
     while !growing.is_empty() {
         growing.retain_mut(|(key, index)| {
-            let draft = &mut drafts[*index];
-            let next = draft.rest.next();
+            let each = &mut productions[*index];
+            let next = each.rest.next();
             next.map(|next| {
-                *key = u64::from(draft.production.other.0) << 32 | u64::from(symbols[next].0)
+                *key = u64::from(each.production.other.0) << 32 | u64::from(symbols[next].0)
             })
             .is_some()
         });
@@ -280,7 +284,7 @@ fn binarise(drafts: &mut [Draft], symbols: &[SymbolId], first_pair: usize) -> Ve
         for &(key, index) in &growing {
             let pair = [SymbolId((key >> 32) as u32), SymbolId(key as u32)];
             pairs.extend((pairs.last() != Some(&pair)).then_some(pair));
-            drafts[index].production.other = SymbolId::new(first_pair + pairs.len() - 1);
+            productions[index].production.other = SymbolId::new(first_pair + pairs.len() - 1);
         }
     }
     pairs

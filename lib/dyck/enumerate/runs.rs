@@ -10,7 +10,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 
 use rustc_hash::FxHashMap;
 
-use super::{Stop, Words, exceeds};
+use super::{EnumerationOptions, Stop, Words, exceeds};
 use crate::cost::Cost;
 use crate::dyck::candidate::Candidate;
 use crate::dyck::fragment::{
@@ -18,7 +18,7 @@ use crate::dyck::fragment::{
     State,
 };
 use crate::limits::{Limit, Meter};
-use crate::repr::{FragmentId, PairId};
+use crate::repr::{BracketPair, FragmentId};
 
 /// The units of work for a run that is kept.
 const UNITS_PER_RUN: usize = 4;
@@ -68,7 +68,7 @@ impl Distances {
 /// A stack, as its top and the index of the rest. The one at index 0 is empty.
 #[derive(Clone, Copy, Default)]
 struct Stack {
-    top: PairId,
+    top: BracketPair,
     rest: u32,
     height: u32,
 }
@@ -88,14 +88,13 @@ pub(super) struct Runs<'a> {
     forward: Graph<'a>,
     backward: Graph<'a>,
     to_accept: Distances,
-    to_remove: FxHashMap<PairId, Distances>,
+    to_remove: FxHashMap<BracketPair, Distances>,
     harmful: HarmfulLoops,
     runs: Vec<Run<'a>>,
     stacks: Vec<Stack>,
     /// Each run that is waiting, after its estimate.
     agenda: BTreeSet<(Cost, usize)>,
-    beam: usize,
-    threshold: Cost,
+    options: EnumerationOptions,
     hidden: Cost,
     /// The least estimate at which a run went round a harmful loop, and that loop's fragments.
     trap: Option<(Cost, Vec<FragmentId>)>,
@@ -106,8 +105,7 @@ impl<'a> Runs<'a> {
     pub(super) fn new(
         product: &'a Automaton,
         fragments: &'a Fragments,
-        beam: usize,
-        threshold: Cost,
+        options: EnumerationOptions,
     ) -> Self {
         let forward = Graph::new(product, fragments, Direction::Forward);
         let backward = Graph::new(product, fragments, Direction::Backward);
@@ -131,34 +129,23 @@ impl<'a> Runs<'a> {
             forward,
             backward,
             runs,
-            beam,
-            threshold,
+            options,
         }
     }
 
     fn expand(&mut self, index: usize, meter: &mut Meter) -> Result<(), Limit> {
         let run = self.runs[index];
-        let Graph {
-            automaton,
-            fragments,
-            ..
-        } = self.forward;
-        let is_end = |&start| fragments.generator.after(start, 0) == run.state.control;
-        if run.stack == 0 && fragments.rules.starts().iter().any(is_end) {
+        let (automaton, fragments) = (self.forward.automaton, self.forward.fragments);
+        if run.stack == 0 && fragments.ends().any(|(_, last)| last == run.state.control) {
             for &(_, cost) in automaton
                 .finals
                 .iter()
-                .filter(|&&(node, _)| node == run.state.node)
+                .filter(|end| end.0 == run.state.node)
             {
-                self.queue(
-                    Run {
-                        cost: run.cost + cost,
-                        has_accepted: true,
-                        ..run
-                    },
-                    run.cost + cost,
-                    meter,
-                );
+                let mut accepted = run;
+                accepted.cost += cost;
+                accepted.has_accepted = true;
+                self.queue(accepted, accepted.cost, meter);
             }
         }
         for hop in Vec::from_iter(self.forward.hops(run.state)) {
@@ -178,14 +165,12 @@ impl<'a> Runs<'a> {
             if !estimate.is_finite() {
                 continue;
             }
-            match self.harmful_loop(&next, meter) {
-                Some(_)
-                    if self
-                        .trap
-                        .as_ref()
-                        .is_some_and(|&(least, _)| least <= estimate) => {}
-                Some(cycle) => self.trap = Some((estimate, cycle)),
-                None => self.queue(next, estimate, meter),
+            let Some(cycle) = self.harmful_loop(&next, meter) else {
+                self.queue(next, estimate, meter);
+                continue;
+            };
+            if self.trap.as_ref().is_none_or(|trap| estimate < trap.0) {
+                self.trap = Some((estimate, cycle));
             }
         }
         Ok(())
@@ -195,11 +180,15 @@ impl<'a> Runs<'a> {
         self.agenda.insert((estimate, self.runs.len()));
         self.runs.push(run);
         meter.spend(UNITS_PER_RUN);
-        if self.agenda.len() > self.beam
+        if self.agenda.len() > self.options.beam
             && let Some((dropped, _)) = self.agenda.pop_last()
         {
             self.hidden = dropped.min(self.hidden);
         }
+    }
+
+    fn instruction(&self, fragment: FragmentId) -> Instruction {
+        Instruction::of(self.forward.fragments.generator.fragment(fragment))
     }
 
     /// The stack after a fragment's instruction, if that applies.
@@ -207,7 +196,7 @@ impl<'a> Runs<'a> {
         if self.forward.automaton.kind != AutomatonKind::PushDown {
             return Some(stack);
         }
-        let instruction = Instruction::of(self.forward.fragments.generator.fragment(fragment));
+        let instruction = self.instruction(fragment);
         if let Some(wanted) = instruction.pop {
             let Stack { top, rest, .. } = self.stacks[stack as usize];
             stack = (stack != 0 && top == wanted).then_some(rest)?;
@@ -231,11 +220,8 @@ impl<'a> Runs<'a> {
                 let distances = Distances::new(self.removals(stack.top, meter)?);
                 self.to_remove.insert(stack.top, distances);
             }
-            greatest = greatest.max(self.to_remove.entry(stack.top).or_default().of(
-                run.state,
-                &self.backward,
-                meter,
-            )?);
+            let distances = self.to_remove.entry(stack.top).or_default();
+            greatest = greatest.max(distances.of(run.state, &self.backward, meter)?);
             stack = self.stacks[stack.rest as usize];
             meter.look_up(4);
         }
@@ -243,12 +229,12 @@ impl<'a> Runs<'a> {
     }
 
     /// The source of each arc that removes a symbol, with the cost of accepting by way of it.
-    fn removals(&mut self, symbol: PairId, meter: &mut Meter) -> Result<Vec<(State, Cost)>, Limit> {
-        let Graph {
-            automaton,
-            fragments,
-            ..
-        } = self.forward;
+    fn removals(
+        &mut self,
+        symbol: BracketPair,
+        meter: &mut Meter,
+    ) -> Result<Vec<(State, Cost)>, Limit> {
+        let (automaton, fragments) = (self.forward.automaton, self.forward.fragments);
         let removes = |hop: &Hop| {
             Instruction::of(fragments.generator.fragment(hop.fragment)).pop == Some(symbol)
         };
@@ -257,10 +243,8 @@ impl<'a> Runs<'a> {
         for (control, node) in itertools::iproduct!(control, NodeId::all(automaton.node_count)) {
             let state = State { node, control };
             for hop in self.forward.hops(state).filter(removes) {
-                goals.push((
-                    state,
-                    hop.cost + self.to_accept.of(hop.next, &self.backward, meter)?,
-                ));
+                let rest = self.to_accept.of(hop.next, &self.backward, meter)?;
+                goals.push((state, hop.cost + rest));
             }
             meter.spend(1);
         }
@@ -283,10 +267,7 @@ impl<'a> Runs<'a> {
             lowest = lowest.min(height(earlier));
             let top = |run: &Run| self.stacks[run.stack as usize].top;
             // A state before a component does not look at the top of the stack.
-            let is_alike = top(earlier) == top(run)
-                || Instruction::of(self.forward.fragments.generator.fragment(fragment))
-                    .pop
-                    .is_none();
+            let is_alike = top(earlier) == top(run) || self.instruction(fragment).pop.is_none();
             if earlier.state == run.state && height(earlier) == lowest && is_alike {
                 return Some(cycle);
             }
@@ -303,16 +284,15 @@ impl Words for Runs<'_> {
             let estimate = next.map_or(Cost::INFINITE, |(estimate, _)| estimate);
             match (&self.trap, next) {
                 (Some((least, cycle)), _)
-                    if exceeds(estimate, *least) && !exceeds(*least, self.threshold) =>
+                    if exceeds(estimate, *least) && !exceeds(*least, self.options.threshold) =>
                 {
-                    return Err(Stop::HarmfulLoop(HarmfulLoops::describe(
-                        cycle.iter().copied(),
-                        self.forward.fragments,
-                    )));
+                    let text =
+                        HarmfulLoops::describe(cycle.iter().copied(), self.forward.fragments);
+                    return Err(Stop::HarmfulLoop(text));
                 }
                 (None, None) if self.hidden.is_finite() => return Err(Stop::Beam),
                 (None, None) => return Ok(None),
-                (_, Some((_, index))) if !exceeds(estimate, self.threshold) => {
+                (_, Some((_, index))) if !exceeds(estimate, self.options.threshold) => {
                     if self.runs[index].has_accepted {
                         self.current = index;
                         return Ok(Some(estimate));

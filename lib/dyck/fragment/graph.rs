@@ -4,8 +4,8 @@
 use std::collections::VecDeque;
 
 use super::index::Fragments;
-use super::model::{Automaton, NodeId};
-use super::node_sets::NodeSets;
+use super::model::Automaton;
+use super::node_sets::{NodeId, NodeSets};
 use crate::cost::Cost;
 use crate::repr::{FragmentId, GeneratorState, Lists};
 
@@ -37,7 +37,7 @@ pub(crate) struct Graph<'a> {
     direction: Direction,
     /// For each generator state, the index and the other end of each loop that begins there.
     loops: Lists<[u32; 2]>,
-    /// Likewise the first node and the index of each move, by that node.
+    /// For each generator state, the node and the index of each move that begins there, by node.
     moves: Lists<[u32; 2]>,
 }
 
@@ -83,32 +83,19 @@ impl<'a> Graph<'a> {
 
     /// The initial states or, going backwards, the final ones with their costs.
     pub(crate) fn origins(&self) -> Vec<(State, Cost)> {
-        let generator = self.fragments.generator;
-        let starts = self.fragments.rules.starts().iter();
-        match self.direction {
-            Direction::Forward => starts
-                .map(|&start| {
-                    (
-                        State {
-                            node: NodeId(0),
-                            control: generator.before(start, 0),
-                        },
-                        Cost::ZERO,
-                    )
-                })
-                .collect(),
-            Direction::Backward => itertools::iproduct!(&self.automaton.finals, starts)
-                .map(|(&(node, cost), &start)| {
-                    (
-                        State {
-                            node,
-                            control: generator.after(start, 0),
-                        },
-                        cost,
-                    )
-                })
-                .collect(),
-        }
+        let initial = [(NodeId(0), Cost::ZERO)];
+        let (nodes, _) = self.direction.orient(&initial[..], &self.automaton.finals);
+        let controls = self
+            .fragments
+            .ends()
+            .map(|(first, last)| self.direction.orient(first, last).0);
+        let origin = |(&(node, cost), control)| (State { node, control }, cost);
+        itertools::iproduct!(nodes, controls).map(origin).collect()
+    }
+
+    /// The states of [`Graph::origins`].
+    pub(super) fn first_states(&self) -> impl Iterator<Item = State> {
+        self.origins().into_iter().map(|(state, _)| state)
     }
 
     pub(crate) fn hops(&self, state: State) -> impl Iterator<Item = Hop<'a>> {
@@ -143,17 +130,9 @@ impl<'a> Graph<'a> {
     fn hop(&self, index: u32) -> Hop<'a> {
         let arc = &self.automaton.moves[index as usize];
         let transition = self.fragments.transition(arc.fragment);
-        let source = State {
-            node: arc.from,
-            control: transition.source,
-        };
-        let (_, next) = self.direction.orient(
-            source,
-            State {
-                node: arc.to,
-                control: transition.target,
-            },
-        );
+        let (_, node) = self.direction.orient(arc.from, arc.to);
+        let (_, control) = self.direction.orient(transition.source, transition.target);
+        let next = State { node, control };
         Hop {
             next,
             fragment: arc.fragment,
@@ -178,12 +157,7 @@ impl<'a> Graph<'a> {
     fn reachable_state_by_state(&self) -> NodeSets {
         let mut reached = self.nowhere();
         let mut is_new = |state: &State| reached.insert(state.control.index(), state.node);
-        let mut agenda = Vec::from_iter(
-            self.origins()
-                .into_iter()
-                .map(|(state, _)| state)
-                .filter(&mut is_new),
-        );
+        let mut agenda = Vec::from_iter(self.first_states().filter(&mut is_new));
         while let Some(state) = agenda.pop() {
             agenda.extend(self.hops(state).map(|hop| hop.next).filter(&mut is_new));
         }
@@ -207,12 +181,7 @@ impl<'a> Graph<'a> {
         let mut guess = Vec::from_iter((0..self.moves.len()).flat_map(near));
         for _ in 0..ROUNDS {
             let entered = guess.iter().map(|&(.., index)| self.hop(index).next);
-            let reached = self.along_loops(
-                self.origins()
-                    .into_iter()
-                    .map(|(state, _)| state)
-                    .chain(entered),
-            );
+            let reached = self.along_loops(self.first_states().chain(entered));
             let guessed = guess.len();
             guess.retain(|&(control, node, _)| reached.contains(control, node));
             if guess.len() == guessed {
@@ -228,10 +197,9 @@ impl<'a> Graph<'a> {
         let mut agenda = VecDeque::new();
         for State { node, control } in seeds {
             reached.insert(control.index(), node);
-            agenda.extend(
-                (!std::mem::replace(&mut is_waiting[control.index()], true))
-                    .then_some(control.index()),
-            );
+            if !std::mem::replace(&mut is_waiting[control.index()], true) {
+                agenda.push_back(control.index());
+            }
         }
         let mut here = Vec::new();
         while let Some(control) = agenda.pop_front() {

@@ -44,29 +44,17 @@ impl HarmfulLoops {
         let moves = moves
             .filter(|arc| suspects.contains(&arc.fragment))
             .cloned();
-        let arcs = moves
-            .chain(loops.flat_map(|index| product.unrolled(index)))
-            .map(|arc| {
-                let (source, target) = controls(arc.fragment);
-                (
-                    State {
-                        node: arc.from,
-                        control: source,
-                    },
-                    State {
-                        node: arc.to,
-                        control: target,
-                    },
-                    arc.fragment,
-                )
-            });
-        let cyclic = on_cycles(arcs.collect(), |&(source, target, _)| (source, target));
-        Self(
-            cyclic
-                .into_iter()
-                .map(|(source, _, fragment)| (source, fragment))
-                .collect(),
-        )
+        let arcs = moves.chain(loops.flat_map(|index| product.unrolled(index)));
+        let state = |node, control| State { node, control };
+        let arcs = arcs.map(|arc| {
+            let (source, target) = controls(arc.fragment);
+            (
+                (state(arc.from, source), arc.fragment),
+                state(arc.to, target),
+            )
+        });
+        let cyclic = on_cycles(arcs.collect(), |&((source, _), target)| (source, target));
+        Self(cyclic.into_iter().map(|(arc, _)| arc).collect())
     }
 
     pub(crate) fn has_arc(&self, source: State, fragment: FragmentId) -> bool {
@@ -108,27 +96,21 @@ fn on_cycles<Edge, Vertex: Hash + Eq>(
 ) -> Vec<Edge> {
     let mut vertices = IndexSet::<_, FxBuildHasher>::default();
     let mut number = |vertex| vertices.insert_full(vertex).0 as u32;
-    let pairs = edges
+    let numbered = edges
         .iter()
         .map(ends)
         .map(|(source, target)| (number(source), number(target)))
         .collect_vec();
     let mut classes = vec![0; vertices.len()];
-    for (class, members) in kosaraju_scc(&DiGraph::<(), ()>::from_edges(&pairs))
-        .into_iter()
-        .enumerate()
-    {
+    let components = kosaraju_scc(&DiGraph::<(), ()>::from_edges(&numbered));
+    for (class, members) in components.iter().enumerate() {
         members
-            .into_iter()
-            .for_each(|member| classes[member.index()] = class);
+            .iter()
+            .for_each(|node| classes[node.index()] = class);
     }
-    let is_cyclic = |&(_, (source, target)): &(Edge, (u32, u32))| {
-        classes[source as usize] == classes[target as usize]
-    };
+    let is_cyclic = |(source, target)| classes[source as usize] == classes[target as usize];
+    let edges = edges.into_iter().zip(numbered);
     edges
-        .into_iter()
-        .zip(pairs)
-        .filter(is_cyclic)
-        .map(|(edge, _)| edge)
+        .filter_map(|(edge, ends)| is_cyclic(ends).then_some(edge))
         .collect()
 }

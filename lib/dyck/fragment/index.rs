@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::grammar::{NonterminalId, RuleId, Symbol, TerminalId};
 use crate::repr::{
-    FragmentId, Generator, GeneratorState, Lists, Meaning, PairId, Representation, Rules,
+    BracketPair, FragmentId, Generator, GeneratorState, Lists, Meaning, Representation, Rules,
     Transition,
 };
 
@@ -14,10 +14,10 @@ use crate::repr::{
 /// definition 8).
 pub(crate) struct Component {
     rule: RuleId,
-    /// A number as good as random, but those of a rule's components add up to 0, and so do those in
-    /// a multiple Dyck word.
+    /// A hash, chosen so that the charges of a rule's components add up to 0. A word whose charges
+    /// do not add up to 0 has used some rule only in part, and is no multiple Dyck word.
     pub(crate) charge: u32,
-    /// One more than it has variables.
+    /// Its variables cut it into these.
     fragments: Range<u32>,
 }
 
@@ -37,9 +37,9 @@ pub(crate) struct Fragments<'r> {
     components: Vec<Component>,
     /// For each fragment, its place in `components`.
     owners: Vec<u32>,
-    /// Those without terminals.
+    /// The fragments without terminals.
     pub(super) silent: Vec<FragmentId>,
-    /// The others, by their first terminal.
+    /// The fragments with terminals, by the first of them.
     by_terminal: Lists<FragmentId>,
     by_lhs: Lists<RuleId>,
     /// Once for each time that a rule has the nonterminal as a child.
@@ -78,7 +78,7 @@ impl<'r> Fragments<'r> {
             }
         }
         let all = FragmentId::all(owners.len());
-        let first_terminal = |fragment| terminals(generator, fragment).next();
+        let first_terminal = |fragment| generator.terminals(generator.fragment(fragment)).next();
         let by_terminal = all
             .clone()
             .filter_map(|fragment| Some((first_terminal(fragment)?.index(), fragment)));
@@ -107,7 +107,7 @@ impl<'r> Fragments<'r> {
         self.owners.len()
     }
 
-    /// Those of the user's rules. The rules of given tags come after them, with one fragment each.
+    /// The fragments of the user's rules. The rules of given tags come after them, with one fragment each.
     pub(crate) fn own(&self) -> impl ExactSizeIterator<Item = FragmentId> + use<> {
         FragmentId::all(self.count() - (self.rules.len() - self.rules.own_count()))
     }
@@ -126,11 +126,22 @@ impl<'r> Fragments<'r> {
     }
 
     pub(crate) fn terminals(&self, fragment: FragmentId) -> impl Iterator<Item = TerminalId> {
-        terminals(self.generator, fragment)
+        self.generator.terminals(self.generator.fragment(fragment))
     }
 
-    /// The state in which the closing bracket of a variable is read. `None` for other pairs.
-    pub(crate) fn state_before_closing(&self, pair: PairId) -> Option<GeneratorState> {
+    /// Each initial state of the generator, and the final state that goes with it.
+    pub(crate) fn ends(&self) -> impl Iterator<Item = (GeneratorState, GeneratorState)> + Clone {
+        let ends = |&start| {
+            (
+                self.generator.before(start, 0),
+                self.generator.after(start, 0),
+            )
+        };
+        self.rules.starts().iter().map(ends)
+    }
+
+    /// The state in which the closing bracket of a variable is read. `None` for other brackets.
+    pub(crate) fn state_before_closing(&self, pair: BracketPair) -> Option<GeneratorState> {
         let Meaning::Variable(rule, variable) = self.generator.meaning(pair) else {
             return None;
         };
@@ -172,11 +183,7 @@ impl<'r> Fragments<'r> {
         let mut lacking = Vec::with_capacity(self.rules.len());
         let mut agenda: Vec<NonterminalId> = Vec::new();
         for rule in self.rules.iter() {
-            let is_whole = self
-                .generator
-                .fragments_of(rule.id)
-                .map(FragmentId::new)
-                .all(&is_available);
+            let is_whole = self.generator.fragments_of(rule.id).all(&is_available);
             let count = rule.children().len() as u32 + u32::from(!is_whole);
             lacking.push(count);
             agenda.extend((count == 0).then(|| rule.lhs()));
@@ -193,15 +200,4 @@ impl<'r> Fragments<'r> {
         }
         lacking
     }
-}
-
-fn terminals(generator: &Generator, fragment: FragmentId) -> impl Iterator<Item = TerminalId> {
-    let opening = generator
-        .fragment(fragment)
-        .iter()
-        .filter(|bracket| bracket.is_opening());
-    opening.filter_map(|bracket| match generator.meaning(bracket.pair()) {
-        Meaning::Terminal(terminal) => Some(terminal),
-        Meaning::Component(..) | Meaning::Variable(..) => None,
-    })
 }

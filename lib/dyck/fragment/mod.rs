@@ -14,13 +14,12 @@ mod node_sets;
 mod product;
 mod pushdown;
 
-pub(crate) use filter::{FilterFlag, FilterKind};
+pub(crate) use filter::FilterKind;
 pub(crate) use graph::{Direction, Graph, Hop, State};
 pub(crate) use harmful::HarmfulLoops;
 pub(crate) use index::{Component, Fragments};
 pub(crate) use model::{
-    Automaton, AutomatonKind, LARGEST_AUTOMATON, Loop, Move, NodeId, StackNode, Subject,
+    Automaton, AutomatonKind, LARGEST_AUTOMATON, Loop, Move, StackNode, Subject,
 };
-pub(crate) use node_sets::NodeSets;
-pub(crate) use product::GeneratorFlags;
+pub(crate) use node_sets::{NodeId, NodeSets};
 pub(crate) use pushdown::Instruction;

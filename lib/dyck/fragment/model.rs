@@ -2,19 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::node_sets::NodeSets;
+use super::node_sets::{NodeId, NodeSets};
 use crate::automaton::{Acceptor, Token};
 use crate::cost::Cost;
-use crate::id::id;
 use crate::repr::FragmentId;
 
 /// The most nodes of an automaton, and the most arcs that it stores one by one.
 pub(crate) const LARGEST_AUTOMATON: usize = 4_000_000;
-
-id!(
-    /// A node of an automaton over fragments.
-    NodeId
-);
 
 /// The sentence that an automaton or a list of candidates is about. For a lattice, its cheapest
 /// path stands in.
@@ -22,7 +16,7 @@ id!(
 pub(crate) struct Subject {
     pub(crate) id: String,
     pub(crate) tokens: Vec<String>,
-    /// Nothing, or for each token its given tag or the empty string.
+    /// Empty if no token has a tag. Otherwise, for each token its given tag or the empty string.
     pub(crate) tags: Vec<String>,
 }
 
@@ -65,10 +59,11 @@ impl Subject {
 }
 
 /// A filter, or the generator that a product was made with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum AutomatonKind {
     Filter,
+    #[default]
     Finite,
     PushDown,
     /// The push-down generator's approximation of this depth.
@@ -101,7 +96,7 @@ pub(crate) struct StackNode {
     pub(crate) stack: String,
 }
 
-/// Runs begin at node 0. Costs are finite, and at least 0.
+/// A filter or a product. Runs begin at node 0. Costs are finite, and at least 0.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Automaton {
     pub(crate) subject: Subject,
@@ -127,7 +122,7 @@ pub(crate) struct Automaton {
 }
 
 impl Automaton {
-    /// One without arcs or final nodes.
+    /// An automaton without arcs or final nodes.
     pub(crate) fn empty(subject: Subject, kind: AutomatonKind, node_count: usize) -> Self {
         Self {
             subject,

@@ -2,7 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::model::NodeId;
+use crate::id::id;
+
+id!(
+    /// A node of an automaton over fragments.
+    NodeId
+);
 
 const BITS: usize = u64::BITS as usize;
 

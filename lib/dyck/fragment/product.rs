@@ -3,44 +3,12 @@
 //! The push-down generator has the finite one's transitions, and its instructions can be read off
 //! their fragments. So the two products differ only in their kind.
 
-use clap::{Args, ValueEnum};
-
 use super::graph::{Direction, Graph};
 use super::index::Fragments;
-use super::model::{Automaton, AutomatonKind, Loop, NodeId, Subject};
-use super::node_sets::NodeSets;
+use super::model::{Automaton, AutomatonKind, Loop, Subject};
+use super::node_sets::{NodeId, NodeSets};
 use super::pushdown::approximate;
 use crate::cost::Cost;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-enum GeneratorKind {
-    /// A finite automaton, which also accepts words whose brackets do not match
-    #[default]
-    Finite,
-    /// A push-down automaton, which accepts only the Dyck words among those
-    PushDown,
-}
-
-#[derive(Args, Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct GeneratorFlags {
-    /// Which generator to intersect the filter with
-    #[arg(long, value_enum, value_name = "KIND", default_value_t)]
-    generator: GeneratorKind,
-
-    /// Use the push-down generator's finite approximation, which remembers the top D symbols
-    #[arg(long, value_name = "D")]
-    depth: Option<u8>,
-}
-
-impl GeneratorFlags {
-    pub(crate) fn kind(self) -> AutomatonKind {
-        match (self.depth, self.generator) {
-            (Some(0), _) | (None, GeneratorKind::Finite) => AutomatonKind::Finite,
-            (None, GeneratorKind::PushDown) => AutomatonKind::PushDown,
-            (Some(depth), _) => AutomatonKind::Depth(depth),
-        }
-    }
-}
 
 impl Automaton {
     /// The generator alone, to be shown: one node, with a loop for each of the user's fragments.
@@ -120,13 +88,12 @@ impl Automaton {
             }
             is_kept
         });
-        let ends = fragments
-            .rules
-            .starts()
-            .iter()
-            .map(|&start| fragments.generator.after(start, 0));
-        self.finals
-            .retain(|&(node, _)| ends.clone().any(|end| forward.contains(end.index(), node)));
+        let is_reached = |node| {
+            fragments
+                .ends()
+                .any(|(_, last)| forward.contains(last.index(), node))
+        };
+        self.finals.retain(|&(node, _)| is_reached(node));
         Self { presence, ..self }
     }
 }

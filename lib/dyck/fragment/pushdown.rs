@@ -7,14 +7,15 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::graph::{Direction, Graph};
 use super::index::Fragments;
-use super::model::{Automaton, AutomatonKind, LARGEST_AUTOMATON, Move, NodeId, StackNode};
-use crate::repr::{Bracket, PairId};
+use super::model::{Automaton, AutomatonKind, LARGEST_AUTOMATON, Move, StackNode};
+use super::node_sets::NodeId;
+use crate::repr::{Bracket, BracketPair};
 
 /// Push, pop, replace or, with neither symbol, the identity. A symbol is a variable's brackets.
 #[derive(Clone, Copy)]
 pub(crate) struct Instruction {
-    pub(crate) pop: Option<PairId>,
-    pub(crate) push: Option<PairId>,
+    pub(crate) pop: Option<BracketPair>,
+    pub(crate) push: Option<BracketPair>,
 }
 
 impl Instruction {
@@ -32,7 +33,7 @@ impl Instruction {
     }
 
     /// The top `depth` symbols afterwards. An empty stack may have forgotten any symbol.
-    fn approximately(self, stack: &[PairId], depth: usize) -> Option<Vec<PairId>> {
+    fn approximately(self, stack: &[BracketPair], depth: usize) -> Option<Vec<BracketPair>> {
         let mut stack = stack.to_vec();
         if self
             .pop
@@ -51,12 +52,7 @@ pub(super) fn approximate(finite: &Automaton, depth: u8, fragments: &Fragments) 
     let (subject, kind) = (finite.subject.clone(), AutomatonKind::Depth(depth));
     let graph = Graph::new(finite, fragments, Direction::Forward);
     let mut nodes = IndexSet::<_, FxBuildHasher>::from_iter([(NodeId(0), Vec::new())]);
-    let mut agenda = Vec::from_iter(
-        graph
-            .origins()
-            .into_iter()
-            .map(|(state, _)| (state, NodeId(0))),
-    );
+    let mut agenda = Vec::from_iter(graph.first_states().map(|state| (state, NodeId(0))));
     let mut seen = FxHashSet::from_iter(agenda.iter().copied());
     let (mut moves, mut stored_symbols) = (Vec::new(), 0);
     while let Some((state, from)) = agenda.pop() {
@@ -83,12 +79,10 @@ pub(super) fn approximate(finite: &Automaton, depth: u8, fragments: &Fragments) 
     }
     moves.sort_unstable();
     let with_empty_stack = |&(position, cost)| {
-        Some((
-            NodeId::new(nodes.get_index_of(&(position, Vec::new()))?),
-            cost,
-        ))
+        let index = nodes.get_index_of(&(position, Vec::new()))?;
+        Some((NodeId::new(index), cost))
     };
-    let name = |&pair: &PairId| fragments.representation.spell(Bracket::opening(pair));
+    let name = |&pair: &BracketPair| fragments.representation.spell(Bracket::opening(pair));
     let describe = |(position, stack): &(_, Vec<_>)| StackNode {
         position: *position,
         stack: stack.iter().map(name).join(" "),
@@ -111,10 +105,10 @@ mod tests {
     fn thesis_example_22_forgets_all_but_three_symbols() {
         let a = Instruction {
             pop: None,
-            push: Some(PairId(0)),
+            push: Some(BracketPair(0)),
         };
         let b = Instruction {
-            pop: Some(PairId(0)),
+            pop: Some(BracketPair(0)),
             push: None,
         };
         for (n, k) in itertools::iproduct!(1..7, 1..7) {

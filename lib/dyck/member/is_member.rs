@@ -1,7 +1,7 @@
 //! `isMember` and `isMember'` (article, algorithm 2 and section 4.1), with a stack of calls in the
 //! place of recursion.
 //!
-//! The word is split into shortest Dyck words once and for all, so an argument is a list of *parts*,
+//! The word is factored into shortest Dyck words once and for all, so an argument is a list of *parts*,
 //! each named by the index of its opening bracket.
 
 use itertools::Itertools;
@@ -23,7 +23,7 @@ struct Call {
     parts: Vec<usize>,
     /// The sets whose brackets make a cell and which have yet to be tried, the next one last.
     untried: Vec<Vec<usize>>,
-    /// Those that can be cancelled.
+    /// The sets that can be cancelled.
     cancellable: Vec<Vec<usize>>,
 }
 
@@ -69,12 +69,12 @@ impl<'t> Test<'t> {
 
     /// The result of the outermost call and its cancellable sets, or `None` if it takes too long.
     pub(super) fn run(&mut self) -> Option<(bool, Vec<Vec<usize>>)> {
-        let mut calls = vec![self.call(self.split(0, self.word.len()).collect())?];
+        let mut calls = vec![self.call(self.factors(0, self.word.len()).collect())?];
         loop {
             let call = calls.last()?;
             if let Some(set) = call.untried.last() {
                 let inside = |&index: &usize| {
-                    self.split(call.parts[index] + 1, self.ends[call.parts[index]] - 1)
+                    self.factors(call.parts[index] + 1, self.ends[call.parts[index]] - 1)
                 };
                 let parts = set.iter().sorted().flat_map(inside).collect();
                 calls.push(self.call(parts)?);
@@ -96,7 +96,8 @@ impl<'t> Test<'t> {
         Some(())
     }
 
-    fn split(&self, start: usize, end: usize) -> impl Iterator<Item = usize> {
+    /// The shortest Dyck words that make up a stretch of the word.
+    fn factors(&self, start: usize, end: usize) -> impl Iterator<Item = usize> {
         let within = move |part: usize| (part < end).then_some(part);
         std::iter::successors(within(start), move |&part| within(self.ends[part]))
     }

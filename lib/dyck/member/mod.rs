@@ -5,7 +5,7 @@ mod is_member;
 mod tests;
 mod tree_stack;
 
-use clap::{Args, ValueEnum};
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::alphabet::Alphabet;
 use super::cow::CowDerivation;
@@ -14,7 +14,8 @@ use crate::repr::{Bracket, Representation};
 /// The most steps that a test may take on one word. Two of them can need exponentially many.
 const MOST_STEPS: usize = 20_000_000;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum Membership {
     /// Read a component-wise derivation off the word and check it, in linear time
     #[default]
@@ -27,13 +28,6 @@ pub(crate) enum Membership {
     IsMember,
     /// The same for words that have each cell at most once in a layer: isMember'
     IsMemberSimple,
-}
-
-#[derive(Args, Clone, Copy, Debug)]
-pub(crate) struct MembershipFlag {
-    /// How to test a word; by default component-wise, or tree-stack where there is no grammar
-    #[arg(long, value_enum, value_name = "TEST")]
-    pub(crate) membership: Option<Membership>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::is_member::Test;
 use super::*;
 use crate::io::Text;
-use crate::repr::PairId;
+use crate::repr::BracketPair;
 
 fn alphabet(partition: &str) -> Alphabet {
     Alphabet::read(Text::from_bytes("partition", partition).unwrap()).unwrap()
@@ -83,7 +83,7 @@ fn random_parts(depth: usize, alphabet: &Alphabet, rng: &mut fastrand::Rng) -> V
     let mut parts = Vec::new();
     for _ in 0..rng.usize(..=depth) {
         let mut cell = alphabet
-            .linked(PairId(rng.u32(..6)))
+            .linked(BracketPair(rng.u32(..6)))
             .map(|pair| vec![Bracket::opening(pair)])
             .collect_vec();
         for inner in random_parts(depth - 1, alphabet, rng) {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::{MOST_STEPS, Verdict};
 use crate::dyck::alphabet::Alphabet;
-use crate::repr::{Bracket, PairId};
+use crate::repr::{Bracket, BracketPair};
 
 const ROOT: usize = 0;
 
@@ -17,17 +17,17 @@ const ROOT: usize = 0;
 struct Node {
     parent: usize,
     /// Each pair of its cell, and whether it has yet to be opened.
-    pairs: Vec<(PairId, bool)>,
-    /// How many have.
+    pairs: Vec<(BracketPair, bool)>,
+    /// How many pairs have yet to be opened.
     remaining: usize,
     /// The children that had pairs left when they were made.
     children: Vec<usize>,
-    /// How many of them still have.
+    /// How many of those children still have pairs left.
     unfinished: usize,
 }
 
 impl Node {
-    fn new(parent: usize, pair: PairId, alphabet: &Alphabet) -> Self {
+    fn new(parent: usize, pair: BracketPair, alphabet: &Alphabet) -> Self {
         let pairs = Vec::from_iter(alphabet.linked(pair).map(|pair| (pair, true)));
         Self {
             parent,
@@ -37,12 +37,12 @@ impl Node {
         }
     }
 
-    fn offers(&self, pair: PairId) -> bool {
+    fn offers(&self, pair: BracketPair) -> bool {
         self.pairs.binary_search(&(pair, true)).is_ok()
     }
 
     /// Takes a pair out or puts it back.
-    fn set(&mut self, pair: PairId, is_offered: bool) {
+    fn set(&mut self, pair: BracketPair, is_offered: bool) {
         let first = self.pairs[0].0;
         self.pairs[pair.index() - first.index()].1 = is_offered;
         self.remaining = if is_offered {

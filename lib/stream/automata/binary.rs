@@ -6,8 +6,6 @@
 
 use std::borrow::Cow;
 use std::io::{Read, Write};
-use std::ops::Range;
-use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use bincode::config::{Config, legacy};
@@ -15,9 +13,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::legend::Legend;
-use crate::dyck::fragment::{Automaton, LARGEST_AUTOMATON, NodeId};
-use crate::io::{AUTOMATON_MAGIC, Bytes, Fault, Input};
-use crate::repr::FragmentId;
+use crate::dyck::fragment::{Automaton, LARGEST_AUTOMATON, Loop, Move, NodeId};
+use crate::io::{AUTOMATON_MAGIC, Fault, Input};
 use crate::stream::lines::{Fingerprint, VERSION, check_tags, expect_version, is_valid};
 
 /// The most bytes in a frame.
@@ -50,15 +47,10 @@ pub(super) fn write_end(output: &mut dyn Write) -> Result<()> {
     write_frame(&(), output)
 }
 
-/// Where the bytes come from, and those that were taken last.
-enum Source {
-    Mapped(Bytes, Range<usize>),
-    Piped(Input, Vec<u8>),
-}
-
 pub(super) struct Reader {
-    name: Arc<str>,
-    source: Source,
+    input: Input,
+    /// The bytes that were taken last.
+    taken: Vec<u8>,
     /// How many automata have been read.
     count: u64,
 }
@@ -68,29 +60,18 @@ impl Reader {
         input: Input,
         known: Option<&Legend>,
     ) -> Result<(Self, Cow<'_, Legend>), Fault> {
-        let name = input.name().clone();
-        let source = if input.is_mappable() {
-            Source::Mapped(input.into_bytes()?, 0..0)
-        } else {
-            Source::Piped(input, Vec::new())
-        };
         let mut reader = Self {
-            name,
-            source,
+            input,
+            taken: Vec::new(),
             count: 0,
         };
         reader.take(AUTOMATON_MAGIC.len())?;
         reader.header(known)?;
-        let legend = match known {
-            Some(legend) => Cow::Borrowed(legend),
-            None => Cow::Owned(
-                reader
-                    .decode()
-                    .filter(Legend::is_whole)
-                    .ok_or_else(|| reader.broken("damaged"))?,
-            ),
-        };
-        Ok((reader, legend))
+        if let Some(legend) = known {
+            return Ok((reader, Cow::Borrowed(legend)));
+        }
+        let legend = reader.decode(Legend::is_whole)?;
+        Ok((reader, Cow::Owned(legend)))
     }
 
     pub(super) fn read(&mut self, legend: &Legend) -> Result<Option<Automaton>, Fault> {
@@ -102,22 +83,19 @@ impl Reader {
                 _ => return Err(self.broken("damaged")),
             }
         }
-        let automaton = self
-            .decode()
-            .filter(|automaton| is_sound(automaton, legend))
-            .ok_or_else(|| self.broken("damaged"))?;
+        let automaton = self.decode(|automaton| is_sound(automaton, legend))?;
         self.count += 1;
         Ok(Some(automaton))
     }
 
     /// Reads from after the magic string, and leaves the legend's frame as the bytes taken last.
     fn header(&mut self, known: Option<&Legend>) -> Result<(), Fault> {
-        expect_version(self.number()?).map_err(|cause| Fault::new(&self.name, cause))?;
+        expect_version(self.number()?).map_err(|cause| self.input.fault(cause))?;
         self.frame()?;
-        let found: Fingerprint = self.decode().ok_or_else(|| self.broken("damaged"))?;
+        let found: Fingerprint = self.decode(|_| true)?;
         known
             .map_or(Ok(()), |legend| legend.representation.expect(&found))
-            .map_err(|cause| Fault::new(&self.name, cause))
+            .map_err(|cause| self.input.fault(cause))
     }
 
     /// Takes a frame's content, and gives its length.
@@ -127,13 +105,10 @@ impl Reader {
             return Err(self.broken("damaged"));
         }
         let content = self.take(length)?;
-        match (
-            content.len() == length,
-            crc32fast::hash(content) == checksum,
-        ) {
-            (false, _) => Err(self.broken("cut off")),
-            (true, false) => Err(self.broken("damaged")),
-            (true, true) => Ok(length),
+        match content.len() == length {
+            true if crc32fast::hash(content) == checksum => Ok(length),
+            true => Err(self.broken("damaged")),
+            false => Err(self.broken("cut off")),
         }
     }
 
@@ -146,30 +121,20 @@ impl Reader {
 
     /// The next bytes: fewer than `count` only at the end of the input.
     fn take(&mut self, count: usize) -> Result<&[u8], Fault> {
-        match &mut self.source {
-            Source::Mapped(bytes, taken) => *taken = taken.end..bytes.len().min(taken.end + count),
-            Source::Piped(input, taken) => {
-                taken.clear();
-                input
-                    .take(count as u64)
-                    .read_to_end(taken)
-                    .map_err(|error| Fault::of_io(&self.name, &error))?;
-            }
-        }
-        Ok(self.taken())
+        self.taken.clear();
+        let outcome = (&mut self.input)
+            .take(count as u64)
+            .read_to_end(&mut self.taken);
+        outcome.map_err(|error| Fault::of_io(self.input.name(), &error))?;
+        Ok(&self.taken)
     }
 
-    fn taken(&self) -> &[u8] {
-        match &self.source {
-            Source::Mapped(bytes, taken) => &bytes[taken.clone()],
-            Source::Piped(_, taken) => taken,
+    /// The content of the frame that was taken last, if it passes the test.
+    fn decode<T: DeserializeOwned>(&self, test: impl Fn(&T) -> bool) -> Result<T, Fault> {
+        match bincode::serde::decode_from_slice(&self.taken, encoding()) {
+            Ok((content, _)) if test(&content) => Ok(content),
+            _ => Err(self.broken("damaged")),
         }
-    }
-
-    fn decode<T: DeserializeOwned>(&self) -> Option<T> {
-        bincode::serde::decode_from_slice(self.taken(), encoding())
-            .ok()
-            .map(|(content, _)| content)
     }
 
     fn broken(&self, how: &str) -> Fault {
@@ -178,44 +143,31 @@ impl Reader {
         } else {
             format!("after automaton {}", self.count)
         };
-        Fault::new(
-            &self.name,
-            format!("the stream is {how} {place}; run the earlier stages again"),
-        )
+        let cause = format!("the stream is {how} {place}; run the earlier stages again");
+        self.input.fault(cause)
     }
 }
 
 /// Whether everything in a decoded automaton is in range.
 fn is_sound(automaton: &Automaton, legend: &Legend) -> bool {
-    let Automaton {
-        subject,
-        node_count,
-        stacks,
-        finals,
-        loops,
-        presence,
-        moves,
-        ..
-    } = automaton;
-    let is_node = |node: NodeId| node.index() < *node_count;
-    let reads = |fragment: FragmentId, count| {
+    let (subject, nodes) = (&automaton.subject, automaton.node_count);
+    let reads = |fragment, count| {
         legend
             .entry(fragment)
-            .is_some_and(|entry| entry.terminals == count)
+            .is_some_and(|it| it.terminals == count)
     };
-    (1..=LARGEST_AUTOMATON).contains(node_count)
+    let is_final = |&(node, cost): &(NodeId, _)| node.index() < nodes && is_valid(cost);
+    let is_loop = |arcs: &Loop| reads(arcs.fragment, 0) && is_valid(arcs.cost);
+    let is_move = |arc: &Move| {
+        arc.from.max(arc.to).index() < nodes
+            && reads(arc.fragment, arc.tokens.len())
+            && is_valid(arc.cost)
+    };
+    (1..=LARGEST_AUTOMATON).contains(&nodes)
         && check_tags(&subject.tokens, &subject.tags).is_ok()
-        && (stacks.is_empty() || stacks.len() == *node_count)
-        && presence.has_shape(loops.len(), *node_count)
-        && finals
-            .iter()
-            .all(|&(node, cost)| is_node(node) && is_valid(cost))
-        && loops
-            .iter()
-            .all(|arcs| reads(arcs.fragment, 0) && is_valid(arcs.cost))
-        && moves.iter().all(|arc| {
-            is_node(arc.from.max(arc.to))
-                && reads(arc.fragment, arc.tokens.len())
-                && is_valid(arc.cost)
-        })
+        && [0, nodes].contains(&automaton.stacks.len())
+        && automaton.presence.has_shape(automaton.loops.len(), nodes)
+        && automaton.finals.iter().all(is_final)
+        && automaton.loops.iter().all(is_loop)
+        && automaton.moves.iter().all(is_move)
 }

@@ -59,7 +59,7 @@ struct ArcLine<'l> {
     cost: Cost,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     tokens: Vec<String>,
-    /// This and the next two follow from the fragment, and are there to be read by people.
+    /// `source`, `target` and `instruction` follow from the fragment. They are there for people.
     #[serde(skip_serializing_if = "Option::is_none")]
     source: Option<Cow<'l, str>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -75,17 +75,10 @@ struct EndLine<'l> {
 }
 
 pub(super) fn write_header(legend: &Legend, output: &mut dyn Write) -> Result<()> {
-    let starts = legend
-        .starts
-        .iter()
-        .map(|&(first, last)| [first, last].map(|state| legend.state(state).to_owned()));
-    write_line(
-        output,
-        &HeaderLine {
-            header: Header::new(FORMAT, legend.representation.clone()),
-            starts: starts.collect(),
-        },
-    )
+    let names = |&(first, last): &_| [first, last].map(|state| legend.state(state).to_owned());
+    let starts = legend.starts.iter().map(names).collect();
+    let header = Header::new(FORMAT, legend.representation.clone());
+    write_line(output, &HeaderLine { header, starts })
 }
 
 pub(super) fn write(automaton: &Automaton, legend: &Legend, output: &mut dyn Write) -> Result<()> {
@@ -106,39 +99,24 @@ pub(super) fn write(automaton: &Automaton, legend: &Legend, output: &mut dyn Wri
         stacks: automaton.stacks.clone(),
     };
     write_line(output, &opening)?;
-    for Move {
-        from,
-        to,
-        fragment,
-        cost,
-        tokens,
-    } in automaton.arcs()
-    {
-        let (source, target) = legend.ends(fragment);
-        let [source, target] = [source, target]
-            .map(|state| (kind != AutomatonKind::Filter).then(|| legend.state(state).into()));
-        let instruction = (kind == AutomatonKind::PushDown).then(|| legend.instruction(fragment));
-        write_line(
-            output,
-            &ArcLine {
-                from,
-                to,
-                fragment: legend.fragment(fragment).into(),
-                cost,
-                tokens,
-                source,
-                target,
-                instruction,
-            },
-        )?;
+    for arc in automaton.arcs() {
+        let (source, target) = legend.ends(arc.fragment);
+        let name = |state| (kind != AutomatonKind::Filter).then(|| legend.state(state).into());
+        let line = ArcLine {
+            from: arc.from,
+            to: arc.to,
+            fragment: legend.fragment(arc.fragment).into(),
+            cost: arc.cost,
+            tokens: arc.tokens,
+            source: name(source),
+            target: name(target),
+            instruction: (kind == AutomatonKind::PushDown)
+                .then(|| legend.instruction(arc.fragment)),
+        };
+        write_line(output, &line)?;
     }
-    write_line(
-        output,
-        &EndLine {
-            id: opening.id.into(),
-            end: true,
-        },
-    )
+    let id = opening.id.into();
+    write_line(output, &EndLine { id, end: true })
 }
 
 pub(super) struct Reader(Lines);
@@ -166,19 +144,19 @@ impl Reader {
         let Some(line) = self.0.next()? else {
             return Ok(None);
         };
-        let mut draft = Draft {
+        let mut gatherer = LoopGatherer {
             automaton: opened(&line)?,
             loops: BTreeMap::new(),
         };
         loop {
-            let id = &draft.automaton.subject.id;
+            let id = &gatherer.automaton.subject.id;
             let line = self.0.next()?.ok_or_else(|| self.0.cut_off(id))?;
             if !is_end(&line) {
-                draft
+                gatherer
                     .add(arc(&line, legend)?)
                     .map_err(|cause| line.fault(cause))?;
             } else if parse::<EndLine>(&line)?.id == *id {
-                return Ok(Some(draft.finish()));
+                return Ok(Some(gatherer.finish()));
             } else {
                 return Err(line.fault(format!(
                     "expected the end of the automaton for sentence {id}"
@@ -189,36 +167,25 @@ impl Reader {
 }
 
 fn opened(line: &Line) -> Result<Automaton, Fault> {
-    let OpeningLine {
-        id,
-        kind,
-        tokens,
-        tags,
-        obstacle,
-        incomplete,
-        nodes,
-        finals,
-        stacks,
-    } = parse(line)?;
+    let opening: OpeningLine = parse(line)?;
+    let (id, tokens, tags) = (opening.id, opening.tokens, opening.tags);
     check_tags(&tokens, &tags).map_err(|cause| line.fault(cause))?;
+    let (nodes, stacks) = (opening.nodes, opening.stacks.len());
     if !(1..=LARGEST_AUTOMATON).contains(&nodes) {
         return Err(line.fault(format!(
             "an automaton has from 1 to {LARGEST_AUTOMATON} nodes"
         )));
     }
-    if !stacks.is_empty() && stacks.len() != nodes {
-        return Err(line.fault(format!(
-            "there are {nodes} nodes, but {} stacks",
-            stacks.len()
-        )));
+    if stacks != 0 && stacks != nodes {
+        return Err(line.fault(format!("there are {nodes} nodes, but {stacks} stacks")));
     }
     let mut automaton = Automaton {
-        obstacle,
-        incomplete,
-        stacks,
-        ..Automaton::empty(Subject { id, tokens, tags }, kind, nodes)
+        obstacle: opening.obstacle,
+        incomplete: opening.incomplete,
+        stacks: opening.stacks,
+        ..Automaton::empty(Subject { id, tokens, tags }, opening.kind, nodes)
     };
-    for Final { node, cost } in finals {
+    for Final { node, cost } in opening.finals {
         check_node(node, &automaton).map_err(|cause| line.fault(cause))?;
         automaton.finals.push((node, checked(cost, line)?));
     }
@@ -233,18 +200,10 @@ fn check_node(node: NodeId, automaton: &Automaton) -> Result<(), String> {
 }
 
 fn arc(line: &Line, legend: &mut Cow<Legend>) -> Result<Move, Fault> {
-    let ArcLine {
-        from,
-        to,
-        fragment: spelling,
-        cost,
-        tokens,
-        source,
-        target,
-        instruction,
-    } = parse(line)?;
-    let spelling = spelling.split_whitespace().join(" ");
-    let ends = [source.as_deref(), target.as_deref()];
+    let arc: ArcLine = parse(line)?;
+    let spelling = arc.fragment.split_whitespace().join(" ");
+    let ends = [arc.source.as_deref(), arc.target.as_deref()];
+    let tokens = arc.tokens;
     if let Cow::Owned(legend) = legend {
         legend.learn_fragment(&spelling, ends, tokens.len());
     }
@@ -263,28 +222,30 @@ fn arc(line: &Line, legend: &mut Cow<Legend>) -> Result<Move, Fault> {
         .iter()
         .zip(own)
         .any(|(given, own)| given.is_some_and(|given| given != own))
-        || instruction.is_some_and(|given| given != legend.instruction(fragment))
+        || arc
+            .instruction
+            .is_some_and(|given| given != legend.instruction(fragment))
     {
         let cause = "source, target and instruction follow from the fragment; leave them out, or put them right";
         return Err(line.fault(cause));
     }
     Ok(Move {
-        from,
-        to,
+        from: arc.from,
+        to: arc.to,
         fragment,
-        cost: checked(cost, line)?,
+        cost: checked(arc.cost, line)?,
         tokens,
     })
 }
 
 /// An automaton whose arcs are being gathered into loops again.
-struct Draft {
+struct LoopGatherer {
     automaton: Automaton,
     /// The place of each loop's set in the automaton's `presence`.
     loops: BTreeMap<Loop, usize>,
 }
 
-impl Draft {
+impl LoopGatherer {
     fn add(&mut self, arc: Move) -> Result<(), String> {
         let automaton = &mut self.automaton;
         check_node(arc.from.max(arc.to), automaton)?;

@@ -20,7 +20,7 @@ pub(crate) struct Legend {
     fragments: IndexMap<String, Entry, FxBuildHasher>,
 }
 
-/// What there is to know about a fragment.
+/// A fragment's transition in the generator, and how many terminals it holds.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Entry {
     pub(super) source: GeneratorState,
@@ -30,12 +30,7 @@ pub(super) struct Entry {
 
 impl Legend {
     pub(crate) fn new(fragments: &Fragments) -> Self {
-        let Fragments {
-            representation,
-            rules,
-            generator,
-            ..
-        } = *fragments;
+        let (representation, generator) = (fragments.representation, fragments.generator);
         let alphabet = Alphabet::of(representation);
         let entry = |fragment| {
             let transition = fragments.transition(fragment);
@@ -51,11 +46,7 @@ impl Legend {
             states: GeneratorState::all(generator.state_count())
                 .map(|state| representation.state_name(state))
                 .collect(),
-            starts: rules
-                .starts()
-                .iter()
-                .map(|&start| (generator.before(start, 0), generator.after(start, 0)))
-                .collect(),
+            starts: fragments.ends().collect(),
             fragments: FragmentId::all(fragments.count()).map(entry).collect(),
         }
     }

@@ -9,36 +9,20 @@ use std::borrow::Cow;
 use std::io::Write;
 
 use anyhow::Result;
-use clap::{Args, ValueEnum};
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 pub(crate) use self::draw::Drawing;
 pub(crate) use self::legend::Legend;
-use crate::cli::{EncodingFlag, OutputFlag};
 use crate::dyck::fragment::Automaton;
-use crate::io::{Content, Fault, Input, Output, Wanted};
+use crate::io::{Content, Decoding, Fault, Input, Wanted};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum AutomatonFormat {
     /// Compact frames
     Binary,
     /// A JSON object for each arc, for people and scripts
     Jsonl,
-}
-
-#[derive(Args, Clone, Copy, Debug)]
-pub(crate) struct FormatFlag {
-    /// How to write the automata
-    #[arg(long, value_enum, default_value = "binary")]
-    pub(crate) format: AutomatonFormat,
-}
-
-impl AutomatonFormat {
-    pub(crate) fn open(self, output: &OutputFlag) -> Result<Output, Fault> {
-        match self {
-            Self::Binary => output.binary(),
-            Self::Jsonl => output.text(),
-        }
-    }
 }
 
 pub(crate) struct AutomatonWriter<'w> {
@@ -92,23 +76,18 @@ impl<'r> AutomatonReader<'r> {
     /// With a legend, it takes only a stream that was made from the same representation.
     pub(crate) fn open(
         input: Input,
-        encoding: EncodingFlag,
+        decoding: Decoding,
         legend: Option<&'r Legend>,
     ) -> Result<Self, Fault> {
         let mut input = input.expect(Wanted::Automata)?;
-        Ok(if input.content()? == Content::BinaryAutomata {
+        let (source, legend) = if input.content()? == Content::BinaryAutomata {
             let (reader, legend) = binary::Reader::open(input, legend)?;
-            Self {
-                source: Source::Binary(reader),
-                legend,
-            }
+            (Source::Binary(reader), legend)
         } else {
-            let (reader, legend) = json::Reader::open(encoding.decode(input)?, legend)?;
-            Self {
-                source: Source::Json(reader),
-                legend,
-            }
-        })
+            let (reader, legend) = json::Reader::open(decoding.decode(input)?, legend)?;
+            (Source::Json(reader), legend)
+        };
+        Ok(Self { source, legend })
     }
 
     pub(crate) fn legend(&self) -> &Legend {

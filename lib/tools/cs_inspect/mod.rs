@@ -116,7 +116,7 @@ impl Job {
                 "--show is for a representation, but this is a stream of automata".into()
             ));
         }
-        let mut reader = AutomatonReader::open(input, self.encoding, None)?;
+        let mut reader = AutomatonReader::open(input, self.encoding.decoding(), None)?;
         if self.format == Format::Jsonl {
             let mut writer =
                 AutomatonWriter::begin(AutomatonFormat::Jsonl, reader.legend(), output)?;

@@ -13,7 +13,7 @@ use crate::derivation::Decimal;
 use crate::dyck::fragment::Fragments;
 use crate::grammar::{NonterminalId, WeightKind};
 use crate::io::escape;
-use crate::repr::{Bracket, CellId, Meaning, PairId, VERSION};
+use crate::repr::{Bracket, BracketPair, CellId, Meaning, VERSION};
 use crate::stream::Legend;
 
 pub(super) struct Rows<'r> {
@@ -51,12 +51,8 @@ struct Summary<'s> {
 }
 
 pub(super) fn summary(fragments: &Fragments, rows: &mut Rows) -> Result<()> {
-    let Fragments {
-        representation,
-        rules,
-        generator,
-        ..
-    } = *fragments;
+    let representation = fragments.representation;
+    let (rules, generator) = (fragments.rules, fragments.generator);
     let fan_outs =
         NonterminalId::all(rules.nonterminal_count()).map(|nonterminal| rules.fan_out(nonterminal));
     let summary = Summary {
@@ -186,12 +182,8 @@ struct ImageRow<'r> {
 
 /// Thesis, definition 41.
 pub(super) fn homomorphism(fragments: &Fragments, rows: &mut Rows) -> Result<()> {
-    let Fragments {
-        representation,
-        rules,
-        generator,
-        ..
-    } = *fragments;
+    let representation = fragments.representation;
+    let (rules, generator) = (fragments.rules, fragments.generator);
     own_cells(fragments)
         .flatten()
         .flat_map(brackets)
@@ -220,11 +212,11 @@ pub(super) fn homomorphism(fragments: &Fragments, rows: &mut Rows) -> Result<()>
         })
 }
 
-fn brackets(pair: PairId) -> [Bracket; 2] {
+fn brackets(pair: BracketPair) -> [Bracket; 2] {
     [Bracket::opening(pair), Bracket::closing(pair)]
 }
 
-fn own_cells(fragments: &Fragments) -> impl Iterator<Item = impl Iterator<Item = PairId>> {
+fn own_cells(fragments: &Fragments) -> impl Iterator<Item = impl Iterator<Item = BracketPair>> {
     let Fragments {
         rules, generator, ..
     } = *fragments;

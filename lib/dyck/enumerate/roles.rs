@@ -19,13 +19,13 @@ pub(super) enum Role {
     Tied,
 }
 
-pub(super) struct Split<'a> {
+pub(super) struct Roles<'a> {
     roles: Vec<Role>,
     /// The arcs of the tied fragments, by their ends and then by fragment.
     pub(super) arcs: Vec<Cow<'a, Move>>,
 }
 
-impl<'a> Split<'a> {
+impl<'a> Roles<'a> {
     pub(super) fn new(product: &'a Automaton, fragments: &Fragments) -> Result<Self, Limit> {
         if !NodeSets::fit(fragments.generator.state_count(), product.node_count) {
             return Err(Limit::Memory);
@@ -68,13 +68,13 @@ impl<'a> Split<'a> {
     }
 
     #[inline]
-    pub(super) fn role(&self, fragment: FragmentId) -> Role {
+    pub(super) fn of(&self, fragment: FragmentId) -> Role {
         self.roles[fragment.index()]
     }
 
     /// What reading the fragment costs, apart from the cost of a tied one's arc.
     pub(super) fn cost(&self, fragment: FragmentId) -> Cost {
-        match self.role(fragment) {
+        match self.of(fragment) {
             Role::Absent => Cost::INFINITE,
             Role::Free(cost) => cost,
             Role::Tied => Cost::ZERO,
