@@ -5,13 +5,13 @@ use crate::cost::Cost;
 /// The multiples of a tiny power of two. Sums of costs on the grid are exact, whatever their
 /// order, so derivations that tie do so to the last bit, and the search follows only one of them.
 #[derive(Clone, Copy)]
-pub(super) struct Grid {
+pub(crate) struct Grid {
     unit: f64,
 }
 
 impl Grid {
     /// A grid that moves none of the costs by as much as a billionth of itself.
-    pub(super) fn fitting(costs: impl Iterator<Item = Cost>) -> Self {
+    pub(crate) fn fitting(costs: impl Iterator<Item = Cost>) -> Self {
         let least = costs
             .filter(|&cost| cost > Cost::ZERO)
             .min()
@@ -22,7 +22,7 @@ impl Grid {
         }
     }
 
-    pub(super) fn nearest(self, cost: Cost) -> Cost {
+    pub(crate) fn nearest(self, cost: Cost) -> Cost {
         Cost((cost.0 / self.unit).round() * self.unit)
     }
 

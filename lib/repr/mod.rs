@@ -23,7 +23,7 @@ pub(crate) use self::binarise::CategoryId;
 pub(crate) use self::file::VERSION;
 use self::file::{Kind, Stored, stored};
 pub(crate) use self::generator::*;
-use self::grid::Grid;
+pub(crate) use self::grid::Grid;
 use self::rows::Rows;
 pub(crate) use self::rows::{Link, Part, RowId};
 pub(crate) use self::rules::{Rules, StoredRule};
