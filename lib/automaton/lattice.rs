@@ -8,11 +8,12 @@ use petgraph::graph::NodeIndex;
 use petgraph::visit::{Dfs, DfsPostOrder, Reversed, Walker};
 
 use super::acceptor::{Acceptor, StateId, Token, TokenArc};
+use super::span_costs::SpanCosts;
 use crate::cost::Cost;
 use crate::grammar::TerminalId;
 use crate::id::id;
 use crate::repr::Rules;
-use crate::treebank::signatures;
+use crate::treebank::{bracket_spellings, signatures};
 
 /// The most arcs in a lattice, with a wildcard counted once for each word of the grammar.
 const MOST_ARCS: usize = 8_000_000;
@@ -45,6 +46,7 @@ pub(crate) struct Lattice {
     acceptor: Acceptor,
     /// By source. `None` if there would be more than [`MOST_ARCS`].
     arcs: Option<Vec<Arc>>,
+    pub(super) span_costs: Option<SpanCosts>,
 }
 
 impl Lattice {
@@ -70,6 +72,7 @@ impl Lattice {
         Self {
             arcs: (kept.len() <= MOST_ARCS).then_some(kept),
             acceptor,
+            span_costs: None,
         }
     }
 
@@ -93,6 +96,11 @@ impl Lattice {
 
     pub(crate) fn finals(&self) -> &[(StateId, Cost)] {
         &self.acceptor.finals
+    }
+
+    /// Only a plain row of positions, without empty arcs, has span costs.
+    pub(crate) fn span_costs(&self) -> Option<&SpanCosts> {
+        self.span_costs.as_ref()
     }
 
     /// Whether every arc leads to a higher state.
@@ -133,7 +141,7 @@ impl Lattice {
         Some(format!("unknown {kind}{plural} {}", names.join(", ")))
     }
 
-    fn token(&self, arc: &Arc) -> Option<&Token> {
+    pub(super) fn token(&self, arc: &Arc) -> Option<&Token> {
         self.acceptor.arcs[arc.origin as usize].token.as_ref()
     }
 
@@ -156,7 +164,10 @@ fn labels(arc: &TokenArc, rules: &Rules) -> impl Iterator<Item = Label> + use<> 
         None => return Either::Left(once(Label::Empty)),
         Some(Token::Word(word)) => find_word(rules, word, arc.source),
         // A grammar over tags may have them as plain terminals.
-        Some(Token::Tagged { tag, .. }) => rules.find_tag(tag).or_else(|| rules.find_word(tag)),
+        Some(Token::Tagged { tag, .. }) => {
+            let find = |tag: &str| rules.find_tag(tag).or_else(|| rules.find_word(tag));
+            find(tag).or_else(|| bracket_spellings(tag).iter().find_map(|tag| find(tag)))
+        }
         Some(Token::Any) => match rules.find_word(Token::WILDCARD) {
             None => return Either::Right(TerminalId::all(rules.word_count()).map(Label::Terminal)),
             word => word,
@@ -166,11 +177,16 @@ fn labels(arc: &TokenArc, rules: &Rules) -> impl Iterator<Item = Label> + use<> 
 }
 
 fn find_word(rules: &Rules, word: &str, position: StateId) -> Option<TerminalId> {
-    let known = rules.find_word(word);
-    if known.is_some() || !rules.has_signatures() {
-        return known;
+    if let Some(known) = rules.find_word(word) {
+        return Some(known);
     }
-    signatures(word, position.index()).find_map(|class| rules.find_word(&class))
+    let spellings = bracket_spellings(word);
+    let respelled = spellings.iter().find_map(|word| rules.find_word(word));
+    if respelled.is_some() || !rules.has_signatures() {
+        return respelled;
+    }
+    let plain = spellings.first().map_or(word, String::as_str);
+    signatures(plain, position.index()).find_map(|class| rules.find_word(&class))
 }
 
 /// Keeps the states on accepting paths, numbered in reverse postorder, and sorts the arcs.

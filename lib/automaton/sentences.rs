@@ -8,6 +8,7 @@ use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::acceptor::Acceptor;
 use super::field::Field;
+use super::spans::{SpanList, SpanRecord};
 use super::{att, choices};
 use crate::io::{Decoding, Fault, Input, Line, Text, Wanted, inputs};
 
@@ -18,6 +19,20 @@ const MOST_TOKENS_KEPT: usize = 1_000_000;
 pub(crate) struct Sentence {
     pub(crate) id: String,
     pub(crate) acceptor: Acceptor,
+    pub(crate) spans: Option<SpanList>,
+    /// How often it was seen. Finite, and at least 0.
+    pub(crate) frequency: f64,
+}
+
+impl Sentence {
+    pub(crate) fn new(id: String, acceptor: Acceptor) -> Self {
+        Self {
+            id,
+            acceptor,
+            spans: None,
+            frequency: 1.0,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
@@ -30,6 +45,8 @@ pub(crate) enum SentenceFormat {
     Choices,
     /// Weighted acceptors as OpenFst's fstprint writes them, with an empty line between two
     Att,
+    /// A JSON object a line, with tokens and the costs of their tags and spans, as from span-score
+    Spans,
 }
 
 /// How sentences are read.
@@ -40,6 +57,8 @@ pub(crate) struct SentenceReader {
     pub(crate) tags: bool,
     /// Whether the input has ids of its own.
     pub(crate) ids: bool,
+    /// Whether each input begins with its frequency.
+    pub(crate) counts: bool,
     pub(crate) decoding: Decoding,
 }
 
@@ -51,8 +70,12 @@ impl SentenceReader {
     ) -> impl Iterator<Item = Result<Sentence>> + Send + use<> {
         let files = inputs(files).map(move |input| self.open(input?));
         let blocks = files.flatten_ok().map(Result::flatten);
+        let is_blank_record = move |block: &[Line]| {
+            self.format == SentenceFormat::Spans && block[0].text.trim().is_empty()
+        };
         blocks
             .zip(1..)
+            .filter(move |(block, _)| !block.as_deref().is_ok_and(is_blank_record))
             .map(move |(block, number)| Ok(self.sentence(&block?, number)?))
     }
 
@@ -67,48 +90,70 @@ impl SentenceReader {
         })
     }
 
-    fn sentence(&self, block: &[Line], number: u64) -> Result<Sentence, Fault> {
-        let (id, acceptor) = match self.format {
-            SentenceFormat::Att if self.ids => (
-                Some(acceptor_id(&block[0])?),
-                att::read(&block[1..], self.tags)?,
-            ),
-            SentenceFormat::Att => (None, att::read(block, self.tags)?),
-            SentenceFormat::Choices => {
-                let (id, sentence) = self.split_id(&block[0])?;
-                (id, choices::read(sentence, self.tags)?)
-            }
+    /// The input whose lines are `block`. Its id is `number`, unless it has its own.
+    pub(crate) fn sentence(&self, block: &[Line], number: u64) -> Result<Sentence, Fault> {
+        let mut text = Field::whole(&block[0]);
+        let frequency = self.counts.then(|| take_frequency(&mut text)).transpose()?;
+        let id = self
+            .ids
+            .then(|| self.take_id(&block[0], &mut text))
+            .transpose()?;
+        let unnamed = |acceptor| Sentence::new(String::new(), acceptor);
+        let mut sentence = match self.format {
             SentenceFormat::Lines => {
-                let (id, sentence) = self.split_id(&block[0])?;
-                let tokens: Vec<_> = sentence
-                    .split()
-                    .take(MOST_TOKENS_KEPT)
-                    .map(|field| field.token(self.tags))
-                    .try_collect()?;
-                (id, Acceptor::of_sentence(tokens))
+                let fields = text.split().take(MOST_TOKENS_KEPT);
+                let tokens: Vec<_> = fields.map(|field| field.token(self.tags)).try_collect()?;
+                unnamed(Acceptor::of_sentence(tokens))
             }
+            SentenceFormat::Choices => unnamed(choices::read(text, self.tags)?),
+            SentenceFormat::Att if self.counts && !text.text.trim().is_empty() => {
+                return Err(block[0].fault(
+                    "with --counts, an acceptor begins with its frequency, on a line of its own",
+                ));
+            }
+            SentenceFormat::Att => {
+                let heading = usize::from(self.counts || self.ids);
+                unnamed(att::read(&block[heading..], self.tags)?)
+            }
+            SentenceFormat::Spans => SpanRecord::read(&block[0], text.text, self.tags)?.into(),
         };
-        Ok(Sentence {
-            id: id.map_or_else(|| number.to_string(), str::to_owned),
-            acceptor,
-        })
+        if id.is_some() || sentence.id.is_empty() {
+            sentence.id = id.map_or_else(|| number.to_string(), str::to_owned);
+        }
+        sentence.frequency = frequency.unwrap_or(1.0);
+        Ok(sentence)
     }
 
-    fn split_id<'l>(&self, line: &'l Line) -> Result<(Option<&'l str>, Field<'l>), Fault> {
-        let whole = Field::whole(line);
-        match (self.ids, line.text.split_once('\t')) {
-            (false, _) => Ok((None, whole)),
-            (true, Some((id, text))) if !id.trim().is_empty() => {
-                Ok((Some(id.trim()), whole.part(text)))
-            }
-            (true, _) => Err(line.fault("with --ids, a line begins with an id and a tab")),
-        }
+    /// Takes the id off the beginning of `text`, which is the end of `line`.
+    fn take_id<'l>(&self, line: &Line, text: &mut Field<'l>) -> Result<&'l str, Fault> {
+        let (id, rest) = if self.format == SentenceFormat::Att {
+            let id = text.text.split_whitespace().exactly_one().map_err(|_| {
+                line.fault("with --ids, an acceptor begins with its id, alone on a line")
+            })?;
+            (id, &text.text[text.text.len()..])
+        } else {
+            let halves = text
+                .text
+                .split_once('\t')
+                .filter(|(id, _)| !id.trim().is_empty());
+            halves.ok_or_else(|| line.fault("with --ids, a line begins with an id and a tab"))?
+        };
+        *text = text.part(rest);
+        Ok(id.trim())
     }
 }
 
-fn acceptor_id(line: &Line) -> Result<&str, Fault> {
-    let id = line.text.split_whitespace().exactly_one();
-    id.map_err(|_| line.fault("with --ids, an acceptor begins with its id, alone on a line"))
+/// Takes the frequency off the beginning of `text`.
+fn take_frequency(text: &mut Field) -> Result<f64, Fault> {
+    const MEANING: &str = "a frequency, which with --counts begins each line";
+    let line = text.text.trim_start();
+    let (number, rest) = line.split_at(line.find(char::is_whitespace).unwrap_or(line.len()));
+    let number = text.part(number);
+    *text = text.part(rest.trim_start());
+    match number.number(MEANING)? {
+        frequency @ 0.0..=f64::MAX => Ok(frequency),
+        _ => Err(number.fault("is not a frequency, which is finite and at least 0")),
+    }
 }
 
 /// The lines of each input in one file. There is at least one.
@@ -122,7 +167,7 @@ impl Iterator for Blocks {
 
     fn next(&mut self) -> Option<Self::Item> {
         match self.format {
-            SentenceFormat::Lines | SentenceFormat::Choices => {
+            SentenceFormat::Lines | SentenceFormat::Choices | SentenceFormat::Spans => {
                 Some(self.text.next()?.map(|line| vec![line]))
             }
             SentenceFormat::Att => att::next_block(&mut self.text).transpose(),

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::leaves::Leaves;
-use crate::automaton::{ArcId, Lattice};
+use crate::automaton::{ArcId, Lattice, SpanCosts};
 use crate::cost::Cost;
 use crate::derivation::{RuleTree, Visit};
 use crate::grammar::RuleId;
@@ -43,6 +43,25 @@ impl Derivation {
     fn add(&mut self, rule: RuleId, rules: &Rules) {
         self.tree.0.push(rule);
         self.cost += rules.get(rule).cost();
+    }
+
+    fn add_span_costs(&mut self, costs: &SpanCosts, rules: &Rules) {
+        let mut position = 0;
+        let mut open = Vec::new();
+        self.tree.walk(rules, |visit| match visit {
+            Visit::Enter {
+                node, component, ..
+            } => open.push((self.tree.0[node], component, position)),
+            Visit::Terminal { .. } => position += 1,
+            Visit::Leave => {
+                // A given tag, whose rule is none of the grammar's own, pays no span cost.
+                if let Some((rule, component, start)) = open.pop()
+                    && rule.index() < rules.own_count()
+                {
+                    self.cost += costs.of(rules.get(rule).lhs(), component.into(), start, position);
+                }
+            }
+        });
     }
 
     /// Puts the arcs, which came rule by rule, in the order in which the yield reads them.
@@ -120,6 +139,9 @@ pub(crate) fn extract<Node: Copy, Error>(
             Via::Stay => {}
         }
         pending.extend(children);
+    }
+    if let Some(costs) = lattice.span_costs() {
+        derivation.add_span_costs(costs, rules);
     }
     if leaves.acyclic {
         derivation.path.sort_unstable();

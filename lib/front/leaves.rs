@@ -15,11 +15,14 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::span::{Position, Span};
-use crate::automaton::{ArcId, Label, Lattice, StateId};
+use crate::automaton::{ArcId, Label, Lattice, SpanCosts, StateId};
 use crate::cost::Cost;
-use crate::grammar::RuleId;
+use crate::grammar::{NonterminalId, RuleId};
 use crate::limits::{LONGEST_SENTENCE, Limit, Meter};
-use crate::repr::{CategoryId, Steps};
+use crate::repr::{CategoryId, Grid, Representation, Steps};
+
+/// The most leaves of one input, which then take 512 MiB.
+const MOST_LEAVES: usize = 16 << 20;
 
 /// A lexical production over an arc.
 #[derive(Clone, Copy)]
@@ -48,6 +51,10 @@ pub(crate) struct Leaves {
     pub(crate) all: Vec<Leaf>,
     /// The final states in the lattice's order, each with its cost and its potential together.
     pub(crate) finals: Vec<(Position, Cost)>,
+    /// The input's span costs, on a grid. The costs of the leaves include theirs.
+    pub(crate) span_costs: Option<SpanCosts>,
+    /// The categories below this number are the grammar's own nonterminals.
+    nonterminal_count: usize,
     /// For each state, the empty arcs into it. No lists at all if there are no such arcs.
     empty_arcs: Vec<Vec<EmptyArc>>,
     /// For each state, the start and the least cost of each gap into it, in the order of the starts.
@@ -55,14 +62,29 @@ pub(crate) struct Leaves {
 }
 
 impl Leaves {
-    pub(crate) fn new(lattice: &Lattice, steps: &Steps, meter: &mut Meter) -> Result<Self, Limit> {
+    pub(crate) fn new(
+        lattice: &Lattice,
+        representation: &Representation,
+        meter: &mut Meter,
+    ) -> Result<Self, Limit> {
+        let Representation { rules, steps, .. } = representation;
         let state_count = lattice.state_count();
         if state_count > LONGEST_SENTENCE + 1 {
             return Err(Limit::Length);
         }
-        if lattice.is_oversized() {
+        let entries = |label| match label {
+            Label::Terminal(terminal) => steps.entries(terminal),
+            Label::Empty | Label::Unknown => &[],
+        };
+        let leaf_count = lattice
+            .arcs()
+            .iter()
+            .map(|arc| entries(arc.label).len())
+            .sum();
+        if lattice.is_oversized() || leaf_count > MOST_LEAVES {
             return Err(Limit::Memory);
         }
+        meter.spend(leaf_count);
         let acyclic = lattice.is_acyclic();
         let potentials = if acyclic {
             potentials(lattice, steps)
@@ -73,6 +95,9 @@ impl Leaves {
         let mut leaves = Self {
             state_count,
             acyclic,
+            all: Vec::with_capacity(leaf_count),
+            span_costs: lattice.span_costs().map(on_grid),
+            nonterminal_count: rules.nonterminal_count(),
             ..Self::default()
         };
         for (arc, found) in ArcId::all(lattice.arcs().len()).zip(lattice.arcs()) {
@@ -80,28 +105,31 @@ impl Leaves {
             let base = potentials[found.source.index()] + found.cost;
             let reduced =
                 |cost: Cost| (base + cost - potentials[found.target.index()]).max(Cost::ZERO);
-            match found.label {
-                Label::Terminal(terminal) => {
-                    leaves
-                        .all
-                        .extend(steps.entries(terminal).iter().map(|entry| Leaf {
-                            category: entry.category,
-                            span,
-                            cost: reduced(entry.cost),
-                            arc,
-                            rule: entry.rule(),
-                        }))
+            for entry in entries(found.label) {
+                let mut cost = reduced(entry.cost);
+                // A given tag, whose rule is none of the grammar's own, pays no span cost.
+                if entry
+                    .rule()
+                    .is_some_and(|rule| rule.index() < rules.own_count())
+                {
+                    cost += leaves.span_cost(entry.category, 0, span);
                 }
-                Label::Empty => {
-                    leaves.empty_arcs.resize(state_count, Vec::new());
-                    let empty_arc = EmptyArc {
-                        start: span.start,
-                        cost: reduced(Cost::ZERO),
-                        arc,
-                    };
-                    leaves.empty_arcs[found.target.index()].push(empty_arc);
-                }
-                Label::Unknown => {}
+                leaves.all.push(Leaf {
+                    category: entry.category,
+                    span,
+                    cost,
+                    arc,
+                    rule: entry.rule(),
+                });
+            }
+            if found.label == Label::Empty {
+                leaves.empty_arcs.resize(state_count, Vec::new());
+                let empty_arc = EmptyArc {
+                    start: span.start,
+                    cost: reduced(Cost::ZERO),
+                    arc,
+                };
+                leaves.empty_arcs[found.target.index()].push(empty_arc);
             }
         }
         leaves
@@ -118,6 +146,30 @@ impl Leaves {
             leaves.gaps.push(gaps);
         }
         Ok(leaves)
+    }
+
+    /// What a component of a category pays for its span. Only the grammar's own nonterminals pay.
+    #[inline]
+    pub(crate) fn span_cost(&self, category: CategoryId, component: usize, span: Span) -> Cost {
+        match &self.span_costs {
+            Some(costs) if category.index() < self.nonterminal_count => costs.of(
+                NonterminalId(category.0),
+                component,
+                span.start.into(),
+                span.end.into(),
+            ),
+            _ => Cost::ZERO,
+        }
+    }
+
+    /// What each step of an item pays for the spans of all its components.
+    #[inline]
+    pub(crate) fn item_span_cost(&self, category: CategoryId, spans: &[Span]) -> Cost {
+        if self.span_costs.is_none() {
+            return Cost::ZERO;
+        }
+        let cost = |(component, &span)| self.span_cost(category, component, span);
+        spans.iter().enumerate().map(cost).sum()
     }
 
     /// The indices in `all` of the category's leaves that end here.
@@ -187,6 +239,12 @@ impl Leaves {
         }
         costs.into_iter().sorted_unstable().collect()
     }
+}
+
+/// Rounds span costs as the grammar's are rounded, so that sums which tie do so to the last bit.
+fn on_grid(costs: &SpanCosts) -> SpanCosts {
+    let grid = Grid::fitting(costs.listed().map(|(_, cost)| cost).chain([costs.default]));
+    costs.map(|cost| grid.nearest(cost))
 }
 
 /// The least cost of reaching each state of an acyclic lattice, with each token's cheapest

@@ -12,7 +12,7 @@ use crate::repr::{RowId, StepId};
 /// The bounds of a step that is cut up as far as some part.
 #[derive(Clone, Copy, Default)]
 struct Bounds {
-    /// The step's cost, and the bounds of all parts that are placed.
+    /// The step's cost with its item's span costs, and the bounds of all parts that are placed.
     placed: Cost,
     /// A bound on the whole step, with the parts that are not yet placed. It never falls along the
     /// way, whatever the rounding.
@@ -82,7 +82,7 @@ impl Search<'_> {
         let spans = self.forest[item].spans.clone();
         self.bound_later_components(steps.bodies(step), &spans);
         let bounds = Bounds {
-            placed: step.cost,
+            placed: step.cost + self.span_cost(item),
             whole: Cost::ZERO,
         };
         let mut guide = WindowGuide {

@@ -81,12 +81,14 @@ impl Search<'_> {
             return;
         };
         let mut window = self.window(id, from);
+        let span_cost = self.span_cost(id);
         let item = &mut self.forest[id];
         let sources = (self.representation, &self.chart);
         let bounds = self
             .lookahead
             .bounds(category, &item.spans, sources, &mut self.meter);
         for (step, bound) in bounds.iter() {
+            let bound = bound + span_cost;
             if window.holds(bound) {
                 item.tasks.push(BoundedTask {
                     bound,
@@ -96,6 +98,16 @@ impl Search<'_> {
             }
         }
         self.offer(id, window.next, Task::MoreSteps);
+    }
+
+    /// What each step of the item pays for the item's spans.
+    #[inline]
+    pub(super) fn span_cost(&self, item: ItemId) -> Cost {
+        let item = &self.forest[item];
+        match item.kind {
+            ItemKind::Category(category) => self.leaves.item_span_cost(category, &item.spans),
+            ItemKind::Goal | ItemKind::Gap => Cost::ZERO,
+        }
     }
 
     /// The item's window that begins at the bound `from`, or else its first window.
@@ -123,7 +135,7 @@ impl Search<'_> {
         self.edge(
             owner,
             Via::Step(id),
-            step.cost,
+            step.cost + self.span_cost(owner),
             children.into_iter().take(step.children().len()),
         )
     }
@@ -188,14 +200,13 @@ impl Search<'_> {
                 .zip(spans)
                 .map(bound)
                 .sum();
-            match spans {
-                [_] => separate,
-                _ => self
-                    .lookahead
-                    .bounds(category, spans, (representation, chart), meter)
-                    .least()
-                    .max(separate),
+            if spans.len() == 1 {
+                return separate;
             }
+            let steps = self
+                .lookahead
+                .bounds(category, spans, (representation, chart), meter);
+            (steps.least() + self.leaves.item_span_cost(category, spans)).max(separate)
         })
     }
 

@@ -14,7 +14,7 @@ use serde::Serialize;
 use super::agenda::Search;
 use crate::automaton::Lattice;
 use crate::cost::Cost;
-use crate::front::{Derivation, Inflation, Leaves, Problem, extract};
+use crate::front::{Chart, Derivation, Inflation, Leaves, Problem, extract};
 use crate::limits::{DEFAULT_BUDGET, Limit, Meter};
 use crate::repr::Representation;
 
@@ -33,6 +33,12 @@ const INFLATIONS: [Inflation; 2] = [
 
 /// The budget of the exact attempt under `--fast`.
 const FAST_BUDGET: u64 = 20_000;
+
+/// However small the budget, the vector kernel gets this much: enough for any ordinary sentence.
+const LEAST_CHART_BUDGET: u64 = 200_000;
+
+/// However small the budget, each greedy attempt gets this much, and so does a chart with cycles.
+const LEAST_GREEDY_BUDGET: u64 = DEFAULT_BUDGET / 10;
 
 /// The limits of the search on each input, and the instructions that it may use.
 #[derive(Clone, Copy, Debug)]
@@ -161,16 +167,31 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
         self.effort
     }
 
+    /// The leaves and the chart. They hold lower bounds as long as every derivation so far is exact.
+    pub(crate) fn front(&self) -> (&Leaves, &Chart) {
+        (&self.searcher.search.leaves, &self.searcher.search.chart)
+    }
+
     fn first(&mut self) -> Result<Option<Found>, Limit> {
         let (options, search) = (self.searcher.options, &mut self.searcher.search);
         let lattice = self.lattice.borrow();
         if lattice.obstacle().is_some() {
             return Ok(None);
         }
-        let ample = options.budget.max(DEFAULT_BUDGET);
-        search.meter = Meter::new(ample, self.deadline);
-        search.leaves = Leaves::new(lattice, &search.representation.steps, &mut search.meter)?;
-        self.begin(Inflation::NONE, ample)?;
+        search.leaves = Leaves::default();
+        search.meter = Meter::new(options.budget.max(DEFAULT_BUDGET), self.deadline);
+        search.leaves = Leaves::new(lattice, search.representation, &mut search.meter)?;
+        // The leaves keep their memory, so a search that may use the whole budget gets the less.
+        let rest = options
+            .budget
+            .max(DEFAULT_BUDGET)
+            .saturating_sub(search.meter.spent());
+        let greedy_budget = options.budget.max(LEAST_GREEDY_BUDGET).min(rest);
+        let options = SearchOptions {
+            budget: options.budget.min(rest),
+            ..options
+        };
+        self.begin(Inflation::NONE)?;
         let budget = if options.fast {
             options.budget.min(FAST_BUDGET)
         } else {
@@ -184,16 +205,16 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
             }
             self.lower_bound
                 .get_or_insert(self.searcher.search.proven_bound());
-            self.begin(inflation, ample)?;
+            self.begin(inflation)?;
             outcome = self.attempt(
-                ample,
+                greedy_budget,
                 if is_last {
                     self.deadline
                 } else {
                     self.halfway()
                 },
             );
-            later_budget = ample;
+            later_budget = greedy_budget;
         }
         self.searcher
             .search
@@ -208,11 +229,20 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
     }
 
     /// Fills the chart, and clears the forest.
-    fn begin(&mut self, inflation: Inflation, budget: u64) -> Result<(), Limit> {
+    fn begin(&mut self, inflation: Inflation) -> Result<(), Limit> {
         let started = Instant::now();
-        let Searcher { search, level, .. } = self.searcher;
+        let Searcher {
+            search,
+            level,
+            options,
+        } = self.searcher;
         search.restart();
-        search.meter = Meter::new(budget, self.deadline);
+        let least = if search.leaves.acyclic {
+            LEAST_CHART_BUDGET
+        } else {
+            LEAST_GREEDY_BUDGET
+        };
+        search.meter = Meter::new(options.budget.max(least), self.deadline);
         let problem = Problem {
             representation: search.representation,
             leaves: &search.leaves,

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::flags::{RecordFlags, SearchFlags, SentenceFlags};
 use super::stage::Measures;
-use crate::automaton::{Lattice, Sentence};
+use crate::automaton::{Lattice, LatticeMaker, Sentence};
 use crate::cli::{Misuse, OutputFlag, Pool, StatsFlag, ThreadsFlag};
 use crate::derivation::{Derived, RecordOptions, Records, Status};
 use crate::dyck::fragment::{Fragments, Subject};
@@ -78,6 +78,7 @@ struct Summary {
 
 /// What one thread keeps from sentence to sentence.
 struct Worker<'r> {
+    maker: &'r LatticeMaker<'r>,
     searcher: Searcher<'r>,
     published: Option<PublishedParser<'r>>,
     repairer: Option<Repairer<'r>>,
@@ -92,6 +93,11 @@ impl Job {
                 "--beam, --candidates and the stages' other flags need --parser published".into()
             ));
         }
+        if is_published && self.sentences.has_span_costs() {
+            bail!(Misuse(
+                "the published parser cannot carry span costs; leave out --parser published".into()
+            ));
+        }
         let representation = Representation::open(&self.representation)?;
         let fragments = (is_published || self.fallback).then(|| Fragments::new(&representation));
         let published = fragments.as_ref().filter(|_| is_published);
@@ -100,9 +106,11 @@ impl Job {
             .transpose()?;
         let (mut output, mut stats) = (self.output.text()?, self.stats.open()?);
         let mut progress = self.sentences.progress();
+        let maker = LatticeMaker::new(&representation.rules);
         let pool = Pool {
             threads: self.threads.count(),
             new_state: || Worker {
+                maker: &maker,
                 searcher: Searcher::new(&representation, self.search.options()),
                 published: published.as_ref().map(PublishedParser::fork),
                 repairer: fragments
@@ -137,15 +145,16 @@ impl<'r> Worker<'r> {
         output: &mut dyn Write,
     ) -> Result<Summary> {
         let (representation, started) = (self.searcher.representation(), Instant::now());
-        let lattice = Lattice::new(sentence.acceptor, &representation.rules);
-        let records = Records::new(options, &representation.rules, &sentence.id, output);
+        let id = sentence.id.clone();
+        let lattice = self.maker.lattice(sentence);
+        let records = Records::new(options, &representation.rules, &id, output);
         let mut measures = Measures {
-            id: sentence.id.clone(),
+            id: id.clone(),
             tokens: lattice.state_count() - 1,
             ..Measures::default()
         };
         let (status, effort) = if let Some(parser) = &mut self.published {
-            let product = parser.product(sentence.id.clone(), &lattice);
+            let product = parser.product(id.clone(), &lattice);
             let mut report = Report::new(representation, records);
             let listing = parser.parse(&product, &mut report, self.repairer.is_some())?;
             (measures.arcs, measures.candidates) = (Some(product.arc_count()), Some(listing.count));
@@ -154,7 +163,7 @@ impl<'r> Worker<'r> {
                 None,
             )
         } else {
-            let (status, effort) = self.search(&sentence.id, &lattice, records)?;
+            let (status, effort) = self.search(&id, &lattice, records)?;
             (status, Some(effort))
         };
         (measures.status, measures.seconds) =

@@ -27,7 +27,7 @@ pub(super) fn fill(
 ) -> Result<(), Limit> {
     let mut links = LaneLinks::default();
     links.update(problem, cells.unit);
-    let seeds = problem.seeds(cells.unit);
+    let seeds = problem.seeds(cells.unit, meter)?;
     let approximation = problem.approximation();
     let mut agenda = Agenda {
         approximation,

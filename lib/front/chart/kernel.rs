@@ -22,10 +22,14 @@ use fearless_simd::prelude::*;
 
 use super::cells::{Cells, WIDEST_STRIPE};
 use super::lanes::{Lane, lesser};
+use super::prices::Prices;
 use super::problem::{LaneLink, LaneLinks, Problem, Seed};
 use crate::front::span::{Position, Span};
 use crate::limits::{Limit, Meter};
 use crate::repr::{Approximation, Join, RowId};
+
+/// How many min-adds of vectors count as one look-up of a [`Meter`].
+const VECTORS_PER_LOOKUP: usize = 16;
 
 /// The memory of one vector.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -36,6 +40,7 @@ struct Block([u8; 32]);
 #[derive(Default)]
 pub(super) struct Kernel<L> {
     links: LaneLinks<L>,
+    prices: Prices<L>,
     /// The pairs whose rarer halves have been found.
     joins: Vec<Join>,
     /// For each cut, where the two halves' cells lie within their rows.
@@ -56,11 +61,12 @@ impl<L: Lane> Kernel<L> {
         &mut self,
         problem: Problem,
         cells: &mut Cells<L>,
-        meter: &Meter,
+        meter: &mut Meter,
     ) -> Result<u64, Limit> {
         self.prepare(problem.approximation());
         self.links.update(problem, cells.unit);
-        let mut seeds = problem.seeds(cells.unit);
+        let mut seeds = problem.seeds(cells.unit, meter)?;
+        self.prices.reset(problem, cells.unit);
         seeds.sort_unstable_by_key(Seed::length);
         let outcome = dispatch!(problem.level, simd => self.fill_lengths(simd, problem.approximation(), &seeds, cells, meter));
         outcome.inspect_err(|_| self.scratch.clear())
@@ -91,7 +97,7 @@ impl<L: Lane> Kernel<L> {
         approximation: &Approximation,
         mut seeds: &[Seed<L>],
         cells: &mut Cells<L>,
-        meter: &Meter,
+        meter: &mut Meter,
     ) -> Result<u64, Limit> {
         let states = cells.offsets.len();
         let mut vectors = 0;
@@ -104,7 +110,8 @@ impl<L: Lane> Kernel<L> {
             (now, seeds) = seeds.split_at(seeds.partition_point(|seed| seed.length() == length));
             for first in (0..states - length).step_by(WIDEST_STRIPE * L::COUNT) {
                 let starts = first..(states - length).min(first + WIDEST_STRIPE * L::COUNT);
-                vectors += if starts.len() > L::COUNT {
+                self.prices.advance(length, &starts);
+                let count = if starts.len() > L::COUNT {
                     Stripe::<S, L, WIDEST_STRIPE>::new(simd, length, starts).fill(
                         self,
                         approximation,
@@ -119,6 +126,9 @@ impl<L: Lane> Kernel<L> {
                         cells,
                     )?
                 };
+                vectors += count;
+                meter.look_up(1 + count / VECTORS_PER_LOOKUP);
+                meter.check()?;
             }
         }
         Ok((vectors * L::COUNT) as u64)
@@ -218,7 +228,7 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
             let least = self.settled(least);
             let links = &links[join.links[0] as usize..join.links[1] as usize];
             for &link in links {
-                self.relax(scratch, link, least);
+                self.relax(scratch, &kernel.prices, link, least);
                 mark(touched, link.target, true);
             }
             count += shifts.len() + links.len();
@@ -235,6 +245,7 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
             touched,
             chained,
             pending,
+            prices,
             ..
         } = kernel;
         let scratch: &mut [[Block; N]] = cast_slice_mut(scratch);
@@ -254,7 +265,11 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
                         self.settled(load::<S, L, N>(self.simd, cast_slice(&scratch[row])));
                     let chains = &links[approximation.links().range(row)];
                     for &link in chains {
-                        mark(pending, link.target, self.relax(scratch, link, source));
+                        mark(
+                            pending,
+                            link.target,
+                            self.relax(scratch, prices, link, source),
+                        );
                     }
                     self.count += chains.len();
                 }
@@ -302,17 +317,21 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
     fn relax(
         &self,
         scratch: &mut [[Block; N]],
+        prices: &Prices<L>,
         link: LaneLink<L>,
         source: [L::Vector<S>; N],
     ) -> bool {
         let lanes = cast_slice_mut(&mut scratch[link.target.index()]);
-        let (before, cost) = (
-            load::<S, L, N>(self.simd, lanes),
-            L::Vector::splat(self.simd, link.cost),
-        );
+        let before = load::<S, L, N>(self.simd, lanes);
+        let mut costs = [L::Vector::splat(self.simd, link.cost); N];
+        if let Some(prices) = prices.of(link.target) {
+            for (cost, price) in costs.iter_mut().zip(load::<S, L, N>(self.simd, prices)) {
+                *cost = L::settle(self.simd, L::add(*cost, price));
+            }
+        }
         let mut after = before;
         for vector in 0..N {
-            after[vector] = before[vector].min(L::add(source[vector], cost));
+            after[vector] = before[vector].min(L::add(source[vector], costs[vector]));
         }
         store::<S, L, N>(after, lanes);
         differ::<S, L, N>(before, after)

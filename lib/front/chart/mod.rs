@@ -8,6 +8,7 @@ mod cells;
 mod cyclic;
 mod kernel;
 mod lanes;
+mod prices;
 mod problem;
 
 use self::cells::Cells;
@@ -74,7 +75,7 @@ impl Chart {
     }
 
     /// Guesses how fine a unit the sentence allows, and tries again if that was too fine.
-    fn fill_narrow(&mut self, problem: Problem, meter: &Meter) -> Result<(), Limit> {
+    fn fill_narrow(&mut self, problem: Problem, meter: &mut Meter) -> Result<(), Limit> {
         let cap = f64::from(NARROW_CAP);
         let guess =
             problem.approximation().typical_cost().0 * (problem.leaves.state_count + 3) as f64;
@@ -160,7 +161,7 @@ impl Chart {
 
 impl<L: Lane> LaneChart<L> {
     /// Gives the number of min-adds.
-    fn fill(&mut self, problem: Problem, unit: Cost, meter: &Meter) -> Result<u64, Limit> {
+    fn fill(&mut self, problem: Problem, unit: Cost, meter: &mut Meter) -> Result<u64, Limit> {
         let cells = &mut self.cells;
         let states = problem.leaves.state_count;
         cells.reset(problem.approximation().plain_count(), states, true, unit)?;

@@ -4,8 +4,9 @@ use fearless_simd::Level;
 
 use super::lanes::Lane;
 use crate::cost::Cost;
-use crate::front::leaves::Leaves;
+use crate::front::leaves::{Leaf, Leaves};
 use crate::front::span::Span;
+use crate::limits::{Limit, Meter};
 use crate::repr::{Approximation, Link, Representation, RowId};
 
 /// Factors by which to overstate costs. Anything above 1 gives up exactness for speed.
@@ -39,7 +40,7 @@ pub(crate) struct Problem<'p> {
     pub(crate) level: Level,
 }
 
-/// What a preterminal costs over a span.
+/// A cost of one row over one span, such as that of a preterminal.
 pub(super) struct Seed<L> {
     pub(super) row: RowId,
     pub(super) span: Span,
@@ -57,20 +58,44 @@ impl<'p> Problem<'p> {
         &self.representation.approximation
     }
 
-    pub(super) fn seeds<L: Lane>(self, unit: Cost) -> Vec<Seed<L>> {
-        let mut seeds = Vec::with_capacity(self.leaves.all.len());
-        for leaf in &self.leaves.all {
-            let row = self.representation.steps.rows(leaf.category)[0];
-            for (start, gap) in self.leaves.gaps_into(leaf.span.start) {
-                let cost = L::below(Cost((gap + leaf.cost).0 * self.inflation.continuous), unit);
+    /// The least cost of each preterminal over each span. With empty arcs there can be quadratically
+    /// many, so each is a unit of work.
+    pub(super) fn seeds<L: Lane>(
+        self,
+        unit: Cost,
+        meter: &mut Meter,
+    ) -> Result<Vec<Seed<L>>, Limit> {
+        let mut seeds = Vec::new();
+        let mut least = vec![Cost::INFINITE; self.leaves.state_count];
+        let mut starts = Vec::new();
+        let alike = |one: &Leaf, other: &Leaf| {
+            one.category == other.category && one.span.end == other.span.end
+        };
+        for leaves in self.leaves.all.chunk_by(alike) {
+            for leaves in leaves.chunk_by(|one, other| one.span == other.span) {
+                let cost = leaves
+                    .iter()
+                    .map(|leaf| leaf.cost)
+                    .fold(Cost::INFINITE, Cost::min);
+                for (start, gap) in self.leaves.gaps_into(leaves[0].span.start) {
+                    let least = &mut least[usize::from(start)];
+                    starts.extend((!least.is_finite()).then_some(start));
+                    *least = (gap + cost).min(*least);
+                    meter.look_up(1);
+                }
+            }
+            meter.spend(starts.len());
+            meter.check()?;
+            for start in starts.drain(..) {
+                let cost = std::mem::replace(&mut least[usize::from(start)], Cost::INFINITE);
                 seeds.push(Seed {
-                    row,
-                    span: Span::new(start, leaf.span.end),
-                    cost,
+                    row: self.representation.steps.rows(leaves[0].category)[0],
+                    span: Span::new(start, leaves[0].span.end),
+                    cost: L::below(Cost(cost.0 * self.inflation.continuous), unit),
                 });
             }
         }
-        seeds
+        Ok(seeds)
     }
 
     /// The plain rows that derive the empty string, and at what cost.

@@ -39,13 +39,30 @@ pub(crate) struct SentenceFlags {
 impl SentenceFlags {
     /// The sentences of all files. They are numbered as if the files were one.
     pub(crate) fn read(&self) -> impl Iterator<Item = Result<Sentence>> + Send + use<> {
+        self.reader().read(&self.files)
+    }
+
+    /// The sentences of all files, each after its frequency.
+    pub(crate) fn read_counted(&self) -> impl Iterator<Item = Result<Sentence>> + Send + use<> {
         let reader = SentenceReader {
+            counts: true,
+            ..self.reader()
+        };
+        reader.read(&self.files)
+    }
+
+    pub(crate) fn has_span_costs(&self) -> bool {
+        self.input == SentenceFormat::Spans
+    }
+
+    fn reader(&self) -> SentenceReader {
+        SentenceReader {
+            counts: false,
             format: self.input,
             tags: self.tags,
             ids: self.ids,
             decoding: self.encoding.decoding(),
-        };
-        reader.read(&self.files)
+        }
     }
 
     /// Whether each input is a row of positions, so that its arcs lead from one state to the next.
@@ -55,7 +72,7 @@ impl SentenceFlags {
 
     pub(crate) fn progress(&self) -> Progress {
         match self.input {
-            SentenceFormat::Lines | SentenceFormat::Choices => {
+            SentenceFormat::Lines | SentenceFormat::Choices | SentenceFormat::Spans => {
                 Progress::new("sentences").of_lines_in(&self.files)
             }
             SentenceFormat::Att => Progress::new("lattices"),

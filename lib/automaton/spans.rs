@@ -1,0 +1,258 @@
+//! The record of `--input spans`: a sentence with costs on its tags and on its spans, as one JSON
+//! line. `man/trained.md` describes its fields.
+
+use std::io::{self, Write};
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use super::acceptor::{Acceptor, StateId, Token, TokenArc};
+use super::sentences::Sentence;
+use crate::cost::Cost;
+use crate::io::{Fault, Line};
+
+/// The greatest cost in a record. Any sum of such costs is finite, even in single precision.
+const GREATEST_COST: Cost = Cost(1e30);
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(
+    deny_unknown_fields,
+    expecting = "an object such as {\"tokens\":[\"a\",\"b\"]}"
+)]
+pub(crate) struct SpanRecord {
+    #[serde(
+        default,
+        deserialize_with = "string_or_number",
+        skip_serializing_if = "Option::is_none"
+    )]
+    pub(crate) id: Option<String>,
+    pub(crate) tokens: Vec<String>,
+    /// For each token, the preterminals that it may have. They take the place of the lexicon.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) tags: Option<Vec<IndexMap<String, Cost>>>,
+    #[serde(default)]
+    pub(crate) spans: Vec<SpanCost>,
+    /// The cost of whatever is not listed.
+    #[serde(default)]
+    pub(crate) default: Cost,
+}
+
+/// What it costs that a component covers the tokens from `start` up to, but without, `end`.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(
+    deny_unknown_fields,
+    expecting = "an object with label, start, end and cost"
+)]
+pub(crate) struct SpanCost {
+    /// A nonterminal's name in the user's grammar, or else its label in trees.
+    pub(crate) label: String,
+    #[serde(default)]
+    pub(crate) component: u32,
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+    pub(crate) cost: Cost,
+}
+
+/// A sentence's span costs, with their labels as the record has them.
+#[derive(Clone, Debug)]
+pub(crate) struct SpanList {
+    pub(super) spans: Vec<SpanCost>,
+    pub(super) default: Cost,
+}
+
+impl SpanRecord {
+    /// Reads `text`, which is the end of `line`. With `tagged`, the tokens are `word/TAG`.
+    pub(super) fn read(line: &Line, text: &str, tagged: bool) -> Result<Self, Fault> {
+        let mut record: Self =
+            serde_json::from_str(text).map_err(|error| broken(line, text, &error))?;
+        record.normalise();
+        if tagged {
+            record
+                .take_tags_from_tokens()
+                .map_err(|cause| line.fault(cause))?;
+        }
+        record.check().map_err(|cause| line.fault(cause))?;
+        Ok(record)
+    }
+
+    pub(crate) fn write(&self, output: &mut dyn Write) -> io::Result<()> {
+        let mut line = serde_json::to_vec(self)?;
+        line.push(b'\n');
+        output.write_all(&line)
+    }
+
+    /// A line is in NFC when it is read, but for what JSON's escapes spell.
+    fn normalise(&mut self) {
+        let labels = self.spans.iter_mut().map(|span| &mut span.label);
+        for text in self
+            .tokens
+            .iter_mut()
+            .chain(labels)
+            .filter(|text| !is_nfc(text))
+        {
+            *text = text.nfc().collect();
+        }
+        for tags in self.tags.iter_mut().flatten() {
+            if !tags.keys().all(|tag| is_nfc(tag)) {
+                *tags = tags
+                    .drain(..)
+                    .map(|(tag, cost)| (tag.nfc().collect(), cost))
+                    .collect();
+            }
+        }
+    }
+
+    fn take_tags_from_tokens(&mut self) -> Result<(), String> {
+        if self.tags.is_some() {
+            return Err("the record has tags of its own; leave out --tags".into());
+        }
+        let tags = self.tags.insert(Vec::new());
+        for token in &mut self.tokens {
+            let Some(Token::Tagged { word, tag }) = Token::tagged(token) else {
+                return Err(format!(
+                    "{token:?} is not word/TAG; add what it lacks, or leave out --tags"
+                ));
+            };
+            *token = word;
+            tags.push([(tag, Cost::ZERO)].into());
+        }
+        Ok(())
+    }
+
+    fn check(&self) -> Result<(), String> {
+        let length = self.tokens.len();
+        if let Some(position) = self.tokens.iter().position(String::is_empty) {
+            return Err(format!("tokens[{position}] is empty; leave it out"));
+        }
+        check_cost(self.default).map_err(|cause| format!("default: {cause}"))?;
+        if let Some(tags) = self.tags.as_ref().filter(|tags| tags.len() != length) {
+            return Err(format!(
+                "there are {length} tokens, but tags for {}",
+                tags.len()
+            ));
+        }
+        for (position, tags) in self.tags.iter().flatten().enumerate() {
+            if tags.is_empty() {
+                return Err(format!(
+                    "tags[{position}] is empty; give each token at least one tag"
+                ));
+            }
+            for (tag, &cost) in tags {
+                check_cost(cost).map_err(|cause| format!("tags[{position}], {tag:?}: {cause}"))?;
+            }
+        }
+        let mut seen = FxHashMap::default();
+        for (index, span) in self.spans.iter().enumerate() {
+            let SpanCost {
+                label,
+                component,
+                start,
+                end,
+                cost,
+            } = span;
+            let fault = |cause| format!("spans[{index}], {label:?} from {start} to {end}: {cause}");
+            check_cost(*cost).map_err(fault)?;
+            if start > end {
+                return Err(fault("it ends before it starts".into()));
+            }
+            if *end as usize > length {
+                return Err(fault(format!(
+                    "it lies outside the sentence, whose positions go from 0 to {length}"
+                )));
+            }
+            if let Some((earlier, other)) =
+                seen.insert((label, component, start, end), (index, cost))
+                && other != cost
+            {
+                return Err(fault(format!("spans[{earlier}] gives it another cost")));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl From<SpanRecord> for Sentence {
+    /// The id is empty if the record has none.
+    fn from(record: SpanRecord) -> Self {
+        let word = |word: &String| match word.as_str() {
+            Token::WILDCARD => Token::Any,
+            _ => Token::Word(word.clone()),
+        };
+        let mut acceptor = Acceptor::of_sentence(record.tokens.iter().map(word));
+        if let Some(tags) = record.tags {
+            acceptor.arcs.clear();
+            for (position, (word, tags)) in record.tokens.iter().zip(tags).enumerate() {
+                acceptor
+                    .arcs
+                    .extend(tags.into_iter().map(|(tag, cost)| TokenArc {
+                        source: StateId::new(position),
+                        target: StateId::new(position + 1),
+                        token: Some(Token::Tagged {
+                            word: word.clone(),
+                            tag,
+                        }),
+                        cost,
+                    }));
+            }
+        }
+        Self {
+            spans: Some(SpanList {
+                spans: record.spans,
+                default: record.default,
+            }),
+            ..Self::new(record.id.unwrap_or_default(), acceptor)
+        }
+    }
+}
+
+fn check_cost(cost: Cost) -> Result<(), String> {
+    match cost {
+        _ if cost < Cost::ZERO => Err(format!(
+            "the cost {:?} is negative; costs are at least 0, as -ln of a probability is",
+            cost.0
+        )),
+        _ if cost > GREATEST_COST => Err(format!(
+            "the cost {:e} is past the limit of {:e}",
+            cost.0, GREATEST_COST.0
+        )),
+        _ => Ok(()),
+    }
+}
+
+fn string_or_number<'d, D: Deserializer<'d>>(deserializer: D) -> Result<Option<String>, D::Error> {
+    match Value::deserialize(deserializer)? {
+        Value::Null => Ok(None),
+        Value::Number(number) => Ok(Some(number.to_string())),
+        Value::String(id) if !id.is_empty() => Ok(Some(id)),
+        _ => Err(serde::de::Error::custom(
+            "an id is a number, or a string that is not empty",
+        )),
+    }
+}
+
+/// Words the JSON parser's complaint, whose own line and column would mislead.
+fn broken(line: &Line, text: &str, error: &serde_json::Error) -> Fault {
+    let mut place = error.column().saturating_sub(1).min(text.len());
+    while !text.is_char_boundary(place) {
+        place -= 1;
+    }
+    let rest = &text[place..];
+    let message = error.to_string();
+    let (message, _) = message.rsplit_once(" at line ").unwrap_or((&message, ""));
+    let is_no_number = |name: &&str| rest.starts_with(name);
+    line.fault_at(
+        line.text.len() - rest.len(),
+        match ["NaN", "Infinity"].into_iter().find(is_no_number) {
+            _ if !text.trim_start().starts_with('{') => {
+                "with --input spans, a line is a JSON object such as {\"tokens\":[\"a\",\"b\"]}"
+                    .into()
+            }
+            Some(name) => format!("{name} is no cost; write a finite number of at least 0"),
+            None if error.is_eof() => "the record is cut off; it must stand on one line".into(),
+            None => format!("not a record of span costs: {message}"),
+        },
+    )
+}

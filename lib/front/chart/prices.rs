@@ -1,0 +1,79 @@
+//! Span costs as lanes. Whatever reaches a nonterminal's row by a link pays that row's *price* for
+//! the span, so the chart's bounds stay consistent with the costs of the search's edges.
+
+use std::ops::Range;
+
+use super::cells::WIDEST_STRIPE;
+use super::lanes::Lane;
+use super::problem::{Problem, Seed};
+use crate::cost::Cost;
+use crate::front::span::{Position, Span};
+use crate::grammar::NonterminalId;
+use crate::repr::RowId;
+
+/// The price of each plain row over the spans of one stripe.
+#[derive(Default)]
+pub(super) struct Prices<L> {
+    /// A stripe of the greatest width for each row. Empty if the input has no span costs.
+    lanes: Vec<L>,
+    default: L,
+    /// The prices that are not the default, by length and then by start.
+    listed: Vec<Seed<L>>,
+    /// Those of `listed` that are in `lanes` now.
+    shown: Range<usize>,
+}
+
+impl<L: Lane> Prices<L> {
+    const WIDTH: usize = WIDEST_STRIPE * L::COUNT;
+
+    pub(super) fn reset(&mut self, problem: Problem, unit: Cost) {
+        self.lanes.clear();
+        self.listed.clear();
+        self.shown = 0..0;
+        let Some(costs) = &problem.leaves.span_costs else {
+            return;
+        };
+        let rows =
+            |nonterminal: NonterminalId| problem.representation.steps.rows(nonterminal.into());
+        let lane = |cost: Cost| L::below(Cost(cost.0 * problem.inflation.continuous), unit);
+        self.default = lane(costs.default);
+        let row_count = problem.approximation().plain_count();
+        self.lanes.resize(row_count * Self::WIDTH, L::default());
+        let nonterminals = NonterminalId::all(problem.representation.rules.nonterminal_count());
+        for row in nonterminals.flat_map(rows) {
+            self.lanes[row.index() * Self::WIDTH..][..Self::WIDTH].fill(self.default);
+        }
+        self.listed.extend(costs.listed().map(|(key, cost)| Seed {
+            row: rows(key.nonterminal)[key.component],
+            span: Span::new(key.start as Position, key.end as Position),
+            cost: lane(cost),
+        }));
+        self.listed
+            .sort_unstable_by_key(|price| (price.length(), price.span.start));
+    }
+
+    /// Moves on to the next stripe. Stripes must come by length, and then by start.
+    pub(super) fn advance(&mut self, length: usize, starts: &Range<usize>) {
+        let place = |price: &Seed<L>| {
+            price.row.index() * Self::WIDTH + usize::from(price.span.start) % Self::WIDTH
+        };
+        for price in &self.listed[self.shown.clone()] {
+            self.lanes[place(price)] = self.default;
+        }
+        self.shown.start = self.shown.end;
+        while let Some(price) = self.listed.get(self.shown.end)
+            && price.length() == length
+            && starts.contains(&price.span.start.into())
+        {
+            self.lanes[place(price)] = price.cost;
+            self.shown.end += 1;
+        }
+    }
+
+    /// `None` if the input has no span costs.
+    #[inline(always)]
+    pub(super) fn of(&self, row: RowId) -> Option<&[L]> {
+        self.lanes
+            .get(row.index() * Self::WIDTH..(row.index() + 1) * Self::WIDTH)
+    }
+}
