@@ -110,7 +110,7 @@ pub(crate) fn extract<Node: Copy, Error>(
                     .expect("a helper is read with its rule");
                 derivation.add(rule, rules);
                 // Undo the binarisation: a rule's helpers hang from the left of its top step.
-                let order = steps.leaves(rule);
+                let order = steps.operands(rule);
                 operands.resize(order.len(), node);
                 let (lowest, peeled) = order.split_at(order.len().min(2));
                 for &operand in peeled.iter().rev() {

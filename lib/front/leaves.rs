@@ -4,16 +4,8 @@
 //! Costs here are *reduced*: each state has a potential, the least that it can cost to get there,
 //! and a cost over a span is less the difference. That changes no ranking, and it keeps what every
 //! derivation must pay out of the chart's narrow lanes.
-//!
-//! Empty arcs belong to the token after them, or to the end of the sentence. A run of them is a
-//! *gap*.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use itertools::Itertools;
-use rustc_hash::FxHashMap;
-
+use super::gaps::Gaps;
 use super::span::{Position, Span};
 use crate::automaton::{ArcId, Label, Lattice, SpanCosts, StateId};
 use crate::cost::Cost;
@@ -35,14 +27,6 @@ pub(crate) struct Leaf {
     pub(crate) rule: Option<RuleId>,
 }
 
-/// An empty arc, as the state that it enters lists it.
-#[derive(Clone, Copy)]
-pub(crate) struct EmptyArc {
-    pub(crate) start: Position,
-    pub(crate) cost: Cost,
-    pub(crate) arc: ArcId,
-}
-
 #[derive(Default)]
 pub(crate) struct Leaves {
     pub(crate) state_count: usize,
@@ -55,10 +39,7 @@ pub(crate) struct Leaves {
     pub(crate) span_costs: Option<SpanCosts>,
     /// The categories below this number are the grammar's own nonterminals.
     nonterminal_count: usize,
-    /// For each state, the empty arcs into it. No lists at all if there are no such arcs.
-    empty_arcs: Vec<Vec<EmptyArc>>,
-    /// For each state, the start and the least cost of each gap into it, in the order of the starts.
-    gaps: Vec<Vec<(Position, Cost)>>,
+    pub(crate) gaps: Gaps,
 }
 
 impl Leaves {
@@ -92,21 +73,27 @@ impl Leaves {
             vec![Cost::ZERO; state_count]
         };
         let position = |state: StateId| state.0 as Position;
+        // What an arc costs together with a lexical production.
+        let reduced = |arc: ArcId, lexical: Cost| {
+            let arc = &lattice.arcs()[arc.index()];
+            let cost = potentials[arc.source.index()] + arc.cost + lexical;
+            (cost - potentials[arc.target.index()]).max(Cost::ZERO)
+        };
+        let with_potential =
+            |&(state, cost): &(StateId, Cost)| (position(state), cost + potentials[state.index()]);
         let mut leaves = Self {
             state_count,
             acyclic,
             all: Vec::with_capacity(leaf_count),
+            finals: lattice.finals().iter().map(with_potential).collect(),
             span_costs: lattice.span_costs().map(on_grid),
             nonterminal_count: rules.nonterminal_count(),
-            ..Self::default()
+            gaps: Gaps::new(lattice, |arc| reduced(arc, Cost::ZERO), meter)?,
         };
-        for (arc, found) in ArcId::all(lattice.arcs().len()).zip(lattice.arcs()) {
-            let span = Span::new(position(found.source), position(found.target));
-            let base = potentials[found.source.index()] + found.cost;
-            let reduced =
-                |cost: Cost| (base + cost - potentials[found.target.index()]).max(Cost::ZERO);
-            for entry in entries(found.label) {
-                let mut cost = reduced(entry.cost);
+        for (id, arc) in ArcId::all(lattice.arcs().len()).zip(lattice.arcs()) {
+            let span = Span::new(position(arc.source), position(arc.target));
+            for entry in entries(arc.label) {
+                let mut cost = reduced(id, entry.cost);
                 // A given tag, whose rule is none of the grammar's own, pays no span cost.
                 if entry
                     .rule()
@@ -118,33 +105,14 @@ impl Leaves {
                     category: entry.category,
                     span,
                     cost,
-                    arc,
+                    arc: id,
                     rule: entry.rule(),
                 });
-            }
-            if found.label == Label::Empty {
-                leaves.empty_arcs.resize(state_count, Vec::new());
-                let empty_arc = EmptyArc {
-                    start: span.start,
-                    cost: reduced(Cost::ZERO),
-                    arc,
-                };
-                leaves.empty_arcs[found.target.index()].push(empty_arc);
             }
         }
         leaves
             .all
             .sort_by_key(|leaf| (leaf.category, leaf.span.end));
-        let finals = lattice.finals().iter();
-        leaves.finals = finals
-            .map(|&(state, cost)| (position(state), cost + potentials[state.index()]))
-            .collect();
-        for end in 0..leaves.empty_arcs.len() {
-            let gaps = leaves.cheapest_gaps(end as Position);
-            meter.spend(gaps.len());
-            meter.check()?;
-            leaves.gaps.push(gaps);
-        }
         Ok(leaves)
     }
 
@@ -192,52 +160,6 @@ impl Leaves {
         } else {
             span
         }
-    }
-
-    pub(crate) fn has_gaps(&self) -> bool {
-        !self.empty_arcs.is_empty()
-    }
-
-    pub(crate) fn empty_arcs_into(&self, end: Position) -> &[EmptyArc] {
-        &self.empty_arcs[usize::from(end)]
-    }
-
-    /// The start and the least cost of each gap that ends here, the gap of no arcs included.
-    pub(crate) fn gaps_into(&self, end: Position) -> impl Iterator<Item = (Position, Cost)> {
-        let only_empty = (!self.has_gaps()).then_some((end, Cost::ZERO));
-        self.gaps
-            .get(usize::from(end))
-            .into_iter()
-            .flatten()
-            .copied()
-            .chain(only_empty)
-    }
-
-    /// The least cost of a gap over the span.
-    pub(crate) fn gap(&self, span: Span) -> Cost {
-        let empty = [(span.end, Cost::ZERO)];
-        let gaps = self
-            .gaps
-            .get(usize::from(span.end))
-            .map_or(&empty[..], Vec::as_slice);
-        let found = gaps.binary_search_by_key(&span.start, |&(start, _)| start);
-        found.map_or(Cost::INFINITE, |place| gaps[place].1)
-    }
-
-    /// Dijkstra's algorithm, backwards along the empty arcs.
-    fn cheapest_gaps(&self, end: Position) -> Vec<(Position, Cost)> {
-        let mut costs = FxHashMap::default();
-        let mut agenda = BinaryHeap::from([Reverse((Cost::ZERO, end))]);
-        while let Some(Reverse((cost, start))) = agenda.pop() {
-            costs.entry(start).or_insert_with(|| {
-                let empty_arcs = self.empty_arcs_into(start).iter();
-                agenda.extend(
-                    empty_arcs.map(|empty_arc| Reverse((cost + empty_arc.cost, empty_arc.start))),
-                );
-                cost
-            });
-        }
-        costs.into_iter().sorted_unstable().collect()
     }
 }
 

@@ -1,17 +1,20 @@
 //! What the search and the sums both start from: one input, seen through one grammar.
 //!
-//! The [`leaves`] say where each preterminal can stand, and the [`chart`] over the context-free
+//! The [`leaves`] say where each preterminal can stand, and the [`gaps`] where empty arcs lead. The
+//! [`chart`] over the context-free
 //! approximation bounds what each component of a category can cost over each [`span`]. The
 //! [`cuts`] of a step lead from an item to its children, and a [`derivation`] is read off the edges.
 
 mod chart;
 mod cuts;
 mod derivation;
+mod gaps;
 mod leaves;
 mod span;
 
 pub(crate) use chart::{Chart, Inflation, Problem, RowExtent};
 pub(crate) use cuts::{Cutter, Guide};
 pub(crate) use derivation::{Derivation, Via, extract};
+pub(crate) use gaps::Gaps;
 pub(crate) use leaves::{Leaf, Leaves};
 pub(crate) use span::{Position, Span};

@@ -28,7 +28,7 @@ impl Search<'_> {
 
     fn open_goal(&mut self, goal: ItemId) {
         for (index, (state, cost)) in (0..).zip(self.leaves.finals.clone()) {
-            for (end, _) in Vec::from_iter(self.leaves.gaps_into(state)) {
+            for (end, _) in Vec::from_iter(self.leaves.gaps.ending(state)) {
                 for &start in self.representation.rules.starts() {
                     let sentence =
                         self.category_item(start.into(), &[self.leaves.shared(Span::new(0, end))]);
@@ -49,7 +49,7 @@ impl Search<'_> {
         if span.start == span.end {
             self.offer_edge(item, Via::Stay, Cost::ZERO, None);
         }
-        for empty_arc in self.leaves.empty_arcs_into(span.end).to_vec() {
+        for empty_arc in self.leaves.gaps.arcs_into(span.end).to_vec() {
             let before = self.gap_item(Span::new(span.start, empty_arc.start));
             self.offer_edge(item, Via::EmptyArc(empty_arc.arc), empty_arc.cost, before);
         }
@@ -61,7 +61,8 @@ impl Search<'_> {
         };
         let reachable = |&leaf: &usize| {
             self.leaves
-                .gap(Span::new(span.start, self.leaves.all[leaf].span.start))
+                .gaps
+                .least(Span::new(span.start, self.leaves.all[leaf].span.start))
                 .is_finite()
         };
         let indices: SmallVec<[_; 4]> = self
@@ -214,10 +215,11 @@ impl Search<'_> {
     fn gap_item(&mut self, span: Span) -> Option<ItemId> {
         let bound = || {
             self.meter.spend(6);
-            self.leaves.gap(span)
+            self.leaves.gaps.least(span)
         };
         self.leaves
-            .has_gaps()
+            .gaps
+            .exist()
             .then(|| self.forest.item(ItemKind::Gap, &[span], bound))
     }
 }

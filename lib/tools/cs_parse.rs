@@ -8,13 +8,14 @@ use anyhow::{Result, bail};
 use clap::{Args, ValueEnum, ValueHint};
 use serde::Serialize;
 
+use super::flags::stages::PublishedFlags;
 use super::flags::{RecordFlags, SearchFlags, SentenceFlags};
 use super::stage::Measures;
 use crate::automaton::{Lattice, LatticeMaker, Sentence};
 use crate::cli::{Misuse, OutputFlag, Pool, StatsFlag, ThreadsFlag};
 use crate::derivation::{Derived, RecordOptions, Records, Status};
 use crate::dyck::fragment::{Fragments, Subject};
-use crate::dyck::{Ending, PublishedFlags, PublishedParser, Repairer, Report};
+use crate::dyck::{Ending, PublishedParser, Repairer, Report};
 use crate::limits::Limit;
 use crate::repr::Representation;
 use crate::search::{Effort, Found, Searcher};
@@ -100,11 +101,11 @@ impl Job {
         }
         let representation = Representation::open(&self.representation)?;
         let fragments = (is_published || self.fallback).then(|| Fragments::new(&representation));
-        let published = fragments.as_ref().filter(|_| is_published);
-        let published = published
-            .map(|fragments| PublishedParser::new(fragments, self.published, self.search.options()))
+        let published_options = is_published
+            .then(|| self.published.options(representation.rules.weights()))
             .transpose()?;
-        let (mut output, mut stats) = (self.output.text()?, self.stats.open()?);
+        let mut output = self.output.text()?;
+        let mut stats = self.stats.open()?;
         let mut progress = self.sentences.progress();
         let maker = LatticeMaker::new(&representation.rules);
         let pool = Pool {
@@ -112,7 +113,9 @@ impl Job {
             new_state: || Worker {
                 maker: &maker,
                 searcher: Searcher::new(&representation, self.search.options()),
-                published: published.as_ref().map(PublishedParser::fork),
+                published: published_options
+                    .zip(fragments.as_ref())
+                    .map(|(options, fragments)| options.parser(fragments, self.search.options())),
                 repairer: fragments
                     .as_ref()
                     .filter(|_| self.fallback)

@@ -105,7 +105,7 @@ impl Chart {
         let ends = leaves
             .finals
             .iter()
-            .flat_map(|&(state, _)| leaves.gaps_into(state));
+            .flat_map(|&(state, _)| leaves.gaps.ending(state));
         let bounds = ends.flat_map(|(end, _)| {
             let starts = representation
                 .rules

@@ -77,7 +77,7 @@ impl<'p> Problem<'p> {
                     .iter()
                     .map(|leaf| leaf.cost)
                     .fold(Cost::INFINITE, Cost::min);
-                for (start, gap) in self.leaves.gaps_into(leaves[0].span.start) {
+                for (start, gap) in self.leaves.gaps.ending(leaves[0].span.start) {
                     let least = &mut least[usize::from(start)];
                     starts.extend((!least.is_finite()).then_some(start));
                     *least = (gap + cost).min(*least);
