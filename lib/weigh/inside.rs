@@ -8,13 +8,13 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::cuts::{Cutter, Cutting};
-use super::item::{Item, Span, Tails};
+use super::item::{Item, Tails};
 use super::paths::Paths;
 use super::semiring::Semiring;
 use super::support::Support;
 use super::system::{System, Term, Unknown};
 use crate::cost::Cost;
+use crate::front::{Cutter, Span};
 use crate::limits::{Limit, Meter};
 use crate::repr::{CategoryId, Representation};
 
@@ -58,7 +58,7 @@ pub(super) struct Inside<'i, S> {
     paths: Paths<S>,
     support: Support,
     tails: Tails,
-    cutter: Cutter,
+    cutter: Cutter<()>,
     walk: Walk<S>,
     meter: &'i mut Meter,
 }
@@ -166,13 +166,8 @@ impl<'i, S: Semiring> Inside<'i, S> {
         let Representation { rules, steps, .. } = self.representation;
         self.meter.look_up(steps.of(category).size_hint().0 / 4);
         for step in steps.of(category).map(|step| steps.get(step)) {
-            let cutting = Cutting {
-                steps,
-                support: &self.support,
-                step,
-                spans,
-            };
-            if !cutting.is_supported() {
+            let mut bodies = steps.bodies(step).iter().zip(spans);
+            if !bodies.all(|(&body, &span)| self.support.derives(body, span)) {
                 continue;
             }
             // Not the step's cost, which is rounded: a critical grammar magnifies that.
@@ -180,22 +175,19 @@ impl<'i, S: Semiring> Inside<'i, S> {
                 step.rule()
                     .map_or(Cost::ZERO, |rule| rules.get(rule).cost()),
             );
-            self.cutter.begin(cutting);
-            while let Some(placed) = self.cutter.next(cutting, |span| self.paths.shared(span)) {
+            let offer = |_: &mut _, placed: &[Vec<Span>; 2], ()| {
                 let mut children = [None; 2];
                 for ((item, &child), spans) in children.iter_mut().zip(step.children()).zip(placed)
                 {
+                    let shared = spans.iter().map(|&span| self.paths.shared(span));
+                    let spans: SmallVec<[_; 8]> = shared.collect();
                     self.meter.look_up(spans.len() / 4);
-                    *item = Some(self.tails.item(child, spans, self.meter));
+                    *item = Some(self.tails.item(child, &spans, self.meter));
                 }
-                self.walk.offer(
-                    Edge {
-                        weight: weight.clone(),
-                        children,
-                    },
-                    self.meter,
-                )?;
-            }
+                let weight = weight.clone();
+                self.walk.offer(Edge { weight, children }, self.meter)
+            };
+            (self.cutter).walk((steps, step), spans, &mut &self.support, (), offer)?;
         }
         Ok(())
     }

@@ -1,30 +1,13 @@
 //! Items, as keys of fixed size.
 
-use bytemuck::{Pod, Zeroable, cast};
+use bytemuck::cast;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use crate::front::Span;
 use crate::limits::Meter;
 use crate::repr::CategoryId;
-
-/// A state of the input.
-pub(super) type Position = u16;
-
-/// The part of the input between two states.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct Span {
-    pub(super) start: Position,
-    pub(super) end: Position,
-}
-
-impl Span {
-    #[inline]
-    pub(super) fn new(start: Position, end: Position) -> Self {
-        Self { start, end }
-    }
-}
 
 /// How many spans an item holds in itself.
 const INLINE: usize = 3;

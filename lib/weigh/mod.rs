@@ -7,7 +7,6 @@
 //! a [`listing`] of derivations instead.
 
 mod count;
-mod cuts;
 mod inside;
 mod item;
 mod linear;
@@ -20,4 +19,4 @@ mod support;
 mod system;
 mod weigher;
 
-pub(crate) use weigher::{WeighFlags, Weigher};
+pub(crate) use weigher::{Algebra, WeighOptions, Weigher};

@@ -9,10 +9,10 @@ use std::collections::BTreeMap;
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
-use super::item::{Position, Span};
 use super::semiring::Semiring;
 use crate::automaton::{Label, Lattice};
 use crate::cost::Cost;
+use crate::front::{Position, Span};
 use crate::grammar::TerminalId;
 use crate::limits::{LONGEST_SENTENCE, Limit, Meter};
 use crate::repr::{CategoryId, Representation};

@@ -4,7 +4,7 @@
 //! A sum needs no bounds on costs, so this chart has a bit for each span. It keeps the bits by
 //! start and again by end, so that one AND gives the places where a span can be cut.
 
-use super::item::{Position, Span};
+use crate::front::{Guide, Position, Span};
 use crate::limits::{LARGEST_CHART, Limit, Meter};
 use crate::repr::{Approximation, RowId};
 
@@ -60,19 +60,6 @@ impl Support {
     pub(super) fn derives(&self, row: RowId, span: Span) -> bool {
         let end = usize::from(span.end);
         self.words[self.ends(row, span.start) + end / WORD_BITS] >> (end % WORD_BITS) & 1 == 1
-    }
-
-    /// The states at which the span can be cut into one of `left` and one of `right`.
-    #[inline]
-    pub(super) fn cuts(
-        &self,
-        left: RowId,
-        right: RowId,
-        span: Span,
-    ) -> impl Iterator<Item = Position> {
-        let (ends, starts) = (self.ends(left, span.start), self.starts(right, span.end));
-        (0..self.width)
-            .flat_map(move |word| states(word, self.words[ends + word] & self.words[starts + word]))
     }
 
     /// Where the set begins of the states that the row reaches from `start`.
@@ -140,6 +127,28 @@ impl Support {
         }
         self.pending.push((row, span));
         Ok(())
+    }
+}
+
+/// Follows every cut that has support. Each of them leads to a way to cut the whole step.
+impl Guide for &Support {
+    type State = ();
+
+    #[inline]
+    fn cuts(
+        &mut self,
+        _: usize,
+        [left, right]: [RowId; 2],
+        span: Span,
+        (): (),
+        mut take: impl FnMut(Position, ()),
+    ) {
+        let ends = self.ends(left, span.start);
+        let starts = self.starts(right, span.end);
+        for word in 0..self.width {
+            let cuts = self.words[ends + word] & self.words[starts + word];
+            states(word, cuts).for_each(|cut| take(cut, ()));
+        }
     }
 }
 

@@ -1,24 +1,25 @@
-//! Weighs one input after another, in the way that the flags ask for.
+//! Weighs one input after another, in the way that the options ask for.
 
 use std::io;
 
-use clap::{Args, ValueEnum};
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::count::Count;
 use super::inside::Inside;
-use super::item::{Position, Span};
 use super::listing::{Bimonoid, ListedSum};
 use super::paths::Paths;
 use super::record::{Fields, Prefixes, Status};
 use super::semiring::{Arctic, Probability, Semiring, Tropical};
 use crate::automaton::Lattice;
 use crate::derivation::JsonLine;
-use crate::limits::{DEFAULT_BUDGET, Limit, Meter};
+use crate::front::{Position, Span};
+use crate::limits::{Limit, Meter};
 use crate::repr::Representation;
 use crate::search::{SearchOptions, Searcher};
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Algebra {
+#[derive(Clone, Copy, Debug, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Algebra {
     /// The sum of the derivations' weights
     Probability,
     /// The greatest weight of a derivation
@@ -35,51 +36,30 @@ enum Algebra {
     Pr2,
 }
 
-#[derive(Args, Clone, Copy, Debug)]
-pub(crate) struct WeighFlags {
-    /// How to sum over the derivations
-    #[arg(
-        long,
-        value_enum,
-        value_name = "NAME",
-        default_value = "probability",
-        group = "sum"
-    )]
-    semiring: Algebra,
-
-    /// Count the derivations, exactly
-    #[arg(long, group = "sum")]
-    count: bool,
-
-    /// For each token, give the weight of all sentences that begin with the tokens so far, and its
-    /// surprisal in bits
-    #[arg(long, group = "sum")]
+/// What to work out for each input.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WeighOptions {
+    pub(crate) semiring: Algebra,
+    pub(crate) count: bool,
     pub(crate) prefix: bool,
-
-    /// For pr1 and pr2, list at most N derivations per sentence
-    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = clap::value_parser!(u64).range(1..))]
-    derivations: u64,
-
-    /// Give each sentence N units of work, the same on every machine
-    ///
-    /// A unit keeps at most 48 bytes. If they run out, the sentence's record is marked unfinished.
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_BUDGET)]
-    budget: u64,
+    /// How many derivations are listed at most, in an algebra that is no semiring.
+    pub(crate) derivations: u64,
+    pub(crate) budget: u64,
 }
 
 /// One thread's means of weighing.
 pub(crate) struct Weigher<'r> {
     representation: &'r Representation,
-    flags: WeighFlags,
+    options: WeighOptions,
     searcher: Searcher<'r>,
 }
 
 impl<'r> Weigher<'r> {
-    pub(crate) fn new(representation: &'r Representation, flags: WeighFlags) -> Self {
-        let searcher = Searcher::new(representation, SearchOptions::with_budget(flags.budget));
+    pub(crate) fn new(representation: &'r Representation, options: WeighOptions) -> Self {
+        let searcher = Searcher::new(representation, SearchOptions::with_budget(options.budget));
         Self {
             representation,
-            flags,
+            options,
             searcher,
         }
     }
@@ -102,9 +82,9 @@ impl<'r> Weigher<'r> {
     }
 
     fn write_fields(&mut self, lattice: &Lattice, json: &mut JsonLine) -> io::Result<Status> {
-        match self.flags.semiring {
-            _ if self.flags.count => self.total::<Count>(lattice).write(json),
-            _ if self.flags.prefix => self.prefixes(lattice).write(json),
+        match self.options.semiring {
+            _ if self.options.count => self.total::<Count>(lattice).write(json),
+            _ if self.options.prefix => self.prefixes(lattice).write(json),
             Algebra::Probability => self.total::<Probability>(lattice).write(json),
             Algebra::Viterbi => self
                 .total::<Tropical>(lattice)
@@ -123,7 +103,7 @@ impl<'r> Weigher<'r> {
         if lattice.obstacle().is_some() {
             return Ok(total);
         }
-        let meter = &mut Meter::new(self.flags.budget, None);
+        let meter = &mut Meter::new(self.options.budget, None);
         let paths = Paths::<S>::of_lattice(lattice, self.representation, meter)?;
         let mut inside = Inside::new(self.representation, paths, meter)?;
         for &(state, cost) in lattice.finals() {
@@ -134,7 +114,7 @@ impl<'r> Weigher<'r> {
     }
 
     fn prefixes(&self, sentence: &Lattice) -> Result<Prefixes, Limit> {
-        let meter = &mut Meter::new(self.flags.budget, None);
+        let meter = &mut Meter::new(self.options.budget, None);
         let (paths, spans) = Paths::of_prefixes(sentence, self.representation, meter)?;
         let mut inside = Inside::new(self.representation, paths, meter)?;
         spans
@@ -149,6 +129,6 @@ impl<'r> Weigher<'r> {
             .searcher
             .derivations(lattice)
             .map(|found| Ok(found?.derivation.cost));
-        ListedSum::new(bimonoid, costs, self.flags.derivations)
+        ListedSum::new(bimonoid, costs, self.options.derivations)
     }
 }
