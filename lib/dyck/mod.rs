@@ -11,7 +11,6 @@ mod member;
 mod published;
 mod report;
 
-pub(crate) use crate::tools::launch::PublishedFlags;
 pub(crate) use alphabet::Alphabet;
 pub(crate) use candidate::{Candidate, Ending, to_brackets};
 pub(crate) use enumerate::{

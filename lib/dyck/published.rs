@@ -46,20 +46,6 @@ pub(crate) struct PublishedParser<'r> {
 }
 
 impl<'r> PublishedParser<'r> {
-    pub(crate) fn new(
-        fragments: &'r Fragments<'r>,
-        flags: super::PublishedFlags,
-        search: SearchOptions,
-    ) -> Result<Self> {
-        Ok(flags
-            .options(fragments.rules.weights())?
-            .parser(fragments, search))
-    }
-
-    pub(crate) fn fork(&self) -> Self {
-        self.options.parser(self.fragments, self.enumerator.search)
-    }
-
     pub(crate) fn product(&self, id: String, lattice: &Lattice) -> Automaton {
         let filter = self.options.filter.build(id, lattice, self.fragments);
         filter.intersect(self.options.generator, self.fragments)

@@ -154,10 +154,6 @@ impl Steps {
         self.lexicon.get(terminal.index())
     }
 
-    pub(crate) fn leaves(&self, rule: RuleId) -> &[u32] {
-        self.operands(rule)
-    }
-
     /// The operands of a rule's tree of steps, from left to right. The rule's children are numbered
     /// from 0, and its terminals after them. A lexical rule has none.
     #[inline]

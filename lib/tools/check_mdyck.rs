@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use clap::{Args, ValueHint};
+use clap::{Arg, Args, ValueHint};
 
 use super::flags::stages::{MembershipFlag, StageFlags};
 use super::stage::Measures;
@@ -17,8 +17,7 @@ use crate::stream::{CandidateReader, CandidateWriter, Closing, Record};
 
 /// The flags of `check-mdyck`.
 #[derive(Args)]
-#[command(mut_arg("representation", |rep| rep.required(false).required_unless_present("partition")
-    .help("The representation, from cs-extract; with --partition, the first file of words instead")))]
+#[command(mut_args(without_grammar))]
 pub struct Job {
     #[command(flatten)]
     membership: MembershipFlag,
@@ -40,6 +39,19 @@ pub struct Job {
 
     #[command(flatten)]
     stage: StageFlags,
+}
+
+/// Lets `--partition` take the place of the representation.
+fn without_grammar(flag: Arg) -> Arg {
+    let help =
+        "The representation, from cs-extract; with --partition, the first file of words instead";
+    match flag.get_id().as_str() {
+        "representation" => flag
+            .required(false)
+            .required_unless_present("partition")
+            .help(help),
+        _ => flag,
+    }
 }
 
 /// What has become of the current sentence's candidates.

@@ -8,7 +8,6 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, Command, Parser, value_parser};
 use clap_complete::Shell;
 
-pub(crate) use super::flags::stages::PublishedFlags;
 use crate::cli::{Misuse, write_manual};
 use crate::io::{Output, name_tool, pipe_was_closed, report};
 

@@ -139,7 +139,7 @@ pub(crate) struct Listing {
 pub(crate) struct Enumerator<'r> {
     fragments: &'r Fragments<'r>,
     options: EnumerationOptions,
-    pub(super) search: SearchOptions,
+    search: SearchOptions,
     searcher: Option<Searcher<'r>>,
     chart: Vec<Cost>,
 }

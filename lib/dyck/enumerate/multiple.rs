@@ -15,13 +15,14 @@ use crate::cost::Cost;
 use crate::derivation::RuleTree;
 use crate::dyck::candidate::{Candidate, Ending, to_brackets};
 use crate::dyck::fragment::{Automaton, FilterKind, Fragments};
+use crate::front::Derivation;
 use crate::grammar::{
     Grammar, Nonterminal, NonterminalId, Origin, Rule, RuleId, Symbol, TerminalId, Weight,
     WeightKind,
 };
 use crate::limits::{Limit, Meter};
 use crate::repr::{FragmentId, Representation, StoredRule};
-use crate::search::{Derivation, Found, SearchOptions, Searcher};
+use crate::search::{Found, SearchOptions, Searcher};
 
 pub(super) fn list(
     driver: &mut Driver,

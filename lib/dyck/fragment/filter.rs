@@ -13,9 +13,10 @@ use super::model::{Automaton, AutomatonKind, LARGEST_AUTOMATON, Loop, Move, Subj
 use super::node_sets::{NodeId, NodeSets};
 use crate::automaton::{ArcId, Label, Lattice, StateId};
 use crate::cost::Cost;
+use crate::front::{Gaps, Position};
 use crate::grammar::TerminalId;
 use crate::limits::{Limit, Meter};
-use crate::repr::{FragmentId, Lists};
+use crate::repr::FragmentId;
 
 /// The most steps along the lattice's arcs that making one filter may take.
 const MOST_STEPS: u64 = 5 * LARGEST_AUTOMATON as u64;
@@ -74,18 +75,13 @@ impl Automaton {
     /// Gives a filter its final nodes and its moves.
     fn follow(&mut self, lattice: &Lattice, fragments: &Fragments) -> Result<(), Limit> {
         let meter = &mut Meter::new(MOST_STEPS, None);
-        let arcs = || ArcId::all(lattice.arcs().len()).zip(lattice.arcs());
-        let empty = arcs().filter(|(_, arc)| arc.label == Label::Empty);
-        let skips = Lists::grouped(
-            lattice.state_count(),
-            empty.map(|(id, arc)| (arc.target.index(), id)),
-        );
+        let gaps = Gaps::new(lattice, |arc| lattice.arcs()[arc.index()].cost, meter)?;
         let mut strides = Vec::new();
-        for (arc, token) in arcs() {
+        for (arc, token) in ArcId::all(lattice.arcs().len()).zip(lattice.arcs()) {
             let Label::Terminal(terminal) = token.label else {
                 continue;
             };
-            self.each_gap(token.source, lattice, &skips, meter, |from, gap| {
+            self.each_gap(token.source, &gaps, meter, |from, gap| {
                 strides.push(Stride {
                     key: (from, terminal),
                     arc,
@@ -97,7 +93,7 @@ impl Automaton {
         let mut finals = Vec::new();
         for &(state, cost) in lattice.finals() {
             let accept = |from: StateId, gap| finals.push((NodeId(from.0), gap + cost));
-            self.each_gap(state, lattice, &skips, meter, accept)?;
+            self.each_gap(state, &gaps, meter, accept)?;
         }
         finals.sort_by_key(|&(node, _)| node);
         self.finals = finals;
@@ -115,27 +111,26 @@ impl Automaton {
     fn each_gap(
         &mut self,
         end: StateId,
-        lattice: &Lattice,
-        skips: &Lists<ArcId>,
+        gaps: &Gaps,
         meter: &mut Meter,
         mut take: impl FnMut(StateId, Cost),
     ) -> Result<(), Limit> {
         take(end, Cost::ZERO);
-        let mut path = vec![(end, Cost::ZERO, skips.get(end.index()).iter())];
+        let mut path = vec![(end, Cost::ZERO, gaps.arcs_into(end.0 as Position).iter())];
         while let Some((_, cost, rest)) = path.last_mut() {
-            let Some(arc) = rest.next().map(|arc| lattice.arcs()[arc.index()]) else {
+            let Some(arc) = rest.next() else {
                 path.pop();
                 continue;
             };
-            let cost = arc.cost + *cost;
+            let (start, cost) = (StateId(arc.start.into()), arc.cost + *cost);
             meter.spend(1 + path.len() / 64);
             meter.check()?;
-            if path.iter().any(|&(state, ..)| state == arc.source) {
+            if path.iter().any(|&(state, ..)| state == start) {
                 self.incomplete =
                     Some("the filter does not go round the lattice's cycles of empty arcs".into());
             } else {
-                take(arc.source, cost);
-                path.push((arc.source, cost, skips.get(arc.source.index()).iter()));
+                take(start, cost);
+                path.push((start, cost, gaps.arcs_into(arc.start).iter()));
             }
         }
         Ok(())
