@@ -16,6 +16,7 @@ use crate::io::{Decoding, Fault, Input, Line, Text, Wanted, inputs};
 const MOST_TOKENS_KEPT: usize = 1_000_000;
 
 /// One input, with the id of its results.
+#[derive(Clone, Debug)]
 pub(crate) struct Sentence {
     pub(crate) id: String,
     pub(crate) acceptor: Acceptor,
@@ -63,12 +64,31 @@ pub(crate) struct SentenceReader {
 }
 
 impl SentenceReader {
+    /// Reads this format without tags, ids or counts, in whatever encoding it seems to have.
+    pub(crate) fn of(format: SentenceFormat) -> Self {
+        Self {
+            format,
+            tags: false,
+            ids: false,
+            counts: false,
+            decoding: Decoding::default(),
+        }
+    }
+
     /// The sentences of all files. They are numbered as if the files were one.
     pub(crate) fn read(
         self,
         files: &[PathBuf],
     ) -> impl Iterator<Item = Result<Sentence>> + Send + use<> {
-        let files = inputs(files).map(move |input| self.open(input?));
+        self.read_inputs(inputs(files))
+    }
+
+    /// The sentences of inputs that are opened as their turn comes.
+    pub(crate) fn read_inputs(
+        self,
+        inputs: impl Iterator<Item = Result<Input, Fault>> + Send,
+    ) -> impl Iterator<Item = Result<Sentence>> + Send {
+        let files = inputs.map(move |input| self.open(input?));
         let blocks = files.flatten_ok().map(Result::flatten);
         let is_blank_record = move |block: &[Line]| {
             self.format == SentenceFormat::Spans && block[0].text.trim().is_empty()
@@ -80,7 +100,10 @@ impl SentenceReader {
     }
 
     fn open(&self, input: Input) -> Result<Blocks, Fault> {
-        let mut input = input.expect(Wanted::Sentences)?;
+        let mut input = input.expect(match self.format {
+            SentenceFormat::Spans => Wanted::SpanRecords,
+            _ => Wanted::Sentences,
+        })?;
         if self.format == SentenceFormat::Att && input.starts_with(att::BINARY_MAGIC)? {
             return Err(input.fault("this is OpenFst's binary format; run fstprint on it first"));
         }

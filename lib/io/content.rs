@@ -10,6 +10,10 @@ pub(crate) const PARSER_MAGIC: &[u8] = b"mdyck trained parser\n";
 /// The first bytes of a binary stream of automata.
 pub(crate) const AUTOMATON_MAGIC: &[u8] = b"mdyck automaton\n";
 
+/// What to do with span costs instead of giving them to a stage of the published parser.
+pub(crate) const NO_SPAN_COSTS: &str =
+    "the stage filters cannot carry span costs; use cs-parse or cs-weigh with --input spans";
+
 /// What an input holds, going by its first line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Content {
@@ -23,6 +27,8 @@ pub(crate) enum Content {
     JsonParses,
     /// Their tab-separated records.
     TextParses,
+    /// Sentences with the costs of their spans.
+    SpanRecords,
     /// Nothing that a stage writes.
     Other,
 }
@@ -36,6 +42,7 @@ pub(crate) enum Wanted {
     Representation,
     /// Sentences or lattices.
     Sentences,
+    SpanRecords,
     Automata,
     Candidates,
     Trees,
@@ -59,17 +66,33 @@ impl Content {
 
     fn of_json(line: &[u8]) -> Option<Self> {
         let Ok(record) = serde_json::from_slice::<Map<String, Value>>(line) else {
-            // A derivation may be too long or too deep to be read here.
+            // A record may be too long or too deep to be read here.
             let is_parse = line.starts_with(b"{\"id\":")
                 && memchr::memmem::find(line, b",\"status\":").is_some();
-            return is_parse.then_some(Self::JsonParses);
+            let has_tokens =
+                line.starts_with(b"{\"") && memchr::memmem::find(line, b"\"tokens\":").is_some();
+            return is_parse
+                .then_some(Self::JsonParses)
+                .or(has_tokens.then_some(Self::SpanRecords));
         };
         match record.get("format").and_then(Value::as_str) {
             Some("mdyck-grammar") => Some(Self::CanonicalGrammar),
             Some("mdyck-automaton") => Some(Self::JsonAutomata),
             Some("mdyck-candidates") => Some(Self::Candidates),
-            _ => (record.contains_key("id") && record.contains_key("status"))
-                .then_some(Self::JsonParses),
+            _ if record.contains_key("id") && record.contains_key("status") => {
+                Some(Self::JsonParses)
+            }
+            // The lines of a stream that has lost its header have tokens too.
+            _ if ["brackets", "end", "kind"]
+                .iter()
+                .any(|&key| record.contains_key(key)) =>
+            {
+                None
+            }
+            _ => record
+                .get("tokens")?
+                .is_array()
+                .then_some(Self::SpanRecords),
         }
     }
 
@@ -98,6 +121,7 @@ impl Content {
             Self::Candidates => "candidates (the output of enumerate-dyck or check-mdyck)",
             Self::JsonParses => "parses (the output of cs-parse or to-deriv)",
             Self::TextParses => "parses as tab-separated text (the output of cs-parse or to-deriv)",
+            Self::SpanRecords => "span records (the output of span-score)",
             Self::Other => "something without the header of one of mdyck's formats",
         }
     }
@@ -122,9 +146,13 @@ impl Wanted {
             Self::CanonicalGrammar => found == Content::CanonicalGrammar,
             Self::Representation => found == Content::Representation,
             Self::Sentences => matches!(found, Empty | Other),
+            Self::SpanRecords => matches!(found, Empty | Other | Content::SpanRecords),
             Self::Automata => matches!(found, Content::BinaryAutomata | Content::JsonAutomata),
             Self::Candidates => found == Content::Candidates,
-            Self::Trees => matches!(found, Empty | Other | Content::JsonParses),
+            Self::Trees => matches!(
+                found,
+                Empty | Other | Content::JsonParses | Content::SpanRecords
+            ),
         }
     }
 
@@ -134,6 +162,7 @@ impl Wanted {
             Self::CanonicalGrammar => "a canonical grammar",
             Self::Representation => "a representation",
             Self::Sentences => "sentences",
+            Self::SpanRecords => "span records",
             Self::Automata => "automata",
             Self::Candidates => "candidates",
             Self::Trees => "trees",
@@ -152,6 +181,11 @@ impl Wanted {
             (Self::Representation, _) => {
                 "run `mcfg-normalise GRAMMAR | cs-extract > rep.bin` first, and name rep.bin before any other file"
             }
+            (Self::SpanRecords, _) => "run span-score on the sentences first",
+            (Self::Sentences, Content::SpanRecords) => {
+                "give them to cs-parse or cs-weigh, and add --input spans"
+            }
+            (Self::Automata | Self::Candidates, Content::SpanRecords) => NO_SPAN_COSTS,
             (Self::Sentences, BinaryAutomata | JsonAutomata) => {
                 "they go to intersect, then to enumerate-dyck"
             }

@@ -14,7 +14,9 @@ mod output;
 mod tests;
 mod text;
 
-pub(crate) use content::{AUTOMATON_MAGIC, Content, PARSER_MAGIC, REPRESENTATION_MAGIC, Wanted};
+pub(crate) use content::{
+    AUTOMATON_MAGIC, Content, NO_SPAN_COSTS, PARSER_MAGIC, REPRESENTATION_MAGIC, Wanted,
+};
 pub(crate) use diagnostic::{name_tool, report, show_progress, warn};
 pub(crate) use encoding::Encoding;
 pub(crate) use escape::escape;

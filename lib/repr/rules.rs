@@ -334,28 +334,30 @@ fn clause(grammar: &Grammar, rule: &Rule) -> String {
 
 type Tags<'g> = BTreeMap<&'g str, BTreeSet<NonterminalId>>;
 
-/// The preterminals that each tag stands for: those that have it as their label or their name.
+/// The preterminals that each tag stands for: those that have it as their label or their name,
+/// or if there are none, the collapsed chains that end in it.
 fn tags(grammar: &Grammar) -> Tags<'_> {
     let is_lexical = |rule: &&Rule| matches!(rule.components.as_slice(), [only] if matches!(only[..], [Symbol::Terminal(_)]));
-    let mut tags = Tags::new();
-    for preterminal in grammar
-        .rules
-        .iter()
-        .filter(is_lexical)
-        .map(|rule| rule.lhs)
-        .unique()
-    {
-        let nonterminal = &grammar.nonterminals[preterminal.index()];
+    let (mut tags, mut chains) = (Tags::new(), Tags::new());
+    let preterminals = grammar.rules.iter().filter(is_lexical).map(|rule| rule.lhs);
+    for preterminal in preterminals.unique() {
+        let nonterminal = grammar.nonterminal(preterminal);
+        let label = nonterminal.label.as_deref();
         // The label of a collapsed unary chain is its labels with tabs between them.
-        let lowest = nonterminal
-            .label
-            .iter()
-            .filter_map(|label| label.rsplit('\t').next());
-        for tag in lowest.chain([nonterminal.original.as_str()]) {
+        let lowest = label.and_then(|label| Some(label.rsplit_once('\t')?.1));
+        if let Some(tag) = lowest {
+            chains.entry(tag).or_default().insert(preterminal);
+        }
+        for tag in label
+            .filter(|_| lowest.is_none())
+            .into_iter()
+            .chain([nonterminal.original.as_str()])
+        {
             tags.entry(tag).or_default().insert(preterminal);
         }
     }
-    tags
+    chains.extend(tags);
+    chains
 }
 
 fn tag_rules(grammar: &Grammar, tags: &Tags) -> Vec<Rule> {

@@ -2,14 +2,16 @@
 
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::Args;
 
 use super::flags::SentenceFlags;
 use super::flags::stages::{FilterFlag, FormatFlag, StageFlags};
 use super::stage::Measures;
 use crate::automaton::Lattice;
+use crate::cli::Misuse;
 use crate::dyck::fragment::Fragments;
+use crate::io::{NO_SPAN_COSTS, warn};
 use crate::stream::{AutomatonFormat, AutomatonWriter, Legend};
 
 /// The flags of `filter-fsa`.
@@ -28,7 +30,15 @@ pub struct Job {
 impl Job {
     /// Runs the tool.
     pub fn run(self) -> Result<()> {
+        if self.stage.input.has_span_costs() {
+            bail!(Misuse(NO_SPAN_COSTS.into()));
+        }
         let representation = self.stage.representation()?;
+        if representation.scorer.is_some() {
+            warn(
+                "the stage filters cannot carry span costs, so they use this parser's grammar without its scorer; cs-parse uses both",
+            );
+        }
         let fragments = Fragments::new(&representation);
         let legend = Legend::new(&fragments);
         let format = self.format.format;
