@@ -13,6 +13,7 @@ const AFTER_HELP: &str = r#"Examples:
   S → [[Var 0 0, Var 0 1]] (A) # 1
   A → [[T a, Var 0 0], [T b, Var 0 1]] (A) # 0.25
   A → [[], []] () # 0.75
+  $ printf '%%start c\nwho :: d -wh\nleft :: =d v\neps :: =v +wh c\n' | mcfg-normalise > mg.jsonl
 
 See also: cs-extract, mcfg-induce"#;
 
@@ -22,6 +23,8 @@ See also: cs-extract, mcfg-induce"#;
 /// grammar non-deleting and drops its useless rules, while every derivation keeps its weight and
 /// can still be reported in the rules as they were written. The result is JSON lines for
 /// cs-extract: a header, then one rule a line.
+///
+/// A Minimalist lexicon is compiled into an MCFG whose trees are its derivation trees.
 #[derive(Parser)]
 #[command(name = "mcfg-normalise", after_help = AFTER_HELP)]
 struct Arguments {

@@ -84,6 +84,7 @@ impl Mention<'_> {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct DraftRule<'a> {
     pub(super) lhs: Mention<'a>,
     pub(super) rhs: Vec<Mention<'a>>,
@@ -91,6 +92,16 @@ pub(super) struct DraftRule<'a> {
     pub(super) weight: Option<WrittenWeight<'a>>,
     /// The user's rule that this one stands for, if that is not just the rule itself.
     pub(super) origin: Option<Origin>,
+}
+
+impl DraftRule<'_> {
+    /// The origin of the rule that stands at `index` in its draft.
+    pub(super) fn origin(&self, index: usize) -> Origin {
+        self.origin.clone().unwrap_or(Origin {
+            number: index as u32 + 1,
+            clause: None,
+        })
+    }
 }
 
 /// A finite number, whose meaning is not yet settled.
@@ -202,6 +213,10 @@ impl<'a> Draft<'a> {
     /// A fault of the grammar as a whole.
     pub(super) fn fault(&self, cause: impl Display) -> Fault {
         Fault::new(&self.document.file, cause)
+    }
+
+    pub(super) fn warn(&mut self, place: Place, cause: impl Display) {
+        self.warnings.push(place.fault(cause).to_string());
     }
 
     pub(super) fn require_rules(&self) -> Result<(), Fault> {

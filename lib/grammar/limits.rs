@@ -15,6 +15,18 @@ pub(crate) const SYMBOL_BYTES: usize = 4_096;
 /// The greatest cost of a rule. Sums of such costs stay finite.
 pub(super) const COST: f64 = 1e15;
 
+/// The most features of a Minimalist item.
+pub(super) const FEATURES: usize = 100;
+
+/// The most movers of a Minimalist expression.
+pub(super) const MOVERS: usize = 32;
+
+/// The most rules that the operations on a Minimalist lexicon may give, used or not.
+pub(super) const COMPILED_RULES: usize = 500_000;
+
+/// The most pairs of Minimalist categories that are tried as operands.
+pub(super) const ATTEMPTS: usize = 20_000_000;
+
 /// The most bytes that the rules which normalisation rewrites may take as clauses, in a grammar
 /// that was read from `input_bytes`.
 pub(super) fn growth(input_bytes: usize) -> usize {

@@ -8,6 +8,7 @@ mod counted;
 mod draft;
 pub(crate) mod limits;
 mod marks;
+mod minimalist;
 mod model;
 mod normalise;
 mod notation;

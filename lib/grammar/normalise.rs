@@ -14,7 +14,7 @@ use super::draft::{Draft, DraftRule, NameId, Naming};
 use super::usefulness::Usefulness;
 use super::validate::{FanOuts, too_large};
 use super::{
-    Grammar, Nonterminal, NonterminalId, Origin, Rule, Symbol, Variable, Weight, WeightKind, limits,
+    Grammar, Nonterminal, NonterminalId, Rule, Symbol, Variable, Weight, WeightKind, limits,
 };
 use crate::io::Fault;
 
@@ -100,10 +100,7 @@ impl Normaliser<'_> {
         let rule = &self.checked.draft.rules[index];
         let children = self.children(rule, variant)?;
         let components = restricted_components(rule, variant, &children);
-        let mut origin = rule.origin.clone().unwrap_or(Origin {
-            number: index as u32 + 1,
-            clause: None,
-        });
+        let mut origin = rule.origin(index);
         if !(variant.is_whole() && children.iter().all(Variant::is_whole)) {
             let clause = origin.clause.get_or_insert_with(|| self.clause(rule));
             self.grow(rule, clause.len(), &components)?;

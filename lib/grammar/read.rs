@@ -3,13 +3,15 @@
 use std::path::Path;
 use std::str::FromStr;
 
+use itertools::Itertools;
+
 use super::draft::Draft;
 use super::normalise::{Checked, normalise};
 use super::notation::Notation;
 use super::start::find_starts;
 use super::usefulness::Usefulness;
 use super::validate::validate;
-use super::{Grammar, Weights};
+use super::{Grammar, Target, Weight, WeightKind, Weights};
 use crate::io::{Document, Fault, Input, Text, Wanted};
 
 /// What the user says about a grammar. It goes before what the file says.
@@ -19,6 +21,8 @@ pub(crate) struct Settings {
     pub(crate) starts: Vec<String>,
     pub(crate) weights: Option<Weights>,
     pub(crate) lexicon: Option<Document>,
+    /// The Minimalist categories of a grammar that was compiled elsewhere.
+    pub(crate) dictionary: Option<Document>,
 }
 
 /// A grammar, and what its author should hear about it.
@@ -33,7 +37,7 @@ pub(crate) fn read(document: &Document, settings: &Settings) -> Result<Normalise
         Some(notation) => notation,
         None => Notation::of(document)?,
     };
-    let draft = notation.read(document, settings.lexicon.as_ref())?;
+    let draft = notation.read(document, settings)?;
     finish(draft, notation, settings)
 }
 
@@ -87,6 +91,20 @@ impl Grammar {
     pub fn open(path: impl AsRef<Path>) -> anyhow::Result<Self> {
         let input = Input::open(Some(path.as_ref()))?.expect(Wanted::Grammar)?;
         Ok(Self::from_text(Text::new(input, None)?)?)
+    }
+
+    /// This grammar with one of `probabilities` for each rule. Rules of probability 0 are dropped,
+    /// with those that this leaves useless. The others keep their numbers and labels.
+    pub(crate) fn reweighted(&self, probabilities: &[f64]) -> Result<Self, Fault> {
+        let mut grammar = self.clone();
+        grammar.weights = WeightKind::Probability;
+        for (rule, &probability) in grammar.rules.iter_mut().zip_eq(probabilities) {
+            rule.weight = Weight(probability);
+        }
+        let mut text = Vec::new();
+        let written = Target::Canonical.write(&grammar, &mut text);
+        written.expect("memory takes any text");
+        Self::from_text(Text::from_bytes("the new grammar", text)?)
     }
 
     /// Reads the output of `mcfg-normalise`, and says to run that tool on anything else.

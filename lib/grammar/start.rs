@@ -11,11 +11,13 @@ use crate::io::Fault;
 pub(super) const TREEBANK_ROOTS: [&str; 3] = ["ROOT", "TOP", "VROOT"];
 
 /// Which symbol starts a grammar that declares none.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Convention {
     /// None does. This is how to declare one.
     Declared(&'static str),
-    /// `S`.
+    /// The reader has made the start symbols from the categories that the user names.
+    Compiled,
+    /// `S`, or what CCPC's intersection with an automaton has made of it.
     S,
     /// The left-hand side of the first rule.
     FirstRule,
@@ -33,7 +35,7 @@ pub(super) fn find_starts(
     convention: Convention,
 ) -> Result<Vec<NameId>, Fault> {
     let finder = Finder::new(draft, fan_outs);
-    let starts: Vec<NameId> = if !named.is_empty() {
+    let starts: Vec<NameId> = if !named.is_empty() && convention != Convention::Compiled {
         named.iter().map(|name| finder.named(name)).try_collect()?
     } else if !draft.starts.is_empty() {
         finder.declared()?
@@ -98,6 +100,15 @@ impl<'a> Finder<'a> {
             .filter(|&name| !self.is_child[name.index()] && self.fan_outs.of(name) == 1)
     }
 
+    /// The `S_0-n` with the greatest n.
+    fn widest_span_of(&self, symbol: &str) -> Option<NameId> {
+        let end = |name: NameId| {
+            let span = self.draft.name(name).strip_prefix(symbol)?;
+            Some((span.strip_prefix("_0-")?.parse::<usize>().ok()?, name))
+        };
+        self.defined().filter_map(end).max().map(|(_, name)| name)
+    }
+
     fn first(&self) -> NameId {
         self.draft.rules[0].lhs.name
     }
@@ -134,7 +145,11 @@ impl<'a> Finder<'a> {
                     "the start symbol is missing; declare it with {declaration}, or name it with --start"
                 )));
             }
-            Convention::S => Some(self.named("S")?),
+            Convention::Compiled => None,
+            Convention::S => {
+                let found = self.look_up("S").or_else(|| self.widest_span_of("S"));
+                Some(found.map_or_else(|| self.named("S"), Ok)?)
+            }
             Convention::FirstRule => Some(self.first()),
             Convention::Textbook => {
                 let is_on_top = !self.draft.rules[0].rhs.is_empty()

@@ -23,7 +23,7 @@ pub struct Job {
     #[arg(long, value_name = "NOTATION", ignore_case = true)]
     from: Option<Notation>,
 
-    /// The start symbol; give the flag again for several
+    /// The start symbol, or a Minimalist lexicon's start category; give the flag again for several
     ///
     /// By default it is what the file declares, or else what is usual in its notation.
     #[arg(long, value_name = "SYMBOL", allow_hyphen_values = true)]
@@ -32,6 +32,10 @@ pub struct Job {
     /// Add the words in FILE, each on a line with its tags and their weights
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     lexicon: Option<PathBuf>,
+
+    /// Label trees with the Minimalist categories in FILE, the .dict file of a .mcfg grammar
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    dict: Option<PathBuf>,
 
     /// What the weights mean; by default what the file declares, or what is usual in its notation
     #[arg(long, value_name = "KIND", ignore_case = true)]
@@ -62,12 +66,13 @@ impl Job {
     pub fn run(self) -> Result<()> {
         self.check_usage()?;
         let document = self.open(self.grammar.as_deref())?;
-        let lexicon = self.lexicon.as_deref().map(|path| self.open(Some(path)));
+        let open = |path: &PathBuf| self.open(Some(path));
         let settings = Settings {
             notation: self.from,
             starts: self.start.clone(),
             weights: self.weights,
-            lexicon: lexicon.transpose()?,
+            lexicon: self.lexicon.as_ref().map(open).transpose()?,
+            dictionary: self.dict.as_ref().map(open).transpose()?,
         };
         let normalised = grammar::read(&document, &settings)?;
         normalised.warnings.iter().for_each(warn);
@@ -82,11 +87,14 @@ impl Job {
     }
 
     fn check_usage(&self) -> Result<(), Misuse> {
-        let stdin = Some(Path::new("-"));
+        let stdin = Path::new("-");
+        let grammar = self.grammar.as_deref().or(Some(stdin));
+        let files = [grammar, self.lexicon.as_deref(), self.dict.as_deref()];
         let problem = if self.to_lexicon.is_some() && self.to != Target::DiscoDop {
             "--to-lexicon needs --to disco-dop; the other notations keep words among the rules"
-        } else if self.lexicon.as_deref() == stdin && self.grammar.as_deref().or(stdin) == stdin {
-            "the grammar and the lexicon cannot both be standard input; name a file for one"
+        } else if files.iter().filter(|&&file| file == Some(stdin)).count() > 1 {
+            "only one of the grammar, the lexicon and the .dict file can be standard input; \
+             name files for the others"
         } else {
             return Ok(());
         };

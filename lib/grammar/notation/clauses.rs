@@ -41,36 +41,36 @@ pub(super) fn recognises(mut line: Scanner) -> bool {
 
 pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
     let mut lines = lines(draft.document);
-    let mut has_warned = false;
     while let Some(mut line) = lines.next() {
-        if line.is_at("%") {
+        if directive::is_marked(line) {
             read_directive(line, draft)?;
-            continue;
         }
         while !line.is_over(&COMMENTS) {
             let is_closed = read_clause(&mut line, &mut lines, draft)?;
             if !is_closed {
                 line.finish(&COMMENTS, "`->` and children, or a weight such as [0.5]")?;
             }
-            if !has_warned && line.rest().strip_prefix('#').is_some_and(is_weight) {
-                has_warned = true;
-                let cause = "`#` begins a comment here; a weight is written as [0.5]";
-                draft.warnings.push(line.place().fault(cause).to_string());
-            }
+            warn_of_weight_in_comment(line, draft);
         }
     }
     Ok(())
 }
 
-fn is_weight(text: &str) -> bool {
-    looks_like_weight(text.trim())
+/// Warns of the first `# 0.5` after a rule, which is a weight in rustomata's notation.
+pub(super) fn warn_of_weight_in_comment(line: Scanner, draft: &mut Draft) {
+    let cause = "`#` begins a comment here; a weight is written as [0.5]";
+    let comment = line.rest().strip_prefix('#');
+    if comment.is_some_and(|text| looks_like_weight(text.trim()))
+        && !draft.warnings.iter().any(|it| it.contains(cause))
+    {
+        draft.warn(line.place(), cause);
+    }
 }
 
-/// A `%` before anything but a letter begins a comment, as in Prolog.
 fn read_directive<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fault> {
     let start = line;
     line.eat("%");
-    if !start.rest()[1..].starts_with(char::is_alphabetic) || directive::read(line, draft)? {
+    if directive::read(line, draft)? {
         return Ok(());
     }
     Err(start.expected("%start, %weights, %label, %signatures, or a space before a comment"))

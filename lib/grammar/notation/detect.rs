@@ -9,7 +9,8 @@ use itertools::Itertools;
 
 use super::scanner::{COMMENTS, Scanner, lines};
 use super::{
-    Notation, bitpar, clauses, discodop, guillaumin, lexicon, nltk, pmcfg, rcg, rustomata,
+    Notation, bitpar, clauses, dictionary, discodop, guillaumin, lexicon, minimalist, nltk, pmcfg,
+    prolog, rcg, rustomata,
 };
 use crate::io::{Document, Fault};
 
@@ -43,6 +44,8 @@ impl Notation {
     fn declared_by(line: Scanner) -> Option<Self> {
         if rustomata::recognises_declaration(line) {
             Some(Self::Rustomata)
+        } else if prolog::recognises(line) {
+            Some(Self::Minimalist)
         } else {
             pmcfg::recognises_rule(line).then_some(Self::Pmcfg)
         }
@@ -50,11 +53,12 @@ impl Notation {
 
     /// The stricter patterns come first.
     fn suggested_by(line: Scanner) -> Option<Self> {
-        let patterns: [(Pattern, Self); 7] = [
+        let patterns: [(Pattern, Self); 8] = [
             (rcg::recognises, Self::Rcg),
             (guillaumin::recognises, Self::Guillaumin),
             (rustomata::recognises_rule, Self::Rustomata),
             (discodop::recognises, Self::DiscoDop),
+            (minimalist::recognises, Self::Minimalist),
             (clauses::recognises, Self::Clauses),
             (nltk::recognises, Self::Nltk),
             (bitpar::recognises, Self::Bitpar),
@@ -67,6 +71,8 @@ impl Notation {
 fn unknown(first: Scanner) -> Fault {
     first.place().fault(if lexicon::recognises(first) {
         "this looks like a lexicon; name the file of rules, and this one with --lexicon"
+    } else if dictionary::recognises(first) {
+        "this looks like a .dict file; name the file of rules, and this one with --dict"
     } else {
         "this is no grammar in any notation that is known here; \
          a rule looks like S(x y) -> A(x) B(y), and --from names a notation"

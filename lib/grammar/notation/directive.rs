@@ -10,6 +10,12 @@ use crate::grammar::marks::Marks;
 use crate::grammar::{Grammar, Weights};
 use crate::io::Fault;
 
+/// Whether `line` begins with `%` and a letter. Before anything else, `%` begins a comment.
+pub(super) fn is_marked(line: Scanner) -> bool {
+    let name = line.rest().strip_prefix('%');
+    name.is_some_and(|name| name.starts_with(char::is_alphabetic))
+}
+
 /// Reads a line from after its prefix. Returns whether it is a directive.
 pub(super) fn read<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<bool, Fault> {
     match line.word() {

@@ -4,6 +4,7 @@
 //! saw    VBD 12    NN 1
 //! ```
 
+use super::dictionary;
 use super::number::looks_like_weight;
 use super::scanner::Scanner;
 use crate::grammar::draft::{Composition, Draft};
@@ -34,6 +35,9 @@ pub(super) fn read<'a>(
 ) -> Result<(), Fault> {
     for mut line in lines {
         let place = line.place();
+        if dictionary::recognises(line) {
+            return Err(place.fault("this is no lexicon, but a .dict file; name it with --dict"));
+        }
         let mut composition = Composition::begun();
         draft.push_words(&mut composition, word(&mut line), place)?;
         if line.is_done() {

@@ -5,13 +5,16 @@ mod bitpar;
 mod canonical;
 mod clauses;
 mod detect;
+mod dictionary;
 mod directive;
 mod discodop;
 mod guillaumin;
 mod lexicon;
+mod minimalist;
 mod nltk;
 mod number;
 mod pmcfg;
+mod prolog;
 mod rcg;
 mod rustomata;
 mod scanner;
@@ -20,10 +23,10 @@ mod yields;
 
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
-use super::Weights;
 use super::draft::Draft;
 use super::marks::Marks;
 use super::start::Convention;
+use super::{Settings, Weights};
 use crate::io::{Document, Fault};
 
 pub(crate) use target::Target;
@@ -61,13 +64,16 @@ pub(crate) enum Notation {
     /// S -> A 'b' [0.5] | 'c' [0.5]
     #[strum(to_string = "nltk", serialize = "cfg", serialize = "pcfg")]
     Nltk,
+    /// A Minimalist lexicon: which :: =n d -wh, or Stabler's [which] :: [=n, d, -wh].
+    #[strum(to_string = "minimalist", serialize = "mg")]
+    Minimalist,
 }
 
 impl Notation {
     pub(super) fn read<'a>(
         self,
         document: &'a Document,
-        lexicon: Option<&'a Document>,
+        settings: &'a Settings,
     ) -> Result<Draft<'a>, Fault> {
         let mut draft = Draft::new(document, self.marks());
         match self {
@@ -80,8 +86,13 @@ impl Notation {
             Self::Pmcfg => pmcfg::read(&mut draft),
             Self::Rcg => rcg::read(&mut draft),
             Self::Nltk => nltk::read(&mut draft),
+            Self::Minimalist => minimalist::read(&mut draft, &settings.starts),
         }?;
-        if let Some(lexicon) = lexicon {
+        if let Some(dictionary) = &settings.dictionary {
+            draft.require_rules()?;
+            dictionary::read(dictionary, &mut draft)?;
+        }
+        if let Some(lexicon) = &settings.lexicon {
             draft.require_rules()?;
             lexicon::read(scanner::lines(lexicon), &mut draft)?;
         }
@@ -117,6 +128,7 @@ impl Notation {
         match self {
             Self::Canonical => Convention::Declared("\"start\":[\"S\"] in the header"),
             Self::Rustomata => Convention::Declared("a line `initial: [S]`"),
+            Self::Minimalist => Convention::Compiled,
             Self::Clauses => Convention::Textbook,
             Self::Guillaumin => Convention::S,
             Self::Nltk => Convention::FirstRule,

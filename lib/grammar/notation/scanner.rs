@@ -65,6 +65,14 @@ impl<'a> Scanner<'a> {
         self.rest.starts_with(['"', '\''])
     }
 
+    /// Whether white space, or nothing, stands before what is left.
+    pub(super) fn follows_space(&self) -> bool {
+        let before = self.document.text[..self.place().offset]
+            .chars()
+            .next_back();
+        before.is_none_or(char::is_whitespace)
+    }
+
     pub(super) fn place(&self) -> Place<'a> {
         Place {
             document: self.document,

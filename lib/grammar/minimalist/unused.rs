@@ -1,0 +1,118 @@
+//! Names the items that no sentence can use, with the reason where a single feature is to blame.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::lexicon::{Feature, FeatureName, LexicalItem, Lexicon, Role, Selection};
+use crate::grammar::validate::counted;
+use crate::io::Fault;
+
+/// How many items a message names.
+const ITEMS_SHOWN: usize = 20;
+
+/// The features that can be checked, with every selector as a plain one.
+struct Partners(FxHashSet<Feature>);
+
+fn plain(feature: Feature) -> Feature {
+    match feature.role {
+        Role::Selector(_) => selector(feature.name),
+        _ => feature,
+    }
+}
+
+fn selector(name: FeatureName) -> Feature {
+    let role = Role::Selector(Selection::Plain);
+    Feature { role, name }
+}
+
+impl Partners {
+    fn of(lexicon: &Lexicon, starts: &[FeatureName]) -> Self {
+        let items = lexicon.items.iter();
+        let of_items = items.flat_map(|item| lexicon.features(item.features));
+        let modifiers = lexicon.adjunctions.iter();
+        let modifiers = modifiers.map(|it| lexicon.category(it.modifier));
+        let wanted = modifiers.chain(starts.iter().copied()).map(selector);
+        Self(of_items.map(plain).chain(wanted).collect())
+    }
+
+    /// What is wrong with the first feature of `item` that can never be checked.
+    fn flaw(&self, item: &LexicalItem, lexicon: &Lexicon) -> Option<String> {
+        let mut features = lexicon.features(item.features).enumerate();
+        features.find_map(|(index, feature)| {
+            let role = match feature.role {
+                Role::Selector(selection) if selection != Selection::Plain && index > 0 => {
+                    let selector = lexicon.spell(feature);
+                    return Some(format!("{selector} works only as the first feature"));
+                }
+                Role::Selector(_) => Role::Category,
+                Role::Category => Role::Selector(Selection::Plain),
+                Role::Licensor => Role::Licensee,
+                Role::Licensee => Role::Licensor,
+            };
+            let partner = Feature { role, ..feature };
+            let is_missing = !self.0.contains(&partner);
+            is_missing.then(|| format!("no item has {}", lexicon.spell(partner)))
+        })
+    }
+}
+
+/// A line for each of the first `items`, those with a flaw of their own first.
+fn listed<'l>(
+    items: impl Iterator<Item = (&'l LexicalItem<'l>, Option<String>)>,
+    lexicon: &Lexicon,
+) -> String {
+    let items = items.sorted_by_key(|(_, flaw)| flaw.is_none());
+    let more = items.len().saturating_sub(ITEMS_SHOWN);
+    let lines = items.take(ITEMS_SHOWN).map(|(item, flaw)| {
+        let line = item.place.seen_from(item.place);
+        let words = if item.words.is_empty() {
+            "eps"
+        } else {
+            &item.words
+        };
+        let flaw = flaw.map(|flaw| format!(" ({flaw})")).unwrap_or_default();
+        format!(
+            "{line}: {words} :: {}{flaw}",
+            lexicon.spell_list(item.features)
+        )
+    });
+    let more = (more > 0).then(|| format!("and {more} more"));
+    lines.chain(more).join("\n  ")
+}
+
+/// `unused` holds indices of items.
+pub(super) fn warning(
+    lexicon: &Lexicon,
+    starts: &[FeatureName],
+    unused: &[usize],
+) -> Option<String> {
+    let partners = Partners::of(lexicon, starts);
+    let items = unused.iter().map(|&index| &lexicon.items[index]);
+    let items = items.map(|item| (item, partners.flaw(item, lexicon)));
+    (!unused.is_empty()).then(|| {
+        let amount = counted(unused.len(), "item", "items");
+        let total = lexicon.items.len();
+        format!(
+            "no sentence can use {amount} of {total}:\n  {}",
+            listed(items, lexicon)
+        )
+    })
+}
+
+/// The fault of a lexicon without a sentence, shown at the first item with a flaw.
+pub(super) fn empty_language(lexicon: &Lexicon, starts: &[FeatureName]) -> Fault {
+    let partners = Partners::of(lexicon, starts);
+    let names = starts.iter().map(|&start| lexicon.name(start)).join(" or ");
+    let cause = format!("the language is empty, since no derivation ends with just {names}");
+    let mut items = lexicon.items.iter();
+    match items.find_map(|item| Some((item.place, partners.flaw(item, lexicon)?))) {
+        Some((place, flaw)) => place.fault(format_args!("{cause}; here, {flaw}")),
+        None => Fault::new(
+            &lexicon.items[0].place.document.file,
+            format_args!(
+                "{cause}; check that the selectors come to an end, that each licensor stands \
+                 above its licensee, and that no two phrases wait for the same licensor"
+            ),
+        ),
+    }
+}
