@@ -1,7 +1,8 @@
 //! A parse as it is shown: phrases and tokens, with children in the order in which the yield first
 //! reaches them. A derivation has a layout, and so has a repaired tree that is no derivation.
 //!
-//! A label with tabs in it stands for a chain of phrases, each the only child of the one before.
+//! A label with tabs that its nonterminal's name lacks stands for a chain of phrases, each the only
+//! child of the one before.
 
 use super::rule_tree::{RuleTree, Visit};
 use crate::grammar::NonterminalId;
@@ -57,7 +58,11 @@ impl<'r> Naming<'r> {
         };
         let keeps_name = label.is_none() && (self.raw || is_root);
         let name = keeps_name.then(|| self.rules.original(nonterminal));
-        let links = label.into_iter().flat_map(|label| label.split('\t'));
+        let is_link =
+            move |character| character == '\t' && !self.rules.original(nonterminal).contains('\t');
+        let links = label
+            .into_iter()
+            .flat_map(move |label| label.split(is_link));
         links.chain(name)
     }
 }

@@ -1,1 +1,22 @@
-//! The trained scorer: a network that prices each span of a sentence.
+//! The trained scorer: a small network that prices each span of a sentence for the exact search,
+//! and its training on a treebank.
+
+// A module imports only from those above it.
+mod prepare;
+
+mod grammar;
+
+mod features;
+
+mod network;
+
+mod description;
+
+mod score;
+
+mod training;
+
+pub(crate) use network::{LANES, MOST_LAYERS, MOST_UNITS};
+pub(crate) use prepare::write_targets;
+pub(crate) use score::Scorer;
+pub(crate) use training::{Corpus, Settings, Training};

@@ -1,1 +1,161 @@
-//! `span-train`: treebanks to a trained parser.
+//! `span-train`: a parser with a span scorer, from a treebank.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, ValueHint};
+use indicatif::HumanDuration;
+
+use super::flags::treebank::{HeadFlag, SourceFlags};
+use crate::cli::{OutputFlag, ThreadsFlag};
+use crate::grammar::Target;
+use crate::io::{Output, report};
+use crate::repr::Representation;
+use crate::scorer::{Corpus, LANES, MOST_LAYERS, MOST_UNITS, Settings, Training};
+use crate::treebank::{Binarisation, Punctuation};
+
+const MOST_EPOCHS: usize = 100_000;
+
+/// The flags of `span-train`.
+#[derive(Args, Debug)]
+pub struct Job {
+    /// Go through the trees N times; by default from 60 for a small treebank to 12 for a large one
+    #[arg(long, value_name = "N", value_parser = up_to(MOST_EPOCHS))]
+    epochs: Option<usize>,
+
+    /// Give each direction of an LSTM layer N units, a multiple of 16; by default 160, or fewer
+    /// for a small treebank
+    #[arg(long, value_name = "N", value_parser = units)]
+    hidden: Option<usize>,
+
+    /// Stack N LSTM layers
+    #[arg(long, value_name = "N", default_value_t = 2, value_parser = up_to(MOST_LAYERS))]
+    layers: usize,
+
+    /// Choose the best epoch on N trees that are not trained on; with 0, keep the last
+    ///
+    /// They are spread evenly over the treebank. By default they are one tree in 32, but at most
+    /// 500, and up to a tenth of a small treebank.
+    #[arg(long, value_name = "N")]
+    hold_out: Option<usize>,
+
+    /// The same seed gives the same file
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+
+    /// Save the state of the training in FILE after each epoch, and go on from it if it exists
+    ///
+    /// The file is also a parser: that of the best epoch so far.
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    checkpoint: Option<PathBuf>,
+
+    /// Train nothing, and write the parser's canonical grammar, for a scorer of your own
+    #[arg(long, conflicts_with_all = ["epochs", "hidden", "layers", "hold_out", "seed", "checkpoint"])]
+    grammar_only: bool,
+
+    #[command(flatten)]
+    heads: HeadFlag,
+
+    #[command(flatten)]
+    source: SourceFlags,
+
+    #[command(flatten)]
+    threads: ThreadsFlag,
+
+    #[command(flatten)]
+    output: OutputFlag,
+}
+
+impl Job {
+    /// Reads all trees, trains, and writes the parser.
+    pub fn run(self) -> Result<()> {
+        let mut output = match self.grammar_only {
+            true => self.output.text()?,
+            false => self.output.binary()?,
+        };
+        let source = self.source.source(Punctuation::Move);
+        let binarisation = Binarisation {
+            heads: self.heads.rules(&source)?,
+            ..Binarisation::default()
+        };
+        let corpus = Corpus::read(&source, &binarisation, self.hold_out)?;
+        if self.grammar_only {
+            Target::Canonical.write(&corpus.grammar, &mut output)?;
+        } else {
+            self.train(corpus)?.finish(&mut output)?;
+        }
+        Ok(output.finish()?)
+    }
+
+    fn train(&self, corpus: Corpus) -> Result<Training> {
+        let settings = Settings {
+            hidden: self.hidden,
+            layers: self.layers,
+            epochs: self.epochs,
+            seed: self.seed,
+        };
+        let mut training = Training::new(corpus, settings, self.threads.count())?;
+        match self.checkpoint.as_deref() {
+            Some(path) if path.exists() => {
+                let checkpoint = Representation::open(path)?;
+                training
+                    .resume(&checkpoint)
+                    .with_context(|| path.display().to_string())?;
+                report(format_args!(
+                    "resuming after epoch {}",
+                    training.history().epochs_done
+                ));
+            }
+            // If it cannot be written, that shows before any time is spent.
+            Some(path) => save(&mut training, path)?,
+            None => {}
+        }
+        let (first, last) = (
+            training.history().epochs_done + 1,
+            training.history().epochs,
+        );
+        let started = Instant::now();
+        for number in first..=last {
+            let epoch = training.epoch()?;
+            if let Some(path) = &self.checkpoint {
+                save(&mut training, path)?;
+            }
+            let f1 = epoch
+                .f1
+                .map(|f1| format!(", held-out F1 {f1:.2}"))
+                .unwrap_or_default();
+            let left = started.elapsed() / (number + 1 - first) as u32 * (last - number) as u32;
+            report(format_args!(
+                "epoch {number} of {last}: loss {:.3}{f1}, {} left",
+                epoch.loss,
+                HumanDuration(left)
+            ));
+        }
+        let history = training.history();
+        if let Some(f1) = history.f1 {
+            report(format_args!(
+                "keeping epoch {}, with F1 {f1:.2} on {} held-out trees",
+                history.best_epoch, history.held_out
+            ));
+        }
+        Ok(training)
+    }
+}
+
+fn save(training: &mut Training, path: &Path) -> Result<()> {
+    let mut output = Output::binary(Some(path))?;
+    training.write_checkpoint(&mut output)?;
+    Ok(output.finish()?)
+}
+
+fn up_to(most: usize) -> RangedU64ValueParser<usize> {
+    (1..=most as u64).into()
+}
+
+fn units(text: &str) -> Result<usize, String> {
+    let is_fit = |units: &usize| (1..=MOST_UNITS).contains(units) && units.is_multiple_of(LANES);
+    let units = text.parse().ok().filter(is_fit);
+    units.ok_or_else(|| format!("expected a multiple of {LANES} up to {MOST_UNITS}, such as 256"))
+}

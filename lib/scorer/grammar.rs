@@ -1,0 +1,75 @@
+//! The grammar that goes with a scorer, read off [prepared](super::prepare) trees.
+
+use itertools::Itertools;
+
+use super::prepare::{ROOT_MARK, links};
+use crate::grammar::{Grammar, Nonterminal, NonterminalId, Origin, Rule, Symbol, Variable, Weight};
+use crate::io::Fault;
+use crate::treebank::{Counts, LexiconModel};
+
+/// Each probability is raised to this power, since the scorer knows much of what the rules know.
+const RULE_WEIGHT: f32 = 0.3;
+/// The weight of each rule that glues pieces together.
+const GLUE: Weight = Weight(0.01);
+
+pub(super) fn grammar(counts: Counts) -> Result<Grammar, Fault> {
+    let mut grammar = counts.into_grammar(LexiconModel::Smoothed)?;
+    for rule in &mut grammar.rules {
+        rule.weight.0 = rule.weight.0.powf(RULE_WEIGHT.into());
+    }
+    for label in grammar
+        .nonterminals
+        .iter_mut()
+        .flat_map(|each| &mut each.label)
+    {
+        let chain = links(label).join("\t");
+        *label = chain;
+    }
+    add_glue(&mut grammar);
+    Ok(grammar)
+}
+
+/// Lets the root be any row of continuous phrases and tags, so that every sentence has a parse.
+/// No scorer knows the two new nonterminals, and their spans cost the most that any does.
+fn add_glue(grammar: &mut Grammar) {
+    let start = grammar.starts[0];
+    let is_piece = |&id: &NonterminalId| {
+        let nonterminal = grammar.nonterminal(id);
+        id != start && nonterminal.fan_out == 1 && !nonterminal.name.ends_with(ROOT_MARK)
+    };
+    let parts = Vec::from_iter(NonterminalId::all(grammar.nonterminals.len()).filter(is_piece));
+    // No prepared label begins with a plus sign.
+    let [piece, pieces] = ["+piece", "+pieces"].map(|name| {
+        grammar.nonterminals.push(Nonterminal {
+            name: name.into(),
+            fan_out: 1,
+            original: name.into(),
+            label: None,
+        });
+        NonterminalId::new(grammar.nonterminals.len() - 1)
+    });
+    let rows = [
+        (start, vec![pieces]),
+        (pieces, vec![piece]),
+        (pieces, vec![piece, pieces]),
+    ];
+    let singles = parts.into_iter().map(|part| (piece, vec![part]));
+    for (lhs, rhs) in rows.into_iter().chain(singles) {
+        let variable = |child| {
+            Symbol::Variable(Variable {
+                child,
+                component: 0,
+            })
+        };
+        grammar.rules.push(Rule {
+            lhs,
+            components: vec![(0..rhs.len() as u16).map(variable).collect()],
+            rhs,
+            weight: GLUE,
+            origin: Origin {
+                number: grammar.rules.len() as u32 + 1,
+                clause: None,
+            },
+        });
+    }
+}

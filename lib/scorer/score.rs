@@ -1,0 +1,219 @@
+//! From a sentence to its record of span costs.
+
+use anyhow::Result;
+use indexmap::IndexMap;
+
+use super::description::Description;
+use super::features::Keys;
+use super::network::{Batch, Machine, Matrix, Network, Plan, SPANS_AT_ONCE, surprisal};
+use super::prepare::links;
+use crate::automaton::{Sentence, SpanCost, SpanRecord, Token};
+use crate::cost::Cost;
+use crate::limits::LONGEST_SENTENCE;
+use crate::repr::Representation;
+
+/// However unsure the network is, a record has at most so many spans for each token.
+const SPANS_PER_TOKEN: usize = 16;
+/// Costs are whole multiples of one over this, which keeps records short.
+const STEPS_PER_NAT: f64 = 100.0;
+
+/// A trained parser's scorer. Threads can share one.
+pub(crate) struct Scorer<'r> {
+    description: Description,
+    plan: Plan,
+    features: &'r [u32],
+    packed: &'r [f32],
+    embeddings: &'r [f32],
+    /// For each preterminal, the treebank's tag that its chain ends in.
+    plain_tags: Vec<String>,
+    machine: Machine,
+}
+
+impl<'r> Scorer<'r> {
+    /// The scorer of a trained parser, or `None` for a plain representation.
+    pub(crate) fn of(representation: &'r Representation) -> Result<Option<Self>> {
+        let Some(tables) = &representation.scorer else {
+            return Ok(None);
+        };
+        let description = Description::of(tables)?;
+        let weights = &tables.weights[..description.weight_count(tables.features.len())];
+        let (packed, embeddings) = weights.split_at(description.weight_count(0));
+        Ok(Some(Self::new(
+            description,
+            &tables.features,
+            packed,
+            embeddings,
+        )))
+    }
+
+    pub(super) fn new(
+        description: Description,
+        features: &'r [u32],
+        packed: &'r [f32],
+        embeddings: &'r [f32],
+    ) -> Self {
+        let plain_tags = description.tags.iter().filter_map(|tag| links(tag).last());
+        Self {
+            plan: Plan::new(description.shape),
+            plain_tags: plain_tags.collect(),
+            description,
+            features,
+            packed,
+            embeddings,
+            machine: Machine::new(1),
+        }
+    }
+
+    /// What `cs-inspect` says of it, as names and values.
+    pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
+        let Description {
+            shape,
+            history,
+            labels,
+            tags,
+            ..
+        } = &self.description;
+        let mut facts = vec![
+            ("scorer layers", shape.layers.to_string()),
+            ("scorer hidden units", shape.hidden.to_string()),
+            ("scorer features", self.features.len().to_string()),
+            (
+                "scorer weights",
+                (self.packed.len() + self.embeddings.len()).to_string(),
+            ),
+            ("scorer labels", labels.len().to_string()),
+            ("scorer tags", tags.len().to_string()),
+            ("training trees", history.trees.to_string()),
+            ("held-out trees", history.held_out.to_string()),
+            (
+                "epoch",
+                format!("{} of {}", history.best_epoch, history.epochs),
+            ),
+        ];
+        facts.extend(history.f1.map(|f1| ("held-out F1", format!("{f1:.2}"))));
+        facts
+    }
+
+    /// The record for a sentence that was read from a line, and so is one path. The wildcard is
+    /// scored as an unknown word.
+    pub(crate) fn score_sentence(&self, sentence: &Sentence) -> SpanRecord {
+        let tokens = sentence.acceptor.arcs.iter().flat_map(|arc| &arc.token);
+        let tokens = tokens.map(|token| (token.word().unwrap_or(Token::WILDCARD), token.tag()));
+        SpanRecord {
+            id: Some(sentence.id.clone()),
+            ..self.score(&Vec::from_iter(tokens))
+        }
+    }
+
+    /// The record, without an id, for some words. A word may come with its tag.
+    pub(crate) fn score(&self, tokens: &[(&str, Option<&str>)]) -> SpanRecord {
+        let mut record = SpanRecord {
+            id: None,
+            tokens: tokens.iter().map(|&(word, _)| word.to_owned()).collect(),
+            tags: None,
+            spans: Vec::new(),
+            default: rounded(self.description.prices.default),
+        };
+        if !(1..=LONGEST_SENTENCE).contains(&tokens.len()) {
+            return record;
+        }
+        let mut batch = Batch::default();
+        batch.push(
+            tokens
+                .iter()
+                .map(|(word, _)| Keys::of(word).features(self.features)),
+        );
+        let states = self.network().encode(&batch);
+        let logits = self.network().tag_logits(&states);
+        let tags = logits
+            .rows()
+            .zip(tokens)
+            .map(|(logits, &(_, tag))| self.tags(logits, tag));
+        record.tags = Some(tags.collect());
+        record.spans = self.spans(&states, &batch);
+        record
+    }
+
+    fn network(&self) -> Network<'_> {
+        Network {
+            plan: &self.plan,
+            packed: self.packed,
+            embeddings: self.embeddings,
+            machine: self.machine,
+        }
+    }
+
+    /// The likely preterminals of a token, among those that agree with its `given` tag.
+    fn tags(&self, logits: &[f32], given: Option<&str>) -> IndexMap<String, Cost> {
+        let Description { tags, prices, .. } = &self.description;
+        let agrees = |&tag: &usize| {
+            given.is_none_or(|given| given == self.plain_tags[tag] || given == tags[tag])
+        };
+        let allowed = (0..tags.len()).filter(agrees);
+        let Some(best) = allowed
+            .clone()
+            .max_by(|&one, &other| logits[one].total_cmp(&logits[other]))
+        else {
+            // The parser will say that the grammar has no such tag.
+            return given
+                .map(|tag| (tag.to_owned(), Cost::ZERO))
+                .into_iter()
+                .collect();
+        };
+        let lag = |tag: usize| logits[best] - logits[tag];
+        let likely = allowed.filter(|&tag| tag == best || lag(tag) < prices.limit);
+        let least = likely
+            .clone()
+            .map(|tag| (-lag(tag)).exp())
+            .sum::<f32>()
+            .ln();
+        let entry = |tag: usize| {
+            (
+                tags[tag].clone(),
+                rounded(prices.tag_weight * (least + lag(tag))),
+            )
+        };
+        likely.map(entry).collect()
+    }
+
+    fn spans(&self, states: &Matrix, batch: &Batch) -> Vec<SpanCost> {
+        let Description { labels, prices, .. } = &self.description;
+        let network = self.network();
+        let borders = network.borders(states, batch);
+        let mut candidates = network.candidates(&borders, 0..batch.height(), |candidate| {
+            candidate.interest > prices.least_interest
+        });
+        let most = SPANS_PER_TOKEN * batch.height();
+        if candidates.len() > most {
+            candidates.sort_by(|one, other| other.interest.total_cmp(&one.interest));
+            candidates.truncate(most);
+            candidates.sort_by_key(|candidate| candidate.extent);
+        }
+        let mut spans = Vec::new();
+        for candidates in candidates.chunks(SPANS_AT_ONCE) {
+            let logits = network.label_logits(&network.hidden(&borders, candidates));
+            for (candidate, logits) in candidates.iter().zip(logits.rows()) {
+                let base = prices.interest_weight * surprisal(candidate.interest);
+                // A logit's surprisal is above its negative, and hardly so where that matters.
+                let listed = labels
+                    .iter()
+                    .zip(logits)
+                    .filter(|&(_, logit)| base - logit < prices.limit);
+                spans.extend(listed.map(|(label, &logit)| SpanCost {
+                    label: label.name.clone(),
+                    component: label.component,
+                    start: candidate.extent.first as u32,
+                    end: candidate.extent.last as u32 + 1,
+                    cost: rounded(label.weight * (base + surprisal(logit))),
+                }));
+            }
+        }
+        spans
+    }
+}
+
+/// Whatever the weights in a file were, this is a number of at least 0.
+fn rounded(cost: f32) -> Cost {
+    let steps = (f64::from(cost) * STEPS_PER_NAT).round() as u32;
+    Cost(f64::from(steps) / STEPS_PER_NAT)
+}
