@@ -1,1 +1,55 @@
-//! The exhaustive engine.
+//! The exhaustive engine: the weight of every item that an input's derivations might have, in any
+//! [`semiring`], and what follows from those weights.
+//!
+//! An [`instance`] defines a hyper[`graph`], whose edges are listed on demand. The [`walk`] goes
+//! through it from the goal down and fills a [`table`]. Items that depend on each other form a
+//! [`system`] of equations, which for [`real`] numbers is solved by [`newton`]'s method. [`inside`]
+//! chooses how to walk: item by item, by bundles of items on vector instructions, or over the edges
+//! that a bottom-up [`closure`] has found.
+//!
+//! The table then serves [`outside`] expectations, the [`sampler`], the [`best`] costs for the
+//! search, and the hypergraph within a [`margin`] of the best derivation.
+
+mod best;
+mod closure;
+mod count;
+mod edge;
+mod graph;
+mod inside;
+mod instance;
+mod least;
+mod linear;
+mod margin;
+mod masks;
+mod newton;
+mod node;
+mod nodes;
+mod outside;
+mod real;
+mod sampler;
+mod semiring;
+mod support;
+mod system;
+mod table;
+mod walk;
+
+pub(crate) use best::BestCosts;
+pub(crate) use count::Count;
+pub(crate) use graph::Graph;
+pub(crate) use inside::{Alternative, Inside};
+pub(crate) use instance::{Instance, Prices};
+pub(crate) use least::Least;
+pub(crate) use margin::with_margin;
+pub(crate) use node::Node;
+pub(crate) use real::{Moments, Probability};
+pub(crate) use sampler::{NoSample, Sampler};
+pub(crate) use semiring::Semiring;
+pub(crate) use system::Solve;
+
+impl crate::limits::Meter {
+    /// Pays for memory that is kept.
+    #[inline]
+    pub(crate) fn keep(&mut self, bytes: usize) {
+        self.look_up(bytes * 2 / 3);
+    }
+}

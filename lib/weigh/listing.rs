@@ -1,8 +1,12 @@
 //! Sums in the algebras Pr₁ and Pr₂ of the article's example 2.1. Their product does not distribute
 //! over their sum, so no weight can be shared between derivations: they are listed, best first.
 
-use super::semiring::{Probability, Semiring};
+use std::io;
+
+use super::record::{Fields, Status, Weight};
 use crate::cost::Cost;
+use crate::derivation::JsonLine;
+use crate::engine::{Probability, Semiring, with_margin};
 use crate::limits::Limit;
 
 #[derive(Clone, Copy)]
@@ -15,30 +19,36 @@ pub(super) enum Bimonoid {
 
 impl Bimonoid {
     fn add(self, sum: Cost, summand: Cost) -> Cost {
-        let (mut greater, mut lesser) = (Probability(sum.min(summand)), sum.max(summand));
+        let (greater, mut lesser) = (sum.min(summand), sum.max(summand));
         if let Self::Pr1 = self {
             // a + b − ab = a + b(1 − a), which loses no digits.
-            lesser += Cost::of_probability(-(-greater.0.0).exp_m1());
+            lesser += Cost::of_probability(-(-greater.0).exp_m1());
         }
-        greater.add(&Probability(lesser));
-        greater.0.max(Cost::ZERO)
+        if !lesser.is_finite() {
+            return greater;
+        }
+        let mut sum = Probability::of(greater);
+        sum.add(&Probability::of(lesser));
+        sum.cost().max(Cost::ZERO)
     }
 }
 
 /// Why a list ends.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum End {
+enum End {
     /// There is no other derivation.
     Complete,
     /// It is as long as was asked for, and there is another derivation.
     Full,
+    /// The next derivation lies beyond the margin.
+    Margin,
     Limited(Limit),
 }
 
 pub(super) struct ListedSum {
-    pub(super) cost: Cost,
-    pub(super) derivations: u64,
-    pub(super) end: End,
+    cost: Cost,
+    derivations: u64,
+    end: End,
 }
 
 impl ListedSum {
@@ -47,15 +57,21 @@ impl ListedSum {
         bimonoid: Bimonoid,
         mut costs: impl Iterator<Item = Result<Cost, Limit>>,
         most: u64,
+        margin: Option<Cost>,
     ) -> Self {
-        let (mut cost, mut derivations) = (Cost::INFINITE, 0);
+        let mut cost = Cost::INFINITE;
+        let mut derivations = 0;
+        let mut limit = Cost::INFINITE;
         let end = loop {
             match costs.next() {
                 None => break End::Complete,
                 Some(Err(limit)) => break End::Limited(limit),
+                Some(Ok(summand)) if summand > limit => break End::Margin,
                 Some(Ok(_)) if derivations == most => break End::Full,
                 Some(Ok(summand)) => {
-                    (cost, derivations) = (bimonoid.add(cost, summand), derivations + 1)
+                    limit = margin.map_or(limit, |margin| limit.min(with_margin(summand, margin)));
+                    cost = bimonoid.add(cost, summand);
+                    derivations += 1;
                 }
             }
         };
@@ -64,5 +80,24 @@ impl ListedSum {
             derivations,
             end,
         }
+    }
+}
+
+impl Fields for ListedSum {
+    fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
+        let status = match self.end {
+            End::Limited(limit) if self.derivations == 0 => Status::Unfinished(limit),
+            end => match (Weight(self.cost).write(json)?, end) {
+                // Nothing that is added to 1 changes it.
+                (status, _) if self.cost == Cost::ZERO => status,
+                (status, End::Complete) => status,
+                (_, End::Full) => Status::Partial(None),
+                (_, End::Margin) => Status::WithinMargin,
+                (_, End::Limited(limit)) => Status::Partial(Some(limit)),
+            },
+        };
+        json.field("derivations", self.derivations)?;
+        json.field("complete", self.end == End::Complete)?;
+        Ok(status)
     }
 }

@@ -1,22 +1,19 @@
-//! The weight of a sentence or a lattice: the sum over all its derivations (article, section 2).
+//! Sums over the derivations of a sentence or a lattice (article, section 2), as users ask for them.
 //!
-//! One [`inside`] computation serves every [`semiring`]. It walks the items of the product of the
-//! grammar and the input's [`paths`], top-down, as far as the context-free approximation gives them
-//! [`support`]. Items that depend on each other form a [`system`] of equations, which for real
-//! numbers is solved by [`newton`]'s method. The two algebras that are no semirings are summed over
-//! a [`listing`] of derivations instead.
+//! The [`weigher`] gives the engine each input, and writes a [`record`] of the answer: a [`total`]
+//! with its entropy, [`posteriors`], or the weights of all [`prefixes`]. The two algebras that are no
+//! semirings are summed over a [`listing`] of derivations instead. The same tables give an input's
+//! [`forest`] as a grammar, and the expected counts for [`training`].
 
-mod count;
-mod inside;
-mod item;
-mod linear;
+mod forest;
 mod listing;
-mod newton;
-mod paths;
+mod posteriors;
+mod prefixes;
 mod record;
-mod semiring;
-mod support;
-mod system;
+mod total;
+mod training;
 mod weigher;
 
-pub(crate) use weigher::{Algebra, WeighOptions, Weigher};
+pub(crate) use prefixes::table_header;
+pub(crate) use training::{Counts, Trainer};
+pub(crate) use weigher::{Algebra, Sum, WeighOptions, Weigher};

@@ -1,23 +1,18 @@
 //! The fields of the records of `cs-weigh`. Whatever is no finite number is `null`, and the status
 //! says why.
 
-use std::f64::consts::LN_2;
 use std::fmt::{self, Display};
 use std::io;
 
-use itertools::Itertools;
-
-use super::count::Count;
-use super::listing::{End, ListedSum};
-use super::semiring::{Arctic, Probability, Semiring, Tropical};
 use crate::automaton::Lattice;
 use crate::cost::Cost;
 use crate::derivation::{Decimal, JsonLine, WeightOf};
+use crate::engine::{Count, Semiring};
 use crate::grammar::WeightKind;
 use crate::limits::Limit;
 
-/// A surprisal below this many bits is what rounding leaves of zero.
-const LEAST_SURPRISAL: f64 = 1e-10;
+/// Fewer bits than this are what rounding leaves of zero.
+const LEAST_BITS: f64 = 1e-10;
 
 /// What is known of a sum. It never claims more.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,13 +22,17 @@ pub(super) enum Status {
     None,
     /// The sum is infinite.
     Divergent,
-    /// Some derivations were not listed, so the sum is a lower bound.
-    Approximate(Option<Limit>),
+    /// Only derivations near the best were summed.
+    WithinMargin,
+    /// The sum is so near to diverging that rounding errors may show in it.
+    Critical,
+    /// Some derivations were not listed, because of this limit or because the list was full.
+    Partial(Option<Limit>),
     Unfinished(Limit),
 }
 
 impl Status {
-    fn of(cost: Cost) -> Self {
+    pub(super) fn of(cost: Cost) -> Self {
         match cost.0 {
             f64::INFINITY => Self::None,
             f64::NEG_INFINITY => Self::Divergent,
@@ -46,21 +45,26 @@ impl Status {
             Self::Exact => "exact",
             Self::None => "none",
             Self::Divergent => "divergent",
-            Self::Approximate(_) => "approximate",
+            Self::WithinMargin | Self::Critical | Self::Partial(_) => "approximate",
             Self::Unfinished(_) => "unfinished",
         }
     }
 
     pub(super) fn reason(self, lattice: &Lattice) -> Option<String> {
-        match self {
-            Self::Exact => None,
-            Self::None => lattice.obstacle().or_else(|| Some("no derivation".into())),
-            Self::Divergent => Some("cycles make the sum infinite".into()),
-            Self::Approximate(None) => {
-                Some("there are more derivations than were listed (see --derivations)".into())
+        let reason = match self {
+            Self::Exact => return None,
+            Self::None => return lattice.obstacle().or_else(|| Some("no derivation".into())),
+            Self::Partial(Some(limit)) | Self::Unfinished(limit) => return Some(limit.to_string()),
+            Self::Divergent => "cycles make the sum infinite",
+            Self::WithinMargin => "the sum is a lower bound, from near the best (see --margin)",
+            Self::Critical => {
+                "the sum is at the edge of divergence, where rounding can move it far"
             }
-            Self::Approximate(Some(limit)) | Self::Unfinished(limit) => Some(limit.to_string()),
-        }
+            Self::Partial(None) => {
+                "there are more derivations than were listed (see --derivations)"
+            }
+        };
+        Some(reason.into())
     }
 }
 
@@ -78,7 +82,11 @@ impl<T: Fields> Fields for Result<T, Limit> {
     }
 }
 
-impl Fields for Probability {
+/// A weight w ≥ 0 as its cost −ln w, which is −∞ if the weight is infinite.
+#[derive(Clone, Copy)]
+pub(super) struct Weight(pub(super) Cost);
+
+impl Fields for Weight {
     fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
         json.number("cost", Number(self.0.0))?;
         json.number("weight", self)?;
@@ -86,21 +94,30 @@ impl Fields for Probability {
     }
 }
 
-impl Fields for Tropical {
-    fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
-        write_cost_as_weight(self.0, json).map(|()| Status::of(self.0))
+impl Display for Weight {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match Status::of(self.0) {
+            Status::None => formatter.write_str("0"),
+            Status::Divergent => formatter.write_str("null"),
+            _ => WeightOf(self.0, WeightKind::Probability).fmt(formatter),
+        }
     }
 }
 
-impl Fields for Arctic {
-    fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
-        write_cost_as_weight(Cost::ZERO - self.0, json).map(|()| Status::of(self.0))
-    }
+/// The cost of the best or of the worst derivation, which is its own weight.
+pub(super) struct Extreme {
+    /// With its sign turned, for the worst.
+    pub(super) least: Cost,
+    pub(super) is_worst: bool,
 }
 
-fn write_cost_as_weight(cost: Cost, json: &mut JsonLine) -> io::Result<()> {
-    json.number("cost", Number(cost.0))?;
-    json.number("weight", Number(cost.0))
+impl Fields for Extreme {
+    fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
+        let cost = Number(self.least.0 * if self.is_worst { -1.0 } else { 1.0 });
+        json.number("cost", cost)?;
+        json.number("weight", cost)?;
+        Ok(Status::of(self.least))
+    }
 }
 
 impl Fields for bool {
@@ -121,49 +138,17 @@ impl Fields for Count {
     }
 }
 
-impl Fields for ListedSum {
-    fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
-        let status = match self.end {
-            End::Limited(limit) if self.derivations == 0 => Status::Unfinished(limit),
-            end => match (Probability(self.cost).write(json)?, end) {
-                // Nothing that is added to 1 changes it.
-                (status, _) if self.cost == Cost::ZERO => status,
-                (status, End::Complete) => status,
-                (_, End::Full) => Status::Approximate(None),
-                (_, End::Limited(limit)) => Status::Approximate(Some(limit)),
-            },
-        };
-        json.field("derivations", self.derivations)?;
-        json.field("complete", self.end == End::Complete)?;
-        Ok(status)
+#[derive(Clone, Copy)]
+pub(super) struct Number(pub(super) f64);
+
+impl Number {
+    pub(super) const UNKNOWN: Self = Self(f64::NAN);
+
+    /// A difference of two logarithms.
+    pub(super) fn bits(bits: f64) -> Self {
+        Self(if bits.abs() < LEAST_BITS { 0.0 } else { bits })
     }
 }
-
-/// For each length from 0, the weight of all sentences that begin with that many of the tokens.
-pub(super) struct Prefixes(pub(super) Vec<Probability>);
-
-impl Fields for Prefixes {
-    fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
-        let (total, prefixes) = (self.0[0], &self.0[1..]);
-        let surprisals = self.0.windows(2).map(|pair| {
-            let bits = (pair[1].0 - pair[0].0).0 / LN_2;
-            Number(if bits.abs() < LEAST_SURPRISAL {
-                0.0
-            } else {
-                bits
-            })
-        });
-        json.number("prefix", format_args!("[{}]", prefixes.iter().format(",")))?;
-        json.number("surprisal", format_args!("[{}]", surprisals.format(",")))?;
-        json.number("total", total)?;
-        Ok(match Status::of(prefixes.last().unwrap_or(&total).0) {
-            Status::Exact => Status::of(total.0),
-            status => status,
-        })
-    }
-}
-
-struct Number(f64);
 
 impl Display for Number {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -171,16 +156,6 @@ impl Display for Number {
             Decimal(self.0).fmt(formatter)
         } else {
             formatter.write_str("null")
-        }
-    }
-}
-
-impl Display for Probability {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match Status::of(self.0) {
-            Status::None => formatter.write_str("0"),
-            Status::Divergent => formatter.write_str("null"),
-            _ => WeightOf(self.0, WeightKind::Probability).fmt(formatter),
         }
     }
 }

@@ -2,22 +2,26 @@
 
 use std::io;
 
+use anyhow::{Result, bail};
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
-use super::count::Count;
-use super::inside::Inside;
+use super::forest::forest;
 use super::listing::{Bimonoid, ListedSum};
-use super::paths::Paths;
-use super::record::{Fields, Prefixes, Status};
-use super::semiring::{Arctic, Probability, Semiring, Tropical};
+use super::posteriors::Posteriors;
+use super::prefixes::{Prefixes, write_rows};
+use super::record::{Extreme, Fields, Status, Weight};
+use super::total::Total;
 use crate::automaton::Lattice;
-use crate::derivation::JsonLine;
-use crate::front::{Position, Span};
+use crate::cost::Cost;
+use crate::derivation::{JsonLine, Layout, Naming};
+use crate::engine::{BestCosts, Count, Graph, Inside, Instance, Least, Node, Prices, Solve};
+use crate::front::{Derivation, Leaves};
+use crate::grammar::Grammar;
 use crate::limits::{Limit, Meter};
 use crate::repr::Representation;
 use crate::search::{SearchOptions, Searcher};
 
-#[derive(Clone, Copy, Debug, EnumMessage, IntoStaticStr, VariantArray)]
+#[derive(Clone, Copy, Debug, PartialEq, EnumMessage, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Algebra {
     /// The sum of the derivations' weights
@@ -36,12 +40,27 @@ pub(crate) enum Algebra {
     Pr2,
 }
 
+/// What to sum.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Sum {
+    In(Algebra),
+    Count,
+    /// The sum of the weights, and each node's share of it.
+    Posteriors,
+    /// The sum of the weights for each prefix, as a record or as rows of a table.
+    Prefixes {
+        as_table: bool,
+    },
+}
+
 /// What to work out for each input.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WeighOptions {
-    pub(crate) semiring: Algebra,
-    pub(crate) count: bool,
-    pub(crate) prefix: bool,
+    pub(crate) sum: Sum,
+    /// Whether a sum of weights comes with its entropy.
+    pub(crate) entropy: bool,
+    /// How much more than the best a derivation may cost, for its edges to be summed.
+    pub(crate) margin: Option<Cost>,
     /// How many derivations are listed at most, in an algebra that is no semiring.
     pub(crate) derivations: u64,
     pub(crate) budget: u64,
@@ -52,6 +71,8 @@ pub(crate) struct Weigher<'r> {
     representation: &'r Representation,
     options: WeighOptions,
     searcher: Searcher<'r>,
+    /// The best derivation of the input, once the search has found it.
+    best: Option<Derivation>,
 }
 
 impl<'r> Weigher<'r> {
@@ -61,18 +82,35 @@ impl<'r> Weigher<'r> {
             representation,
             options,
             searcher,
+            best: None,
         }
     }
 
-    /// Appends the lattice's record to `line`, and gives the name of its status.
+    /// Appends the lattice's record or rows to `lines`, and gives the name of its status.
     pub(crate) fn weigh(
         &mut self,
         id: &str,
         lattice: &Lattice,
-        line: &mut Vec<u8>,
+        lines: &mut Vec<u8>,
     ) -> io::Result<&'static str> {
-        let mut json = JsonLine::begin(line, id)?;
+        self.best = None;
+        if let Sum::Prefixes { as_table: true } = self.options.sum {
+            let prefixes = self.prefixes(lattice);
+            let status = (prefixes.as_ref())
+                .map_or_else(|&limit| Status::Unfinished(limit), Prefixes::status);
+            let (status, entropy) = (self.qualified(status), self.options.entropy);
+            write_rows(
+                (id, lattice),
+                prefixes.ok().as_ref(),
+                entropy,
+                status,
+                lines,
+            )?;
+            return Ok(status.name());
+        }
+        let mut json = JsonLine::begin(lines, id)?;
         let status = self.write_fields(lattice, &mut json)?;
+        let status = self.qualified(status);
         json.field("status", status.name())?;
         if let Some(reason) = status.reason(lattice) {
             json.field("reason", reason)?;
@@ -81,54 +119,195 @@ impl<'r> Weigher<'r> {
         Ok(status.name())
     }
 
-    fn write_fields(&mut self, lattice: &Lattice, json: &mut JsonLine) -> io::Result<Status> {
-        match self.options.semiring {
-            _ if self.options.count => self.total::<Count>(lattice).write(json),
-            _ if self.options.prefix => self.prefixes(lattice).write(json),
-            Algebra::Probability => self.total::<Probability>(lattice).write(json),
-            Algebra::Viterbi => self
-                .total::<Tropical>(lattice)
-                .map(|least| Probability(least.0))
-                .write(json),
-            Algebra::Tropical => self.total::<Tropical>(lattice).write(json),
-            Algebra::Arctic => self.total::<Arctic>(lattice).write(json),
-            Algebra::Boolean => self.total::<bool>(lattice).write(json),
-            Algebra::Pr1 => self.listed_sum(Bimonoid::Pr1, lattice).write(json),
-            Algebra::Pr2 => self.listed_sum(Bimonoid::Pr2, lattice).write(json),
+    /// A grammar with just the lattice's derivations.
+    pub(crate) fn forest(&mut self, lattice: &Lattice) -> Result<Grammar> {
+        let outcome = self.on_graph(lattice, Prices::Free, forest);
+        let status = match outcome {
+            Ok(Some(grammar)) if grammar.rules.iter().any(|rule| rule.weight.0 < 0.0) => {
+                bail!("the lattice has costs below 0, which no grammar can hold")
+            }
+            Ok(Some(grammar)) => return Ok(grammar),
+            Ok(None) => Status::None,
+            Err(limit) => Status::Unfinished(limit),
+        };
+        let reason = status.reason(lattice).unwrap_or_default();
+        bail!("there is no forest to write: {reason}")
+    }
+
+    /// A margin leaves the best derivation in, but may leave out any other.
+    fn qualified(&self, status: Status) -> Status {
+        let needs_only_the_best = matches!(
+            self.options.sum,
+            Sum::In(Algebra::Viterbi | Algebra::Tropical | Algebra::Boolean)
+        );
+        match self.options.margin {
+            Some(_) if status == Status::Exact && !needs_only_the_best => Status::WithinMargin,
+            _ => status,
         }
     }
 
-    fn total<S: Semiring>(&self, lattice: &Lattice) -> Result<S, Limit> {
-        let mut total = S::ZERO;
-        if lattice.obstacle().is_some() {
-            return Ok(total);
+    fn write_fields(&mut self, lattice: &Lattice, json: &mut JsonLine) -> io::Result<Status> {
+        let extreme = |is_worst| move |least| Extreme { least, is_worst };
+        match self.options.sum {
+            Sum::Count => self.sum::<Count>(lattice, Prices::Free).write(json),
+            Sum::Prefixes { .. } => self.prefixes(lattice).write(json),
+            Sum::Posteriors | Sum::In(Algebra::Probability) => self.write_total(lattice, json),
+            Sum::In(Algebra::Viterbi) => self.least(lattice).map(Weight).write(json),
+            Sum::In(Algebra::Tropical) => self.least(lattice).map(extreme(false)).write(json),
+            Sum::In(Algebra::Boolean) => self.least(lattice).map(Cost::is_finite).write(json),
+            Sum::In(Algebra::Arctic) => (self.sum::<Least>(lattice, Prices::Negated))
+                .map(|least| extreme(true)(least.0))
+                .write(json),
+            Sum::In(Algebra::Pr1) => self.listed_sum(Bimonoid::Pr1, lattice).write(json),
+            Sum::In(Algebra::Pr2) => self.listed_sum(Bimonoid::Pr2, lattice).write(json),
+        }
+    }
+
+    fn write_total(&mut self, lattice: &Lattice, json: &mut JsonLine) -> io::Result<Status> {
+        let WeighOptions { sum, entropy, .. } = self.options;
+        let rules = &self.representation.rules;
+        let posteriors =
+            |inside: &mut Inside<_>, meter: &mut _| Posteriors::new(inside, rules, meter);
+        let posteriors = (sum == Sum::Posteriors).then_some(posteriors);
+        let outcome = self.on_graph(lattice, Prices::Given, |graph, meter| {
+            Total::new(graph, entropy, posteriors, meter)
+        });
+        let status = outcome
+            .as_ref()
+            .map(|sums| sums.0)
+            .map_err(|&it| it)
+            .write(json)?;
+        match outcome {
+            Ok((_, Some(Some(nodes)))) => {
+                self.write_best(lattice, json)?;
+                json.number("nodes", nodes)?;
+                return Ok(status);
+            }
+            _ if sum == Sum::Posteriors => write_tokens(lattice, json)?,
+            _ => {}
+        }
+        let has_infinite_posterior = matches!(outcome, Ok((_, Some(None))));
+        Ok(if has_infinite_posterior {
+            Status::Critical
+        } else {
+            status
+        })
+    }
+
+    /// The best tree, so that a record with posteriors can be drawn by itself.
+    fn write_best(&mut self, lattice: &Lattice, json: &mut JsonLine) -> io::Result<()> {
+        let search = || {
+            let found = self.searcher.derivations(lattice).next()?.ok()?;
+            found.lower_bound.is_none().then_some(found.derivation)
+        };
+        let Some(best) = self.best.take().or_else(search) else {
+            return write_tokens(lattice, json);
+        };
+        let rules = &self.representation.rules;
+        let words = best.words(lattice, rules);
+        let mut tree = String::new();
+        Layout::of(&best.tree, rules).write_discbracket(&words, Naming::labels(rules), &mut tree);
+        json.field("tokens", words)?;
+        json.field("tree", tree)
+    }
+
+    /// The least cost of a derivation; for the Boolean semiring, any that is finite just if that is.
+    /// Without cycles in the input the search is the quicker, since it skips what is too costly.
+    fn least(&mut self, lattice: &Lattice) -> Result<Cost, Limit> {
+        let is_boolean = self.options.sum == Sum::In(Algebra::Boolean);
+        if lattice.is_acyclic() {
+            match self.searcher.derivations(lattice).next() {
+                None => return Ok(Cost::INFINITE),
+                Some(Ok(found)) if is_boolean || found.lower_bound.is_none() => {
+                    return Ok(found.derivation.cost);
+                }
+                Some(_) => {}
+            }
         }
         let meter = &mut Meter::new(self.options.budget, None);
-        let paths = Paths::<S>::of_lattice(lattice, self.representation, meter)?;
-        let mut inside = Inside::new(self.representation, paths, meter)?;
-        for &(state, cost) in lattice.finals() {
-            let weight = inside.sentence_weight(Span::new(0, state.0 as Position))?;
-            total.add(&weight.times(&S::of(cost)));
+        let leaves = Leaves::new(lattice, self.representation, meter)?;
+        let mut instance = Instance::new(self.representation, lattice, &leaves);
+        if is_boolean {
+            instance.prices = Prices::Free;
         }
-        Ok(total)
+        Ok(goal_weight::<Least>(Graph::new(instance), meter)?.0)
+    }
+
+    fn sum<S: Solve>(&mut self, lattice: &Lattice, prices: Prices) -> Result<S, Limit> {
+        self.on_graph(lattice, prices, goal_weight)
+    }
+
+    /// Does something with the lattice's hypergraph, or with the part of it within the margin.
+    fn on_graph<T>(
+        &mut self,
+        lattice: &Lattice,
+        prices: Prices,
+        work: impl FnOnce(Graph, &mut Meter) -> Result<T, Limit>,
+    ) -> Result<T, Limit> {
+        let WeighOptions { budget, margin, .. } = self.options;
+        let meter = &mut Meter::new(budget, None);
+        let mut leaves = Leaves::default();
+        // Without leaves, and so without final states, the goal has no edge.
+        if lattice.obstacle().is_none() {
+            leaves = Leaves::new(lattice, self.representation, meter)?;
+        }
+        let instance = Instance {
+            prices,
+            ..Instance::new(self.representation, lattice, &leaves)
+        };
+        let Some(margin) = margin.filter(|_| !leaves.finals.is_empty()) else {
+            return work(Graph::new(instance), meter);
+        };
+        let mut near = None;
+        let mut derivations = self.searcher.derivations(lattice);
+        match derivations.next() {
+            None => {
+                let leaves = &Leaves::default();
+                return work(Graph::new(Instance { leaves, ..instance }), meter);
+            }
+            Some(Ok(found)) if found.lower_bound.is_none() => {
+                // Where the chart's bounds are loose, a full table is the quicker way.
+                let table_work = BestCosts::estimate(self.representation, &leaves);
+                let trial = &mut Meter::new(table_work.unwrap_or(budget).min(budget / 2), None);
+                let (chart, best) = (derivations.front().1, found.derivation.cost);
+                near = BestCosts::near(instance, chart, best, margin, trial).ok();
+                meter.spend(near.as_ref().map_or(0, |_| trial.spent() as usize));
+                self.best = Some(found.derivation);
+            }
+            Some(_) => {}
+        }
+        let mut costs = near.map_or_else(|| BestCosts::new(instance, meter), Ok)?;
+        let graph = costs.within(Node::GOAL, margin, prices, meter)?;
+        drop(costs);
+        work(graph, meter)
     }
 
     fn prefixes(&self, sentence: &Lattice) -> Result<Prefixes, Limit> {
+        let WeighOptions {
+            entropy, margin, ..
+        } = self.options;
         let meter = &mut Meter::new(self.options.budget, None);
-        let (paths, spans) = Paths::of_prefixes(sentence, self.representation, meter)?;
-        let mut inside = Inside::new(self.representation, paths, meter)?;
-        spans
-            .into_iter()
-            .map(|span| inside.sentence_weight(span))
-            .collect::<Result<_, _>>()
-            .map(Prefixes)
+        Prefixes::new(sentence, self.representation, entropy, margin, meter)
     }
 
     fn listed_sum(&mut self, bimonoid: Bimonoid, lattice: &Lattice) -> ListedSum {
-        let costs = self
-            .searcher
-            .derivations(lattice)
-            .map(|found| Ok(found?.derivation.cost));
-        ListedSum::new(bimonoid, costs, self.options.derivations)
+        let derivations = self.searcher.derivations(lattice);
+        let costs = derivations.map(|found| Ok(found?.derivation.cost));
+        ListedSum::new(
+            bimonoid,
+            costs,
+            self.options.derivations,
+            self.options.margin,
+        )
     }
+}
+
+/// The words of the cheapest path, for want of a derivation to choose one.
+fn write_tokens(lattice: &Lattice, json: &mut JsonLine) -> io::Result<()> {
+    let tokens = lattice.acceptor().cheapest_tokens().into_iter();
+    json.field("tokens", Vec::from_iter(tokens.map(|(word, _)| word)))
+}
+
+fn goal_weight<S: Solve>(graph: Graph, meter: &mut Meter) -> Result<S, Limit> {
+    Inside::<S>::new(graph, Node::GOAL, meter)?.weight(Node::GOAL, meter)
 }

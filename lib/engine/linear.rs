@@ -21,9 +21,15 @@ const LEAST_PIVOT: f64 = 1e-13;
 const LARGE: usize = 300;
 const ROUNDS: usize = 400;
 
-/// Iteration ends when a round changes the solution by this fraction. Newton's method makes up for
-/// the rest.
-const SETTLED: f64 = 1e-9;
+/// Iteration ends when a round changes the solution by this fraction.
+#[derive(Clone, Copy)]
+pub(super) struct Tolerance(f64);
+
+impl Tolerance {
+    /// For a step of Newton's method, which makes up for the rest.
+    pub(super) const ROUGH: Self = Self(1e-9);
+    pub(super) const FINE: Self = Self(1e-14);
+}
 
 type Row = IndexMap<Unknown, f64, FxBuildHasher>;
 
@@ -31,6 +37,16 @@ pub(super) struct Matrix {
     diagonal: Vec<f64>,
     /// Without the diagonal.
     rows: Vec<Row>,
+    /// Once it has been eliminated, what must be done to each vector.
+    operations: Option<Operations>,
+}
+
+#[derive(Default)]
+struct Operations {
+    /// The first row got this multiple of the second.
+    additions: Vec<(Unknown, Unknown, f64)>,
+    /// The unknowns as they were eliminated. Some are missing if the series diverges.
+    order: Vec<Unknown>,
 }
 
 impl Matrix {
@@ -38,6 +54,7 @@ impl Matrix {
         Self {
             diagonal: vec![0.0; size],
             rows: vec![Row::default(); size],
+            operations: None,
         }
     }
 
@@ -48,10 +65,11 @@ impl Matrix {
         }
     }
 
-    /// (I + M + M² + …) b, or `None` if the series diverges.
+    /// (I + M + M² + …) b, or `None` if the series diverges. Nothing may be added after this.
     pub(super) fn closure_times(
-        self,
-        vector: Vec<f64>,
+        &mut self,
+        mut vector: Vec<f64>,
+        tolerance: Tolerance,
         meter: &mut Meter,
     ) -> Result<Option<Vec<f64>>, Limit> {
         let entries = self.rows.iter().map(|row| row.len() + 1).sum::<usize>();
@@ -60,23 +78,36 @@ impl Matrix {
             return Ok(None);
         }
         let mut solution = vec![0.0; vector.len()];
-        for _ in 0..if vector.len() >= LARGE { ROUNDS } else { 0 } {
-            meter.look_up(entries / 4);
-            meter.check()?;
-            if self.improve(&mut solution, &vector) {
-                return Ok(Some(solution));
+        if self.operations.is_none() {
+            for _ in 0..if vector.len() >= LARGE { ROUNDS } else { 0 } {
+                meter.look_up(entries / 4);
+                meter.check()?;
+                if self.improve(&mut solution, &vector, tolerance) {
+                    return Ok(Some(solution));
+                }
             }
+            self.operations = Some(Elimination::new(self).run(meter)?);
         }
-        Elimination::new(self, vector).run(meter)
+        let is_complete = |operations: &&Operations| operations.order.len() == vector.len();
+        let Some(operations) = self.operations.as_ref().filter(is_complete) else {
+            return Ok(None);
+        };
+        for &(row, other, share) in &operations.additions {
+            vector[row.index()] += share * vector[other.index()];
+        }
+        for &unknown in operations.order.iter().rev() {
+            solution[unknown.index()] = self.solve_row(unknown, &solution, &vector);
+        }
+        Ok(Some(solution))
     }
 
     /// One round of Gauss-Seidel iteration. Says whether the solution has settled.
-    fn improve(&self, solution: &mut [f64], vector: &[f64]) -> bool {
+    fn improve(&self, solution: &mut [f64], vector: &[f64], tolerance: Tolerance) -> bool {
         let mut has_settled = true;
         for unknown in Unknown::all(vector.len()) {
             let value = self.solve_row(unknown, solution, vector);
             let before = std::mem::replace(&mut solution[unknown.index()], value);
-            has_settled &= value.is_finite() && (value - before).abs() <= SETTLED * value.abs();
+            has_settled &= value.is_finite() && (value - before).abs() <= tolerance.0 * value.abs();
         }
         has_settled
     }
@@ -95,23 +126,23 @@ fn pivot(diagonal_entry: f64) -> Option<f64> {
     Some(1.0 - diagonal_entry).filter(|&pivot| pivot > LEAST_PIVOT)
 }
 
-struct Elimination {
-    matrix: Matrix,
-    vector: Vec<f64>,
+struct Elimination<'m> {
+    matrix: &'m mut Matrix,
+    operations: Operations,
     /// For each column, the rows still to be eliminated that have an entry in it.
     users: Vec<IndexSet<Unknown, FxBuildHasher>>,
 }
 
-impl Elimination {
-    fn new(matrix: Matrix, vector: Vec<f64>) -> Self {
-        let mut users = vec![IndexSet::default(); vector.len()];
-        for (user, row) in Unknown::all(vector.len()).zip(&matrix.rows) {
+impl<'m> Elimination<'m> {
+    fn new(matrix: &'m mut Matrix) -> Self {
+        let mut users = vec![IndexSet::default(); matrix.rows.len()];
+        for (user, row) in Unknown::all(users.len()).zip(&matrix.rows) {
             row.keys()
                 .for_each(|column| _ = users[column.index()].insert(user));
         }
         Self {
             matrix,
-            vector,
+            operations: Operations::default(),
             users,
         }
     }
@@ -121,28 +152,22 @@ impl Elimination {
         self.users[unknown.index()].len() * self.matrix.rows[unknown.index()].len()
     }
 
-    fn run(mut self, meter: &mut Meter) -> Result<Option<Vec<f64>>, Limit> {
-        let size = self.vector.len();
-        let mut agenda: BinaryHeap<_> = Unknown::all(size)
+    fn run(mut self, meter: &mut Meter) -> Result<Operations, Limit> {
+        let mut agenda: BinaryHeap<_> = Unknown::all(self.users.len())
             .map(|unknown| Reverse((self.fill(unknown), unknown)))
             .collect();
-        let mut order = Vec::with_capacity(size);
         while let Some(Reverse((expected, unknown))) = agenda.pop() {
             if self.fill(unknown) > expected {
                 agenda.push(Reverse((self.fill(unknown), unknown)));
                 continue;
             }
             let Some(pivot) = pivot(self.matrix.diagonal[unknown.index()]) else {
-                return Ok(None);
+                break;
             };
             self.eliminate(unknown, pivot, meter)?;
-            order.push(unknown);
+            self.operations.order.push(unknown);
         }
-        let mut solution = vec![0.0; size];
-        for &unknown in order.iter().rev() {
-            solution[unknown.index()] = self.matrix.solve_row(unknown, &solution, &self.vector);
-        }
-        Ok(Some(solution))
+        Ok(self.operations)
     }
 
     /// Puts the unknown's row in its place in all rows that are left.
@@ -155,14 +180,14 @@ impl Elimination {
                 .swap_remove(&unknown)
                 .unwrap_or_default()
                 / pivot;
-            self.vector[user.index()] += share * self.vector[unknown.index()];
+            self.operations.additions.push((user, unknown, share));
             for (&column, entry) in &row {
                 self.matrix.add(user, column, share * entry);
                 if column != user && self.users[column.index()].insert(user) {
                     meter.spend(1);
                 }
             }
-            meter.look_up(row.len());
+            meter.look_up(8 + row.len());
             meter.check()?;
         }
         self.matrix.rows[unknown.index()] = row;
@@ -191,7 +216,7 @@ mod tests {
             let solve = |radius| {
                 let meter = &mut Meter::new(u64::MAX, None);
                 random_matrix(size, radius)
-                    .closure_times(vec![1.0; size], meter)
+                    .closure_times(vec![1.0; size], Tolerance::FINE, meter)
                     .unwrap()
             };
             for radius in [0.5, 0.9999] {
@@ -199,7 +224,7 @@ mod tests {
                     solve(radius)
                         .unwrap()
                         .iter()
-                        .all(|value| (value * (1.0 - radius) - 1.0).abs() < 1e-7)
+                        .all(|value| (value * (1.0 - radius) - 1.0).abs() < 1e-10)
                 );
             }
             assert_eq!((solve(1.0), solve(1.0001), solve(2.9)), (None, None, None));

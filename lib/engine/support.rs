@@ -62,6 +62,18 @@ impl Support {
         self.words[self.ends(row, span.start) + end / WORD_BITS] >> (end % WORD_BITS) & 1 == 1
     }
 
+    /// Whether the row derives any span.
+    #[inline]
+    pub(super) fn has(&self, row: RowId) -> bool {
+        self.offsets[row.index()] != 0
+    }
+
+    /// The states that the row reaches from `start`.
+    pub(super) fn ends_from(&self, row: RowId, start: Position) -> impl Iterator<Item = Position> {
+        let ends = self.ends(row, start);
+        (0..self.width).flat_map(move |word| states(word, self.words[ends + word]))
+    }
+
     /// Where the set begins of the states that the row reaches from `start`.
     #[inline]
     fn ends(&self, row: RowId, start: Position) -> usize {

@@ -35,31 +35,54 @@ impl<S: Semiring> Term<S> {
     }
 }
 
-pub(super) struct System<S> {
+pub(crate) struct System<S> {
     /// For each unknown.
     pub(super) constants: Vec<S>,
     /// In a system that a semiring is given to solve, by owner.
     pub(super) terms: Vec<Term<S>>,
 }
 
-impl<S: Semiring> System<S> {
+pub(crate) struct Solution<S> {
+    /// For each unknown.
+    pub(super) values: Vec<S>,
+    /// At most by what factor a relative error in the equations grows in the values.
+    pub(super) amplification: f64,
+}
+
+impl<S> Solution<S> {
+    pub(super) fn exact(values: Vec<S>) -> Self {
+        Self {
+            values,
+            amplification: 1.0,
+        }
+    }
+}
+
+/// A semiring in which cycles can be summed.
+pub(crate) trait Solve: Semiring {
+    /// The least solution of a system that is strongly connected, and in which no unknown is zero.
+    fn solve(system: &System<Self>, meter: &mut Meter) -> Result<Solution<Self>, Limit>;
+}
+
+impl<S: Solve> System<S> {
     pub(super) fn len(&self) -> usize {
         self.constants.len()
     }
 
     /// Drops what is zero, which may break cycles, and solves the strongly connected components
     /// that remain one after another.
-    pub(super) fn least_solution(mut self, meter: &mut Meter) -> Result<Vec<S>, Limit> {
+    pub(super) fn least_solution(mut self, meter: &mut Meter) -> Result<Solution<S>, Limit> {
         if !self.terms.is_empty() {
             meter.look_up(8 * (self.len() + self.terms.len()));
             self.drop_zero_terms();
         }
         if self.terms.is_empty() {
-            return Ok(self.constants);
+            return Ok(Solution::exact(self.constants));
         }
         let owners = self.terms.iter().map(|term| term.owner.index());
         let terms_of = Lists::grouped(self.len(), owners.zip(0u32..));
         let mut places = vec![None; self.len()];
+        let mut amplification = 1.0;
         for members in self.components() {
             let all_places = Unknown::all(members.len());
             members
@@ -79,16 +102,22 @@ impl<S: Semiring> System<S> {
             for &term in terms {
                 part.include(&self.terms[term as usize], &places, &self.constants, meter)?;
             }
-            let values = if part.terms.is_empty() {
-                part.constants
+            let solution = if part.terms.is_empty() {
+                Solution::exact(part.constants)
             } else {
                 S::solve(&part, meter)?
             };
-            for (member, value) in members.iter().zip(values) {
-                (self.constants[member.index()], places[member.index()]) = (value, None);
+            amplification *= solution.amplification;
+            for (member, mut value) in members.iter().zip(solution.values) {
+                value.settle();
+                self.constants[member.index()] = value;
+                places[member.index()] = None;
             }
         }
-        Ok(self.constants)
+        Ok(Solution {
+            values: self.constants,
+            amplification,
+        })
     }
 
     /// The same equations in another semiring.
@@ -113,7 +142,8 @@ impl<S: Semiring> System<S> {
         meter: &mut Meter,
     ) -> Result<(), Limit> {
         let owner = places[term.owner.index()].expect("the term is one of this system's");
-        let (mut coefficient, mut factors) = (term.coefficient.clone(), SmallVec::new());
+        let mut coefficient = term.coefficient.clone();
+        let mut factors = SmallVec::new();
         for factor in &term.factors {
             match places[factor.index()] {
                 Some(place) => factors.push(place),

@@ -6,12 +6,12 @@ use std::fmt::{self, Display};
 use num_bigint::BigUint;
 
 use super::semiring::Semiring;
-use super::system::System;
+use super::system::{Solution, Solve, System};
 use crate::cost::Cost;
 use crate::limits::{Limit, Meter};
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Count {
+pub(crate) enum Count {
     Small(u64),
     /// Too great to be small.
     Big(Box<BigUint>),
@@ -38,9 +38,14 @@ impl Count {
 
 impl Semiring for Count {
     const ZERO: Self = Self::Small(0);
+    const GROWS: bool = true;
 
     fn of(_: Cost) -> Self {
         Self::Small(1)
+    }
+
+    fn is_zero(&self) -> bool {
+        *self == Self::ZERO
     }
 
     fn add(&mut self, other: &Self) {
@@ -63,11 +68,6 @@ impl Semiring for Count {
         }
     }
 
-    /// Every unknown has a derivation and lies on a cycle, which can be taken any number of times.
-    fn solve(system: &System<Self>, _: &mut Meter) -> Result<Vec<Self>, Limit> {
-        Ok(vec![Self::Infinite; system.len()])
-    }
-
     fn size(&self) -> usize {
         match self {
             Self::Big(count) => {
@@ -75,6 +75,13 @@ impl Semiring for Count {
             }
             Self::Small(_) | Self::Infinite => 0,
         }
+    }
+}
+
+impl Solve for Count {
+    /// Every unknown has a derivation and lies on a cycle, which can be taken any number of times.
+    fn solve(system: &System<Self>, _: &mut Meter) -> Result<Solution<Self>, Limit> {
+        Ok(Solution::exact(vec![Self::Infinite; system.len()]))
     }
 }
 

@@ -1,0 +1,79 @@
+//! The least cost of every item: perfect bounds, from which the search lists the best derivations
+//! where the chart's bounds are too loose.
+
+use rustc_hash::FxHashSet;
+
+use super::graph::Graph;
+use super::inside::Inside;
+use super::instance::{Instance, Prices};
+use super::least::Least;
+use super::node::Node;
+use crate::cost::Cost;
+use crate::front::{Leaves, Span};
+use crate::limits::{Limit, Meter};
+use crate::repr::{CategoryId, Representation};
+
+/// The units of work for an edge of a bundle, and for each of its lanes.
+const EDGE_WORK: f64 = 1.0 / 8.0;
+const LANE_WORK: f64 = 1.0 / 512.0;
+
+/// In the costs by which the search ranks.
+pub(crate) struct BestCosts<'i>(pub(super) Inside<'i, Least>);
+
+impl<'i> BestCosts<'i> {
+    pub(crate) fn new(instance: Instance<'i>, meter: &mut Meter) -> Result<Self, Limit> {
+        let instance = Instance {
+            prices: Prices::Ranking,
+            ..instance
+        };
+        Self::of(Graph::new(instance), meter)
+    }
+
+    pub(super) fn of(graph: Graph<'i>, meter: &mut Meter) -> Result<Self, Limit> {
+        Inside::new(graph, Node::GOAL, meter).map(Self)
+    }
+
+    /// The cost of the input's best derivation; infinite if there is none.
+    pub(crate) fn best(&mut self, meter: &mut Meter) -> Result<Cost, Limit> {
+        Ok(self.0.weight(Node::GOAL, meter)?.0)
+    }
+
+    /// The cost of an item's best derivation, with its own span costs. It takes a look-up if the
+    /// goal has needed the item, and else more work. After an error, nothing more may be asked.
+    pub(crate) fn cost(
+        &mut self,
+        category: CategoryId,
+        spans: &[Span],
+        meter: &mut Meter,
+    ) -> Result<Cost, Limit> {
+        let item = self.0.item(category, spans, meter);
+        Ok(self.0.weight(item, meter)?.0)
+    }
+
+    /// The units of work that [`Self::new`] takes if every step can be cut in every way. `None` for
+    /// an input with cycles, where that says nothing.
+    pub(crate) fn estimate(representation: &Representation, leaves: &Leaves) -> Option<u64> {
+        let Representation { rules, steps, .. } = representation;
+        let states = leaves.acyclic.then_some(leaves.state_count as f64)?;
+        let mut pending: Vec<CategoryId> = rules.starts().iter().map(|&it| it.into()).collect();
+        let mut reached: FxHashSet<_> = pending.iter().copied().collect();
+        let mut work = 0.0;
+        while let Some(category) = pending.pop() {
+            let fan_out = steps.rows(category).len();
+            for step in steps.of(category).map(|step| steps.get(step)) {
+                // A part that can only be a token ends where it must.
+                let mut boundaries = fan_out;
+                for &child in step.children() {
+                    pending.extend(reached.insert(child).then_some(child));
+                    if steps.of(child).next().is_some() {
+                        boundaries += steps.rows(child).len();
+                    }
+                }
+                let choose = |ways, taken| ways * (states + taken as f64) / (taken + 1) as f64;
+                let bundles = (0..boundaries - 1).fold(1.0, choose);
+                work += bundles * EDGE_WORK + choose(bundles, boundaries - 1) * LANE_WORK;
+            }
+        }
+        Some(work as u64)
+    }
+}

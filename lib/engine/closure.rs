@@ -1,0 +1,237 @@
+//! All items that have a derivation, found bottom up with an index for each join.
+//!
+//! Its work grows with the number of those items alone, however many the approximation lets
+//! through. But it also finds all that no goal needs, and tries an empty component at every state.
+
+use std::hash::Hasher;
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet, FxHasher};
+
+use super::edge::{Child, Edge, EdgeLists, Layout};
+use super::instance::Instance;
+use super::node::{Kind, Node, Spans};
+use super::nodes::Nodes;
+use crate::front::{Position, Span, Via};
+use crate::limits::{Limit, Meter};
+use crate::repr::{CategoryId, Part, StepId};
+
+/// The closure is not begun if a step's empty components can be placed in more ways.
+const MOST_PLACEMENTS: usize = 5_000;
+
+/// A category's place among the children of a step.
+#[derive(Clone, Copy)]
+struct Use {
+    lhs: CategoryId,
+    step: StepId,
+    child: u32,
+}
+
+pub(super) struct Closure<'i> {
+    instance: Instance<'i>,
+    /// For each category that a start symbol reaches.
+    uses: FxHashMap<CategoryId, Vec<Use>>,
+    /// The steps without children, until they have been applied. `None` from then on.
+    axioms: Option<Vec<(CategoryId, StepId)>>,
+    is_hopeless: bool,
+    /// In the order in which they were found.
+    items: IndexMap<Node, Vec<Edge>, FxBuildHasher>,
+    /// How many of them have been joined with those before them.
+    done: usize,
+    /// By step, child and the hash of the states at which that child touches the other.
+    index: FxHashMap<(StepId, u32, u64), Vec<Node>>,
+}
+
+impl<'i> Closure<'i> {
+    pub(super) fn new(instance: Instance<'i>) -> Self {
+        let steps = &instance.representation.steps;
+        let starts = instance.representation.rules.starts().iter();
+        let mut pending = starts.map(|&start| CategoryId::from(start)).collect_vec();
+        let mut reached: FxHashSet<_> = pending.iter().copied().collect();
+        let mut uses = FxHashMap::<_, Vec<_>>::default();
+        let mut axioms = Vec::new();
+        let mut most_empty = 0;
+        while let Some(lhs) = pending.pop() {
+            for step in steps.of(lhs) {
+                let children = steps.get(step).children();
+                for (child, &category) in (0..).zip(children) {
+                    let uses = uses.entry(category).or_default();
+                    uses.push(Use { lhs, step, child });
+                    pending.extend(reached.insert(category).then_some(category));
+                }
+                axioms.extend(children.is_empty().then_some((lhs, step)));
+                let empty = components(instance, step).filter(|parts| parts.is_empty());
+                most_empty = most_empty.max(empty.count() as u32);
+            }
+        }
+        let placements = instance.leaves.state_count.saturating_pow(most_empty);
+        Self {
+            instance,
+            uses,
+            axioms: Some(axioms),
+            is_hopeless: placements > MOST_PLACEMENTS,
+            items: IndexMap::default(),
+            done: 0,
+            index: FxHashMap::default(),
+        }
+    }
+
+    /// Goes on until the meter has passed `pause`. Gives the edges of all items once it has them.
+    pub(super) fn run(
+        &mut self,
+        nodes: &mut Nodes,
+        pause: u64,
+        meter: &mut Meter,
+    ) -> Result<Option<EdgeLists>, Limit> {
+        if self.is_hopeless {
+            return Ok(None);
+        }
+        if let Some(axioms) = self.axioms.take() {
+            self.add_leaves(nodes, meter)?;
+            for (lhs, step) in axioms {
+                self.apply(lhs, step, &[], nodes, meter)?;
+            }
+        }
+        while let Some((&item, _)) = self.items.get_index(self.done) {
+            if meter.spent() > pause {
+                return Ok(None);
+            }
+            self.done += 1;
+            self.pass_on(item, nodes, meter)?;
+        }
+        Ok(Some(self.items.drain(..).collect()))
+    }
+
+    fn add_leaves(&mut self, nodes: &mut Nodes, meter: &mut Meter) -> Result<(), Limit> {
+        let leaves = self.instance.leaves;
+        for (index, leaf) in (0..).zip(&leaves.all) {
+            for (start, _) in leaves.gaps.ending(leaf.span.start) {
+                let gap = Span::new(start, leaf.span.start);
+                if let Some(edge) = nodes.after_gap(Layout::Items, Via::Leaf(index), gap, meter) {
+                    let spans = [Span::new(start, leaf.span.end)];
+                    self.add(leaf.category, &spans, edge, nodes, meter)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Applies each step that takes the item, together with each item that has had its turn.
+    fn pass_on(&mut self, item: Node, nodes: &mut Nodes, meter: &mut Meter) -> Result<(), Limit> {
+        let uses = item.kind.category().and_then(|it| self.uses.get(&it));
+        let own = (item, nodes.spans(item));
+        for Use { lhs, step, child } in uses.cloned().unwrap_or_default() {
+            meter.look_up(4);
+            let Some(contacts) = self.contacts(step, child, &own.1) else {
+                continue;
+            };
+            if self
+                .instance
+                .representation
+                .steps
+                .get(step)
+                .children()
+                .len()
+                == 1
+            {
+                self.apply(lhs, step, &[&own], nodes, meter)?;
+                continue;
+            }
+            // An item that is both children of a step meets itself the second time only.
+            let partners = self.index.get(&(step, 1 - child, contacts));
+            for partner in partners.cloned().unwrap_or_default() {
+                let other = (partner, nodes.spans(partner));
+                let mut children = [&own, &other];
+                children.rotate_left(child as usize);
+                self.apply(lhs, step, &children, nodes, meter)?;
+            }
+            let peers = self.index.entry((step, child, contacts)).or_default();
+            meter.keep(if peers.is_empty() { 128 } else { 24 });
+            peers.push(item);
+        }
+        meter.check()
+    }
+
+    /// The hash of the states at which a child touches the other one. `None` if its own components
+    /// do not meet where the step puts them side by side.
+    fn contacts(&self, step: StepId, child: u32, spans: &[Span]) -> Option<u64> {
+        let mut hasher = FxHasher::default();
+        for pair in components(self.instance, step).flat_map(|parts| parts.windows(2)) {
+            let own = |part: Part| (part.child == child).then(|| spans[part.component as usize]);
+            match (own(pair[0]), own(pair[1])) {
+                (Some(left), Some(right)) if left.end != right.start => return None,
+                (Some(left), None) => hasher.write_u16(left.end),
+                (None, Some(right)) => hasher.write_u16(right.start),
+                _ => {}
+            }
+        }
+        Some(hasher.finish())
+    }
+
+    fn apply(
+        &mut self,
+        lhs: CategoryId,
+        step: StepId,
+        children: &[&(Node, Spans)],
+        nodes: &mut Nodes,
+        meter: &mut Meter,
+    ) -> Result<(), Limit> {
+        let span_of = |part: &Part| children[part.child as usize].1[part.component as usize];
+        let mut spans = Spans::new();
+        let mut empty = Vec::new();
+        for parts in components(self.instance, step) {
+            let mut pieces = parts.iter().map(span_of);
+            let Some(first) = pieces.next() else {
+                empty.push(spans.len());
+                spans.push(Span::default());
+                continue;
+            };
+            let join = |whole: Span, next: Span| {
+                (whole.end == next.start).then_some(Span::new(whole.start, next.end))
+            };
+            match pieces.try_fold(first, join) {
+                Some(whole) => spans.push(whole),
+                None => return Ok(()),
+            }
+        }
+        let children = children.iter().map(|&&(node, _)| Child { node, shift: 0 });
+        let edge = Edge::new(Via::Step(step), children);
+        let states = self.instance.leaves.state_count;
+        for mut placement in 0..states.pow(empty.len() as u32) {
+            for &component in &empty {
+                let state = (placement % states) as Position;
+                spans[component] = Span::new(state, state);
+                placement /= states;
+            }
+            self.add(lhs, &spans, edge, nodes, meter)?;
+        }
+        Ok(())
+    }
+
+    fn add(
+        &mut self,
+        category: CategoryId,
+        spans: &[Span],
+        edge: Edge,
+        nodes: &mut Nodes,
+        meter: &mut Meter,
+    ) -> Result<(), Limit> {
+        let item = nodes.literal(Kind::of(category), spans, meter);
+        let edges = self.items.entry(item).or_default();
+        if edges.is_empty() {
+            edges.reserve_exact(1);
+            meter.spend(2);
+        }
+        edges.push(edge);
+        meter.keep(2 * size_of::<Edge>());
+        meter.check()
+    }
+}
+
+/// The parts of each component of a step.
+fn components(instance: Instance<'_>, step: StepId) -> impl Iterator<Item = &[Part]> {
+    let steps = &instance.representation.steps;
+    let step = steps.get(step);
+    (0..steps.bodies(step).len()).map(|component| steps.parts(step, component))
+}
