@@ -18,8 +18,8 @@ use crate::treebank::{
 const NO_TAG: &str = "|<token>";
 /// Ends the label of a root that could also be an inner phrase. Trees do not show it.
 pub(super) const ROOT_MARK: &str = "^<>";
-/// What all that is not in a gold tree costs in its record.
-const WRONG: Cost = Cost(1.0);
+/// What a span that is not in a gold tree costs in its record: more than rules can make up for.
+const WRONG: Cost = Cost(100.0);
 
 /// Binarises and collapses a tree that has tokens and no empty phrase.
 pub(super) fn prepare(tree: Tree, binarisation: &Binarisation) -> Tree {
