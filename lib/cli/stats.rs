@@ -18,7 +18,7 @@ pub(crate) struct StatsFlag {
 
 impl StatsFlag {
     pub(crate) fn open(&self) -> Result<Stats, Fault> {
-        let output = self.stats.as_deref().map(|path| Output::text(Some(path)));
+        let output = self.stats.as_deref().map(Output::aside);
         Ok(Stats(output.transpose()?))
     }
 }

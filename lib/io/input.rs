@@ -3,15 +3,14 @@
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufRead, Cursor, Read, Seek};
-use std::ops::Deref;
 use std::os::fd::AsFd;
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use flate2::read::MultiGzDecoder;
-use memmap2::Mmap;
 
-use super::{Content, Fault, Wanted};
+use super::{Bytes, Content, Fault, Wanted};
 
 /// The most bytes that one read asks for, and that a peek looks at.
 const CHUNK: usize = 32 << 10;
@@ -32,7 +31,7 @@ pub(crate) struct Input {
     name: Arc<str>,
     source: Box<dyn Read + Send>,
     /// The regular file whose bytes `source` yields, from the first.
-    mappable: Option<Arc<File>>,
+    file: Option<Arc<File>>,
     buffer: Vec<u8>,
     /// How much of `buffer` has been consumed.
     position: usize,
@@ -46,7 +45,7 @@ impl Input {
         let (name, file) = open_file(path)?;
         let file = Arc::new(file);
         let mut input = Self::raw(name.into(), Arc::clone(&file));
-        input.mappable = is_mappable(&file).then_some(file);
+        input.file = is_whole_file(&file).then_some(file);
         input.unpacked()
     }
 
@@ -64,16 +63,29 @@ impl Input {
         if path.is_some_and(|path| path != Path::new("-") && !path.is_file()) {
             return None;
         }
-        let bytes = map(&open_file(path).ok()?.1).ok()?;
-        let count = || memchr::memchr_iter(b'\n', &bytes).count() as u64;
-        (!bytes.starts_with(GZIP_MAGIC)).then(count)
+        let (_, file) = open_file(path).ok()?;
+        let (mut chunk, mut offset, mut count) = (vec![0; CHUNK], 0, 0);
+        let size = file
+            .metadata()
+            .ok()
+            .filter(|metadata| metadata.is_file())?
+            .len();
+        while offset < size {
+            let read = file.read_at(&mut chunk, offset).ok()?;
+            if read == 0 || offset == 0 && chunk.starts_with(GZIP_MAGIC) {
+                return None;
+            }
+            count += memchr::memchr_iter(b'\n', &chunk[..read]).count() as u64;
+            offset += read as u64;
+        }
+        Some(count)
     }
 
     pub(super) fn raw(name: Arc<str>, source: impl Read + Send + 'static) -> Self {
         Self {
             name,
             source: Box::new(source),
-            mappable: None,
+            file: None,
             buffer: Vec::new(),
             position: 0,
             has_ended: false,
@@ -111,11 +123,14 @@ impl Input {
 
     /// What the input holds, going by its first line. Consumes nothing.
     pub(crate) fn content(&mut self) -> Result<Content, Fault> {
+        self.first_line().map(Content::of)
+    }
+
+    /// The next line with its end, or as much of it as fills a chunk. Consumes nothing.
+    pub(crate) fn first_line(&mut self) -> Result<&[u8], Fault> {
         let line_end = |seen: &[u8]| memchr::memchr2(b'\n', b'\r', seen);
         let seen = self.peek(|seen| line_end(seen).is_some())?;
-        Ok(Content::of(
-            line_end(seen).map_or(seen, |end| &seen[..=end]),
-        ))
+        Ok(line_end(seen).map_or(seen, |end| &seen[..=end]))
     }
 
     /// Refuses another stage's output, and says which tool to run first.
@@ -138,14 +153,14 @@ impl Input {
 
     /// The whole of an input of which nothing has been consumed, aligned to 16 bytes.
     pub(crate) fn into_bytes(mut self) -> Result<Bytes, Fault> {
-        if let Some(mapping) = self.mappable.as_ref().and_then(|file| map(file).ok()) {
-            return Ok(Bytes(Storage::Mapped(mapping)));
-        }
-        let mut bytes = Vec::new();
-        match self.read_to_end(&mut bytes) {
-            Ok(_) => Ok(Bytes::copy_of(&bytes)),
-            Err(error) => Err(Fault::of_io(&self.name, &error)),
-        }
+        let mut piped = Vec::new();
+        let bytes = match self.file.take() {
+            Some(file) => Bytes::of_file(&file),
+            None => self
+                .read_to_end(&mut piped)
+                .and_then(|_| Bytes::copy_of(&piped)),
+        };
+        bytes.map_err(|error| Fault::of_io(&self.name, &error))
     }
 
     fn unread(&self) -> &[u8] {
@@ -219,18 +234,11 @@ fn open_file(path: Option<&Path>) -> Result<(String, File), Fault> {
 }
 
 /// Standard input may be a regular file of which an earlier command has read a part.
-fn is_mappable(mut file: &File) -> bool {
+fn is_whole_file(mut file: &File) -> bool {
     let is_regular = file
         .metadata()
         .is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0);
     is_regular && file.stream_position().is_ok_and(|position| position == 0)
-}
-
-#[expect(unsafe_code, reason = "there is no safe way to map a file")]
-fn map(file: &File) -> io::Result<Mmap> {
-    // SAFETY: the mapping is only read, and is sound while no other process changes the file in
-    // place. `-o` never does: it renames a new file over the old one, whose pages stay as they are.
-    unsafe { Mmap::map(file) }
 }
 
 /// A gzip decoder whose errors say that it was gzip that failed.
@@ -241,39 +249,6 @@ impl Read for Gunzip {
         let explain =
             |error| io::Error::other(format!("the gzip data is cut off or damaged: {error}"));
         self.0.read(target).map_err(explain)
-    }
-}
-
-/// Bytes that start at a multiple of 16, so that arrays in them can be used in place.
-pub(crate) struct Bytes(Storage);
-
-enum Storage {
-    Mapped(Mmap),
-    Copied { blocks: Vec<Block>, length: usize },
-}
-
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C, align(16))]
-struct Block([u8; 16]);
-
-impl Bytes {
-    pub(crate) fn copy_of(bytes: &[u8]) -> Self {
-        Self(Storage::Copied {
-            blocks: bytemuck::pod_collect_to_vec(bytes),
-            length: bytes.len(),
-        })
-    }
-}
-
-impl Deref for Bytes {
-    type Target = [u8];
-
-    #[inline]
-    fn deref(&self) -> &[u8] {
-        match &self.0 {
-            Storage::Mapped(mapping) => mapping,
-            Storage::Copied { blocks, length } => &bytemuck::cast_slice(blocks)[..*length],
-        }
     }
 }
 

@@ -3,6 +3,7 @@
 //! Every reader starts from an [`Input`], and every reader of text from a [`Text`], so that all
 //! of them take the same saved forms and word their errors alike.
 
+mod bytes;
 mod content;
 mod diagnostic;
 mod encoding;
@@ -14,6 +15,7 @@ mod output;
 mod tests;
 mod text;
 
+pub(crate) use bytes::Bytes;
 pub(crate) use content::{
     AUTOMATON_MAGIC, Content, NO_SPAN_COSTS, PARSER_MAGIC, REPRESENTATION_MAGIC, Wanted,
 };
@@ -21,6 +23,6 @@ pub(crate) use diagnostic::{name_tool, report, show_progress, warn};
 pub(crate) use encoding::Encoding;
 pub(crate) use escape::escape;
 pub(crate) use fault::Fault;
-pub(crate) use input::{Bytes, Input, inputs};
+pub(crate) use input::{Input, inputs};
 pub(crate) use output::{Output, pipe_was_closed, results_go_to_terminal};
 pub(crate) use text::{Decoding, Document, Line, Text, TextReader};

@@ -22,7 +22,7 @@ pub(crate) fn results_go_to_terminal() -> bool {
     RESULTS_GO_TO_TERMINAL.load(Ordering::Relaxed)
 }
 
-/// Whether a write has failed because its reader had left. Serialisers wrap such an error beyond
+/// Whether writing results has failed because their reader had left. Serialisers wrap such an error beyond
 /// recognition, so it is noted where it happens.
 pub(crate) fn pipe_was_closed() -> bool {
     PIPE_WAS_CLOSED.load(Ordering::Relaxed)
@@ -36,6 +36,8 @@ pub(crate) struct Output {
     name: String,
     writer: BufWriter<Sink>,
     is_terminal: bool,
+    /// Whether the run goes on when its reader leaves.
+    is_aside: bool,
 }
 
 enum Sink {
@@ -60,7 +62,16 @@ impl Output {
             name,
             writer: BufWriter::with_capacity(BUFFER_SIZE, sink),
             is_terminal,
+            is_aside: false,
         })
+    }
+
+    /// Like [`Output::text`], for what is written beside the results. If its reader leaves, the
+    /// rest is dropped and the run goes on.
+    pub(crate) fn aside(path: &Path) -> Result<Self, Fault> {
+        let mut output = Self::text(Some(path))?;
+        output.is_aside = true;
+        Ok(output)
     }
 
     /// Like [`Output::text`], but refuses a terminal.
@@ -76,13 +87,22 @@ impl Output {
 
     /// Writes what is left, and puts a file in its place.
     pub(crate) fn finish(mut self) -> io::Result<()> {
-        self.writer
-            .flush()
-            .map_err(|error| explain(&self.name, &error))?;
+        self.writer.flush().or_else(|error| self.fail(&error))?;
         match self.writer.into_parts().0 {
             Sink::Stream(_) => Ok(()),
             Sink::Atomic(file) => file.commit().map_err(|error| explain(&self.name, &error)),
         }
+    }
+
+    #[cold]
+    fn fail(&self, error: &io::Error) -> io::Result<()> {
+        if error.kind() == io::ErrorKind::BrokenPipe {
+            if self.is_aside {
+                return Ok(());
+            }
+            PIPE_WAS_CLOSED.store(true, Ordering::Relaxed);
+        }
+        Err(explain(&self.name, error))
     }
 
     #[cold]
@@ -105,9 +125,6 @@ fn has_lost_its_reader(file: &File) -> bool {
 
 #[cold]
 fn explain(name: &str, error: &io::Error) -> io::Error {
-    if error.kind() == io::ErrorKind::BrokenPipe {
-        PIPE_WAS_CLOSED.store(true, Ordering::Relaxed);
-    }
     io::Error::new(error.kind(), Fault::of_io(name, error))
 }
 
@@ -124,7 +141,7 @@ impl Write for Output {
         } else {
             self.writer.write_all(bytes)
         };
-        outcome.map_err(|error| explain(&self.name, &error))
+        outcome.or_else(|error| self.fail(&error))
     }
 
     /// Hands what was written to whoever reads the stream. Nobody can read a file yet.
@@ -134,12 +151,9 @@ impl Write for Output {
     fn flush(&mut self) -> io::Result<()> {
         match self.writer.get_ref() {
             Sink::Stream(file) if self.writer.buffer().is_empty() && has_lost_its_reader(file) => {
-                Err(explain(&self.name, &io::ErrorKind::BrokenPipe.into()))
+                self.fail(&io::ErrorKind::BrokenPipe.into())
             }
-            Sink::Stream(_) => self
-                .writer
-                .flush()
-                .map_err(|error| explain(&self.name, &error)),
+            Sink::Stream(_) => self.writer.flush().or_else(|error| self.fail(&error)),
             Sink::Atomic(_) => Ok(()),
         }
     }

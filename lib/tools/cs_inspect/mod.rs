@@ -173,7 +173,7 @@ impl Job {
         let Some(path) = &self.symbols else {
             return Ok(());
         };
-        let mut output = Output::text(Some(path))?;
+        let mut output = Output::aside(path)?;
         legend.write_symbols(&mut output)?;
         Ok(output.finish()?)
     }

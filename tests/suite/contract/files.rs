@@ -89,3 +89,33 @@ fn output_goes_through_links_and_named_pipes() {
     let pipe = "mkfifo pipe; cat pipe & mcfg-normalise grammar -o pipe; wait; test -p pipe";
     assert_eq!(scratch.run(pipe).ok(), expected);
 }
+
+#[test]
+fn a_running_tool_keeps_the_grammar_that_it_opened() {
+    let scratch = workshop();
+    scratch.write("other", "S(\"b\")\n");
+    for tool in ["cs-parse", "cs-weigh", "cs-parse --parser published"] {
+        for rebuild in [
+            "mcfg-normalise other | cs-extract > live.bin",
+            ": > live.bin",
+        ] {
+            let dialogue = format!(
+                r#"cat rep.bin > live.bin; coproc {{ {tool} live.bin --ids; }}
+                ask() {{ printf 'id\ta a\n' >&${{COPROC[1]}}; read -t 60 -u ${{COPROC[0]}} $1; }}
+                ask before && {rebuild} && ask after && test "$before" = "$after""#
+            );
+            scratch.run(&dialogue).exits(0);
+        }
+    }
+}
+
+#[test]
+fn a_read_only_representation_gives_the_same_answers() {
+    let scratch = workshop();
+    let parse = "cs-parse rep.bin <<< 'a a'";
+    let copied = scratch.run(parse).ok();
+    assert_eq!(
+        scratch.run(&format!("chmod a-w rep.bin && {parse}")).ok(),
+        copied
+    );
+}

@@ -93,3 +93,16 @@ fn a_long_run_ends_with_a_count_and_draws_nothing_into_a_pipe() {
     );
     assert!(message.ends_with(" s: 100 exact, 50 none\n"), "{message}");
 }
+
+#[test]
+fn a_closed_pipe_beside_the_results_leaves_them_whole() {
+    let scratch = workshop();
+    scratch.write("many", "a\n".repeat(3000));
+    for script in [
+        "cs-parse rep.bin many --stats >(head -n 1 > /dev/null) | wc -l",
+        "cs-parse rep.bin many -o out --stats - | head -n 1 > /dev/null; wc -l < out",
+        "filter-fsa rep.bin many --stats >(true) | cs-inspect | wc -l",
+    ] {
+        assert_eq!(scratch.run(script).ok(), "3000\n", "{script}");
+    }
+}
