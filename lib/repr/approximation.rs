@@ -19,7 +19,7 @@ use petgraph::visit::DfsPostOrder;
 use super::binarise::Binarised;
 use super::file::stored;
 use super::rows::{Link, RowId, Rows};
-use super::table::{Lists, Table};
+use super::table::{Lists, Table, is_cost};
 use crate::cost::Cost;
 
 /// A pair, as the chart needs it.
@@ -87,6 +87,32 @@ impl Approximation {
             empty_costs,
             typical_cost: vec![binarised.typical_cost()].into(),
         }
+    }
+
+    /// Whether the loaded tables name only rows and links that exist, at costs of at least 0.
+    pub(super) fn is_sound(&self) -> bool {
+        let (rows, plain, joins) = (self.row_count(), self.plain_count(), self.joins.elements());
+        let is_join = |(pair, join): (usize, &Join)| {
+            let [start, end] = join.links.map(|link| link as usize);
+            join.halves.iter().all(|half| half.index() < plain)
+                && self.links.range(pair) == (start..end)
+        };
+        // What the empty string costs can grow exponentially with the grammar, and links pay it.
+        let is_link =
+            |link: &Link| link.target.index() < plain && (0.0..=f64::MAX).contains(&link.cost.0);
+        let nullable = RowId::all(rows).filter(|&row| self.empty_cost(row).is_finite());
+        plain > 0
+            && [
+                plain + joins.len(),
+                self.users.len(),
+                self.empty_costs.len(),
+            ] == [rows; 3]
+            && (plain..).zip(joins).all(is_join)
+            && self.links.elements().iter().all(is_link)
+            && self.users.elements().iter().all(|user| user.index() < rows)
+            && self.empty_costs.iter().all(|cost| cost.0 >= 0.0)
+            && nullable.eq(self.nullable.iter().copied())
+            && matches!(self.typical_cost[..], [only] if is_cost(only) && only > Cost::ZERO)
     }
 
     pub(crate) fn row_count(&self) -> usize {

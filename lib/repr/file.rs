@@ -141,7 +141,8 @@ impl<T: Pod> Stored for Lists<T> {
             offsets: Table::load(source)?,
             elements: Table::load(source)?,
         };
-        (*lists.offsets.last()? as usize == lists.elements.len()).then_some(lists)
+        let ends = [*lists.offsets.first()?, *lists.offsets.last()?].map(|end| end as usize);
+        (ends == [0, lists.elements.len()] && lists.offsets.is_sorted()).then_some(lists)
     }
 }
 
@@ -151,7 +152,10 @@ impl Stored for Strings {
     }
 
     fn load(source: &mut Source) -> Option<Self> {
-        Lists::load(source).map(Self)
+        let lists = Lists::load(source)?;
+        let text = str::from_utf8(lists.elements()).ok()?;
+        let is_boundary = |&offset: &u32| text.is_char_boundary(offset as usize);
+        lists.offsets.iter().all(is_boundary).then_some(Self(lists))
     }
 }
 
@@ -199,7 +203,10 @@ pub(super) fn write(content: &impl Stored, kind: Kind, output: &mut dyn Write) -
 }
 
 /// The content of a file that begins with a magic string, or what is wrong with the file.
-pub(super) fn load<Content: Stored>(file: Bytes) -> Result<Content, String> {
+pub(super) fn load<Content: Stored>(
+    file: Bytes,
+    is_sound: fn(&Content) -> bool,
+) -> Result<Content, String> {
     let kind = if file.starts_with(PARSER_MAGIC) {
         Kind::TRAINED
     } else {
@@ -242,6 +249,6 @@ pub(super) fn load<Content: Stored>(file: Bytes) -> Result<Content, String> {
         places: places.into_iter(),
     };
     Content::load(&mut source)
-        .filter(|_| source.places.next().is_none())
+        .filter(|content| source.places.next().is_none() && is_sound(content))
         .ok_or_else(|| broken("damaged: its tables do not fit together"))
 }

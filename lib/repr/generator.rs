@@ -58,7 +58,7 @@ pub(crate) enum Meaning {
     Variable(RuleId, Variable),
 }
 
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 struct PairRecord {
     /// A terminal or a rule.
@@ -71,7 +71,7 @@ struct PairRecord {
 const TERMINAL: u32 = u32::MAX;
 const COMPONENT: u32 = u32::MAX - 1;
 
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Transition {
     /// The homomorphism's cost for the fragment: its share of the rule's.
@@ -105,103 +105,152 @@ impl StoredRule<'_> {
     }
 }
 
+/// Gives the pairs of each cell in their order, as the first of them and their number.
+#[inline]
+fn each_cell(rules: &Rules, mut take: impl FnMut(PairRecord, u32)) {
+    let mut cell = |owner, child, size| {
+        take(
+            PairRecord {
+                owner,
+                child,
+                component: 0,
+            },
+            size as u32,
+        )
+    };
+    for terminal in TerminalId::all(rules.terminal_count()) {
+        cell(terminal.0, TERMINAL, 1);
+    }
+    for rule in rules.iter() {
+        cell(rule.id.0, COMPONENT, rule.fan_out());
+        for (child, &nonterminal) in (0..).zip(rule.children()) {
+            cell(rule.id.0, child, rules.fan_out(nonterminal));
+        }
+    }
+}
+
+fn first_states(rules: &Rules) -> impl Iterator<Item = GeneratorState> {
+    let ends = NonterminalId::all(rules.nonterminal_count()).scan(0, |end, nonterminal| {
+        *end += 2 * rules.fan_out(nonterminal);
+        Some(*end)
+    });
+    std::iter::once(0).chain(ends).map(GeneratorState::new)
+}
+
 impl Generator {
     pub(super) fn new(rules: &Rules) -> Self {
-        let mut generator = Self::without_transitions(rules);
-        let mut fragments = Vec::new();
-        let transitions = rules
-            .iter()
-            .map(|rule| generator.cut_up(rule, &mut fragments))
-            .collect();
-        generator.transitions = transitions;
+        let (mut pairs, mut cells, mut rule_cells) = (Vec::new(), vec![BracketPair(0)], Vec::new());
+        each_cell(rules, |first, size| {
+            rule_cells.extend((first.child == COMPONENT).then(|| CellId::new(cells.len() - 1)));
+            pairs.extend((0..size).map(|component| PairRecord { component, ..first }));
+            cells.push(BracketPair::new(pairs.len()));
+        });
+        let mut generator = Self {
+            pairs: pairs.into(),
+            cells: cells.into(),
+            rule_cells: rule_cells.into(),
+            first_states: first_states(rules).collect(),
+            transitions: Lists::grouped(0, []),
+            fragments: Lists::grouped(0, []),
+        };
+        let (mut transitions, mut fragments) = (Vec::new(), Vec::new());
+        generator.each_fragment(rules, |rule, fragment, transition| {
+            transitions.push((rule.index(), transition));
+            fragments.push(fragment.to_vec());
+        });
+        generator.transitions = Lists::grouped(rules.len(), transitions);
         generator.fragments = fragments.into_iter().collect();
         generator
     }
 
-    fn without_transitions(rules: &Rules) -> Self {
-        let (mut pairs, mut cells, mut rule_cells) = (Vec::new(), vec![BracketPair(0)], Vec::new());
-        let mut add_cell = |owner: u32, child: u32, size: usize| {
-            let cell = CellId::new(cells.len() - 1);
-            pairs.extend((0..size as u32).map(|component| PairRecord {
-                owner,
-                child,
-                component,
-            }));
-            cells.push(BracketPair::new(pairs.len()));
-            cell
-        };
-        for terminal in TerminalId::all(rules.terminal_count()) {
-            add_cell(terminal.0, TERMINAL, 1);
+    /// Whether the loaded tables are just those that [`Generator::new`] makes of sound rules.
+    pub(super) fn fits(&self, rules: &Rules) -> bool {
+        let mut fits = first_states(rules).eq(self.first_states.iter().copied())
+            && [self.rule_cells.len(), self.transitions.len()] == [rules.len(); 2]
+            && self.cells.first() == Some(&BracketPair(0));
+        let (mut cell, mut pairs) = (CellId(0), self.pairs.iter());
+        each_cell(rules, |first, size| {
+            fits &= first.child != COMPONENT
+                || self.rule_cells.get(first.owner as usize) == Some(&cell);
+            fits &=
+                (0..size).all(|component| pairs.next() == Some(&PairRecord { component, ..first }));
+            cell.0 += 1;
+            fits &= self.cells.get(cell.index())
+                == Some(&BracketPair::new(self.pairs.len() - pairs.len()));
+        });
+        if !fits || pairs.len() > 0 || self.cell_count() != cell.index() {
+            return false;
         }
-        for rule in rules.iter() {
-            rule_cells.push(add_cell(rule.id.0, COMPONENT, rule.fan_out()));
-            for (child, &nonterminal) in (0..).zip(rule.children()) {
-                add_cell(rule.id.0, child, rules.fan_out(nonterminal));
-            }
-        }
-        let mut first_states = vec![GeneratorState(0)];
-        for nonterminal in NonterminalId::all(rules.nonterminal_count()) {
-            let first = first_states[nonterminal.index()].index();
-            first_states.push(GeneratorState::new(first + 2 * rules.fan_out(nonterminal)));
-        }
-        Self {
-            pairs: pairs.into(),
-            cells: cells.into(),
-            rule_cells: rule_cells.into(),
-            first_states: first_states.into(),
-            transitions: Lists::grouped(0, []),
-            fragments: Lists::grouped(0, []),
-        }
+        let mut count = 0;
+        self.each_fragment(rules, |rule, fragment, transition| {
+            fits &= self.transitions.range(rule.index()).contains(&count)
+                && self.transitions()[count] == transition
+                && self
+                    .fragments
+                    .joined(count..count + 1)
+                    .is_some_and(|stored| stored.iter().eq(fragment));
+            count += 1;
+        });
+        fits && [self.transitions().len(), self.fragments.len()] == [count; 2]
     }
 
-    /// Cuts the rule's components at their variables, and gives the transition of each fragment.
-    fn cut_up(&self, rule: StoredRule, fragments: &mut Vec<Vec<Bracket>>) -> Vec<Transition> {
-        let share = rule.share();
-        let mut transitions = Vec::new();
-        for component in 0..rule.fan_out() as u16 {
-            let own = self.brackets(Meaning::Component(rule.id, component));
-            let mut fragment = vec![Bracket::opening(own)];
-            let (mut source, mut cost) = (self.before(rule.lhs(), component), share);
-            for symbol in rule.component(component.into()) {
-                match symbol {
-                    Symbol::Terminal(terminal) => {
-                        let pair = self.brackets(Meaning::Terminal(terminal));
-                        fragment.extend([Bracket::opening(pair), Bracket::closing(pair)]);
-                    }
-                    Symbol::Variable(variable) => {
-                        let pair = self.brackets(Meaning::Variable(rule.id, variable));
-                        let child = rule.children()[usize::from(variable.child)];
-                        let target = self.before(child, variable.component);
-                        fragment.push(Bracket::opening(pair));
-                        fragments.push(std::mem::replace(
-                            &mut fragment,
-                            vec![Bracket::closing(pair)],
-                        ));
-                        transitions.push(Transition {
-                            cost,
-                            source,
-                            target,
-                        });
-                        (source, cost) = (self.after(child, variable.component), Cost::ZERO);
+    /// Cuts each rule's components at their variables, and gives each fragment with its transition.
+    #[inline]
+    fn each_fragment(&self, rules: &Rules, mut take: impl FnMut(RuleId, &[Bracket], Transition)) {
+        let mut fragment = Vec::new();
+        for rule in rules.iter() {
+            let share = rule.share();
+            for component in 0..rule.fan_out() as u16 {
+                let own = self.brackets(Meaning::Component(rule.id, component));
+                fragment.push(Bracket::opening(own));
+                let (mut source, mut cost) = (self.before(rule.lhs(), component), share);
+                for symbol in rule.component(component.into()) {
+                    match symbol {
+                        Symbol::Terminal(terminal) => {
+                            let pair = self.brackets(Meaning::Terminal(terminal));
+                            fragment.extend([Bracket::opening(pair), Bracket::closing(pair)]);
+                        }
+                        Symbol::Variable(variable) => {
+                            let pair = self.brackets(Meaning::Variable(rule.id, variable));
+                            let child = rule.children()[usize::from(variable.child)];
+                            let target = self.before(child, variable.component);
+                            fragment.push(Bracket::opening(pair));
+                            take(
+                                rule.id,
+                                &fragment,
+                                Transition {
+                                    cost,
+                                    source,
+                                    target,
+                                },
+                            );
+                            fragment.clear();
+                            fragment.push(Bracket::closing(pair));
+                            (source, cost) = (self.after(child, variable.component), Cost::ZERO);
+                        }
                     }
                 }
+                fragment.push(Bracket::closing(own));
+                let (cost, target) = (cost + share, self.after(rule.lhs(), component));
+                take(
+                    rule.id,
+                    &fragment,
+                    Transition {
+                        cost,
+                        source,
+                        target,
+                    },
+                );
+                fragment.clear();
             }
-            fragment.push(Bracket::closing(own));
-            fragments.push(fragment);
-            let target = self.after(rule.lhs(), component);
-            transitions.push(Transition {
-                cost: cost + share,
-                source,
-                target,
-            });
         }
-        transitions
     }
 
     pub(crate) fn bracket_count(&self) -> usize {
         2 * self.pairs.len()
     }
 
+    #[inline]
     pub(crate) fn brackets(&self, meaning: Meaning) -> BracketPair {
         let (cell, component) = match meaning {
             Meaning::Terminal(terminal) => (terminal.index(), 0),

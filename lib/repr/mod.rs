@@ -1,12 +1,13 @@
 //! The Chomsky-Schützenberger representation of a grammar, with what the exact search adds to it.
 //!
-//! All of it is flat tables, so that a file can be mapped and used at once.
+//! All of it is flat tables, so that a file is used as it lies in memory, without decoding.
 
 mod approximation;
 mod binarise;
 mod file;
 mod generator;
 mod grid;
+mod linearity;
 mod rows;
 mod rules;
 mod spelling;
@@ -71,7 +72,8 @@ impl Representation {
         }
     }
 
-    /// Maps a file that `cs-extract`, `span-train` or [`Representation::write`] made into memory.
+    /// Loads and checks a file that `cs-extract`, `span-train` or [`Representation::write`] made.
+    /// A read-only file is mapped, and must not change while it is in use. Any other is copied.
     ///
     /// # Errors
     /// If the file cannot be read, is no representation, or is cut off or damaged.
@@ -91,7 +93,16 @@ impl Representation {
     pub(crate) fn read(input: Input) -> Result<Self, Fault> {
         let name = input.name().clone();
         let bytes = input.expect(Wanted::Representation)?.into_bytes()?;
-        file::load(bytes).map_err(|cause| Fault::new(&name, cause))
+        file::load(bytes, Self::is_sound).map_err(|cause| Fault::new(&name, cause))
+    }
+
+    /// Whether every index and every cost is one that the parsers can use. Anyone can put a
+    /// checksum right, so a file is not trusted before this holds.
+    fn is_sound(&self) -> bool {
+        self.rules.is_sound()
+            && self.generator.fits(&self.rules)
+            && self.approximation.is_sound()
+            && self.steps.fit(&self.rules, &self.approximation)
     }
 
     /// Tells this grammar from others, so that a stream made for another can be refused. It

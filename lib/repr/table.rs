@@ -5,7 +5,14 @@ use std::sync::Arc;
 
 use bytemuck::Pod;
 
+use crate::cost::Cost;
 use crate::io::Bytes;
+
+/// Whether a loaded cost is one that a rule can have, with room for rounding.
+#[inline]
+pub(super) fn is_cost(cost: Cost) -> bool {
+    (0.0..=1e16).contains(&cost.0)
+}
 
 /// An immutable array that keeps its storage alive.
 pub(crate) struct Table<T: 'static> {
@@ -103,6 +110,13 @@ impl<T: Pod + Send + Sync> Lists<T> {
         &self.elements[self.range(list)]
     }
 
+    /// The elements of some neighbouring lists, or `None` if there are not so many lists.
+    #[inline]
+    pub(super) fn joined(&self, lists: Range<usize>) -> Option<&[T]> {
+        let (start, end) = (self.offsets.get(lists.start)?, self.offsets.get(lists.end)?);
+        self.elements.get(*start as usize..*end as usize)
+    }
+
     /// The elements of all lists.
     #[inline]
     pub(crate) fn elements(&self) -> &[T] {
@@ -135,8 +149,8 @@ impl Strings {
 
     #[inline]
     pub(crate) fn get(&self, index: usize) -> &str {
-        // Only a file whose checksum was forged can hold anything but UTF-8.
-        str::from_utf8(self.0.get(index)).unwrap_or("\u{FFFD}")
+        // The loader has refused anything but UTF-8.
+        str::from_utf8(self.0.get(index)).unwrap_or_default()
     }
 }
 

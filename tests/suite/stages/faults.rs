@@ -225,3 +225,19 @@ fn text_is_read_however_it_was_saved() {
         }
     }
 }
+
+#[test]
+fn the_stages_say_that_they_cannot_carry_span_costs() {
+    let scratch = compiled(CROSSING);
+    scratch.write("spans", r#"{"tokens":["a","c"],"default":1}"#);
+    let flagged = scratch.run("filter-fsa rep spans --input spans");
+    assert!(flagged.exits(2).stderr.contains("cannot carry span costs"));
+    for stage in ["intersect", "enumerate-dyck", "check-mdyck", "to-deriv"] {
+        scratch
+            .run(&format!("{stage} rep spans"))
+            .fails_with("cannot carry span costs");
+    }
+    scratch
+        .run("cs-parse rep spans")
+        .fails_with("add --input spans");
+}

@@ -2,7 +2,9 @@
 
 mod agreement;
 mod edits;
+mod experiments;
 mod faults;
+mod forged;
 mod inspect;
 mod limits;
 mod papers;

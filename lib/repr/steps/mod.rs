@@ -1,5 +1,7 @@
 //! The binarised grammar as the search reads it, tied to the rows of the approximation.
 
+mod check;
+
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};

@@ -4,6 +4,8 @@
 //! Given tags need no machinery of their own. Each tag is one more terminal, after the grammar's
 //! words, and each preterminal gets a rule of weight 1 for its tag, after the grammar's rules.
 
+mod check;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use bytemuck::{Pod, Zeroable};
@@ -281,6 +283,12 @@ impl<'r> StoredRule<'r> {
     #[inline]
     pub(crate) fn terminal_count(self) -> usize {
         self.record.terminal_count as usize
+    }
+
+    /// Whether it derives one terminal and nothing else.
+    #[inline]
+    pub(super) fn is_lexical(self) -> bool {
+        self.terminal_count() == 1 && self.children().is_empty() && self.fan_out() == 1
     }
 
     pub(crate) fn weight(self) -> Weight {
