@@ -16,6 +16,8 @@ id!(
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Token {
     Word(String),
+    /// A letter of a biological sequence, whose case means nothing.
+    Residue(String),
     /// A word whose preterminal is given.
     Tagged {
         word: String,
@@ -41,7 +43,7 @@ impl Token {
     /// `None` for the wildcard.
     pub(crate) fn word(&self) -> Option<&str> {
         match self {
-            Self::Word(word) | Self::Tagged { word, .. } => Some(word),
+            Self::Word(word) | Self::Residue(word) | Self::Tagged { word, .. } => Some(word),
             Self::Any => None,
         }
     }
@@ -49,7 +51,7 @@ impl Token {
     pub(crate) fn tag(&self) -> Option<&str> {
         match self {
             Self::Tagged { tag, .. } => Some(tag),
-            Self::Word(_) | Self::Any => None,
+            Self::Word(_) | Self::Residue(_) | Self::Any => None,
         }
     }
 }
@@ -70,7 +72,7 @@ pub(crate) struct Acceptor {
     /// At least 1.
     pub(crate) state_count: usize,
     pub(crate) arcs: Vec<TokenArc>,
-    /// Distinct states, each with a finite cost of at least 0.
+    /// Distinct states, each with a finite cost. It is negative only if a whole path's cost is.
     pub(crate) finals: Vec<(StateId, Cost)>,
 }
 
@@ -102,16 +104,21 @@ impl Acceptor {
         graph
     }
 
+    /// Zero, unless some path costs less.
+    pub(crate) fn least_final_cost(&self) -> Cost {
+        self.finals
+            .iter()
+            .fold(Cost::ZERO, |least, end| least.min(end.1))
+    }
+
     /// The words and tags on the cheapest accepting path: what stands for the input where there
     /// is no derivation to choose a path.
     pub(crate) fn cheapest_tokens(&self) -> Vec<(&str, Option<&str>)> {
         let mut graph = self.graph();
         let end = graph.add_node(());
-        graph.extend_with_edges(
-            self.finals
-                .iter()
-                .map(|&(state, cost)| (state.0.into(), end, cost)),
-        );
+        let least = self.least_final_cost();
+        let to_end = |&(state, cost): &(StateId, Cost)| (state.0.into(), end, cost - least);
+        graph.extend_with_edges(self.finals.iter().map(to_end));
         let path = astar(
             &graph,
             NodeIndex::new(0),

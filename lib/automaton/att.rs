@@ -3,6 +3,8 @@
 //! A line is an arc, `source target label [cost]`, or a final state, `state [cost]`. The first
 //! line begins with the initial state. Without `--acceptor`, `fstprint` gives every label a second
 //! time before the cost, so four columns can mean two things; the acceptor's other lines tell which.
+//!
+//! Kaldi's lattices are read here too, with the differences that [`kaldi`] describes.
 
 use std::collections::hash_map::Entry;
 use std::sync::Once;
@@ -12,7 +14,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::acceptor::{Acceptor, StateId, TokenArc};
+use super::cycles::on_cycles;
 use super::field::{Field, Size};
+use super::kaldi;
+use super::reweight::rounded;
 use crate::cost::Cost;
 use crate::io::{Fault, Line, Text, warn};
 
@@ -21,9 +26,6 @@ pub(super) const BINARY_MAGIC: &[u8] = b"\xd6\xfd\xb2\x7e";
 
 /// The greatest cost, so that sums stay finite.
 const GREATEST_COST: f64 = 1e15;
-
-/// How far below zero OpenFst's single-precision arithmetic may leave a cost that is zero.
-const ROUNDING: f64 = 1e-5;
 
 /// The columns of a line. A sixth is kept only to be refused.
 type Columns<'l> = SmallVec<[Field<'l>; 6]>;
@@ -44,10 +46,16 @@ pub(super) fn next_block(text: &mut Text) -> Result<Option<Vec<Line>>, Fault> {
 }
 
 /// The acceptor on these lines, none of which is empty. With no lines, it accepts nothing.
-pub(super) fn read(lines: &[Line], tags: bool) -> Result<Acceptor, Fault> {
+pub(super) fn read(lines: &[Line], tags: bool, is_kaldi: bool) -> Result<Acceptor, Fault> {
+    let form = match is_kaldi {
+        true if kaldi::is_compact(lines) => Form::Acceptor,
+        true => Form::Transducer,
+        false => Form::of(lines),
+    };
     let mut reader = Reader {
         tags,
-        form: Form::of(lines),
+        is_kaldi,
+        form,
         ..Reader::default()
     };
     lines.iter().try_for_each(|line| reader.add(line))?;
@@ -62,11 +70,29 @@ pub(super) fn read(lines: &[Line], tags: bool) -> Result<Acceptor, Fault> {
             "the acceptor that ends here has no final state; add a line with that state's number alone",
         ));
     }
-    Ok(Acceptor {
+    let mut acceptor = Acceptor {
         state_count: reader.states.len().max(1),
         arcs: reader.arcs,
         finals,
-    })
+    };
+    if let Some(negative) = reader.first_negative {
+        acceptor.reweight().ok_or_else(|| negative.fault(
+            "is a negative cost, and some cycle keeps making paths cheaper, so that none is best; raise the costs on the cycles",
+        ))?;
+    }
+    warn_of_free_cycle(&acceptor, reader.empty_arcs);
+    Ok(acceptor)
+}
+
+/// Says, once in a run, that some empty arcs form a cycle that costs nothing.
+fn warn_of_free_cycle(acceptor: &Acceptor, mut empty_arcs: Vec<(usize, &Line)>) {
+    static WARNING: Once = Once::new();
+    empty_arcs.retain(|&(arc, _)| acceptor.arcs[arc].cost < Cost(1e-9));
+    let ends = |&(arc, _): &(usize, _)| (acceptor.arcs[arc].source, acceptor.arcs[arc].target);
+    if let Some((_, line)) = on_cycles(empty_arcs, ends).last() {
+        let cause = "this empty arc closes a cycle that costs nothing, so a path through it counts endlessly often: sums diverge, and one derivation fills every rank; remove the arc, which CCPC's prefix automata have but do not need";
+        WARNING.call_once(|| warn(line.fault(cause)));
+    }
 }
 
 fn columns(line: &Line) -> Columns<'_> {
@@ -158,20 +184,39 @@ impl<'l> Outputs<'l> {
 #[derive(Default)]
 struct Reader<'l> {
     tags: bool,
+    is_kaldi: bool,
     form: Form,
     /// Numbered as they come, so that the initial state is 0 and no number is left out.
     states: FxHashMap<u64, StateId>,
     arcs: Vec<TokenArc>,
     finals: FxHashMap<StateId, Cost>,
     outputs: Outputs<'l>,
+    first_negative: Option<Field<'l>>,
+    /// The index and the line of each empty arc.
+    empty_arcs: Vec<(usize, &'l Line)>,
 }
 
 impl<'l> Reader<'l> {
     fn add(&mut self, line: &'l Line) -> Result<(), Fault> {
         let columns = columns(line);
+        if self.states.is_empty() && columns.len() == 1 && !is_integer(columns[0]) {
+            return Err(columns[0]
+                .fault("is not the number of a state; if it is the acceptor's id, add --ids"));
+        }
         let source = self.state(columns[0])?;
         let (target, label, weight) = match (&columns[1..], self.form) {
-            (weight @ ([] | [_]), _) => return self.add_final(columns[0], source, cost(weight)?),
+            (weight @ ([] | [_]), _) => {
+                let cost = self.cost(weight)?;
+                return self.add_final(columns[0], source, cost);
+            }
+            ([target, transition, word, weight @ ..], Form::Transducer)
+                if self.is_kaldi && weight.len() <= 1 =>
+            {
+                if !is_integer(*transition) {
+                    return Err(transition.fault("is not a transition id; in a lattice of Kaldi's, either words are in the fourth column, or weights such as 4.25,11.5"));
+                }
+                (target, word, weight)
+            }
             ([target, label, weight @ ..], Form::Acceptor) if weight.len() <= 1 => {
                 (target, label, weight)
             }
@@ -190,8 +235,15 @@ impl<'l> Reader<'l> {
                 );
             }
         };
-        let (target, token, cost) = (self.state(*target)?, label.label(self.tags)?, cost(weight)?);
+        let target = self.state(*target)?;
+        let token = match label.text {
+            "0" if self.is_kaldi => None,
+            _ => label.label(self.tags)?,
+        };
+        let cost = self.cost(weight)?;
         if cost.is_finite() {
+            self.empty_arcs
+                .extend(token.is_none().then_some((self.arcs.len(), line)));
             self.arcs.push(TokenArc {
                 source,
                 target,
@@ -200,6 +252,34 @@ impl<'l> Reader<'l> {
             });
         }
         Ok(())
+    }
+
+    /// The cost in a line's last column, if it has that column. `Infinity` rules its line out.
+    fn cost(&mut self, column: &[Field<'l>]) -> Result<Cost, Fault> {
+        let &[field] = column else {
+            return Ok(Cost::ZERO);
+        };
+        let cost = match self.is_kaldi {
+            true => kaldi::cost(field)?,
+            false if kaldi::is_weight(field.text) => return Err(field.fault(
+                "is not a cost; if it is Kaldi's graph cost and acoustic cost, use --input kaldi, and otherwise write a decimal point, not a comma",
+            )),
+            false => field.number("a cost")?,
+        };
+        if cost < -GREATEST_COST {
+            return Err(field.fault(format_args!(
+                "is a negative cost below the limit of -{GREATEST_COST:e}"
+            )));
+        } else if cost > GREATEST_COST && cost.is_finite() {
+            return Err(field.fault(format_args!(
+                "is a cost above the limit of {GREATEST_COST:e}"
+            )));
+        }
+        let cost = rounded(Cost(cost));
+        if cost < Cost::ZERO {
+            self.first_negative.get_or_insert(field);
+        }
+        Ok(cost)
     }
 
     fn add_final(&mut self, field: Field, state: StateId, cost: Cost) -> Result<(), Fault> {
@@ -221,22 +301,5 @@ impl<'l> Reader<'l> {
             .map_err(|_| field.fault("is not the number of a state"))?;
         let next = StateId::new(self.states.len());
         Ok(*self.states.entry(number).or_insert(next))
-    }
-}
-
-/// The cost in a line's last column, if it has that column. `Infinity` rules its line out.
-fn cost(column: &[Field]) -> Result<Cost, Fault> {
-    let [field] = column else {
-        return Ok(Cost::ZERO);
-    };
-    match field.number("a cost")? {
-        cost if cost < -ROUNDING => {
-            Err(field.fault("is a negative cost; a cost is -ln(probability), and at least 0"))
-        }
-        cost if cost <= 0.0 => Ok(Cost::ZERO),
-        cost if cost <= GREATEST_COST || cost.is_infinite() => Ok(Cost(cost)),
-        _ => Err(field.fault(format_args!(
-            "is a cost above the limit of {GREATEST_COST:e}"
-        ))),
     }
 }

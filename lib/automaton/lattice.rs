@@ -1,19 +1,17 @@
 //! An acceptor made ready for one grammar: trimmed, in topological order where there is one, and
 //! with its tokens looked up.
 
-use std::iter::once;
-
-use itertools::{Either, Itertools};
+use itertools::Itertools;
 use petgraph::graph::NodeIndex;
 use petgraph::visit::{Dfs, DfsPostOrder, Reversed, Walker};
 
-use super::acceptor::{Acceptor, StateId, Token, TokenArc};
+use super::acceptor::{Acceptor, StateId, Token};
+pub(crate) use super::lexicon::Label;
+use super::lexicon::Lexicon;
 use super::span_costs::SpanCosts;
 use crate::cost::Cost;
-use crate::grammar::TerminalId;
 use crate::id::id;
 use crate::repr::Rules;
-use crate::treebank::{bracket_spellings, signatures};
 
 /// The most arcs in a lattice, with a wildcard counted once for each word of the grammar.
 const MOST_ARCS: usize = 8_000_000;
@@ -22,14 +20,6 @@ id!(
     /// An arc of a lattice.
     ArcId
 );
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Label {
-    Empty,
-    Terminal(TerminalId),
-    /// A token that the grammar lacks. No derivation crosses it.
-    Unknown,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Arc {
@@ -44,6 +34,11 @@ pub(crate) struct Arc {
 /// State 0 is the initial state, and every other lies on an accepting path.
 pub(crate) struct Lattice {
     acceptor: Acceptor,
+    /// If a state was doubled because a word from it is the first on only some paths: the acceptor
+    /// before that, and the state of it that each state stands for.
+    given: Option<(Acceptor, Vec<StateId>)>,
+    /// Whether it is one token whose characters are all words.
+    is_unspaced: bool,
     /// By source. `None` if there would be more than [`MOST_ARCS`].
     arcs: Option<Vec<Arc>>,
     pub(super) span_costs: Option<SpanCosts>,
@@ -52,14 +47,29 @@ pub(crate) struct Lattice {
 impl Lattice {
     pub(crate) fn new(acceptor: Acceptor, rules: &Rules) -> Self {
         let acceptor = trimmed(acceptor);
+        let lexicon = Lexicon::new(rules, false);
+        if !lexicon.needs_early_states_apart(&acceptor) {
+            return Self::looked_up(acceptor, &lexicon);
+        }
+        let (parted, origins) = acceptor.with_early_states_apart();
+        Self {
+            given: Some((acceptor, origins)),
+            ..Self::looked_up(parted, &lexicon)
+        }
+    }
+
+    /// A lattice for the sums over all continuations of a prefix. It never has more states than
+    /// the acceptor, and its wildcard stands for the unknown words too.
+    pub(crate) fn of_prefixes(acceptor: Acceptor, rules: &Rules) -> Self {
+        Self::looked_up(trimmed(acceptor), &Lexicon::new(rules, true))
+    }
+
+    fn looked_up(acceptor: Acceptor, lexicon: &Lexicon) -> Self {
+        let is_early = acceptor.early_states();
         let arcs = (0..).zip(&acceptor.arcs).flat_map(|(origin, arc)| {
-            let &TokenArc {
-                source,
-                target,
-                cost,
-                ..
-            } = arc;
-            labels(arc, rules).map(move |label| Arc {
+            let (source, target, cost) = (arc.source, arc.target, arc.cost);
+            let labels = lexicon.labels(arc.token.as_ref(), is_early[source.index()]);
+            labels.map(move |label| Arc {
                 source,
                 target,
                 label,
@@ -71,7 +81,9 @@ impl Lattice {
         kept.extend(arcs.take(MOST_ARCS + 1));
         Self {
             arcs: (kept.len() <= MOST_ARCS).then_some(kept),
+            is_unspaced: matches!(&acceptor.arcs[..], [only] if lexicon.is_unspaced(only)),
             acceptor,
+            given: None,
             span_costs: None,
         }
     }
@@ -81,9 +93,16 @@ impl Lattice {
         self.arcs.is_none()
     }
 
-    /// The trimmed acceptor, with the lattice's states.
+    /// The trimmed acceptor. Its states are the lattice's, unless one had to be doubled.
     pub(crate) fn acceptor(&self) -> &Acceptor {
-        &self.acceptor
+        self.given.as_ref().map_or(&self.acceptor, |given| &given.0)
+    }
+
+    /// The state of [`Lattice::acceptor`] that a state stands for.
+    pub(crate) fn given_state(&self, state: StateId) -> StateId {
+        self.given
+            .as_ref()
+            .map_or(state, |given| given.1[state.index()])
     }
 
     pub(crate) fn state_count(&self) -> usize {
@@ -138,7 +157,15 @@ impl Lattice {
             .map(|name| format!("\"{name}\""))
             .collect_vec();
         let plural = if names.len() > 1 { "s" } else { "" };
-        Some(format!("unknown {kind}{plural} {}", names.join(", ")))
+        let advice = if self.is_unspaced {
+            "; if each character is a token, use --input characters or --input fasta"
+        } else {
+            ""
+        };
+        Some(format!(
+            "unknown {kind}{plural} {}{advice}",
+            names.join(", ")
+        ))
     }
 
     pub(super) fn token(&self, arc: &Arc) -> Option<&Token> {
@@ -156,37 +183,6 @@ impl Lattice {
             .iter()
             .any(|(state, _)| search.discovered[state.index()])
     }
-}
-
-/// What an arc reads: one label, or all words for the wildcard, unless that is a word itself.
-fn labels(arc: &TokenArc, rules: &Rules) -> impl Iterator<Item = Label> + use<> {
-    let terminal = match &arc.token {
-        None => return Either::Left(once(Label::Empty)),
-        Some(Token::Word(word)) => find_word(rules, word, arc.source),
-        // A grammar over tags may have them as plain terminals.
-        Some(Token::Tagged { tag, .. }) => {
-            let find = |tag: &str| rules.find_tag(tag).or_else(|| rules.find_word(tag));
-            find(tag).or_else(|| bracket_spellings(tag).iter().find_map(|tag| find(tag)))
-        }
-        Some(Token::Any) => match rules.find_word(Token::WILDCARD) {
-            None => return Either::Right(TerminalId::all(rules.word_count()).map(Label::Terminal)),
-            word => word,
-        },
-    };
-    Either::Left(once(terminal.map_or(Label::Unknown, Label::Terminal)))
-}
-
-fn find_word(rules: &Rules, word: &str, position: StateId) -> Option<TerminalId> {
-    if let Some(known) = rules.find_word(word) {
-        return Some(known);
-    }
-    let spellings = bracket_spellings(word);
-    let respelled = spellings.iter().find_map(|word| rules.find_word(word));
-    if respelled.is_some() || !rules.has_signatures() {
-        return respelled;
-    }
-    let plain = spellings.first().map_or(word, String::as_str);
-    signatures(plain, position.index()).find_map(|class| rules.find_word(&class))
 }
 
 /// Keeps the states on accepting paths, numbered in reverse postorder, and sorts the arcs.

@@ -6,10 +6,10 @@ use anyhow::Result;
 use itertools::Itertools;
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
-use super::acceptor::Acceptor;
+use super::acceptor::{Acceptor, Token};
 use super::field::Field;
 use super::spans::{SpanList, SpanRecord};
-use super::{att, choices};
+use super::{att, choices, kaldi, unspaced};
 use crate::io::{Decoding, Fault, Input, Line, Text, Wanted, inputs};
 
 /// A longer sentence is far past the length limit, and its other tokens would only fill the memory.
@@ -41,13 +41,26 @@ impl Sentence {
 pub(crate) enum SentenceFormat {
     /// A sentence a line
     Lines,
-    /// Likewise, with alternatives and their probabilities: read:0.7|red:0.3, or with --tags
+    /// A sentence a line, with alternatives and their probabilities: read:0.7|red:0.3, or with --tags
     /// read/V:0.7|A:0.3
     Choices,
     /// Weighted acceptors as OpenFst's fstprint writes them, with an empty line between two
     Att,
+    /// Kaldi's text lattices with their keys; an arc's graph and acoustic costs are added
+    Kaldi,
+    /// A sentence a line, without spaces: each character is a token
+    Characters,
+    /// Sequences in FASTA format with their ids: each letter is a token, in either case
+    Fasta,
     /// A JSON object a line, with tokens and the costs of their tags and spans, as from span-score
     Spans,
+}
+
+impl SentenceFormat {
+    /// Whether an input names its states, and so need not be a row of positions.
+    pub(crate) fn has_states(self) -> bool {
+        matches!(self, Self::Att | Self::Kaldi)
+    }
 }
 
 /// How sentences are read.
@@ -104,8 +117,25 @@ impl SentenceReader {
             SentenceFormat::Spans => Wanted::SpanRecords,
             _ => Wanted::Sentences,
         })?;
-        if self.format == SentenceFormat::Att && input.starts_with(att::BINARY_MAGIC)? {
-            return Err(input.fault("this is OpenFst's binary format; run fstprint on it first"));
+        if self.format.has_states() {
+            match memchr::memmem::find(input.first_line()?, att::BINARY_MAGIC) {
+                Some(0) => return Err(input.fault("this is OpenFst's binary format; run fstprint on it first")),
+                Some(_) => return Err(input.fault("this is a binary archive of Kaldi's; run `lattice-copy ark:- ark,t:-` on it first")),
+                None => {}
+            }
+        }
+        if self.tags
+            && matches!(
+                self.format,
+                SentenceFormat::Characters | SentenceFormat::Fasta
+            )
+        {
+            return Err(input.fault("single characters have no room for tags; leave out --tags"));
+        }
+        if self.counts && self.format == SentenceFormat::Fasta {
+            return Err(input.fault(
+                "FASTA has no room for frequencies; leave out --counts, or use --input characters",
+            ));
         }
         Ok(Blocks {
             text: self.decoding.decode(input)?,
@@ -117,10 +147,20 @@ impl SentenceReader {
     pub(crate) fn sentence(&self, block: &[Line], number: u64) -> Result<Sentence, Fault> {
         let mut text = Field::whole(&block[0]);
         let frequency = self.counts.then(|| take_frequency(&mut text)).transpose()?;
-        let id = self
-            .ids
-            .then(|| self.take_id(&block[0], &mut text))
-            .transpose()?;
+        let is_kaldi = self.format == SentenceFormat::Kaldi
+            || self.format == SentenceFormat::Att && !self.counts && kaldi::is_lattice(block);
+        let id = match self.format {
+            SentenceFormat::Fasta => unspaced::fasta_id(&block[0]).filter(|id| !id.is_empty()),
+            _ if self.ids || is_kaldi => Some(self.take_id(&block[0], &mut text)?),
+            _ => None,
+        };
+        let characters = |text, token: fn(String) -> Token| {
+            let tokens = unspaced::characters(text).take(MOST_TOKENS_KEPT);
+            Acceptor::of_sentence(tokens.map(|text| match text {
+                Token::WILDCARD => Token::Any,
+                _ => token(text.into()),
+            }))
+        };
         let unnamed = |acceptor| Sentence::new(String::new(), acceptor);
         let mut sentence = match self.format {
             SentenceFormat::Lines => {
@@ -129,14 +169,16 @@ impl SentenceReader {
                 unnamed(Acceptor::of_sentence(tokens))
             }
             SentenceFormat::Choices => unnamed(choices::read(text, self.tags)?),
+            SentenceFormat::Characters => unnamed(characters(text.text, Token::Word)),
+            SentenceFormat::Fasta => unnamed(characters(&block[1].text, Token::Residue)),
             SentenceFormat::Att if self.counts && !text.text.trim().is_empty() => {
                 return Err(block[0].fault(
                     "with --counts, an acceptor begins with its frequency, on a line of its own",
                 ));
             }
-            SentenceFormat::Att => {
-                let heading = usize::from(self.counts || self.ids);
-                unnamed(att::read(&block[heading..], self.tags)?)
+            SentenceFormat::Att | SentenceFormat::Kaldi => {
+                let heading = usize::from(self.counts || id.is_some());
+                unnamed(att::read(&block[heading..], self.tags, is_kaldi)?)
             }
             SentenceFormat::Spans => SpanRecord::read(&block[0], text.text, self.tags)?.into(),
         };
@@ -149,9 +191,11 @@ impl SentenceReader {
 
     /// Takes the id off the beginning of `text`, which is the end of `line`.
     fn take_id<'l>(&self, line: &Line, text: &mut Field<'l>) -> Result<&'l str, Fault> {
-        let (id, rest) = if self.format == SentenceFormat::Att {
+        let (id, rest) = if self.format.has_states() {
             let id = text.text.split_whitespace().exactly_one().map_err(|_| {
-                line.fault("with --ids, an acceptor begins with its id, alone on a line")
+                line.fault(
+                    "with --ids or --input kaldi, an acceptor begins with its id, alone on a line",
+                )
             })?;
             (id, &text.text[text.text.len()..])
         } else {
@@ -190,10 +234,13 @@ impl Iterator for Blocks {
 
     fn next(&mut self) -> Option<Self::Item> {
         match self.format {
-            SentenceFormat::Lines | SentenceFormat::Choices | SentenceFormat::Spans => {
-                Some(self.text.next()?.map(|line| vec![line]))
+            SentenceFormat::Att | SentenceFormat::Kaldi => {
+                att::next_block(&mut self.text).transpose()
             }
-            SentenceFormat::Att => att::next_block(&mut self.text).transpose(),
+            SentenceFormat::Fasta => {
+                unspaced::next_record(&mut self.text, MOST_TOKENS_KEPT).transpose()
+            }
+            _ => Some(self.text.next()?.map(|line| vec![line])),
         }
     }
 }

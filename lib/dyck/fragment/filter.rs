@@ -37,6 +37,10 @@ impl FilterKind {
         let node_count = lattice.state_count();
         let mut filter = Automaton::empty(subject, AutomatonKind::Filter, node_count);
         filter.obstacle = lattice.obstacle();
+        if lattice.acceptor().least_final_cost() < Cost::ZERO {
+            filter.incomplete = Some("the stages cannot carry a path whose cost is negative; use cs-parse's exact search".into());
+            return filter;
+        }
         let fits = !lattice.is_oversized()
             && node_count <= LARGEST_AUTOMATON
             && NodeSets::fit(fragments.silent.len(), node_count);
@@ -175,7 +179,7 @@ impl Automaton {
                 index = before;
             }
             tokens.reverse();
-            meter.spend(4 * tokens.len());
+            meter.spend(tokens.iter().map(|token| 4 + token.len() / 16).sum());
             meter.check()?;
             self.moves.push(Move {
                 from: NodeId(from.0),

@@ -67,15 +67,14 @@ impl SentenceFlags {
 
     /// Whether each input is a row of positions, so that its arcs lead from one state to the next.
     pub(crate) fn has_positions(&self) -> bool {
-        self.input != SentenceFormat::Att
+        !self.input.has_states()
     }
 
     pub(crate) fn progress(&self) -> Progress {
         match self.input {
-            SentenceFormat::Lines | SentenceFormat::Choices | SentenceFormat::Spans => {
-                Progress::new("sentences").of_lines_in(&self.files)
-            }
-            SentenceFormat::Att => Progress::new("lattices"),
+            SentenceFormat::Att | SentenceFormat::Kaldi => Progress::new("lattices"),
+            SentenceFormat::Fasta => Progress::new("sequences"),
+            _ => Progress::new("sentences").of_lines_in(&self.files),
         }
     }
 }

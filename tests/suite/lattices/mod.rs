@@ -3,6 +3,9 @@
 mod parsing;
 pub mod random;
 mod reading;
+mod speech;
+mod unknown_words;
+mod unspaced;
 
 use serde_json::Value;
 

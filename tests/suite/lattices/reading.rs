@@ -96,7 +96,7 @@ fn acceptors_are_counted_across_files_or_carry_their_ids() {
 fn a_faulty_acceptor_is_refused_with_its_place_after_the_earlier_results() {
     let scratch = crossing();
     for (acceptor, message) in [
-        ("0 1 a -0.5\n1\n", ":3:7: \"-0.5\" is a negative cost"),
+        ("0 0 a -0.5\n0\n", ":3:7: \"-0.5\" is a negative cost"),
         (
             "0 1 a\n1 -Infinity\n",
             ":4:3: \"-Infinity\" is a negative cost",
