@@ -32,6 +32,7 @@ pub(crate) struct Arc {
 }
 
 /// State 0 is the initial state, and every other lies on an accepting path.
+#[derive(Clone)]
 pub(crate) struct Lattice {
     acceptor: Acceptor,
     /// If a state was doubled because a word from it is the first on only some paths: the acceptor
