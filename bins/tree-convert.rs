@@ -15,9 +15,10 @@ See also: mcfg-induce, tree-eval, tree-draw";
 
 /// Convert, select and transform trees
 ///
-/// Reads NeGra export 3 and 4, TIGER-XML, Alpino XML, discbracket, Penn brackets and the JSON lines
-/// of cs-parse, and tells them apart by their content. Lemmas, morphology, edge labels and secondary
-/// edges are kept in export and TIGER-XML. A tree without an id is named by its place in the input.
+/// Reads NeGra export 3 and 4, TIGER-XML, Alpino XML, discbracket, Penn brackets in several dialects
+/// and the JSON lines of cs-parse, and tells them apart by their content. Lemmas, morphology, edge
+/// labels and secondary edges are kept in export and TIGER-XML. A tree without an id is named by its
+/// place in the input.
 #[derive(Parser)]
 #[command(name = "tree-convert", after_help = AFTER_HELP)]
 struct Arguments {

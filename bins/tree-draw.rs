@@ -10,12 +10,13 @@ Examples:
   $ tree-draw examples/experiments/treebank.export --range 1
   $ tree-draw examples/experiments/treebank.export --range 1-3 --edges --svg > trees.svg
 
-See also: cs-parse, tree-convert";
+See also: cs-parse, cs-weigh, tree-convert";
 
 /// Draw trees with crossing branches
 ///
 /// Reads trees in any format that tree-convert reads, and draws them for the terminal or as SVG.
 /// The tokens stand in the order of the sentence. A phrase without tokens stands above an epsilon.
+/// In the records of cs-weigh --posteriors, each phrase is shown with its probability.
 #[derive(Parser)]
 #[command(name = "tree-draw", after_help = AFTER_HELP)]
 struct Arguments {

@@ -2,14 +2,15 @@
 
 use std::io::Write;
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::Args;
+use clap::{Args, ValueHint};
 
 use super::flags::treebank::SourceFlags;
 use crate::cli::OutputFlag;
 use crate::io::results_go_to_terminal;
-use crate::treebank::{Picture, Punctuation, SvgPage};
+use crate::treebank::{Picture, PosteriorFile, Punctuation, ReadOptions, Refusal, SvgPage, Trees};
 
 /// The flags of `tree-draw`.
 #[derive(Args, Debug)]
@@ -21,6 +22,10 @@ pub struct Job {
     /// Show each node's edge label before its own, as in su:NP
     #[arg(long)]
     edges: bool,
+
+    /// Show how probable each phrase is, by the records of cs-weigh --posteriors in FILE
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    posteriors: Option<PathBuf>,
 
     /// Cut a tree into bands of at most N characters; by default, to fit a terminal
     #[arg(long, value_name = "N", conflicts_with = "svg")]
@@ -40,9 +45,32 @@ impl Job {
         let width = self.width.map(NonZeroUsize::get).or_else(terminal_width);
         let width = width.unwrap_or(usize::MAX);
         let mut page = self.svg.then(SvgPage::default);
-        self.source.source(Punctuation::Keep).for_each(|entry| {
-            let picture =
-                Picture::of(&entry.tree, self.edges).map_err(|cause| entry.origin.fault(cause))?;
+        let source = self.source.source(Punctuation::Keep);
+        let mut weighed = self.posteriors.map(|path| PosteriorFile {
+            name: path.display().to_string(),
+            records: Trees::new(
+                vec![path],
+                ReadOptions {
+                    format: None,
+                    ..source.reading
+                },
+            ),
+        });
+        let mut sentence = None;
+        let mut posteriors = None;
+        source.for_each(|mut entry| {
+            if let Some(file) = &mut weighed {
+                // Further parses of a sentence share the posteriors of the first.
+                if sentence.replace(entry.tree.words()) != sentence {
+                    posteriors = file
+                        .find(&entry.tree)
+                        .map_err(|fault| Refusal::Failure(fault.into()))?;
+                }
+            } else {
+                posteriors = entry.posteriors.take();
+            }
+            let picture = Picture::of(&entry.tree, self.edges, posteriors.as_ref())
+                .map_err(|cause| entry.origin.fault(cause))?;
             match &mut page {
                 Some(page) => page.add(&picture),
                 None => picture.write_text(width, &mut output)?,

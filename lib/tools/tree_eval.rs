@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::{Args, ValueHint};
 
-use crate::cli::{EncodingFlag, Misuse, OutputFlag, warn};
+use super::flags::treebank::ReadFlags;
+use crate::cli::{Misuse, OutputFlag, warn};
 use crate::io::Input;
-use crate::treebank::{Parameters, evaluate, read_trees};
+use crate::treebank::{Parameters, Trees, evaluate, tree_files};
 
 /// The flags of `tree-eval`.
 #[derive(Args, Debug)]
@@ -36,8 +37,12 @@ pub struct Job {
     #[arg(long)]
     by_length: bool,
 
+    /// Leave out bad trees, failed parses and parses of other words, as EVALB does
+    #[arg(long)]
+    skip_bad: bool,
+
     #[command(flatten)]
-    encoding: EncodingFlag,
+    reading: ReadFlags,
 
     #[command(flatten)]
     output: OutputFlag,
@@ -50,14 +55,15 @@ impl Job {
         if paths.filter(|&path| path == Path::new("-")).count() > 1 {
             return Err(Misuse("only one of the files can be standard input".into()).into());
         }
+        let reading = self.reading.options(None);
         let parameters = match &self.params {
-            Some(path) => Parameters::read(self.encoding.decode(Input::open(Some(path))?)?)?,
+            Some(path) => Parameters::read(reading.decoding.decode(Input::open(Some(path))?)?)?,
             None => Parameters::usual(),
         };
         let mut output = self.output.text()?;
-        let gold = read_trees(&self.gold, self.encoding.decoding())?;
-        let parses = read_trees(&self.parses, self.encoding.decoding())?;
-        let report = evaluate(gold, parses, &parameters)?;
+        let gold = Trees::new(tree_files(&[self.gold])?, reading);
+        let parses = Trees::new(tree_files(&[self.parses])?, reading);
+        let report = evaluate(gold, parses, &parameters, self.skip_bad)?;
         if report.sentences() == 0 {
             warn("there are no trees to score");
         }

@@ -79,10 +79,21 @@ impl TreeBuilder {
         }
     }
 
-    /// Checks and orders the nodes. A phrase over nothing but an untagged token becomes its tag.
+    /// Checks and orders the nodes of a derivation's tree, in which a phrase over nothing but an
+    /// untagged token is its tag.
     pub(crate) fn finish(mut self, id: impl Into<String>) -> Result<Tree, Defect> {
         self.link_children()?;
         self.tag_lone_tokens();
+        self.into_tree(id)
+    }
+
+    /// Checks and orders the nodes.
+    pub(super) fn build(mut self, id: impl Into<String>) -> Result<Tree, Defect> {
+        self.link_children()?;
+        self.into_tree(id)
+    }
+
+    fn into_tree(mut self, id: impl Into<String>) -> Result<Tree, Defect> {
         self.sort_children();
         let order = self.pre_order();
         let nodes = self.renumbered(&order)?;
@@ -129,8 +140,6 @@ impl TreeBuilder {
                 let phrase = &mut self[id];
                 phrase.children.clear();
                 phrase.token = terminal.token;
-                phrase.lemma = terminal.lemma;
-                phrase.morphology = terminal.morphology;
             }
         }
     }
@@ -188,6 +197,31 @@ impl TreeBuilder {
             }
         }
         Ok(nodes)
+    }
+}
+
+impl Tree {
+    /// The trees of consecutive parts of a sentence, below a root without a label.
+    pub(super) fn side_by_side(first: &Self, others: &[Self]) -> Self {
+        let mut builder = TreeBuilder::default();
+        let root = builder.add(None, Node::default());
+        let mut tokens_before = 0;
+        for tree in std::iter::once(first).chain(others) {
+            let nodes_before = builder.len();
+            for node in &tree.nodes {
+                let mut copy = Node::phrase(&node.label);
+                copy.token = node.token.clone();
+                copy.token
+                    .iter_mut()
+                    .for_each(|token| token.position += tokens_before);
+                let parent = node
+                    .parent
+                    .map(|parent| NodeId::new(nodes_before + parent.index()));
+                builder.add(parent.or(Some(root)), copy);
+            }
+            tokens_before += tree.terminals.len();
+        }
+        builder.build(&first.id).expect("the parts are trees")
     }
 }
 

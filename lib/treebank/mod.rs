@@ -6,7 +6,11 @@ mod tree;
 
 mod builder;
 
+mod posteriors;
+
 mod format;
+
+mod posterior_file;
 
 mod transform;
 
@@ -26,14 +30,17 @@ pub(crate) use builder::TreeBuilder;
 pub(crate) use draw::{Picture, SvgPage};
 pub(crate) use eval::{Matches, Parameters, evaluate};
 pub(crate) use format::{
-    InputFormat, OutputFormat, bracket_spellings, escape_discbracket, write_discbracket,
-    write_export,
+    EXPORT_HEADER, InputFormat, Leaves, ReadOptions, TIGER_FOOTER, TIGER_HEADER, Trees,
+    bracket_spellings, escape_discbracket, tree_files, write_discbracket, write_export, write_penn,
+    write_tiger, write_wordpos,
 };
 pub(crate) use induce::{Counts, LexiconModel};
+pub(crate) use posterior_file::PosteriorFile;
 pub(crate) use selection::{Fold, Selection};
 pub(crate) use signature::signatures;
-pub(crate) use source::{Source, read_trees};
+pub(crate) use source::{Refusal, Source};
 pub(crate) use transform::{
-    Binarisation, Cleaning, HeadRules, Punctuation, Refinement, plain_label, unbinarise,
+    Binarisation, Cleaning, GapRemoval, HeadRules, Punctuation, Refinement, unbinarise,
+    with_edge_labels,
 };
-pub(crate) use tree::{Blocks, DEFAULT_ROOT, Node, NodeId, Tree, is_virtual_root};
+pub(crate) use tree::{DEFAULT_ROOT, Node, NodeId, Tree, is_virtual_root};

@@ -51,6 +51,8 @@ pub(crate) struct Node {
     pub(crate) morphology: String,
     /// Its grammatical function, which labels the edge to its parent.
     pub(crate) edge: String,
+    /// The names and values of further attributes in TIGER-XML.
+    pub(super) attributes: Box<[(String, String)]>,
     pub(super) secondary_edges: Vec<SecondaryEdge>,
     pub(crate) parent: Option<NodeId>,
     pub(crate) children: SmallVec<[NodeId; 4]>,
@@ -73,6 +75,19 @@ pub(super) struct SecondaryEdge {
 /// The maximal runs of adjacent tokens below a node, from left to right. Their number is the
 /// node's fan-out.
 pub(crate) type Blocks = SmallVec<[Range<usize>; 1]>;
+
+/// Empties `parts` into the blocks that they make up.
+pub(super) fn join(parts: &mut Vec<Range<usize>>) -> Blocks {
+    parts.sort_unstable_by_key(|part| part.start);
+    let mut blocks = Blocks::new();
+    for part in parts.drain(..).filter(|part| !part.is_empty()) {
+        match blocks.last_mut() {
+            Some(last) if last.end == part.start => last.end = part.end,
+            _ => blocks.push(part),
+        }
+    }
+    blocks
+}
 
 /// One move of a walk around a tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -169,8 +184,14 @@ impl Tree {
     }
 
     /// The sentence as a line of text.
-    pub(super) fn words(&self) -> String {
+    pub(crate) fn words(&self) -> String {
         self.sentence().map(Node::plain_word).join(" ")
+    }
+
+    /// The names of the attributes of TIGER-XML that its nodes have no field for.
+    pub(crate) fn further_attributes(&self) -> impl Iterator<Item = &str> {
+        let attributes = self.nodes.iter().flat_map(|node| &node.attributes);
+        attributes.map(|(name, _)| name.as_str())
     }
 
     /// Enters each node before its children, and leaves it after them.
@@ -210,14 +231,7 @@ impl Tree {
                     .iter()
                     .flat_map(|child| blocks[child.index()].iter().cloned()),
             );
-            parts.sort_unstable_by_key(|part| part.start);
-            let joined = &mut blocks[id.index()];
-            for part in parts.drain(..).filter(|part| !part.is_empty()) {
-                match joined.last_mut() {
-                    Some(last) if last.end == part.start => last.end = part.end,
-                    _ => joined.push(part),
-                }
-            }
+            blocks[id.index()] = join(&mut parts);
         }
         blocks
     }

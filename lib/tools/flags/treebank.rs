@@ -9,28 +9,48 @@ use super::value_enum;
 use crate::cli::EncodingFlag;
 use crate::io::{Fault, Input};
 use crate::treebank::{
-    Binarisation, Cleaning, Fold, HeadRules, InputFormat, LexiconModel, OutputFormat, Punctuation,
-    Refinement, Selection, Source,
+    Binarisation, Cleaning, Fold, GapRemoval, HeadRules, InputFormat, Leaves, LexiconModel,
+    Punctuation, ReadOptions, Refinement, Selection, Source,
 };
 
 value_enum!(
+    GapRemoval,
     InputFormat,
+    Leaves,
     LexiconModel,
-    OutputFormat,
     Punctuation,
     Refinement
 );
 
+#[derive(Args, Clone, Copy, Debug)]
+pub(crate) struct ReadFlags {
+    /// What the innermost Penn brackets hold, which is otherwise told from the first trees
+    #[arg(long, value_name = "FORM")]
+    leaves: Option<Leaves>,
+    #[command(flatten)]
+    encoding: EncodingFlag,
+}
+
+impl ReadFlags {
+    pub(crate) fn options(self, format: Option<InputFormat>) -> ReadOptions {
+        ReadOptions {
+            format,
+            leaves: self.leaves,
+            decoding: self.encoding.decoding(),
+        }
+    }
+}
+
 #[derive(Args, Clone, Debug)]
 pub(crate) struct SourceFlags {
-    /// Files of trees, or folders of XML files; by default standard input
+    /// Files of trees, or folders of them; by default standard input
     #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
     files: Vec<PathBuf>,
     /// The format of the input, which is otherwise told from the content
     #[arg(long, value_name = "FORMAT")]
     from: Option<InputFormat>,
     #[command(flatten)]
-    encoding: EncodingFlag,
+    reading: ReadFlags,
     /// Warn of a bad tree and go on, instead of stopping
     #[arg(long)]
     skip_bad: bool,
@@ -52,18 +72,21 @@ pub(crate) struct SourceFlags {
     /// What to do with punctuation; it is moved for a grammar or a scorer, and otherwise kept
     #[arg(long, value_name = "HOW")]
     punctuation: Option<Punctuation>,
-    /// Remove Penn Treebank traces, and cut labels such as NP-SBJ-1 into category and edge label
+    /// Remove traces, and cut labels such as NP-SBJ-1 into category and edge label
     #[arg(long)]
     remove_traces: bool,
+    /// Leave no phrase with a gap, so that plain brackets can show the tree; moves punctuation by default
+    #[arg(long, value_name = "HOW")]
+    continuous: Option<GapRemoval>,
 }
 
 impl SourceFlags {
-    /// `punctuation` holds unless the flag says otherwise.
+    /// `punctuation` holds unless the flags say otherwise.
     pub(crate) fn source(&self, punctuation: Punctuation) -> Source {
+        let punctuation = self.continuous.map_or(punctuation, |_| Punctuation::Move);
         Source {
             files: self.files.clone(),
-            format: self.from,
-            decoding: self.encoding.decoding(),
+            reading: self.reading.options(self.from),
             skips_bad: self.skip_bad,
             selection: Selection {
                 range: self.range.clone().unwrap_or(0..usize::MAX),
@@ -73,6 +96,8 @@ impl SourceFlags {
             },
             cleaning: Cleaning {
                 punctuation: self.punctuation.unwrap_or(punctuation),
+                unbinarises: false,
+                gaps: self.continuous,
                 removes_traces: self.remove_traces,
             },
         }
@@ -120,10 +145,16 @@ pub(crate) struct HeadFlag {
 }
 
 impl HeadFlag {
+    pub(crate) fn is_given(&self) -> bool {
+        self.head_rules.is_some()
+    }
+
     /// The file is decoded as the trees of `source` are.
     pub(crate) fn rules(&self, source: &Source) -> Result<HeadRules, Fault> {
         match &self.head_rules {
-            Some(path) => HeadRules::read(source.decoding.decode(Input::open(Some(path))?)?),
+            Some(path) => {
+                HeadRules::read(source.reading.decoding.decode(Input::open(Some(path))?)?)
+            }
             None => Ok(HeadRules::default()),
         }
     }

@@ -14,6 +14,7 @@ use unicode_width::UnicodeWidthStr;
 
 pub(crate) use svg::SvgPage;
 
+use super::posteriors::Posteriors;
 use super::transform::is_punctuation;
 use super::tree::{Node, NodeId, Tree};
 use crate::io::escape;
@@ -22,6 +23,8 @@ use crate::io::escape;
 const AREA_LIMIT: usize = 20_000_000;
 /// What stands below a phrase without tokens.
 const EMPTY_WORD: &str = "ε";
+/// A tag shows its posterior only below this.
+const SURE_TAG: f64 = 0.995;
 
 /// Where everything goes, for any medium.
 pub(crate) struct Picture {
@@ -42,6 +45,8 @@ struct Column {
 /// A label, and the bar below it.
 struct Mark {
     label: String,
+    /// The probability of its node, with which the label ends.
+    posterior: Option<f64>,
     column: usize,
     /// The columns of its children, from left to right.
     children: Vec<usize>,
@@ -58,14 +63,20 @@ enum Support {
 
 impl Picture {
     /// Lays a tree out, unless it is too large. `shows_edges` adds the edge labels.
-    pub(crate) fn of(tree: &Tree, shows_edges: bool) -> Result<Self, String> {
+    pub(crate) fn of(
+        tree: &Tree,
+        shows_edges: bool,
+        posteriors: Option<&Posteriors>,
+    ) -> Result<Self, String> {
         let leaves = leaves(tree);
         let (columns_of, spans) = columns_and_spans(tree, &leaves);
-        let labels: Vec<_> = tree
-            .nodes
-            .iter()
-            .map(|node| label(node, shows_edges))
-            .collect();
+        let mut posteriors =
+            posteriors.map_or_else(|| vec![None; tree.nodes.len()], |all| all.of_nodes(tree));
+        let mut labels = Vec::with_capacity(tree.nodes.len());
+        for (node, posterior) in tree.nodes.iter().zip(&mut posteriors) {
+            posterior.take_if(|share| node.is_terminal() && *share >= SURE_TAG);
+            labels.push(label(node, shows_edges, *posterior));
+        }
         let mut picture = Self {
             id: escape(&tree.id).into_owned(),
             columns: columns(tree, &leaves, &labels, &columns_of),
@@ -85,6 +96,7 @@ impl Picture {
             picture.place(
                 Mark {
                     label,
+                    posterior: posteriors[id.index()],
                     column: columns_of[id.index()],
                     children,
                 },
@@ -207,12 +219,13 @@ fn columns(tree: &Tree, leaves: &[NodeId], labels: &[String], columns_of: &[usiz
     words.into_iter().zip(widths).map(column).collect()
 }
 
-fn label(node: &Node, shows_edges: bool) -> String {
+fn label(node: &Node, shows_edges: bool, posterior: Option<f64>) -> String {
+    let mut label = node.label.clone();
     if shows_edges && !node.edge.is_empty() {
-        printable(&format!("{}:{}", node.edge, node.label))
-    } else {
-        printable(&node.label)
+        label = format!("{}:{label}", node.edge);
     }
+    label.extend(posterior.map(|share| format!(" {:.0}%", 100.0 * share)));
+    printable(&label)
 }
 
 /// A leading combining mark gets a dotted circle to sit on, lest it sit on its neighbour.

@@ -19,8 +19,14 @@ const BAR_DROP: usize = 12;
 const BREAK: usize = 4;
 const MARGIN: usize = 12;
 
+/// The posteriors below which a label changes its colour.
+const SHAKY: f64 = 0.9;
+const UNLIKELY: f64 = 0.5;
+
 const PHRASE_STYLE: &str = r##"fill="#0b4f8a" font-weight="bold""##;
 const TAG_STYLE: &str = r##"fill="#1b6b3a""##;
+const SHAKY_STYLE: &str = r##"fill="#b86e00" font-weight="bold""##;
+const UNLIKELY_STYLE: &str = r##"fill="#c4161c" font-weight="bold""##;
 const WORD_STYLE: &str = r##"fill="#000""##;
 const ID_STYLE: &str = r##"fill="#666" text-anchor="start""##;
 
@@ -83,7 +89,12 @@ impl Drawing<'_> {
         for (level, marks) in picture.levels.iter().enumerate() {
             let y = self.baseline(level);
             for mark in marks.iter().filter(|mark| !mark.label.is_empty()) {
-                let style = if level == 0 { TAG_STYLE } else { PHRASE_STYLE };
+                let style = match mark.posterior {
+                    Some(..UNLIKELY) => UNLIKELY_STYLE,
+                    Some(..SHAKY) => SHAKY_STYLE,
+                    _ if level == 0 => TAG_STYLE,
+                    _ => PHRASE_STYLE,
+                };
                 self.text(self.x(mark.column), y, style, &mark.label);
                 for &child in &mark.children {
                     let drop = if child == mark.column {

@@ -1,6 +1,5 @@
 //! One parse, set against its gold tree.
 
-use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::Range;
 
@@ -8,13 +7,7 @@ use itertools::{EitherOrBoth, Itertools};
 
 use super::parameters::Parameters;
 use super::scores::Matches;
-use crate::io::Fault;
-use crate::treebank::format::Entry;
-use crate::treebank::transform::remove_tokens;
-use crate::treebank::tree::{Blocks, Node, Tree};
-
-/// How many tokens of each sentence a message about a mismatch shows.
-const EXCERPT_TOKENS: usize = 8;
+use crate::treebank::tree::{Blocks, Tree};
 
 #[derive(Default)]
 pub(super) struct Comparison {
@@ -37,40 +30,15 @@ struct Bracket<'a> {
 impl Matches {
     /// The brackets of two trees over the same tokens, under the usual parameters.
     pub(crate) fn of(gold: &Tree, parse: &Tree) -> Self {
-        Comparison::of_trees(gold, parse, &Parameters::usual()).brackets
+        Comparison::new(gold, parse, &Parameters::usual()).brackets
     }
 }
 
 impl Comparison {
-    pub(super) fn new(
-        truth: &Entry,
-        answer: &Entry,
-        parameters: &Parameters,
-    ) -> Result<Self, Fault> {
-        let lengths_agree = truth.tree.terminals.len() == answer.tree.terminals.len();
-        // A parser is not expected to find the traces of the Penn Treebank.
-        let [gold, parse] = [&truth.tree, &answer.tree].map(|tree| match lengths_agree {
-            true => Cow::Borrowed(tree),
-            false => Cow::Owned(remove_tokens(tree.clone(), Node::is_trace)),
-        });
-        if let Some(position) = first_difference(&gold, &parse, parameters) {
-            return Err(answer.origin.fault(format_args!(
-                "its sentence is not that of gold tree {} ({}:{}): at token {} it has {}, and the gold tree has {}",
-                gold.id, truth.origin.file, truth.origin.line, position + 1, excerpt(&parse, position), excerpt(&gold, position),
-            )));
-        }
-        Ok(Self {
-            is_fallback: answer.is_fallback,
-            ..Self::of_trees(&gold, &parse, parameters)
-        })
-    }
-
     /// The trees have the same tokens.
-    fn of_trees(gold: &Tree, parse: &Tree, parameters: &Parameters) -> Self {
-        let is_scored: Vec<bool> = (gold.sentence())
-            .map(|terminal| {
-                !parameters.deletes_token(terminal, terminal.parent == Some(Tree::ROOT))
-            })
+    pub(super) fn new(gold: &Tree, parse: &Tree, parameters: &Parameters) -> Self {
+        let is_scored: Vec<bool> = (gold.sentence().zip(parse.sentence()))
+            .map(|(expected, found)| parameters.scores_token(expected, found))
             .collect();
         let mut comparison = Self {
             length: gold
@@ -146,22 +114,4 @@ fn brackets<'a>(
             })
         })
         .collect()
-}
-
-fn first_difference(gold: &Tree, parse: &Tree, parameters: &Parameters) -> Option<usize> {
-    let mut pairs = gold.sentence().zip_longest(parse.sentence());
-    pairs.position(|pair| {
-        pair.both()
-            .is_none_or(|(left, right)| !parameters.same_word(left, right))
-    })
-}
-
-fn excerpt(tree: &Tree, start: usize) -> String {
-    let words = tree.sentence().skip(start).map(Node::word);
-    let words = words.take(EXCERPT_TOKENS).join(" ");
-    match tree.terminals.len() - start {
-        0 => "ended".to_owned(),
-        1..=EXCERPT_TOKENS => format!("\"{words}\""),
-        _ => format!("\"{words} …\""),
-    }
 }

@@ -3,11 +3,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::io::{Fault, Line, Text};
+use crate::treebank::format::bracket_spellings;
 use crate::treebank::transform::{category, is_punctuation_tag, is_punctuation_word};
-use crate::treebank::tree::{NO_PARSE, Node, TRACE, is_virtual_root};
+use crate::treebank::tree::{NO_PARSE, Node, TRACE, Tree, is_virtual_root};
 
 /// Settings for output and measures that `tree-eval` does not have. They change no score.
 const IGNORED_KEYS: [&str; 5] = ["DEBUG", "MAX_ERROR", "TED", "LA", "DEP"];
+/// The words to which `QUOTE_LABEL` applies.
+const QUOTES: [&str; 3] = ["'", "\"", "/"];
 const DEFAULT_CUTOFF_LENGTH: usize = 40;
 
 #[derive(Clone, Debug, Default)]
@@ -22,6 +25,7 @@ pub(crate) struct Parameters {
     deleted_labels: FxHashSet<String>,
     deleted_words: FxHashSet<String>,
     uncounted_labels: FxHashSet<String>,
+    quote_labels: FxHashSet<String>,
     equal_labels: Equivalence,
     equal_words: Equivalence,
 }
@@ -97,6 +101,7 @@ impl Parameters {
             "DELETE_LABEL" => _ = self.deleted_labels.insert(values(1)?[0].to_owned()),
             "DELETE_WORD" => _ = self.deleted_words.insert(values(1)?[0].to_owned()),
             "DELETE_LABEL_FOR_LENGTH" => _ = self.uncounted_labels.insert(values(1)?[0].to_owned()),
+            "QUOTE_LABEL" => _ = self.quote_labels.insert(values(1)?[0].to_owned()),
             "EQ_LABEL" => values(2).map(|pair| self.equal_labels.join(pair[0], pair[1]))?,
             "EQ_WORD" => values(2).map(|pair| self.equal_words.join(pair[0], pair[1]))?,
             _ if IGNORED_KEYS.contains(&key) => {}
@@ -109,13 +114,21 @@ impl Parameters {
         Ok(())
     }
 
-    /// Whether a terminal of the gold tree is left out of both trees.
-    pub(super) fn deletes_token(&self, terminal: &Node, is_below_root: bool) -> bool {
+    /// The gold tree decides, except that a quotation mark counts if one tree takes it for a word.
+    pub(super) fn scores_token(&self, gold: &Node, parse: &Node) -> bool {
+        let is_quote = |terminal: &Node| {
+            QUOTES.contains(&terminal.word()) && self.quote_labels.contains(&terminal.label)
+        };
+        !self.deletes_token(gold)
+            || (is_quote(gold) && is_quote(parse) && !self.deletes_token(parse))
+    }
+
+    pub(super) fn deletes_token(&self, terminal: &Node) -> bool {
         let (tag, word) = (terminal.label.as_str(), terminal.word());
         let plain = self.equal_words.representative(word);
         let is_usual = is_punctuation_tag(tag) || is_punctuation_word(plain) || tag == TRACE;
         (self.ignores_the_usual && is_usual)
-            || (self.deletes_root_terminals && is_below_root)
+            || (self.deletes_root_terminals && terminal.parent == Some(Tree::ROOT))
             || self.deleted_labels.contains(tag)
             || self.deleted_words.contains(word)
             || self.deleted_words.contains(plain)
@@ -132,20 +145,33 @@ impl Parameters {
         } else {
             category(&phrase.label)
         };
-        let is_deleted = label == NO_PARSE
+        let is_deleted = ["", NO_PARSE].contains(&label)
             || (self.ignores_the_usual && is_virtual_root(label))
             || self.deleted_labels.contains(label)
             || self.deleted_labels.contains(&phrase.label);
         (!is_deleted).then(|| self.equal_labels.representative(label))
     }
 
+    /// One tree may have the function in its tag, and the other as an edge label.
     pub(super) fn same_tag(&self, left: &Node, right: &Node) -> bool {
+        let is_joined = |whole: &Node, parts: &Node| {
+            let function = whole
+                .label
+                .strip_prefix(&parts.label)
+                .and_then(|rest| rest.strip_prefix('-'));
+            function == Some(&parts.edge)
+        };
         self.equal_labels.holds(&left.label, &right.label)
+            || is_joined(left, right)
+            || is_joined(right, left)
     }
 
     pub(super) fn same_word(&self, left: &Node, right: &Node) -> bool {
-        self.equal_words
-            .holds(&left.plain_word(), &right.plain_word())
+        let [left, right] = [left, right].map(Node::plain_word);
+        self.equal_words.holds(&left, &right)
+            || bracket_spellings(&left)
+                .iter()
+                .any(|spelling| *spelling == right)
     }
 }
 

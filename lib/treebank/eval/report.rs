@@ -23,6 +23,8 @@ pub(crate) struct Report {
     by_length: BTreeMap<usize, Tally>,
     by_label: BTreeMap<String, Matches>,
     oracle: Oracle,
+    /// How many sentences and bad trees were left out.
+    pub(super) skipped: usize,
 }
 
 /// Sums over some of the sentences.
@@ -62,6 +64,7 @@ struct Json<'a> {
     version: u32,
     #[serde(flatten)]
     all: Scores,
+    skipped: usize,
     oracle: OracleScores,
     cutoff: ScoresOfLength,
     by_label: BTreeMap<&'a str, Parseval>,
@@ -126,6 +129,7 @@ impl Report {
         let json = Json {
             version: JSON_VERSION,
             all: self.all.scores(),
+            skipped: self.skipped,
             oracle: self.oracle.scores(),
             cutoff: of_length((&self.cutoff_length, &self.within_cutoff)),
             by_label: self
@@ -156,6 +160,9 @@ impl Report {
         writeln!(output)?;
         let mut write_count = |name, count| writeln!(output, "{name:NAME_WIDTH$}{count:>10}");
         write_count("sentences", scores.sentences)?;
+        if self.skipped > 0 {
+            write_count("skipped", self.skipped)?;
+        }
         if scores.fallbacks > 0 {
             write_count("fallbacks", scores.fallbacks)?;
         }

@@ -8,7 +8,7 @@ const TEXT_LIMIT: usize = 64 << 20;
 /// The greatest sum of the fan-outs of a tree's nodes, which bounds the work on it.
 const BLOCK_LIMIT: usize = 10_000_000;
 
-pub(super) fn check_node_count(count: usize) -> Result<(), String> {
+pub(crate) fn check_node_count(count: usize) -> Result<(), String> {
     if count > NODE_LIMIT {
         return Err(format!("it has more than the limit of {NODE_LIMIT} nodes"));
     }

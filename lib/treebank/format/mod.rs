@@ -1,17 +1,26 @@
 //! The file formats of trees: which one a file is in, and a reader and a writer for each.
 
 mod bracket;
+mod comments;
+mod detect;
+mod entry;
 mod escape;
 mod export;
+mod folder;
 mod limits;
 mod reader;
 mod records;
-mod writer;
+mod sentence;
 mod xml;
 
-pub(crate) use bracket::{escape_discbracket, write_discbracket};
+pub(crate) use bracket::{Leaves, escape_discbracket, write_discbracket, write_penn};
+pub(crate) use detect::InputFormat;
+pub(crate) use entry::{Entry, Found};
+use entry::{Flaw, Part, RawTree, Reader};
 pub(crate) use escape::bracket_spellings;
-pub(crate) use export::write_export;
-pub(crate) use reader::{Entry, InputFormat, TreeFile};
-use reader::{Flaw, RawTree, Reader};
-pub(crate) use writer::OutputFormat;
+pub(crate) use export::{EXPORT_HEADER, write_export};
+pub(crate) use folder::tree_files;
+pub(super) use limits::check_node_count;
+pub(crate) use reader::{ReadOptions, Trees};
+pub(crate) use sentence::write_wordpos;
+pub(crate) use xml::{TIGER_FOOTER, TIGER_HEADER, write_tiger};

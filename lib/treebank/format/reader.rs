@@ -1,211 +1,179 @@
-//! The trees of one file, in whatever format.
-//!
-//! Two things can go wrong. A *bad tree* leaves the reader able to go on with the next one; a
-//! fault of the file ends the reading.
+//! The trees of several files in a row, in whatever formats.
 
-use std::fmt::Display;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use strum::{EnumMessage, IntoStaticStr, VariantArray};
+use rustc_hash::FxHashSet;
 
-use super::bracket::{BracketReader, Notation};
+use super::bracket::{BracketReader, Leaves, Notation};
+use super::detect::{InputFormat, detect};
+use super::entry::{Found, Origin, Part, RawTree, Reader};
 use super::export::ExportReader;
-use super::limits::check_block_count;
 use super::records::RecordReader;
 use super::xml::XmlReader;
-use crate::io::{Fault, Line, Text};
-use crate::treebank::builder::TreeBuilder;
-use crate::treebank::tree::{Node, Tree};
+use crate::io::{Decoding, Fault, Wanted, warn};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "kebab-case")]
-pub(crate) enum InputFormat {
-    /// NeGra export format 3 or 4
-    Export,
-    /// Brackets in which each token has its position, as in (N 0=dog)
-    Discbracket,
-    /// Penn Treebank brackets
-    Bracket,
-    /// TIGER-XML
-    Tiger,
-    /// Alpino XML
-    Alpino,
-    /// The JSON lines of cs-parse
-    Jsonl,
+/// How files of trees are read. What is `None` is told from the content.
+#[derive(Clone, Copy)]
+pub(crate) struct ReadOptions {
+    pub(crate) format: Option<InputFormat>,
+    pub(crate) leaves: Option<Leaves>,
+    pub(crate) decoding: Decoding,
 }
 
-/// A tree, and where it was found.
-#[derive(Clone, Debug)]
-pub(crate) struct Entry {
-    pub(crate) tree: Tree,
-    pub(crate) origin: Origin,
-    /// Whether it is a further parse of the sentence before it.
-    pub(crate) is_alternative: bool,
-    /// Whether the parser marked it as repaired.
-    pub(crate) is_fallback: bool,
+/// An iterator over the trees of some files. Its errors are faults of a whole file.
+pub(crate) struct Trees {
+    paths: std::vec::IntoIter<PathBuf>,
+    options: ReadOptions,
+    /// The file that is being read, after those of which it is a subcorpus.
+    open: Vec<TreeFile>,
+    /// The canonical paths of all files so far, and of those that were read as a subcorpus.
+    opened: FxHashSet<PathBuf>,
+    included: FxHashSet<PathBuf>,
+    count: usize,
+    /// How many empty lines have followed the last tree.
+    pub(crate) blank_lines: usize,
+    /// Whether it gives no warnings, since the files will be read again.
+    is_silent: bool,
+    guesses: FxHashSet<&'static str>,
 }
 
-/// What a message says to name a tree.
-#[derive(Clone, Debug)]
-pub(crate) struct Origin {
-    pub(crate) file: Arc<str>,
-    pub(crate) line: usize,
-    id: String,
-}
-
-pub(crate) struct TreeFile {
+struct TreeFile {
     name: Arc<str>,
     reader: Box<dyn Reader>,
     last_id: Option<String>,
 }
 
-pub(super) trait Reader {
-    fn read(&mut self) -> Result<Option<RawTree>, Fault>;
-}
-
-/// The nodes that a reader has found for one tree, not yet checked to form a tree.
-pub(super) struct RawTree {
-    id: Option<String>,
-    line: usize,
-    builder: Result<TreeBuilder, Flaw>,
-    /// Whether it is a further parse of the sentence before it, if its format says so.
-    pub(super) is_alternative: Option<bool>,
-    pub(super) is_fallback: bool,
-}
-
-/// What makes a tree bad.
-pub(super) struct Flaw {
-    line: usize,
-    cause: String,
-    excerpt: String,
-}
-
-impl Origin {
-    /// A fault of this tree, which names it.
-    pub(crate) fn fault(&self, cause: impl Display) -> Fault {
-        Flaw::new(self.line, cause).into_fault(&self.file, &self.id)
+impl Trees {
+    pub(crate) fn new(paths: Vec<PathBuf>, options: ReadOptions) -> Self {
+        Self {
+            paths: paths.into_iter(),
+            options,
+            open: Vec::new(),
+            opened: FxHashSet::default(),
+            included: FxHashSet::default(),
+            count: 0,
+            blank_lines: 0,
+            is_silent: false,
+            guesses: FxHashSet::default(),
+        }
     }
-}
 
-impl TreeFile {
-    /// Reads `text` as `format`, or as what its first line shows.
-    pub(crate) fn new(mut text: Text, format: Option<InputFormat>) -> Result<Self, Fault> {
+    /// How many trees there are, bad ones included.
+    pub(crate) fn total(mut self) -> Result<usize, Fault> {
+        self.is_silent = true;
+        self.try_fold(0, |count, found| found.map(|_| count + 1))
+    }
+
+    fn read(&mut self) -> Result<Option<Found>, Fault> {
+        loop {
+            let Some(file) = self.open.last_mut() else {
+                match self.paths.next() {
+                    Some(path) => self.open_file(&path, false)?,
+                    None => return Ok(None),
+                }
+                continue;
+            };
+            match file.reader.read()? {
+                Some(Part::Tree(mut raw)) => {
+                    self.count += 1;
+                    let origin = file.identify(&mut raw, self.count);
+                    return Ok(Some(self.found(raw, origin)));
+                }
+                Some(Part::BlankLine) => self.blank_lines += 1,
+                Some(Part::Subcorpus(path)) => self.open_file(&path, true)?,
+                None => drop(self.open.pop()),
+            }
+        }
+    }
+
+    /// A subcorpus is read only once, even if its folder is read too, or if it includes itself.
+    fn open_file(&mut self, path: &Path, is_subcorpus: bool) -> Result<(), Fault> {
+        if let Ok(canonical) = path.canonicalize() {
+            let is_new = self.opened.insert(canonical.clone());
+            if !is_new && (is_subcorpus || self.included.contains(&canonical)) {
+                let cause = "this subcorpus has been read already, and is not read again";
+                self.warn(Fault::new(&path.to_string_lossy(), cause));
+                return Ok(());
+            }
+            self.included.extend(is_subcorpus.then_some(canonical));
+        }
+        let mut text = self.options.decoding.open(Some(path), Wanted::Trees)?;
+        let is_regular = if path == Path::new("-") {
+            Path::new("/dev/stdin")
+        } else {
+            path
+        }
+        .is_file();
         let name = Arc::clone(text.name());
-        let notation = match format {
-            Some(InputFormat::Bracket) => Some(Notation::Penn),
-            Some(InputFormat::Discbracket) => Some(Notation::Discbracket),
-            _ => None,
+        let format = match self.options.format {
+            Some(format) => format,
+            None => detect(&mut text, &mut self.blank_lines)?,
         };
-        let reader: Box<dyn Reader> = match format.map_or_else(|| detect(&mut text), Ok)? {
+        let reader: Box<dyn Reader> = match format {
             InputFormat::Export => Box::new(ExportReader::new(text)),
             InputFormat::Bracket | InputFormat::Discbracket => {
-                Box::new(BracketReader::new(text, notation))
+                let notation = self.options.format.map(|format| match format {
+                    InputFormat::Bracket => Notation::Penn,
+                    _ => Notation::Discbracket,
+                });
+                Box::new(BracketReader::new(
+                    text,
+                    is_regular,
+                    notation,
+                    self.options.leaves,
+                ))
             }
             InputFormat::Tiger | InputFormat::Alpino => Box::new(XmlReader::new(text)),
             InputFormat::Jsonl => Box::new(RecordReader::new(text)),
         };
-        Ok(Self {
+        self.open.push(TreeFile {
             name,
             reader,
             last_id: None,
-        })
-    }
-
-    /// The next tree, or what makes it bad. It is called `number` unless it has an id.
-    pub(crate) fn read(&mut self, number: usize) -> Result<Option<Result<Entry, Fault>>, Fault> {
-        let Some(raw) = self.reader.read()? else {
-            return Ok(None);
-        };
-        let repeats_id = raw.id.is_some() && raw.id == self.last_id;
-        self.last_id.clone_from(&raw.id);
-        let id = raw.id.unwrap_or_else(|| number.to_string());
-        let tree = raw.builder.and_then(|builder| {
-            let tree = builder
-                .finish(&id)
-                .map_err(|defect| Flaw::new(raw.line, defect))?;
-            check(&tree).map_err(|cause| Flaw::new(raw.line, cause))?;
-            Ok(tree)
         });
-        Ok(Some(match tree {
-            Ok(tree) => Ok(Entry {
-                tree,
-                origin: Origin {
-                    file: Arc::clone(&self.name),
-                    line: raw.line,
-                    id,
-                },
-                is_alternative: raw.is_alternative.unwrap_or(repeats_id),
-                is_fallback: raw.is_fallback,
-            }),
-            Err(flaw) => Err(flaw.into_fault(&self.name, &id)),
-        }))
+        Ok(())
     }
-}
 
-fn check(tree: &Tree) -> Result<(), String> {
-    let is_nameless = |node: &Node| node.label.is_empty() && !node.is_terminal();
-    if tree.nodes.iter().any(is_nameless) {
-        return Err("a phrase has no label".into());
+    fn found(&mut self, mut raw: RawTree, origin: Origin) -> Found {
+        if let Some(guess) = raw.guess.filter(|guess| self.guesses.insert(guess)) {
+            self.warn(origin.fault(guess));
+        }
+        for loss in raw.losses.drain(..) {
+            self.warn(loss.into_fault(&origin));
+        }
+        Found {
+            line: origin.line,
+            entry: raw.check(origin),
+            blank_lines: std::mem::take(&mut self.blank_lines),
+        }
     }
-    check_block_count(tree)
-}
 
-/// The format of `text`, or one that has the same reader. Consumes the empty lines at its start.
-fn detect(text: &mut Text) -> Result<InputFormat, Fault> {
-    while let Some(line) = text.peek_line(0)? {
-        return match line.text.trim_start().as_bytes() {
-            [] => {
-                text.next();
-                continue;
-            }
-            [b'#', ..] | [b'%', b'%', ..] => Ok(InputFormat::Export),
-            [b'(', ..] | [b'*', b'x', b'*', ..] => Ok(InputFormat::Bracket),
-            [b'<', ..] => Ok(InputFormat::Tiger),
-            [b'{', ..] => Ok(InputFormat::Jsonl),
-            _ => Err(line.fault(
-                "expected trees in export format, brackets, TIGER-XML, Alpino XML or JSON lines; \
-                 if these are sentences, run cs-parse on them first",
-            )),
-        };
-    }
-    Ok(InputFormat::Export)
-}
-
-impl RawTree {
-    pub(super) fn new(id: Option<String>, line: usize, builder: Result<TreeBuilder, Flaw>) -> Self {
-        Self {
-            id,
-            line,
-            builder,
-            is_alternative: None,
-            is_fallback: false,
+    fn warn(&self, fault: Fault) {
+        if !self.is_silent {
+            warn(fault);
         }
     }
 }
 
-impl Flaw {
-    pub(super) fn new(line: usize, cause: impl Display) -> Self {
-        Self {
-            line,
-            cause: cause.to_string(),
-            excerpt: String::new(),
+impl Iterator for Trees {
+    type Item = Result<Found, Fault>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.read().transpose()
+    }
+}
+
+impl TreeFile {
+    /// A tree is called `number` unless it has an id. One that repeats an id is a further parse.
+    fn identify(&mut self, raw: &mut RawTree, number: usize) -> Origin {
+        let repeats_id = raw.id.is_some() && raw.id == self.last_id;
+        raw.is_alternative.get_or_insert(repeats_id);
+        self.last_id.clone_from(&raw.id);
+        Origin {
+            file: Arc::clone(&self.name),
+            line: raw.line(),
+            id: raw.id.take().unwrap_or_else(|| number.to_string()),
         }
-    }
-
-    pub(super) fn of(line: &Line, cause: impl Display) -> Self {
-        Self::new(line.number, cause).showing(&line.text)
-    }
-
-    pub(super) fn showing(self, excerpt: &str) -> Self {
-        Self {
-            excerpt: excerpt.to_owned(),
-            ..self
-        }
-    }
-
-    fn into_fault(self, file: &str, id: &str) -> Fault {
-        Fault::new(file, format_args!("tree {id}: {}", self.cause))
-            .on_line(self.line)
-            .showing(&self.excerpt, None)
     }
 }

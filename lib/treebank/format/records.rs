@@ -1,12 +1,13 @@
-//! The JSON lines of `cs-parse` and `to-deriv`.
+//! The JSON lines of `cs-parse`, `to-deriv` and `cs-weigh --posteriors`.
 
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::bracket::parse_discbracket;
-use super::{Flaw, RawTree, Reader};
+use super::{Flaw, Part, RawTree, Reader};
 use crate::io::{Fault, Line, Text};
 use crate::treebank::builder::TreeBuilder;
+use crate::treebank::posteriors::Posteriors;
 use crate::treebank::tree::Tree;
 
 pub(super) struct RecordReader {
@@ -21,6 +22,7 @@ struct Record {
     status: Option<String>,
     tree: Option<String>,
     tokens: Option<Vec<String>>,
+    nodes: Option<Posteriors>,
 }
 
 impl RecordReader {
@@ -50,15 +52,16 @@ impl RecordReader {
             _ => Err("the record has neither \"tree\" nor \"tokens\"".into()),
         };
         let builder = builder.map_err(|cause| Flaw::of(line, cause));
-        let mut raw = RawTree::new(Some(id), line.number, builder);
+        let mut raw = RawTree::new(Some(id), line.number..=line.number, builder);
         raw.is_alternative = Some(follows && record.tree.is_some());
         raw.is_fallback = status == Some("fallback");
+        raw.posteriors = record.nodes;
         Some(raw)
     }
 }
 
 impl Reader for RecordReader {
-    fn read(&mut self) -> Result<Option<RawTree>, Fault> {
+    fn read(&mut self) -> Result<Option<Part>, Fault> {
         while let Some(line) = self.text.next().transpose()? {
             if line.text.trim().is_empty() {
                 continue;
@@ -69,11 +72,11 @@ impl Reader for RecordReader {
                     let message = error.to_string();
                     let cause = message.split(" at line ").next().unwrap_or_default();
                     let flaw = Flaw::of(&line, format!("this is no record of cs-parse: {cause}"));
-                    Some(RawTree::new(None, line.number, Err(flaw)))
+                    Some(RawTree::new(None, line.number..=line.number, Err(flaw)))
                 }
             };
             if raw.is_some() {
-                return Ok(raw);
+                return Ok(raw.map(Part::Tree));
             }
         }
         Ok(None)

@@ -12,6 +12,8 @@ use super::rebuild;
 use crate::treebank::tree::{Node, NodeId, Tree};
 
 const PART_MARK: &str = "|<";
+/// Marks the binarisation nodes of disco-dop's tree fragments.
+const DOP_PART_MARK: &str = "}<";
 const REFINEMENT_MARK: &str = "^<";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
@@ -132,7 +134,29 @@ pub(crate) fn plain_label(label: &str) -> Option<&str> {
         .find(REFINEMENT_MARK)
         .filter(|&end| end > 0)
         .map_or(label, |end| &label[..end]);
-    (!plain.contains(PART_MARK)).then_some(plain)
+    (!plain.contains(PART_MARK) && !plain.contains(DOP_PART_MARK)).then_some(plain)
+}
+
+/// `VP` of `VP_2`, if that is its fan-out. After a binarisation mark, any number is one.
+fn without_fan_out(label: &str, fan_out: usize) -> &str {
+    let is_mark = |&(stem, digits): &(&str, &str)| match digits.parse::<usize>() {
+        Ok(number) => stem.ends_with('>') || (number == fan_out && number > 1 && !stem.is_empty()),
+        Err(_) => false,
+    };
+    label
+        .rsplit_once('_')
+        .filter(is_mark)
+        .map_or(label, |(stem, _)| stem)
+}
+
+/// Drops the marks that disco-dop appends to the labels of nodes with gaps.
+pub(super) fn without_fan_out_marks(mut tree: Tree) -> Tree {
+    let blocks = tree.blocks();
+    for (node, blocks) in tree.nodes.iter_mut().zip(blocks) {
+        node.label
+            .truncate(without_fan_out(&node.label, blocks.len()).len());
+    }
+    tree
 }
 
 /// Lets the children of each binarisation node take its place, and drops all refinements.

@@ -1,10 +1,13 @@
-//! Changes to a tree: its punctuation, its traces, and its binarisation.
+//! Changes to a tree: its punctuation, its traces, its gaps, and its binarisation.
 
 mod binarise;
+mod continuous;
 mod heads;
 mod punctuation;
 
+use binarise::without_fan_out_marks;
 pub(crate) use binarise::{Binarisation, Refinement, plain_label, unbinarise};
+pub(crate) use continuous::GapRemoval;
 pub(crate) use heads::HeadRules;
 pub(crate) use punctuation::Punctuation;
 pub(super) use punctuation::{is_punctuation, is_punctuation_tag, is_punctuation_word};
@@ -12,16 +15,21 @@ pub(super) use punctuation::{is_punctuation, is_punctuation_tag, is_punctuation_
 use super::builder::TreeBuilder;
 use super::tree::{Node, Tree};
 
-/// What is done to a tree as soon as it is read.
+/// What is done to a tree as soon as it is read, in this order.
 #[derive(Clone, Copy)]
 pub(crate) struct Cleaning {
-    pub(crate) punctuation: Punctuation,
+    pub(crate) unbinarises: bool,
     /// Whether traces go, and the functions in the labels of phrases become edge labels.
     pub(crate) removes_traces: bool,
+    pub(crate) punctuation: Punctuation,
+    pub(crate) gaps: Option<GapRemoval>,
 }
 
 impl Cleaning {
-    pub(super) fn apply(self, mut tree: Tree) -> Tree {
+    pub(super) fn apply(self, mut tree: Tree) -> Result<Tree, String> {
+        if self.unbinarises {
+            tree = unbinarise(without_fan_out_marks(tree));
+        }
         if self.removes_traces {
             tree = remove_tokens(tree, Node::is_trace);
             tree.nodes
@@ -29,7 +37,11 @@ impl Cleaning {
                 .filter(|node| !node.is_terminal())
                 .for_each(split_function);
         }
-        self.punctuation.apply(tree)
+        tree = self.punctuation.apply(tree);
+        match self.gaps {
+            Some(removal) => removal.apply(tree),
+            None => Ok(tree),
+        }
     }
 }
 
@@ -47,6 +59,16 @@ fn split_function(phrase: &mut Node) {
     if phrase.edge.is_empty() {
         phrase.edge = Vec::from_iter(suffix.split(['-', '=']).filter(is_function)).join("-");
     }
+}
+
+/// Appends each edge label to the label below it, as in `NP-SBJ`.
+pub(crate) fn with_edge_labels(mut tree: Tree) -> Tree {
+    for node in &mut tree.nodes {
+        if !node.label.is_empty() && !node.edge.is_empty() {
+            node.label.extend(["-", &node.edge]);
+        }
+    }
+    tree
 }
 
 /// Removes some tokens, and all phrases but the root that then have none.
@@ -86,5 +108,5 @@ fn rebuild(mut tree: Tree, change: impl FnOnce(&mut TreeBuilder)) -> Tree {
     let id = std::mem::take(&mut tree.id);
     let mut builder = TreeBuilder::of(tree);
     change(&mut builder);
-    builder.finish(id).expect("a transform leaves a tree")
+    builder.build(id).expect("a transform leaves a tree")
 }

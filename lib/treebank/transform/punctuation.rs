@@ -1,6 +1,7 @@
 //! Punctuation. Treebanks hang it from the root, where it cuts a gap into every phrase around it.
 
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
+use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
 
 use super::{rebuild, remove_tokens};
 use crate::treebank::tree::{Node, NodeId, Tree};
@@ -73,20 +74,28 @@ fn moves_up(tree: &Tree) -> Vec<(NodeId, NodeId)> {
 }
 
 pub(crate) fn is_punctuation(node: &Node) -> bool {
-    node.is_terminal() && (is_punctuation_tag(&node.label) || is_punctuation_word(node.word()))
+    node.is_terminal()
+        && !node.is_trace()
+        && (is_punctuation_tag(&node.label) || is_punctuation_word(node.word()))
 }
 
 /// The tags of NeGra and TIGER, of Alpino and Universal Dependencies, and of the Penn Treebank.
 pub(crate) fn is_punctuation_tag(tag: &str) -> bool {
     matches!(tag, "$," | "$." | "$(" | "$[" | "$*LRB*")
-        || ["let", "let()", "let[]", "punct"]
+        || ["let", "let()", "let[]", "punct", "punc"]
             .iter()
             .any(|known| tag.eq_ignore_ascii_case(known))
         || matches!(tag, "," | "." | ":" | "``" | "''" | "-LRB-" | "-RRB-")
 }
 
-/// `$` and `&` are in the list because discontinuous parsers are commonly scored without them.
+/// Whether a word consists of what Unicode classes as punctuation.
 pub(crate) fn is_punctuation_word(word: &str) -> bool {
-    const MARKS: &str = ".,:;!?'`\"-()/&$«»‹›„“”‚‘’–—…¡¿。、，：；！？「」（）";
-    !word.is_empty() && word.chars().all(|character| MARKS.contains(character))
+    let is_mark = |character: char| match character {
+        // Discontinuous parsers are commonly scored without these.
+        '$' | '`' => true,
+        // Unicode has these as punctuation, but they are read out as words.
+        '%' | '％' | '٪' | '‰' | '‱' | '#' | '@' | '§' | '¶' => false,
+        _ => character.general_category_group() == GeneralCategoryGroup::Punctuation,
+    };
+    !word.is_empty() && word.chars().all(is_mark)
 }

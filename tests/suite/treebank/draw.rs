@@ -5,6 +5,7 @@ use unicode_width::UnicodeWidthChar;
 
 use super::filter;
 use super::samples::random_trees;
+use crate::common::Scratch;
 
 #[test]
 fn branches_cross_and_wide_characters_line_up() {
@@ -74,6 +75,38 @@ fn labels_below(grid: &[Vec<char>], row: usize, column: usize) -> Vec<String> {
         }
     }
     labels
+}
+
+#[test]
+fn phrases_show_their_posteriors() {
+    let record = r#"{"id":"1","status":"exact","tokens":["a","b","c"],"tree":"(S (A (x 0=a) (x 2=c)) (y 1=b))","nodes":[
+        {"label":"S","spans":[[0,1],[1,3]],"probability":1},{"label":"x","spans":[[0,1]],"probability":1},
+        {"label":"A","spans":[[2,3],[0,1]],"probability":0.5},{"label":"A","spans":[[0,1],[2,3]],"probability":0.25},
+        {"label":"y","spans":[[1,2]],"probability":0.4}]}"#.replace('\n', "");
+    let shown = |picture: String| {
+        let labels = ["S 100%", "A 75%", "B 0%", "y 40%", "x 100%"];
+        labels.map(|label| picture.contains(label))
+    };
+    assert_eq!(
+        shown(filter("tree-draw", &record)),
+        [true, true, false, true, false]
+    );
+    let scratch = Scratch::new();
+    scratch.write(
+        "weighed",
+        format!(
+            "{}\n{record}",
+            r#"{"id":"0","status":"none","tokens":["z"]}"#
+        ),
+    );
+    for flags in ["", "--svg"] {
+        let script = format!("tree-draw --posteriors weighed {flags}");
+        let picture = scratch.pipe(&script, "(S (B (x a) (y b)) (x c))").ok();
+        assert_eq!(shown(picture), [true, false, true, true, false]);
+        scratch
+            .pipe(&script, "(S (x q))")
+            .fails_with("no record is left with the sentence of tree 1");
+    }
 }
 
 #[test]

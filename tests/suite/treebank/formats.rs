@@ -1,5 +1,7 @@
 //! Each format is read as what it says, and written so that it reads back the same.
 
+use serde_json::json;
+
 use super::samples::{
     self, ALPINO, DISCBRACKET, EXPORT_3, EXPORT_4, PENN, RECORDS, TIGER, random_trees,
 };
@@ -52,6 +54,50 @@ fn penn_trees_take_several_lines() {
         filter("tree-convert --to tokens", PENN),
         "The café was sold *-1 ( again ) .\nEnd\n"
     );
+}
+
+#[test]
+fn a_parse_of_penn_tokens_keeps_their_spelling() {
+    assert_eq!(
+        filter(
+            "tree-convert --to bracket",
+            "(S (-LRB- 0=-LRB-) (N 1=a) (-RRB- 2=#RRB#))"
+        ),
+        "(S (-LRB- -LRB-) (N a) (-RRB- -RRB-))\n"
+    );
+}
+
+#[test]
+fn the_targets_of_a_scorer_are_the_spans_of_the_binarised_tree() {
+    let tree = "(ROOT (S (VP (n 0=a) (v 4=e)) (v 1=b) (n 3=d)) (p 2=,))";
+    let scratch = Scratch::new();
+    scratch.write("heads", "S right-to-left n");
+    let record = &scratch
+        .pipe("tree-convert --to spans --head-rules heads", tree)
+        .records()[0];
+    assert_eq!(record["tokens"], json!(["a", "b", ",", "d", "e"]));
+    let spans = record["spans"].as_array().unwrap().iter();
+    let spans = spans.map(|span| {
+        format!(
+            "{} {}-{}",
+            span["label"].as_str().unwrap(),
+            span["start"],
+            span["end"]
+        )
+    });
+    let spans = Vec::from_iter(spans);
+    for expected in ["VP_2 0-1", "VP_2 4-5", "S|<> 1-4", "S|<> 2-4"] {
+        assert!(spans.iter().any(|span| span == expected), "{spans:?}");
+    }
+    for flags in [
+        "--to spans --binarise",
+        "--to spans --edges",
+        "--head-rules heads",
+    ] {
+        scratch
+            .pipe(&format!("tree-convert {flags}"), tree)
+            .exits(2);
+    }
 }
 
 #[test]

@@ -110,6 +110,24 @@ fn a_label_may_look_like_a_fan_out_mark() {
 }
 
 #[test]
+fn a_bracket_is_known_in_any_spelling() {
+    let tree = "(TOP (S (NNP Ann) (PRN (-LRB- -LRB-) (NN host-LRB-s-RRB-) (-RRB- -RRB-))))";
+    let sentences =
+        "Ann -LRB- host-LRB-s-RRB- -RRB-\nAnn ( host(s) )\nAnn #LRB# host#LRB#s#RRB# #RRB#\n";
+    let scratch = Scratch::new();
+    scratch
+        .write("gold", tree.repeat(3))
+        .write("sentences", sentences);
+    let script = "mcfg-induce gold --words plain | cs-extract > rep
+        cs-parse rep sentences --format jsonl | tree-eval gold --json";
+    let scores = &scratch.run(script).records()[0];
+    assert!(
+        scores["exact"] == 100.0 && scores["sentences"] == 3,
+        "{scores}"
+    );
+}
+
+#[test]
 fn a_grammar_needs_a_tree() {
     for trees in ["", "(NOPARSE 0=a 1=b)\n(S)"] {
         Scratch::new()

@@ -89,7 +89,39 @@ pub const RECORDS: &str = r#"{"id":"1","rank":1,"status":"exact","cost":1.5,"tre
 {"id":"2","rank":1,"status":"none","reason":"unknown","tokens":["x","("]}
 "#;
 
-pub const ALL: [&str; 7] = [
+pub const CORPUS_SEARCH: &str = "\
+/*
+checked in May (twice
+*/
+( (IP-MAT (CODE <P_3>)
+          (NP-SBJ (NPR Mía))
+          (VBD said)
+          (CP-THT (C 0)
+                  (IP-SUB (NP-SBJ *pro*)
+                          (ADVP *T*-1)
+                          (VBD won)
+                          (NP (NUM 0) (N well-being))))
+          (. .))
+  (METADATA (AUTHOR (NAME nobody)))
+  (ID TALE,3.1))
+";
+
+pub const COMMENTED: &str = "\
+# my trees (all two
+#1 Rain fell (hard).
+(S (N Rain)
+# a remark
+   (V fell)
+   (.))
+
+#2 «Wind» blew
+  (S («) (N Wind) (»)
+     (V blew)) ; at last :-)
+";
+
+pub const ALL: [&str; 9] = [
+    CORPUS_SEARCH,
+    COMMENTED,
     DISCBRACKET,
     EXPORT_3,
     EXPORT_4,

@@ -65,6 +65,30 @@ fn punctuation_is_moved_or_removed() {
 }
 
 #[test]
+fn punctuation_is_what_unicode_says() {
+    let marks = "، ؟ । 《 》 [ ] { } ‐ ・ ።"
+        .split(' ')
+        .map(|mark| format!("(X {mark})"));
+    let tree = format!(
+        "(S (N 5) (N %) {} (SYM +) (PUNC %))",
+        String::from_iter(marks)
+    );
+    assert_eq!(
+        filter("tree-convert --punctuation remove --to tokens", &tree),
+        "5 % +\n"
+    );
+}
+
+#[test]
+fn marks_of_fan_out_are_undone() {
+    let binarised = "(ROOT (S_3 (VP_2 (VP|<ADV>_2 (A 0=a) (A 3=d)) (V 4=e)) (NP^<S>_2 (V_2 1=b) (N 5=f)) (N 2=c)))";
+    assert_eq!(
+        filter("tree-convert --unbinarise", binarised),
+        "(ROOT (S_3 (VP (A 0=a) (A 3=d) (V 4=e)) (NP (V_2 1=b) (N 5=f)) (N 2=c)))\n"
+    );
+}
+
+#[test]
 fn traces_go_and_functions_become_edges() {
     let export = filter(
         "tree-convert --remove-traces --range 1 --to export | grep '^#5' | cut -f 3,5",

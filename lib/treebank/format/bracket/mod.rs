@@ -1,14 +1,16 @@
 //! Trees in brackets: the Penn Treebank's, and disco-dop's discbracket notation, in which each
 //! token carries its position, as in `(S (VP (V 0=is) (A 2=rich)) (N 1=she))`.
 
+mod leaves;
 mod parse;
+mod passages;
 mod read;
 mod write;
 
+pub(crate) use leaves::Leaves;
 pub(super) use parse::parse_discbracket;
 pub(super) use read::BracketReader;
-pub(super) use write::write_penn;
-pub(crate) use write::{escape_discbracket, write_discbracket};
+pub(crate) use write::{escape_discbracket, write_discbracket, write_penn};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Notation {

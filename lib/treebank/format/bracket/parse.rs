@@ -1,17 +1,30 @@
-//! Parses the brackets of one tree.
+//! Parses the brackets of one tree, and makes nodes of them.
 
+use super::leaves::{Dialect, Leaf};
 use super::{Notation, split_position};
 use crate::treebank::builder::TreeBuilder;
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::format::limits::check_node_count;
-use crate::treebank::tree::{DEFAULT_ROOT, Node, NodeId};
+use crate::treebank::transform::category;
+use crate::treebank::tree::{DEFAULT_ROOT, NO_PARSE, Node, NodeId, TRACE};
 
-/// A tree whose tokens are still as they were written.
+/// A tree as it was written.
 pub(super) struct Bracketing<'a> {
-    builder: TreeBuilder,
-    tokens: Vec<(NodeId, &'a str)>,
+    /// In the order of the text, so the first is the root, and is its own parent.
+    pub(super) elements: Vec<Element<'a>>,
     /// What follows the tree.
     pub(super) rest: &'a str,
+}
+
+/// A bracket or a token.
+pub(super) struct Element<'a> {
+    /// The token, or the label of the bracket.
+    pub(super) text: &'a str,
+    pub(super) is_token: bool,
+    pub(super) parent: usize,
+    /// How many of its children are tokens, and how many are brackets.
+    pub(super) tokens: usize,
+    pub(super) brackets: usize,
 }
 
 /// Parses text that holds one tree in discbracket notation.
@@ -20,122 +33,235 @@ pub(crate) fn parse_discbracket(text: &str) -> Result<TreeBuilder, String> {
     if !bracketing.rest.trim().is_empty() {
         return Err("text follows its last bracket".into());
     }
-    bracketing.into_builder(Notation::Discbracket)
+    bracketing.with_positions()
 }
 
 impl<'a> Bracketing<'a> {
     /// Parses the tree that `text` starts with.
     pub(super) fn parse(text: &'a str) -> Result<Self, String> {
         let mut tree = Self {
-            builder: TreeBuilder::default(),
-            tokens: Vec::new(),
+            elements: Vec::new(),
             rest: text,
         };
-        let mut open = None;
+        if tree.next_word() != "(" {
+            return Err("expected an opening bracket".into());
+        }
+        let mut open = tree.open_bracket(0)?;
         loop {
-            check_node_count(tree.builder.len())?;
-            open = match (tree.next_item(), open) {
-                ("(", _) => Some(tree.open_phrase(open)?),
-                (_, None) => return Err("expected an opening bracket".into()),
-                ("", Some(id)) => {
+            check_node_count(tree.elements.len())?;
+            match tree.next_word() {
+                "(" => open = tree.open_bracket(open)?,
+                ")" if open == 0 => return Ok(tree),
+                ")" => open = tree.elements[open].parent,
+                "" => {
                     return Err(format!(
                         "the bracket of {} is never closed",
-                        tree.builder[id].label
+                        tree.label(open)
                     ));
                 }
-                (")", Some(id)) => tree.builder[id].parent,
-                (token, Some(_)) => {
-                    tree.tokens
-                        .push((tree.builder.add(open, Node::default()), token));
-                    open
-                }
-            };
-            if open.is_none() {
-                return Ok(tree);
+                token => _ = tree.push(token, true, open),
             }
         }
     }
 
     /// A bracket, the text up to the next bracket or space, or nothing at the end.
-    fn next_item(&mut self) -> &'a str {
+    fn next_word(&mut self) -> &'a str {
         let text = self.rest.trim_ascii_start();
-        let length = match text.find(|character: char| {
-            matches!(character, '(' | ')') || character.is_ascii_whitespace()
-        }) {
-            Some(0) => 1,
-            end => end.unwrap_or(text.len()),
-        };
+        let is_end = |byte: u8| matches!(byte, b'(' | b')') || byte.is_ascii_whitespace();
+        let length = text
+            .bytes()
+            .position(is_end)
+            .map_or(text.len(), |end| end.max(1));
         self.rest = &text[length..];
         &text[..length]
     }
 
-    fn open_phrase(&mut self, parent: Option<NodeId>) -> Result<NodeId, String> {
+    fn open_bracket(&mut self, parent: usize) -> Result<usize, String> {
         let before = self.rest;
-        let label = match self.next_item() {
-            "(" | ")" | "" if parent.is_none() => {
+        match self.next_word() {
+            "(" | ")" | "" if self.elements.is_empty() => {
                 self.rest = before;
-                DEFAULT_ROOT.to_owned()
+                Ok(self.push("", false, parent))
+            }
+            // Parsers write a failure as (()) or (TOP ()).
+            ")" if self.elements.len() == 1 && self.rest.trim_ascii_start().starts_with(')') => {
+                self.elements[0].text = NO_PARSE;
+                Ok(parent)
             }
             "(" | ")" | "" => {
-                return Err("a bracket has no label; as a token, write it #LRB# or -LRB-".into());
+                Err("a bracket has no label; as a token, write it #LRB# or -LRB-".into())
             }
-            label => Escapes::DISCBRACKET.unescape(label),
-        };
-        Ok(self.builder.add(parent, Node::phrase(label)))
-    }
-
-    /// The notation that all tokens are in, if they agree.
-    pub(super) fn notation(&self) -> Option<Notation> {
-        let with_position = self
-            .tokens
-            .iter()
-            .filter(|(_, token)| split_position(token).is_some());
-        match with_position.count() {
-            0 => Some(Notation::Penn),
-            count => (count == self.tokens.len()).then_some(Notation::Discbracket),
+            label => Ok(self.push(label, false, parent)),
         }
     }
 
-    pub(super) fn into_builder(self, notation: Notation) -> Result<TreeBuilder, String> {
-        self.place_tokens(|index, token| match (notation, split_position(token)) {
-            (Notation::Penn, _) => Ok(Node::token(index, Escapes::PENN.unescape(token))),
-            (_, Some((position, word))) => Ok(Node::token(position, Escapes::DISCBRACKET.unescape(word))),
-            (_, None) => Err(format!(
+    fn push(&mut self, text: &'a str, is_token: bool, parent: usize) -> usize {
+        if let Some(parent) = self.elements.get_mut(parent) {
+            parent.tokens += usize::from(is_token);
+            parent.brackets += usize::from(!is_token);
+        }
+        self.elements.push(Element {
+            text,
+            is_token,
+            parent,
+            tokens: 0,
+            brackets: 0,
+        });
+        self.elements.len() - 1
+    }
+
+    pub(super) fn label(&self, bracket: usize) -> &'a str {
+        match self.elements[bracket].text {
+            "" => DEFAULT_ROOT,
+            label => label,
+        }
+    }
+
+    fn tokens(&self) -> impl Iterator<Item = &'a str> + Clone {
+        let tokens = self.elements.iter().filter(|element| element.is_token);
+        tokens.map(|token| token.text)
+    }
+
+    /// The notation that the tokens are in, if there are any and they agree.
+    pub(super) fn notation(&self) -> Option<Notation> {
+        let mut notations = self.tokens().map(|token| match split_position(token) {
+            Some(_) => Notation::Discbracket,
+            None => Notation::Penn,
+        });
+        let first = notations.next()?;
+        notations.all(|other| other == first).then_some(first)
+    }
+
+    pub(super) fn has_tokens(&self) -> bool {
+        self.tokens().next().is_some()
+    }
+
+    /// The sentence after the tree, if this is the notation in which tokens are bare positions.
+    pub(super) fn sentence(&self) -> Option<Vec<&'a str>> {
+        let is_position = |token: &str| token.parse::<usize>().is_ok();
+        let is_next_tree = self.rest.trim_start_matches(' ').starts_with('(');
+        if is_next_tree || !self.has_tokens() || !self.tokens().all(is_position) {
+            return None;
+        }
+        let count = self.tokens().count();
+        let words = self.rest.split_ascii_whitespace().take(count + 1);
+        Some(Vec::from_iter(words)).filter(|words| words.len() == count)
+    }
+
+    /// The tree, if its tokens are positions in `words`. They count from 0, or all from 1.
+    pub(super) fn with_sentence(&self, words: &[&str]) -> Result<TreeBuilder, String> {
+        let first = usize::from(self.tokens().all(|token| token.parse() != Ok(0_usize)));
+        self.with_tokens(|token| {
+            let position = token.parse::<usize>().unwrap_or(usize::MAX) - first;
+            let word = words
+                .get(position)
+                .ok_or_else(|| format!("its sentence has no position {token}"))?;
+            Ok(Node::token(position, Escapes::DISCBRACKET.unescape(word)))
+        })
+    }
+
+    /// The tree, if its tokens are as in `3=word`.
+    pub(super) fn with_positions(&self) -> Result<TreeBuilder, String> {
+        self.with_tokens(|token| match split_position(token) {
+            Some((position, word)) => Ok(Node::token(position, Escapes::DISCBRACKET.unescape(word))),
+            None => Err(format!(
                 "the token {token} has no position, as in 0={token}; if none should, use --from bracket"
             )),
         })
     }
 
-    /// Whether this is the older discbracket notation: bare positions, and then the sentence.
-    pub(super) fn precedes_its_sentence(&self) -> bool {
-        let line = self.rest.lines().next().unwrap_or_default();
-        !self.tokens.is_empty()
-            && self
-                .tokens
-                .iter()
-                .all(|(_, token)| token.parse::<usize>().is_ok())
-            && !line.trim_ascii_start().starts_with('(')
-            && line.split_ascii_whitespace().count() == self.tokens.len()
-    }
-
-    pub(super) fn into_builder_with_sentence(self) -> Result<TreeBuilder, String> {
-        let words: Vec<&str> = self.rest.split_ascii_whitespace().collect();
-        self.place_tokens(|_, token| {
-            let position = token.parse().unwrap_or(usize::MAX);
-            let word = words
-                .get(position)
-                .ok_or(format!("its sentence has no position {token}"))?;
-            Ok(Node::token(position, Escapes::DISCBRACKET.unescape(word)))
+    /// A bracket around nothing but one token is its tag.
+    fn with_tokens(
+        &self,
+        read: impl Fn(&str) -> Result<Node, String>,
+    ) -> Result<TreeBuilder, String> {
+        self.build(|builder, index, parent| {
+            let element = &self.elements[index];
+            let node = match (element.tokens, element.brackets) {
+                _ if element.is_token => read(element.text)?,
+                (1, 0) => Node {
+                    token: read(self.elements[index + 1].text)?.token,
+                    ..labelled(self.label(index))
+                },
+                _ => return Ok(Some(builder.add(parent, labelled(self.label(index))))),
+            };
+            builder.add(parent, node);
+            Ok(None)
         })
     }
 
-    fn place_tokens(
-        mut self,
-        read: impl Fn(usize, &str) -> Result<Node, String>,
-    ) -> Result<TreeBuilder, String> {
-        for (index, &(id, token)) in self.tokens.iter().enumerate() {
-            self.builder[id].token = read(index, token)?.token;
-        }
-        Ok(self.builder)
+    /// The tree, if its words stand in the order of the sentence.
+    pub(super) fn in_order(&self, dialect: Dialect) -> Result<TreeBuilder, String> {
+        let mut count = 0;
+        self.build(|builder, index, mut parent| {
+            let mut node = match self.elements[index].is_token {
+                true => Node::default(),
+                false => labelled(self.label(index)),
+            };
+            let word = match dialect.leaf(self, index)? {
+                None => return Ok(Some(builder.add(parent, node))),
+                Some(Leaf::NoText) => return Ok(None),
+                Some(Leaf::Word { word, lemma: "" }) => word,
+                Some(Leaf::Word { word, lemma }) => {
+                    node.lemma = Escapes::PENN.unescape(lemma);
+                    word
+                }
+                Some(Leaf::Trace(word)) => {
+                    if !["", TRACE].contains(&node.label.as_str()) {
+                        parent = Some(builder.add(parent, node));
+                    }
+                    node = Node::phrase(TRACE);
+                    word
+                }
+            };
+            node.token = Node::token(count, Escapes::PENN.unescape(&word)).token;
+            count += 1;
+            builder.add(parent, node);
+            Ok(None)
+        })
     }
+
+    /// Calls `add` for each element, with the node of its parent. That returns the node which is to
+    /// take the element's children, or `None` if it has dealt with them.
+    fn build(
+        &self,
+        mut add: impl FnMut(&mut TreeBuilder, usize, Option<NodeId>) -> Result<Option<NodeId>, String>,
+    ) -> Result<TreeBuilder, String> {
+        let mut builder = TreeBuilder::default();
+        let mut nodes = vec![add(&mut builder, 0, None)?];
+        for (index, element) in self.elements.iter().enumerate().skip(1) {
+            nodes.push(match nodes[element.parent] {
+                None => None,
+                parent => add(&mut builder, index, parent)?,
+            });
+        }
+        Ok(builder)
+    }
+}
+
+/// The node for a label. SPMRL's `NN-SB##lem=dog|num=sg##` also has function, lemma and morphology.
+fn labelled(label: &str) -> Node {
+    let label = Escapes::DISCBRACKET.unescape(label);
+    let marks = label.strip_suffix("##").and_then(|inner| {
+        // The tag itself may be #.
+        let start = 1 + memchr::memmem::find(inner.as_bytes().get(1..)?, b"##")?;
+        Some((&inner[..start], &inner[start + 2..]))
+    });
+    let Some((name, features)) = marks else {
+        return Node::phrase(label);
+    };
+    let mut node = Node::phrase(category(name));
+    node.edge = name
+        .get(node.label.len() + 1..)
+        .unwrap_or_default()
+        .to_owned();
+    let mut morphology = Vec::new();
+    for feature in features.split('|').filter(|&feature| feature != "_") {
+        match feature.split_once('=') {
+            Some(("lem" | "lemma", lemma)) => node.lemma = Escapes::PENN.unescape(lemma),
+            _ => morphology.push(feature),
+        }
+    }
+    node.morphology = morphology.join("|");
+    node
 }

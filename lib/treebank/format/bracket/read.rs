@@ -1,150 +1,134 @@
-//! Finds the trees in a file of brackets. A tree may take several lines, and a line may hold
+//! Reads the trees in a file of brackets. A tree may take several lines, and a line may hold
 //! several trees, or a comment after its tree.
 
 use super::Notation;
+use super::leaves::{Dialect, Leaves};
 use super::parse::Bracketing;
+use super::passages::{Passage, Passages, split_after_tree};
 use crate::io::{Fault, Line, Text};
 use crate::treebank::builder::TreeBuilder;
-use crate::treebank::format::limits::check_text_length;
-use crate::treebank::format::{Flaw, RawTree, Reader};
-use crate::treebank::tree::is_virtual_root;
+use crate::treebank::format::comments::is_comment;
+use crate::treebank::format::{Flaw, Part, RawTree, Reader};
 
 pub(crate) struct BracketReader {
-    text: Text,
+    passages: Passages,
     /// The notation that the user asked for.
     demanded: Option<Notation>,
-    /// The notation of the last tree, which settles a tree whose tokens disagree.
-    usual: Notation,
-    /// Lines whose brackets balance, if the file is sound, under the number of the first.
-    passage: Option<Line>,
-    /// How much of the passage has been read.
-    offset: usize,
+    /// The notation of the last tree, which settles a tree whose tokens do not.
+    usual: Option<Notation>,
+    dialect: Dialect,
+    /// A passage of which trees are left, and the offset of the next one, whose line it has.
+    unread: Option<(Line, usize)>,
+}
+
+/// What a tree says beside its nodes.
+#[derive(Default)]
+struct Details {
+    id: Option<String>,
+    guess: Option<&'static str>,
+    has_unlabelled_root: bool,
 }
 
 impl BracketReader {
-    pub(crate) fn new(text: Text, demanded: Option<Notation>) -> Self {
+    /// `is_regular` says that `text` is a regular file, and no pipe.
+    pub(crate) fn new(
+        text: Text,
+        is_regular: bool,
+        demanded: Option<Notation>,
+        leaves: Option<Leaves>,
+    ) -> Self {
         Self {
-            text,
+            passages: Passages::new(text, is_regular),
             demanded,
-            usual: Notation::Discbracket,
-            passage: None,
-            offset: 0,
+            usual: None,
+            dialect: Dialect::new(leaves),
+            unread: None,
         }
     }
 
-    /// The next lines up to where their brackets balance, or up to where another tree starts.
-    fn read_passage(&mut self) -> Result<Option<Line>, Fault> {
-        let is_content =
-            |line: &Result<Line, Fault>| !line.as_ref().is_ok_and(|line| is_filler(&line.text));
-        let Some(mut passage) = self.text.find(is_content).transpose()? else {
-            return Ok(None);
-        };
-        let opening = Opening::of(&passage.text);
-        let mut depth = balance(&passage.text);
-        while depth > 0
-            && let Some(line) = self.text.peek_line(0)?
-            && !opening.is_repeated_by(&line.text)
+    /// Reads the tree at `offset`, and keeps the passage if other trees follow.
+    fn next_tree(&mut self, mut passage: Line, offset: usize) -> RawTree {
+        let text = &passage.text[offset..];
+        let mut details = Details::default();
+        let mut sequel = split_after_tree(text).map_or("", |(_, rest)| rest.trim_ascii_start());
+        let builder = self.parse(text, &mut sequel, &mut details);
+        if !sequel.starts_with('(') {
+            sequel = "";
+        }
+        let own = &text[..text.len() - sequel.len()];
+        let mut raw = raw_tree(passage.number, own, builder);
+        raw.id = details.id;
+        raw.guess = details.guess;
+        raw.has_unlabelled_root = details.has_unlabelled_root;
+        raw.is_alternative = Some(false);
+        if !sequel.is_empty() {
+            let offset = offset + own.len();
+            passage.number += own.matches('\n').count();
+            self.unread = Some((passage, offset));
+        }
+        raw
+    }
+
+    /// The first tree of `text`. Empties `sequel`, the text after it, if that is its sentence.
+    fn parse(
+        &mut self,
+        text: &str,
+        sequel: &mut &str,
+        details: &mut Details,
+    ) -> Result<TreeBuilder, String> {
+        let tree = Bracketing::parse(text)?;
+        details.has_unlabelled_root = tree.elements[0].text.is_empty();
+        if self.demanded != Some(Notation::Penn)
+            && let Some(words) = tree.sentence()
         {
-            depth += balance(&line.text);
-            passage.text.extend(["\n", &line.text]);
-            check_text_length(passage.text.len())
-                .map_err(|cause| Fault::new(&passage.file, cause).on_line(passage.number))?;
-            self.text.next();
+            *sequel = "";
+            return tree.with_sentence(&words);
         }
-        Ok(Some(passage))
-    }
-
-    /// The first tree of `text`, and the trees that follow it.
-    fn parse<'a>(&mut self, text: &'a str) -> Result<(TreeBuilder, &'a str), String> {
-        let bracketing = Bracketing::parse(text)?;
-        if self.demanded != Some(Notation::Penn) && bracketing.precedes_its_sentence() {
-            return Ok((bracketing.into_builder_with_sentence()?, ""));
-        }
-        let rest = bracketing.rest.trim_ascii_start();
-        let has_sequel = rest.starts_with('(');
-        let is_checked = self.offset > 0 && has_sequel;
-        if !is_checked && balance(rest) < 0 {
-            return Err("it closes more brackets than it opens".into());
-        }
-        let is_comment = !bracketing.rest.starts_with(' ') || !rest.contains('(');
-        if !has_sequel && !is_comment {
+        let is_remark = || {
+            let is_marked = is_comment(tree.rest) || sequel.starts_with("/*");
+            (is_marked || !tree.rest.starts_with(' ')) && !tree.rest.contains('\n')
+        };
+        if !sequel.starts_with('(') && sequel.contains('(') && !is_remark() {
             return Err("text stands between it and the next bracket".into());
         }
-        self.usual = self
-            .demanded
-            .or(bracketing.notation())
-            .unwrap_or(self.usual);
-        Ok((
-            bracketing.into_builder(self.usual)?,
-            if has_sequel { rest } else { "" },
-        ))
+        self.usual = self.demanded.or(tree.notation()).or(self.usual);
+        let by_default = if tree.has_tokens() {
+            Notation::Discbracket
+        } else {
+            Notation::Penn
+        };
+        if self.usual.unwrap_or(by_default) == Notation::Discbracket {
+            return tree.with_positions();
+        }
+        details.guess = self.dialect.learn(&tree);
+        details.id = self.dialect.id(&tree)?;
+        tree.in_order(self.dialect)
     }
 }
 
 impl Reader for BracketReader {
-    fn read(&mut self) -> Result<Option<RawTree>, Fault> {
-        if self.passage.is_none() {
-            self.passage = self.read_passage()?;
-            self.offset = 0;
-        }
-        let Some(mut passage) = self.passage.take() else {
-            return Ok(None);
-        };
-        let (line, text) = (passage.number, &passage.text[self.offset..]);
-        let builder = match self.parse(text) {
-            Ok((builder, rest)) => {
-                if !rest.is_empty() {
-                    passage.number += text[..text.len() - rest.len()].matches('\n').count();
-                    self.offset = passage.text.len() - rest.len();
-                    self.passage = Some(passage);
+    fn read(&mut self) -> Result<Option<Part>, Fault> {
+        let raw = match self.unread.take() {
+            Some((passage, offset)) => self.next_tree(passage, offset),
+            None => match self.passages.read()? {
+                None => return Ok(None),
+                Some(Passage::Blank) => return Ok(Some(Part::BlankLine)),
+                Some(Passage::Lines { lines, depth })
+                    if depth < 0 && lines.text.trim_start().starts_with('(') =>
+                {
+                    let cause = "it closes more brackets than it opens".into();
+                    raw_tree(lines.number, &lines.text, Err(cause))
                 }
-                Ok(builder)
-            }
-            Err(cause) => {
-                Err(Flaw::new(line, cause).showing(text.lines().next().unwrap_or_default()))
-            }
+                Some(Passage::Lines { lines, .. }) => self.next_tree(lines, 0),
+            },
         };
-        Ok(Some(RawTree::new(None, line, builder)))
+        Ok(Some(Part::Tree(raw)))
     }
 }
 
-/// An empty line, or one of the notices at the top of the Penn Treebank's files.
-fn is_filler(line: &str) -> bool {
-    line.trim().is_empty() || line.starts_with("*x*")
-}
-
-/// How many more brackets `text` opens than it closes.
-fn balance(text: &str) -> isize {
-    text.bytes()
-        .map(|byte| isize::from(byte == b'(') - isize::from(byte == b')'))
-        .sum()
-}
-
-/// The marks of a tree's first line that none of its other lines can have. They keep a tree that
-/// lacks a bracket from swallowing the trees after it.
-struct Opening {
-    has_first_token: bool,
-    has_virtual_root: bool,
-}
-
-impl Opening {
-    fn of(line: &str) -> Self {
-        let label = line.strip_prefix('(').and_then(|rest| {
-            let rest = rest.trim_ascii_start();
-            Some(&rest[..rest.find([' ', '\t', '('])?])
-        });
-        Self {
-            has_first_token: label.is_some()
-                && line
-                    .split_ascii_whitespace()
-                    .any(|item| item.starts_with("0=")),
-            has_virtual_root: label.is_some_and(|label| label.is_empty() || is_virtual_root(label)),
-        }
-    }
-
-    fn is_repeated_by(&self, line: &str) -> bool {
-        let other = Self::of(line);
-        (self.has_first_token && other.has_first_token)
-            || (self.has_virtual_root && other.has_virtual_root)
-    }
+/// The tree that was made of `text`, which starts on `line`.
+fn raw_tree(line: usize, text: &str, builder: Result<TreeBuilder, String>) -> RawTree {
+    let last = line + text.trim_end().matches('\n').count();
+    let flaw = |cause| Flaw::new(line, cause).showing(text.lines().next().unwrap_or_default());
+    RawTree::new(None, line..=last, builder.map_err(flaw))
 }

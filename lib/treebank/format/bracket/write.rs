@@ -2,7 +2,10 @@
 
 use super::split_position;
 use crate::treebank::format::escape::Escapes;
-use crate::treebank::tree::{Step, Token, Tree};
+use crate::treebank::tree::{NO_PARSE, NodeId, Step, Token, Tree};
+
+/// The tag of a token that has none, as in export format.
+const NO_TAG: &str = "--";
 
 /// Appends a token or a label as discbracket spells it.
 pub(crate) fn escape_discbracket(text: &str, buffer: &mut String) {
@@ -11,7 +14,7 @@ pub(crate) fn escape_discbracket(text: &str, buffer: &mut String) {
 
 /// Appends a tree in discbracket notation, without a line end.
 pub(crate) fn write_discbracket(tree: &Tree, buffer: &mut String) {
-    write_brackets(tree, buffer, |token, buffer| {
+    write_brackets(tree, buffer, |token, _, buffer| {
         buffer.push_str(itoa::Buffer::new().format(token.position));
         buffer.push('=');
         escape_discbracket(&token.word, buffer);
@@ -23,11 +26,13 @@ pub(crate) fn write_penn(tree: &Tree, buffer: &mut String) -> Result<(), String>
     if let Some(gapped) = tree.blocks().iter().position(|blocks| blocks.len() > 1) {
         let label = &tree.nodes[gapped].label;
         return Err(format!(
-            "its {label} has a gap, which plain brackets cannot show; use --to discbracket"
+            "its {label} has a gap, which plain brackets cannot show; use --to discbracket, or --continuous raise"
         ));
     }
-    write_brackets(tree, buffer, |token, buffer| {
+    write_brackets(tree, buffer, |token, tag, buffer| {
         match split_position(&token.word) {
+            // This is a bracket in the parse of Penn-tokenised text, and no look-alike.
+            None if token.word == tag && matches!(tag, "-LRB-" | "-RRB-") => buffer.push_str(tag),
             Some(_) => Escapes::PENN.disguise(&token.word, buffer),
             None => Escapes::PENN.escape(&token.word, buffer),
         }
@@ -35,18 +40,36 @@ pub(crate) fn write_penn(tree: &Tree, buffer: &mut String) -> Result<(), String>
     Ok(())
 }
 
-fn write_brackets(tree: &Tree, buffer: &mut String, write_token: impl Fn(&Token, &mut String)) {
-    let is_bare = |id| tree[id].is_terminal() && tree[id].label.is_empty() && id != Tree::ROOT;
+fn write_brackets(
+    tree: &Tree,
+    buffer: &mut String,
+    write_token: impl Fn(&Token, &str, &mut String),
+) {
+    let is_untagged =
+        |id: NodeId| tree[id].is_terminal() && tree[id].label.is_empty() && id != Tree::ROOT;
+    // Without a bracket of its own, an only child would make its phrase look like its tag.
+    let is_only_child = |id: NodeId| {
+        let parent = tree[id].parent.map(|parent| &tree[parent]);
+        parent.is_some_and(|parent| parent.children.len() == 1 && parent.label != NO_PARSE)
+    };
+    let is_bare = |id| is_untagged(id) && !is_only_child(id);
     for step in tree.walk() {
         match step {
             Step::Enter(id) => {
                 if !is_bare(id) {
                     buffer.push_str(if id == Tree::ROOT { "(" } else { " (" });
-                    escape_discbracket(&tree[id].label, buffer);
+                    escape_discbracket(
+                        if is_untagged(id) {
+                            NO_TAG
+                        } else {
+                            &tree[id].label
+                        },
+                        buffer,
+                    );
                 }
                 if let Some(token) = &tree[id].token {
                     buffer.push(' ');
-                    write_token(token, buffer);
+                    write_token(token, &tree[id].label, buffer);
                 }
             }
             Step::Leave(id) if !is_bare(id) => buffer.push(')'),

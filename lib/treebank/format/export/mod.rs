@@ -12,7 +12,8 @@ pub(super) use read::ExportReader;
 pub(crate) use write::write_export;
 
 /// What a file starts with, for programs that do not tell the versions apart by their columns.
-pub(super) const HEADER: &str = "%% word\tlemma\ttag\tmorph\tedge\tparent\tsecedge\n#FORMAT 4\n";
+pub(crate) const EXPORT_HEADER: &str =
+    "%% word\tlemma\ttag\tmorph\tedge\tparent\tsecedge\n#FORMAT 4\n";
 
 /// The number of the first phrase.
 const FIRST_PHRASE: usize = 500;
@@ -25,6 +26,12 @@ const ROOT_NOTE: &str = "root=";
 const NO_ROOT_NOTE: &str = "no-virtual-root";
 /// The comment of a phrase that is meant to have no children.
 const EMPTY_NOTE: &str = "empty";
+
+/// Whether a line starts a tree or a part of the header.
+pub(super) fn starts_with_keyword(line: &str) -> bool {
+    let first = line.split_ascii_whitespace().next();
+    matches!(first, Some("#BOS" | "#BOT" | "#FORMAT"))
+}
 
 /// The number in a field such as `#500`.
 fn phrase_number(field: &str) -> Option<usize> {

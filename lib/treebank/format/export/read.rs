@@ -8,7 +8,7 @@ use crate::io::{Fault, Line, Text, warn};
 use crate::treebank::builder::TreeBuilder;
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::format::limits::{check_node_count, check_text_length};
-use crate::treebank::format::{Flaw, RawTree, Reader};
+use crate::treebank::format::{Flaw, Part, RawTree, Reader};
 use crate::treebank::tree::{DEFAULT_ROOT, Node, NodeId, SecondaryEdge};
 
 pub(crate) struct ExportReader {
@@ -33,6 +33,7 @@ impl ExportReader {
                 ("#FORMAT", "4") => self.version = Version::Four,
                 ("#FORMAT", _) => return Err(line.fault("only formats 3 and 4 are known")),
                 ("#BOT", _) => self.skip_table(&line)?,
+                ("#", _) => {}
                 _ if is_filler(&line) => {}
                 _ => return Ok(Some(line)),
             }
@@ -114,7 +115,7 @@ impl ExportReader {
 }
 
 impl Reader for ExportReader {
-    fn read(&mut self) -> Result<Option<RawTree>, Fault> {
+    fn read(&mut self) -> Result<Option<Part>, Fault> {
         let Some(start) = self.first_line()? else {
             return Ok(None);
         };
@@ -124,7 +125,12 @@ impl Reader for ExportReader {
             ("#BOS", id) if !id.is_empty() && id != COMMENT => Some(Escapes::EXPORT.unescape(id)),
             _ => None,
         };
-        Ok(Some(RawTree::new(id, start.number, builder)))
+        let last = end.as_ref().or(lines.last()).unwrap_or(&start).number;
+        Ok(Some(Part::Tree(RawTree::new(
+            id,
+            start.number..=last,
+            builder,
+        ))))
     }
 }
 

@@ -16,7 +16,7 @@ pub(super) fn id(elements: &[Element]) -> Option<String> {
         .map(str::to_owned)
 }
 
-pub(super) fn builder(elements: &[Element]) -> Result<TreeBuilder, Flaw> {
+pub(super) fn builder(elements: &[Element], losses: &mut Vec<Flaw>) -> Result<TreeBuilder, Flaw> {
     let positions = positions(elements)?;
     let has_words = has_words(elements);
     let mut builder = TreeBuilder::default();
@@ -26,11 +26,21 @@ pub(super) fn builder(elements: &[Element]) -> Result<TreeBuilder, Flaw> {
     for (index, element) in nodes(elements) {
         let parent = ids[element.parent];
         if !has_words[index] && builder.len() > 0 {
-            repeats.extend(
-                parent
-                    .zip(element.get("index"))
-                    .map(|repeat| (repeat, element)),
-            );
+            let is_childless = elements
+                .get(index + 1)
+                .is_none_or(|next| next.parent != index || next.name != "node");
+            match (parent, element.get("index"), element.get("cat")) {
+                (Some(parent), Some(name), _) if is_childless => {
+                    repeats.push((parent, name, element))
+                }
+                (Some(_), _, category) => {
+                    let label = category.map_or("<node>".into(), str::to_uppercase);
+                    losses.push(element.flaw(format!(
+                        "its {label} has no word of its own, and is left out with the secondary edges to it"
+                    )));
+                }
+                (None, ..) => {}
+            }
             continue;
         }
         if parent.is_none() && builder.len() > 0 {
@@ -40,12 +50,16 @@ pub(super) fn builder(elements: &[Element]) -> Result<TreeBuilder, Flaw> {
         ids[index] = Some(id);
         antecedents.extend(element.get("index").map(|name| (name, id)));
     }
-    for ((parent, name), element) in repeats {
+    for (parent, name, element) in repeats {
         if let Some(&antecedent) = antecedents.get(name) {
             let label = element.annotation(&["rel"]).to_owned();
             builder[antecedent]
                 .secondary_edges
                 .push(SecondaryEdge { label, parent });
+        } else {
+            losses.push(element.flaw(format!(
+                "no node with words has the index {name}, so a secondary edge is left out"
+            )));
         }
     }
     Ok(builder)

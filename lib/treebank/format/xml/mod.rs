@@ -6,20 +6,20 @@ mod alpino;
 mod tiger;
 mod write;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 use unicode_normalization::UnicodeNormalization;
 
-pub(super) use write::{TIGER_FOOTER, TIGER_HEADER, write_tiger};
+pub(crate) use write::{TIGER_FOOTER, TIGER_HEADER, write_tiger};
 
 use super::limits::{check_node_count, check_text_length};
-use super::{Flaw, RawTree, Reader};
+use super::{Flaw, Part, RawTree, Reader};
 use crate::io::{Fault, Text, TextReader};
 
-/// The elements that a document without any tree may consist of.
-const EMPTY_CORPORA: [&str; 4] = ["corpus", "subcorpus", "alpino", "treebank"];
+/// The elements that hold sentences. Only these may be a document without any.
+const CORPORA: [&str; 4] = ["corpus", "subcorpus", "alpino", "treebank"];
 
 pub(super) struct XmlReader {
     parser: quick_xml::Reader<TextReader>,
@@ -28,6 +28,9 @@ pub(super) struct XmlReader {
     depth: usize,
     /// The name of the first element that is no sentence.
     outermost: Option<String>,
+    /// Whether it is among the sentences, and not within one or in the head of a corpus.
+    is_in_body: bool,
+    /// How many trees and subcorpora have been found.
     trees_read: usize,
 }
 
@@ -48,7 +51,10 @@ enum Tag {
 impl Element {
     /// An attribute that is there and not empty.
     fn get(&self, name: &str) -> Option<&str> {
-        let (_, value) = self.attributes.iter().find(|(key, _)| key == name)?;
+        let (_, value) = self
+            .attributes
+            .iter()
+            .find(|(key, _)| key.eq_ignore_ascii_case(name))?;
         Some(value.as_str()).filter(|value| !value.is_empty())
     }
 
@@ -80,6 +86,7 @@ impl XmlReader {
             buffer: Vec::new(),
             depth: 0,
             outermost: None,
+            is_in_body: false,
             trees_read: 0,
         }
     }
@@ -110,6 +117,14 @@ impl XmlReader {
                     );
                 }
                 Event::Eof => return Ok(None),
+                // A document may be put together from files in this way.
+                Event::GeneralRef(name) if self.is_in_body && !name.is_char_ref() => {
+                    let cause = format!(
+                        "the entity &{}; may hold trees, but is not read; expand it with xmllint --noent",
+                        &*name
+                    );
+                    return Err(line.fault(cause));
+                }
                 _ => {}
             }
         }
@@ -121,6 +136,7 @@ impl XmlReader {
         let line = sentence.line;
         let mut elements = vec![sentence];
         let mut open = 0;
+        self.is_in_body = false;
         while let Some(tag) = self.next_tag()? {
             match tag {
                 Tag::Start(element) => {
@@ -138,12 +154,67 @@ impl XmlReader {
                 .and(check_node_count(elements.len() / 2))
                 .map_err(|cause| Fault::new(self.file(), cause).on_line(line))?;
         }
+        self.is_in_body = self.depth > 0;
         self.trees_read += 1;
         Ok(elements)
     }
 
     fn file(&self) -> &str {
         &self.parser.get_ref().line().file
+    }
+
+    /// The file that `address` names, from the folder of this one.
+    fn subcorpus(&mut self, address: &str) -> Result<PathBuf, Fault> {
+        self.trees_read += 1;
+        let local = address
+            .strip_prefix("file://")
+            .or(address.strip_prefix("file:"));
+        let folder = Path::new(self.file()).parent().unwrap_or(Path::new(""));
+        let path = folder.join(local.unwrap_or(address));
+        if !path.is_file() {
+            let cause = format!(
+                "the subcorpus {address} is no file here; it was looked for as {}",
+                path.display()
+            );
+            return Err(self.parser.get_ref().line().fault(cause));
+        }
+        // A file named - is not standard input.
+        Ok(if path == Path::new("-") {
+            "./-".into()
+        } else {
+            path
+        })
+    }
+
+    fn raw_tree(&mut self, sentence: Element) -> Result<RawTree, Fault> {
+        let elements = self.elements(sentence)?;
+        let (sentence, within) = (&elements[0], &elements[1..]);
+        let mut losses = Vec::new();
+        let (id, mut builder) = match sentence.name.as_str() {
+            "s" => (tiger::id(&elements), tiger::builder(&elements, &mut losses)),
+            "alpino_ds" => {
+                let id = alpino::id(&elements).or_else(|| self.file_id());
+                (id, alpino::builder(&elements, &mut losses))
+            }
+            name => (
+                None,
+                Err(sentence.flaw(format!("<{name}> stands outside any <s> or <alpino_ds>"))),
+            ),
+        };
+        if let Some(nested) = within
+            .iter()
+            .find(|element| element.name == sentence.name && element.name != "node")
+        {
+            builder = Err(nested.flaw(format!("it holds another <{}>", nested.name)));
+        }
+        let lines = sentence.line..=self.parser.get_ref().line().number;
+        let guess = tiger::lacks_tags(&elements).then_some(
+            "its tokens have no tags, since <t> has no attribute such as pos or tag; rename the one that holds them",
+        );
+        let mut raw = RawTree::new(id, lines, builder);
+        raw.losses = losses;
+        raw.guess = guess;
+        Ok(raw)
     }
 
     /// Alpino names a sentence by its file, as in `17.xml`.
@@ -157,36 +228,35 @@ impl XmlReader {
 }
 
 impl Reader for XmlReader {
-    fn read(&mut self) -> Result<Option<RawTree>, Fault> {
+    fn read(&mut self) -> Result<Option<Part>, Fault> {
         while let Some(tag) = self.next_tag()? {
             let Tag::Start(element) = tag else { continue };
-            let line = element.line;
-            let (id, builder) = match element.name.as_str() {
-                "s" => {
-                    let elements = self.elements(element)?;
-                    (tiger::id(&elements), tiger::builder(&elements))
-                }
-                "alpino_ds" => {
-                    let elements = self.elements(element)?;
-                    (
-                        alpino::id(&elements).or_else(|| self.file_id()),
-                        alpino::builder(&elements),
-                    )
-                }
-                _ => {
-                    self.outermost.get_or_insert(element.name);
-                    continue;
-                }
+            let name = element.name.as_str();
+            let is_in_corpus = self
+                .outermost
+                .as_deref()
+                .is_some_and(|root| CORPORA.contains(&root));
+            if matches!(name, "s" | "alpino_ds")
+                || (is_in_corpus && matches!(name, "graph" | "node"))
+            {
+                return Ok(Some(Part::Tree(self.raw_tree(element)?)));
+            }
+            self.is_in_body = name == "body" || CORPORA.contains(&name);
+            self.outermost.get_or_insert_with(|| name.to_owned());
+            let address = match name {
+                "subcorpus" => element.get("external"),
+                "include" => element.get("href"),
+                _ => None,
             };
-            return Ok(Some(RawTree::new(id, line, builder)));
+            if let Some(address) = address {
+                return Ok(Some(Part::Subcorpus(self.subcorpus(address)?)));
+            }
         }
         match self.outermost.as_deref() {
-            Some(root) if self.trees_read == 0 && !EMPTY_CORPORA.contains(&root) => {
-                Err(Fault::new(
-                    self.file(),
-                    format!("<{root}> holds neither TIGER's <s> nor Alpino's <alpino_ds>"),
-                ))
-            }
+            Some(root) if self.trees_read == 0 && !CORPORA.contains(&root) => Err(Fault::new(
+                self.file(),
+                format!("<{root}> holds neither TIGER's <s> nor Alpino's <alpino_ds>"),
+            )),
             _ => Ok(None),
         }
     }

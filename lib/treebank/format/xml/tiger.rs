@@ -1,5 +1,6 @@
 //! A sentence of TIGER-XML: terminals `<t>`, and phrases `<nt>` with an `<edge>` to each child.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Element;
@@ -10,6 +11,10 @@ use crate::treebank::tree::{Node, NodeId, SecondaryEdge, Tree, is_virtual_root};
 
 /// The root that holds a sentence together if it has none.
 const ADDED_ROOT: &str = "VROOT";
+/// The schema leaves the names of attributes free. Of these, the first that is there counts.
+const WORD_NAMES: [&str; 4] = ["word", "form", "orth", "token"];
+const TAG_NAMES: [&str; 7] = ["pos", "tag", "postag", "xpos", "upos", "cpos", "pt"];
+const CATEGORY_NAMES: [&str; 3] = ["cat", "category", "label"];
 
 /// `s17` is sentence 17, since an id in XML cannot start with a digit.
 pub(super) fn id(elements: &[Element]) -> Option<String> {
@@ -20,31 +25,71 @@ pub(super) fn id(elements: &[Element]) -> Option<String> {
     Some(Escapes::XML.unescape(number.unwrap_or(id)))
 }
 
-pub(super) fn builder(elements: &[Element]) -> Result<TreeBuilder, Flaw> {
-    if !elements.iter().any(|element| element.name == "graph") {
-        return Err(elements[0].flaw("<s> has no <graph>, as it would in TIGER-XML".into()));
+pub(super) fn builder(elements: &[Element], losses: &mut Vec<Flaw>) -> Result<TreeBuilder, Flaw> {
+    match elements
+        .iter()
+        .filter(|element| element.name == "graph")
+        .count()
+    {
+        0 => return Err(elements[0].flaw("<s> has no <graph>, as it would in TIGER-XML".into())),
+        1 => {}
+        count => return Err(elements[0].flaw(format!("<s> has {count} graphs, and not one"))),
     }
     let mut graph = Graph::default();
     graph.builder.add(None, Node::phrase(ADDED_ROOT));
     let terminals = elements.iter().filter(|element| element.name == "t");
     for (position, element) in terminals.enumerate() {
-        let word = Escapes::XML.unescape(element.require("word")?);
+        let names = [
+            name_among(element, &WORD_NAMES),
+            name_among(element, &TAG_NAMES),
+        ];
+        let word = Escapes::XML.unescape(element.require(names[0])?);
         graph.add(
             element,
-            Node::token(position, word).tagged(text(element, "pos")),
+            Node::token(position, word).tagged(text(element, names[1])),
+            &names,
         )?;
     }
     for element in elements.iter().filter(|element| element.name == "nt") {
-        graph.add(element, Node::phrase(text(element, "cat")))?;
+        let name = name_among(element, &CATEGORY_NAMES);
+        graph.add(element, Node::phrase(text(element, name)), &[name])?;
     }
     for element in elements {
         match element.name.as_str() {
             "edge" => graph.add_edge(&elements[element.parent], element)?,
-            "secedge" => graph.add_secondary_edge(&elements[element.parent], element)?,
+            "secedge" => graph.add_secondary_edge(&elements[element.parent], element, losses)?,
             _ => {}
         }
     }
     Ok(graph.rooted())
+}
+
+/// Whether the first token has attributes of unknown names, and none that is known to hold a tag.
+pub(super) fn lacks_tags(elements: &[Element]) -> bool {
+    elements
+        .iter()
+        .find(|element| element.name == "t")
+        .is_some_and(|token| {
+            let has_tag = TAG_NAMES.iter().any(|name| token.get(name).is_some());
+            !has_tag && further_attributes(token, &WORD_NAMES).next().is_some()
+        })
+}
+
+fn name_among(element: &Element, names: &[&'static str]) -> &'static str {
+    let found = names.iter().find(|name| element.get(name).is_some());
+    found.unwrap_or(&names[0])
+}
+
+/// The attributes with a value that have no field in a node, beside those that are `used`.
+fn further_attributes(element: &Element, used: &[&str]) -> impl Iterator<Item = (String, String)> {
+    let is_further = move |(name, value): &&(String, String)| {
+        let mut known = ["id", "lemma", "morph"].iter().chain(used);
+        !known.any(|known| known.eq_ignore_ascii_case(name))
+            && !["", "--"].contains(&value.as_str())
+    };
+    (element.attributes.iter().filter(is_further))
+        .unique_by(|(name, _)| name)
+        .map(|(name, value)| (name.clone(), Escapes::XML.unescape(value)))
 }
 
 fn text(element: &Element, attribute: &str) -> String {
@@ -59,11 +104,13 @@ struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    fn add(&mut self, element: &'a Element, node: Node) -> Result<(), Flaw> {
+    /// `node` has been made of the attributes that are `used`.
+    fn add(&mut self, element: &'a Element, node: Node, used: &[&str]) -> Result<(), Flaw> {
         let name = element.require("id")?;
         let node = Node {
             lemma: text(element, "lemma"),
             morphology: text(element, "morph"),
+            attributes: further_attributes(element, used).collect(),
             ..node
         };
         let id = self.builder.add(Some(Tree::ROOT), node);
@@ -91,12 +138,22 @@ impl<'a> Graph<'a> {
     }
 
     /// A secondary edge stands in the child, unless it leads to a terminal.
-    fn add_secondary_edge(&mut self, owner: &Element, edge: &Element) -> Result<(), Flaw> {
+    fn add_secondary_edge(
+        &mut self,
+        owner: &Element,
+        edge: &Element,
+        losses: &mut Vec<Flaw>,
+    ) -> Result<(), Flaw> {
         let (mut child, mut parent) = (self.find(owner, "id")?, self.find(edge, "idref")?);
         if self.builder[parent].is_terminal() {
             (child, parent) = (parent, child);
         }
         let label = text(edge, "label");
+        if self.builder[parent].is_terminal() {
+            losses.push(edge.flaw(format!(
+                "the secondary edge {label} joins two tokens, and is not kept"
+            )));
+        }
         self.builder[child]
             .secondary_edges
             .push(SecondaryEdge { label, parent });

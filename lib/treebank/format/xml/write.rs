@@ -34,6 +34,7 @@ pub(crate) fn write_tiger(tree: &Tree, buffer: &mut String) {
             ("pos", &node.label),
             ("morph", &node.morphology),
         ];
+        let attributes = Vec::from_iter(attributes.into_iter().chain(further(node)));
         write_node("t", &attributes, &edges(tree, node, &names), buffer);
     }
     buffer.push_str("    </terminals>\n    <nonterminals>\n");
@@ -42,9 +43,14 @@ pub(crate) fn write_tiger(tree: &Tree, buffer: &mut String) {
         let mut attributes = vec![("id", names[id.index()].as_str()), ("cat", &node.label)];
         let rare = [("lemma", node.lemma.as_str()), ("morph", &node.morphology)];
         attributes.extend(rare.into_iter().filter(|(_, value)| !value.is_empty()));
+        attributes.extend(further(node));
         write_node("nt", &attributes, &edges(tree, node, &names), buffer);
     }
     buffer.push_str("    </nonterminals>\n  </graph>\n</s>\n");
+}
+
+fn further(node: &Node) -> impl Iterator<Item = (&str, &str)> {
+    (node.attributes.iter()).map(|(name, value)| (name.as_str(), value.as_str()))
 }
 
 /// The elements within a node.
