@@ -52,6 +52,10 @@ mod weigh;
 
 mod scorer;
 
+mod intake;
+
+mod api;
+
 mod dyck;
 
 mod stream;
@@ -61,7 +65,7 @@ mod cli;
 #[doc(hidden)]
 pub mod tools;
 
+pub use api::{Node, Parse, Parser, Parses, Sentence};
 pub use grammar::Grammar;
 pub use limits::Limit;
 pub use repr::Representation;
-pub use search::{Parse, Parser, Parses};

@@ -79,6 +79,12 @@ impl Meter {
         self.next_check = 0;
     }
 
+    /// Gives the whole budget back. The deadline stays.
+    pub(crate) fn renew(&mut self) {
+        self.spent = 0;
+        self.next_check = 0;
+    }
+
     #[inline]
     pub(crate) fn spend(&mut self, units: usize) {
         self.spent += units as u64 * LOOKUPS_PER_UNIT;

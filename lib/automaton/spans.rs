@@ -2,6 +2,7 @@
 //! line. `man/trained.md` describes its fields.
 
 use std::io::{self, Write};
+use std::sync::Once;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -12,16 +13,13 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 use super::acceptor::{Acceptor, StateId, Token, TokenArc};
 use super::sentences::Sentence;
 use crate::cost::Cost;
-use crate::io::{Fault, Line};
+use crate::io::{Fault, Line, warn};
 
 /// The greatest cost in a record. Any sum of such costs is finite, even in single precision.
 const GREATEST_COST: Cost = Cost(1e30);
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(
-    deny_unknown_fields,
-    expecting = "an object such as {\"tokens\":[\"a\",\"b\"]}"
-)]
+#[serde(expecting = "an object such as {\"tokens\":[\"a\",\"b\"]}")]
 pub(crate) struct SpanRecord {
     #[serde(
         default,
@@ -42,10 +40,7 @@ pub(crate) struct SpanRecord {
 
 /// What it costs that a component covers the tokens from `start` up to, but without, `end`.
 #[derive(Clone, Debug, Deserialize, Serialize)]
-#[serde(
-    deny_unknown_fields,
-    expecting = "an object with label, start, end and cost"
-)]
+#[serde(expecting = "an object with label, start, end and cost")]
 pub(crate) struct SpanCost {
     /// A nonterminal's name in the user's grammar, or else its label in trees.
     pub(crate) label: String,
@@ -66,8 +61,19 @@ pub(crate) struct SpanList {
 impl SpanRecord {
     /// Reads `text`, which is the end of `line`. With `tagged`, the tokens are `word/TAG`.
     pub(super) fn read(line: &Line, text: &str, tagged: bool) -> Result<Self, Fault> {
-        let mut record: Self =
-            serde_json::from_str(text).map_err(|error| broken(line, text, &error))?;
+        static UNKNOWN_FIELD: Once = Once::new();
+        let ignore = |field: serde_ignored::Path| {
+            UNKNOWN_FIELD.call_once(|| {
+                warn(format_args!(
+                    "{}:{}: the field {field} is unknown, and such fields are ignored",
+                    line.file, line.number
+                ));
+            });
+        };
+        let mut json = serde_json::Deserializer::from_str(text);
+        let record = serde_ignored::deserialize(&mut json, ignore);
+        let record = record.and_then(|record| json.end().map(|()| record));
+        let mut record: Self = record.map_err(|error| broken(line, text, &error))?;
         record.normalise();
         if tagged {
             record

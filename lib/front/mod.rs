@@ -16,5 +16,5 @@ pub(crate) use chart::{Chart, Inflation, Problem, RowExtent};
 pub(crate) use cuts::{Cutter, Guide};
 pub(crate) use derivation::{Derivation, Via, extract};
 pub(crate) use gaps::Gaps;
-pub(crate) use leaves::{Leaf, Leaves};
+pub(crate) use leaves::Leaves;
 pub(crate) use span::{Position, Span};

@@ -14,10 +14,12 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use super::cuts::CutBuffers;
 use super::forest::{BoundedTask, Demand, DerivationRef, EdgeId, Forest, ItemId, ItemKind, Task};
 use super::lookahead::Lookahead;
+use super::perfect::PerfectBounds;
 use crate::cost::Cost;
 use crate::front::{Chart, Leaves};
 use crate::limits::{Limit, Meter};
@@ -44,11 +46,19 @@ impl DueItem {
     }
 }
 
+pub(super) enum Progress {
+    /// The goal's next derivation, or `None` if it has no more.
+    Done(Option<DerivationRef>),
+    /// The search can go on from here.
+    Paused,
+}
+
 /// The state of the search for one input. Keeps its memory from one to the next.
 pub(super) struct Search<'r> {
     pub(super) representation: &'r Representation,
-    pub(super) leaves: Leaves,
+    pub(super) leaves: Arc<Leaves>,
     pub(super) chart: Chart,
+    pub(super) perfect: Option<PerfectBounds<'r>>,
     pub(super) lookahead: Lookahead,
     pub(super) forest: Forest,
     pub(super) meter: Meter,
@@ -66,7 +76,8 @@ impl<'r> Search<'r> {
     pub(super) fn new(representation: &'r Representation) -> Self {
         Self {
             representation,
-            leaves: Leaves::default(),
+            leaves: Arc::default(),
+            perfect: None,
             chart: Chart::default(),
             lookahead: Lookahead::default(),
             forest: Forest::default(),
@@ -82,32 +93,41 @@ impl<'r> Search<'r> {
 
     /// Begins anew, on the leaves and the chart as they now are.
     pub(super) fn restart(&mut self) {
+        self.perfect = None;
         self.lookahead.clear();
         self.forest.clear();
         self.due_now.clear();
         self.due_later.clear();
         self.frontier = Cost::ZERO;
-        self.forest.item(ItemKind::Goal, &[], || Cost::ZERO);
+        // Only a final cost can be negative. The goal's context makes up for it.
+        let finals = self.leaves.finals.iter().map(|&(_, cost)| cost);
+        self.forest
+            .item(ItemKind::Goal, &[], || finals.fold(Cost::ZERO, Cost::min));
     }
 
-    /// The goal's next derivation, or `None` if it has no more.
-    pub(super) fn advance(&mut self) -> Result<Option<DerivationRef>, Limit> {
+    /// Works towards the goal's next derivation, until the meter has spent `pause` units.
+    pub(super) fn advance(&mut self, pause: u64) -> Result<Progress, Limit> {
         let rank = self.forest[GOAL].found.len();
         if !self.forest[GOAL].bound.is_finite() {
-            return Ok(None);
+            return Ok(Progress::Done(None));
         }
-        self.ask(GOAL, GOAL);
+        if self.forest[GOAL].demand.is_none() {
+            self.ask(GOAL, GOAL);
+        }
         while self.forest[GOAL].found.len() == rank {
             self.meter.check()?;
+            if self.meter.spent() >= pause {
+                return Ok(Progress::Paused);
+            }
             match self.next_due() {
                 Some(item) => self.work_on(item),
-                None => return Ok(None),
+                None => return Ok(Progress::Done(None)),
             }
         }
-        Ok(Some(DerivationRef {
+        Ok(Progress::Done(Some(DerivationRef {
             item: GOAL,
             rank: rank as u32,
-        }))
+        })))
     }
 
     /// What the goal's next derivation has been proved to cost at least.

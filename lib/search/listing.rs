@@ -187,6 +187,13 @@ impl Search<'_> {
         } = self;
         self.forest.item(ItemKind::Category(category), spans, || {
             meter.spend(4 + spans.len() / 6);
+            if let Some(cost) = self
+                .perfect
+                .as_mut()
+                .and_then(|it| it.of(category, spans, meter))
+            {
+                return cost;
+            }
             let bound = |(&row, &span): (&RowId, &Span)| match span.start == span.end
                 && self.leaves.acyclic
             {

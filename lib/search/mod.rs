@@ -10,10 +10,14 @@ mod cuts;
 mod forest;
 mod listing;
 mod lookahead;
-mod parser;
+mod options;
+mod perfect;
+mod prefix;
 mod searcher;
+mod sorted;
 mod window;
 
-pub(crate) use crate::front::Derivation;
-pub use parser::{Parse, Parser, Parses};
-pub(crate) use searcher::{Effort, Found, SearchOptions, Searcher};
+pub(crate) use options::SearchOptions;
+pub(crate) use prefix::{continued, explain};
+pub(crate) use searcher::{Effort, Found, Searcher};
+pub(crate) use sorted::Sorted;

@@ -1,19 +1,24 @@
 //! Runs the search on one input after another, within limits.
 //!
-//! If the exact search runs out of work or time before its first derivation, it is begun again
+//! Where the chart's bounds prove loose, the search begins again with [perfect](super::perfect)
+//! ones. If it runs out of work or time before its first derivation, it is begun again
 //! with overstated bounds. That makes it greedy: what it finds is a derivation, but not always the
 //! best.
 
 use std::borrow::Borrow;
 use std::convert::Infallible;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::time::Instant;
 
-use fearless_simd::Level;
 use serde::Serialize;
 
-use super::agenda::Search;
+use super::agenda::{Progress, Search};
+use super::forest::DerivationRef;
+use super::options::SearchOptions;
+use super::perfect::{FIRST_PAUSE, Pause, PerfectBounds};
 use crate::automaton::Lattice;
 use crate::cost::Cost;
+use crate::engine::BestCosts;
 use crate::front::{Chart, Derivation, Inflation, Leaves, Problem, extract};
 use crate::limits::{DEFAULT_BUDGET, Limit, Meter};
 use crate::repr::Representation;
@@ -40,47 +45,6 @@ const LEAST_CHART_BUDGET: u64 = 200_000;
 /// However small the budget, each greedy attempt gets this much, and so does a chart with cycles.
 const LEAST_GREEDY_BUDGET: u64 = DEFAULT_BUDGET / 10;
 
-/// The limits of the search on each input, and the instructions that it may use.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct SearchOptions {
-    /// In the units of a [`Meter`].
-    pub(crate) budget: u64,
-    /// Whether the exact attempt gets no more than [`FAST_BUDGET`].
-    pub(crate) fast: bool,
-    pub(crate) time_limit: Option<Duration>,
-    pub(crate) portable: bool,
-}
-
-impl Default for SearchOptions {
-    fn default() -> Self {
-        Self {
-            budget: DEFAULT_BUDGET,
-            fast: false,
-            time_limit: None,
-            portable: false,
-        }
-    }
-}
-
-impl SearchOptions {
-    pub(crate) fn with_budget(budget: u64) -> Self {
-        Self {
-            budget,
-            ..Self::default()
-        }
-    }
-
-    /// A meter for one sentence, from now on.
-    pub(crate) fn meter(self) -> Meter {
-        Meter::new(self.budget, self.deadline())
-    }
-
-    fn deadline(self) -> Option<Instant> {
-        self.time_limit
-            .and_then(|limit| Instant::now().checked_add(limit))
-    }
-}
-
 /// What one input has taken so far.
 #[derive(Clone, Copy, Default, Serialize)]
 pub(crate) struct Effort {
@@ -106,21 +70,14 @@ pub(crate) struct Found {
 /// One thread's search. Keeps its memory from one input to the next.
 pub(crate) struct Searcher<'r> {
     search: Search<'r>,
-    options: SearchOptions,
-    level: Level,
+    pub(crate) options: SearchOptions,
 }
 
 impl<'r> Searcher<'r> {
     pub(crate) fn new(representation: &'r Representation, options: SearchOptions) -> Self {
-        let level = if options.portable {
-            Level::baseline()
-        } else {
-            Level::new()
-        };
         Self {
             search: Search::new(representation),
             options,
-            level,
         }
     }
 
@@ -172,55 +129,90 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
         (&self.searcher.search.leaves, &self.searcher.search.chart)
     }
 
-    fn first(&mut self) -> Result<Option<Found>, Limit> {
-        let (options, search) = (self.searcher.options, &mut self.searcher.search);
+    fn first(&mut self) -> Result<Option<DerivationRef>, Limit> {
+        let options = self.searcher.options;
+        let search = &mut self.searcher.search;
         let lattice = self.lattice.borrow();
         if lattice.obstacle().is_some() {
             return Ok(None);
         }
-        search.leaves = Leaves::default();
-        search.meter = Meter::new(options.budget.max(DEFAULT_BUDGET), self.deadline);
-        search.leaves = Leaves::new(lattice, search.representation, &mut search.meter)?;
-        // The leaves keep their memory, so a search that may use the whole budget gets the less.
-        let rest = options
-            .budget
-            .max(DEFAULT_BUDGET)
-            .saturating_sub(search.meter.spent());
-        let greedy_budget = options.budget.max(LEAST_GREEDY_BUDGET).min(rest);
-        let options = SearchOptions {
-            budget: options.budget.min(rest),
-            ..options
-        };
+        let ample = options.budget.max(DEFAULT_BUDGET);
+        search.restart();
+        search.leaves = Arc::default();
+        search.meter = Meter::new(ample, self.deadline);
+        search.leaves = Leaves::new(lattice, search.representation, &mut search.meter)?.into();
+        // The leaves keep their memory, which so is not there for the search.
+        let rest = ample.saturating_sub(search.meter.spent());
+        let mut budget = options.budget.min(rest);
         self.begin(Inflation::NONE)?;
-        let budget = if options.fast {
-            options.budget.min(FAST_BUDGET)
+        let mut outcome = self.search_exactly(if options.fast {
+            budget.min(FAST_BUDGET)
         } else {
-            options.budget
-        };
-        let mut outcome = self.attempt(budget, self.halfway());
-        let mut later_budget = options.budget;
+            budget
+        });
         for (inflation, is_last) in INFLATIONS.into_iter().zip([false, true]) {
-            if outcome.is_ok() {
+            if outcome.is_ok() || !options.greedy {
                 break;
             }
             self.lower_bound
                 .get_or_insert(self.searcher.search.proven_bound());
             self.begin(inflation)?;
-            outcome = self.attempt(
-                greedy_budget,
-                if is_last {
-                    self.deadline
-                } else {
-                    self.halfway()
-                },
-            );
-            later_budget = greedy_budget;
+            budget = options.budget.max(LEAST_GREEDY_BUDGET).min(rest);
+            let deadline = if is_last {
+                self.deadline
+            } else {
+                self.halfway()
+            };
+            self.searcher.search.meter = Meter::new(budget, deadline);
+            outcome = self.advance();
         }
-        self.searcher
-            .search
-            .meter
-            .allow(later_budget, self.deadline);
+        self.searcher.search.meter.allow(budget, self.deadline);
         outcome
+    }
+
+    /// The best derivation, by the chart's bounds or else by the engine's.
+    fn search_exactly(&mut self, budget: u64) -> Result<Option<DerivationRef>, Limit> {
+        let deadline = if self.searcher.options.greedy {
+            self.halfway()
+        } else {
+            self.deadline
+        };
+        self.searcher.search.meter = Meter::new(budget, deadline);
+        let mut next_pause = FIRST_PAUSE;
+        let mut estimate = None;
+        loop {
+            if let Progress::Done(goal) = self.advance_until(next_pause)? {
+                return Ok(goal);
+            }
+            let started = Instant::now();
+            let Searcher { search, options } = self.searcher;
+            let estimate = *estimate
+                .get_or_insert_with(|| BestCosts::estimate(search.representation, &search.leaves));
+            let pause = Pause::after(search.meter.spent(), budget, estimate);
+            next_pause = pause.next;
+            let mut meter = Meter::new(pause.allowance, deadline);
+            let bounds = PerfectBounds::new(
+                search.representation,
+                self.lattice.borrow(),
+                &search.leaves,
+                options.level(),
+                &mut meter,
+            );
+            self.effort.search_seconds += started.elapsed().as_secs_f64();
+            self.effort.work += meter.spent();
+            match bounds {
+                Ok(None) => return Ok(None),
+                Ok(bounds) => {
+                    search.restart();
+                    search.perfect = bounds;
+                    search.meter = meter;
+                    search.meter.allow(budget, deadline);
+                    return self.advance();
+                }
+                // The search goes on, and sees for itself whether its time is up.
+                Err(_) => {}
+            }
+        }
     }
 
     fn halfway(&self) -> Option<Instant> {
@@ -231,11 +223,7 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
     /// Fills the chart, and clears the forest.
     fn begin(&mut self, inflation: Inflation) -> Result<(), Limit> {
         let started = Instant::now();
-        let Searcher {
-            search,
-            level,
-            options,
-        } = self.searcher;
+        let Searcher { search, options } = self.searcher;
         search.restart();
         let least = if search.leaves.acyclic {
             LEAST_CHART_BUDGET
@@ -247,7 +235,7 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
             representation: search.representation,
             leaves: &search.leaves,
             inflation,
-            level: *level,
+            level: options.level(),
         };
         let outcome = search.chart.fill(problem, &mut search.meter);
         self.effort.chart_seconds += started.elapsed().as_secs_f64();
@@ -256,34 +244,61 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
         outcome
     }
 
-    fn attempt(&mut self, budget: u64, deadline: Option<Instant>) -> Result<Option<Found>, Limit> {
-        self.searcher.search.meter = Meter::new(budget, deadline);
-        self.advance()
+    fn advance(&mut self) -> Result<Option<DerivationRef>, Limit> {
+        loop {
+            if let Progress::Done(goal) = self.advance_until(u64::MAX)? {
+                return Ok(goal);
+            }
+        }
     }
 
-    fn advance(&mut self) -> Result<Option<Found>, Limit> {
+    fn advance_until(&mut self, pause: u64) -> Result<Progress, Limit> {
+        let started = Instant::now();
         let search = &mut self.searcher.search;
-        let (started, spent) = (Instant::now(), search.meter.spent());
-        let outcome = search.advance().map(|goal| {
-            let edge_of = |node| Ok::<_, Infallible>(search.forest.edge_of(node));
-            let lattice = self.lattice.borrow();
-            let Ok(derivation) = extract(
-                search.representation,
-                lattice,
-                &search.leaves,
-                goal?,
-                edge_of,
-            );
-            let lower_bound = self.lower_bound.map(|bound| bound.min(derivation.cost));
-            Some(Found {
-                derivation,
-                lower_bound,
-            })
-        });
+        let spent = search.meter.spent();
+        let outcome = search.advance(pause);
         self.effort.search_seconds += started.elapsed().as_secs_f64();
         self.effort.items += std::mem::take(&mut search.opened);
         self.effort.work += search.meter.spent() - spent;
         outcome
+    }
+
+    /// Whether the derivations are proven to belong at their ranks. Known from the first one on.
+    pub(super) fn is_exact(&self) -> bool {
+        self.lower_bound.is_none()
+    }
+
+    /// Finds the next derivation, and gives its cost as the search ranks it.
+    pub(super) fn next_unread(&mut self) -> Option<Result<(Cost, DerivationRef), Limit>> {
+        let outcome = match self.state {
+            State::Fresh => self.first(),
+            State::Running => self.advance(),
+            State::Ended => return None,
+        };
+        self.state = match outcome {
+            Ok(Some(_)) => State::Running,
+            Ok(None) | Err(_) => State::Ended,
+        };
+        let forest = &self.searcher.search.forest;
+        let with_cost = |goal: DerivationRef| (forest[goal.item].found[goal.rank as usize].0, goal);
+        Some(outcome.transpose()?.map(with_cost))
+    }
+
+    pub(super) fn read(&mut self, goal: DerivationRef) -> Found {
+        let started = Instant::now();
+        let Search {
+            representation,
+            leaves,
+            forest,
+            ..
+        } = &self.searcher.search;
+        let edge_of = |node| Ok::<_, Infallible>(forest.edge_of(node));
+        let Ok(derivation) = extract(representation, self.lattice.borrow(), leaves, goal, edge_of);
+        self.effort.search_seconds += started.elapsed().as_secs_f64();
+        Found {
+            lower_bound: self.lower_bound.map(|bound| bound.min(derivation.cost)),
+            derivation,
+        }
     }
 }
 
@@ -291,16 +306,6 @@ impl<L: Borrow<Lattice>> Iterator for Derivations<'_, '_, L> {
     type Item = Result<Found, Limit>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let outcome = match self.state {
-            State::Fresh => self.first(),
-            State::Running => self.advance(),
-            State::Ended => return None,
-        };
-        self.state = if let Ok(Some(_)) = outcome {
-            State::Running
-        } else {
-            State::Ended
-        };
-        outcome.transpose()
+        Some(self.next_unread()?.map(|(_, goal)| self.read(goal)))
     }
 }

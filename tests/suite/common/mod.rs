@@ -2,6 +2,7 @@
 
 mod mutation;
 pub mod random_grammar;
+pub mod random_spans;
 mod saved_forms;
 mod scratch;
 

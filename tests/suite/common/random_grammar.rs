@@ -3,6 +3,8 @@
 //! Nothing here comes from the crate, so that it can judge the crate, in unit tests too. A
 //! terminal is one letter; a sentence is its letters with spaces between them.
 
+use std::ops::RangeInclusive;
+
 use fastrand::Rng;
 use indexmap::IndexSet;
 use itertools::Itertools;
@@ -315,6 +317,31 @@ impl RandomGrammar {
         sentences.into_iter().unique().collect()
     }
 
+    /// Up to `count` sentences of the language with such lengths, from random derivations.
+    pub fn long_sentences(&self, count: usize, lengths: RangeInclusive<usize>) -> Vec<String> {
+        let mut rng = Rng::with_seed(self.seed);
+        let mut derive = || {
+            let size = rng.usize(lengths.clone());
+            let mut open = vec![self.starts[0]];
+            let mut numbers = Vec::new();
+            while let Some(lhs) = open.pop().filter(|_| numbers.len() < 4 * size) {
+                // The derivation grows up to its size, and then takes the ways out.
+                let rules = (1..).zip(&self.rules).filter(|(_, rule)| rule.lhs == lhs);
+                let fits = |(_, rule): &(_, &RandomRule)| {
+                    rule.rhs.is_empty() == (numbers.len() + open.len() > size)
+                };
+                let fitting = rng.choice(rules.clone().filter(fits).collect_vec());
+                let (number, rule) = fitting.or_else(|| rng.choice(rules.collect_vec()))?;
+                numbers.push(number);
+                open.extend(rule.rhs.iter().rev());
+            }
+            Some(self.evaluate(&numbers)?.sentence)
+        };
+        let sentences = (0..20 * count).filter_map(|_| derive());
+        let fitting = sentences.filter(|it| lengths.contains(&it.split_whitespace().count()));
+        fitting.unique().take(count).collect()
+    }
+
     /// The costs of the `k` best derivations of `sentence`, however large those are.
     pub fn best_costs(&self, sentence: &str, k: usize) -> Vec<f64> {
         Forest::of(self, &sentence.replace(' ', "")).best_costs(k)
@@ -326,7 +353,7 @@ type Goal<'s> = (usize, Vec<Option<&'s str>>);
 
 /// For each goal, all ways to reach it: the cost of a rule, and goals for its children. The
 /// first goal is the sentence.
-struct Forest(Vec<Vec<(f64, Vec<usize>)>>);
+pub struct Forest(pub Vec<Vec<(f64, Vec<usize>)>>);
 
 impl Forest {
     fn of(grammar: &RandomGrammar, letters: &str) -> Self {
@@ -352,7 +379,7 @@ impl Forest {
     }
 
     /// Works out every goal's costs from its children's, until none changes.
-    fn best_costs(&self, k: usize) -> Vec<f64> {
+    pub fn best_costs(&self, k: usize) -> Vec<f64> {
         let least = |costs: Vec<f64>| {
             costs
                 .into_iter()

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use mdyck::{Grammar, Parser, Representation};
 
+use super::{compiled, number};
 use crate::common::random_grammar::{Features, RandomGrammar, Weights};
 
 const K: usize = 12;
@@ -125,4 +126,50 @@ fn long_sentences_have_the_cost_that_their_only_derivation_has() {
         assert!((costs[0] - (0.2 + 30.6 * costly + 0.1 * f64::from(half))).abs() < 1e-9);
         assert_eq!(parser.parse(&format!("{word} a {word} b")).count(), 0);
     }
+}
+
+/// Brute force stops within one vector of the chart. Here the sums judge the search on longer
+/// inputs, and the portable instructions must give the same bytes.
+#[test]
+fn long_random_sentences_cost_what_the_tropical_sum_says_on_any_instructions() {
+    let features = Features {
+        fan_out: 2,
+        rank: 2,
+        ..Features::ALL
+    };
+    let mut long_parses = 0;
+    for grammar in (3000..3040).map(|seed| RandomGrammar::with(seed, features)) {
+        let scratch = compiled(&grammar.clauses());
+        scratch.write(
+            "in",
+            grammar
+                .long_sentences(4, 7..=40)
+                .iter()
+                .map(|it| format!("{it}\n"))
+                .join(""),
+        );
+        let parses = scratch.run("cs-parse rep.bin in --format jsonl --budget 300000");
+        let portable = scratch.run("cs-parse rep.bin in --format jsonl --budget 300000 --portable");
+        assert_eq!(parses.ok(), portable.ok());
+        let sums = scratch
+            .run("cs-weigh rep.bin in --semiring tropical --budget 300000")
+            .records();
+        for (parse, sum) in parses.records().iter().zip_eq(&sums) {
+            let context = format!("{parse} under\n{}", grammar.clauses());
+            if [parse, sum]
+                .iter()
+                .all(|it| it["status"] == "exact" || it["status"] == "none")
+            {
+                assert_eq!(parse["status"], sum["status"], "{context}");
+            }
+            if parse["status"] == "exact" && sum["status"] == "exact" {
+                assert!(
+                    (number(parse, "cost") - number(sum, "cost")).abs() < 1e-7,
+                    "{context}"
+                );
+                long_parses += usize::from(parse["tokens"].as_array().unwrap().len() > 16);
+            }
+        }
+    }
+    assert!(long_parses >= 20, "{long_parses}");
 }

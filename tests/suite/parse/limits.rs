@@ -145,3 +145,107 @@ fn a_rule_of_high_rank_and_fan_out() {
     );
     assert_eq!(statuses(&records), ["1 exact", "1 exact", "2 none"]);
 }
+
+#[test]
+fn a_small_budget_bounds_the_chart_too() {
+    let records = capped(
+        &compiled(BINARY_TREES),
+        &(repeated(4000) + "a a\n"),
+        "--budget 1",
+    );
+    assert_eq!(statuses(&records), ["1 unfinished", "2 approximate"]);
+    assert_reason(&records[0], "work limit");
+}
+
+#[test]
+fn wildcards_stay_within_the_memory_and_the_next_sentence_is_answered() {
+    let lexicon = |words, tags| {
+        let entry = |(word, tag)| format!("W{tag}(\"w{word}\") [0.0001]\n");
+        let rule = |tag| format!("S(x y) -> W{tag}(x) S(y) [0.01]\nS(x) -> W{tag}(x) [0.01]\n");
+        (0..tags)
+            .map(rule)
+            .chain((0..words).cartesian_product(0..tags).map(entry))
+            .join("")
+    };
+    for (grammar, wildcards, status) in [
+        (lexicon(1000, 1), "<any>|<eps> ".repeat(800), "1 exact"),
+        (lexicon(2000, 30), "<any> ".repeat(600), "1 unfinished"),
+    ] {
+        let records = capped(
+            &compiled(&grammar),
+            &(wildcards + "\nw1 w2\n"),
+            "--input choices",
+        );
+        assert_eq!(statuses(&records), [status, "2 exact"]);
+    }
+}
+
+/// The approximation lets the two halves of an X choose their rules apart, and so halves the cost.
+const MISLEADING: &str = r#"
+    %weights cost
+    S(x y) -> X(x, y) [0]
+    X(x1 y1, x2 y2) -> X(x1, x2) X(y1, y2) [1]
+    X(x1 y1, y2 x2) -> X(x1, x2) X(y1, y2) [1.1]
+    X("a", "a") [0]
+    X("b", "b") [0]
+    X("a", "b") [3]
+    X("b", "a") [3]
+"#;
+
+fn hard_sentence(length: usize) -> String {
+    let mut rng = fastrand::Rng::with_seed(1);
+    (0..length)
+        .map(|_| if rng.bool() { "a" } else { "b" })
+        .join(" ")
+        + "\n"
+}
+
+#[test]
+fn fast_is_exact_on_an_easy_sentence_and_greedy_on_a_hard_one() {
+    let scratch = compiled(MISLEADING);
+    let sentences = hard_sentence(4) + &hard_sentence(30);
+    let exact = capped(&scratch, &sentences, "");
+    let fast = capped(&scratch, &sentences, "--fast");
+    assert_eq!(statuses(&exact), ["1 exact", "2 exact"]);
+    assert_eq!(statuses(&fast), ["1 exact", "2 approximate"]);
+    assert_eq!(fast[0], exact[0]);
+    assert!(number(&fast[1], "lower_bound") <= number(&exact[1], "cost"));
+    assert!(number(&exact[1], "cost") <= number(&fast[1], "cost"));
+}
+
+/// To the approximation an X is a little cheaper than an L, and no machine proves in time that
+/// there is no X. With the bounds of X overstated, the L comes at once.
+#[test]
+fn halfway_through_a_time_limit_the_search_turns_greedy() {
+    let pairs = MISLEADING.replace("[1.1]", "[1]").replace("[3]", "[100]");
+    let grammar = pairs
+        + r#"
+        S(x) -> L(x) [0]
+        L("a" x) -> L(x) [0.55]
+        L("b" x) -> L(x) [0.55]
+        L(eps) [0]
+    "#;
+    let sentence = "a a b ".repeat(34) + &"b a b ".repeat(34) + "\n";
+    let records = capped(
+        &compiled(&grammar),
+        &sentence,
+        "--time-limit 4 --budget 1000000000",
+    );
+    assert_eq!(statuses(&records), ["1 approximate"]);
+    assert!((number(&records[0], "cost") - 204.0 * 0.55).abs() < 1e-6);
+    assert!(number(&records[0], "lower_bound") < 204.0 * 0.55);
+}
+
+#[test]
+fn approximate_lists_stay_in_order_at_any_length() {
+    let scratch = compiled(MISLEADING);
+    let records = capped(&scratch, &hard_sentence(16), "--budget 0 -k 2500");
+    assert!(records.len() == 2500 && records.iter().all(|it| it["status"] == "approximate"));
+    assert!(records.is_sorted_by_key(|record| number(record, "cost")));
+
+    let representation = mdyck::Representation::open(scratch.path("rep.bin")).unwrap();
+    let mut parser = mdyck::Parser::new(&representation).with_budget(0);
+    let parses = parser.parse(&hard_sentence(16)).take(2500);
+    let costs = parses.map(|parse| parse.unwrap().cost()).collect_vec();
+    assert!(costs.len() == 2500 && costs.is_sorted_by(|one, next| *one <= next + 1e-9));
+}

@@ -5,7 +5,9 @@ mod exactness;
 mod limits;
 mod output;
 mod papers;
+mod prefix;
 mod representation;
+mod span_costs;
 
 use serde_json::Value;
 

@@ -1,0 +1,65 @@
+//! Makes sentences into lattices for one representation, with the costs of its scorer if it is a
+//! trained parser.
+
+use std::path::Path;
+use std::sync::Once;
+
+use anyhow::{Context, Result};
+
+use crate::automaton::{Acceptor, Lattice, LatticeMaker, Sentence, StateId};
+use crate::cost::Cost;
+use crate::io::warn;
+use crate::repr::Representation;
+use crate::scorer::Scorer;
+
+/// Threads share one.
+pub(crate) struct Intake<'r> {
+    maker: LatticeMaker<'r>,
+    scorer: Option<Scorer<'r>>,
+    has_warned: Once,
+}
+
+impl<'r> Intake<'r> {
+    /// `path` is where the representation was read from.
+    pub(crate) fn new(representation: &'r Representation, path: &Path) -> Result<Self> {
+        Ok(Self {
+            scorer: Scorer::of(representation).with_context(|| path.display().to_string())?,
+            ..Self::without_scorer(representation)
+        })
+    }
+
+    pub(crate) fn without_scorer(representation: &'r Representation) -> Self {
+        Self {
+            maker: LatticeMaker::new(&representation.rules),
+            scorer: None,
+            has_warned: Once::new(),
+        }
+    }
+
+    /// A sentence that comes with span costs of its own is not scored.
+    pub(crate) fn lattice(&self, sentence: Sentence) -> Lattice {
+        match self.scorer.as_ref().filter(|_| sentence.spans.is_none()) {
+            Some(scorer) if is_plain(&sentence.acceptor) => {
+                return self.maker.lattice(scorer.score_sentence(&sentence).into());
+            }
+            Some(_) => self.has_warned.call_once(|| {
+                warn("the scorer takes only whole, plain sentences, so lattices and prefixes get this parser's grammar alone, which is far less accurate");
+            }),
+            None => {}
+        }
+        self.maker.lattice(sentence)
+    }
+}
+
+/// Whether it is one row of tokens, without weights.
+fn is_plain(acceptor: &Acceptor) -> bool {
+    let length = acceptor.arcs.len();
+    let mut arcs = acceptor.arcs.iter().enumerate();
+    acceptor.finals == [(StateId::new(length), Cost::ZERO)]
+        && arcs.all(|(position, arc)| {
+            arc.source.index() == position
+                && arc.target.index() == position + 1
+                && arc.token.is_some()
+                && arc.cost == Cost::ZERO
+        })
+}
