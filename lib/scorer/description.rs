@@ -19,8 +19,8 @@ const DAMAGED: &str =
 pub(super) struct Description {
     pub(super) version: u32,
     pub(super) shape: Shape,
-    /// What the first outputs for a span stand for.
-    pub(super) labels: Vec<Label>,
+    /// What the first outputs for a span stand for. `None` is a hint, which only helped the training.
+    pub(super) labels: Vec<Option<Label>>,
     /// The names of the preterminals that the first outputs for a token stand for.
     pub(super) tags: Vec<String>,
     pub(super) prices: Prices,
@@ -41,11 +41,8 @@ pub(super) struct Label {
 pub(super) struct Prices {
     /// A span of less interest is not listed.
     pub(super) least_interest: f32,
-    /// How much of the surprisal of a span's having any label is added to that of each label.
-    pub(super) interest_weight: f32,
     /// A label or a tag is listed only below this surprisal.
     pub(super) limit: f32,
-    pub(super) tag_weight: f32,
     pub(super) default: f32,
 }
 
@@ -93,15 +90,9 @@ impl Description {
     }
 
     fn fits(&self, tables: &ScorerTables) -> bool {
-        let Prices {
-            interest_weight,
-            limit,
-            tag_weight,
-            default,
-            ..
-        } = self.prices;
-        let weights = self.labels.iter().map(|label| label.weight);
-        let mut prices = weights.chain([interest_weight, limit, tag_weight, default]);
+        let Prices { limit, default, .. } = self.prices;
+        let weights = self.labels.iter().flatten().map(|label| label.weight);
+        let mut prices = weights.chain([limit, default]);
         self.shape.is_sound()
             && self.labels.len() <= self.shape.labels
             && (1..=self.shape.classes[0]).contains(&self.tags.len())

@@ -16,6 +16,8 @@ use crate::treebank::{
 
 /// The tag of a token that has none. Trees do not show it, as it is spelled like a binarisation node.
 const NO_TAG: &str = "|<token>";
+/// Ends the label of a binarisation node.
+pub(super) const PART_MARK: &str = "|<>";
 /// Ends the label of a root that could also be an inner phrase. Trees do not show it.
 pub(super) const ROOT_MARK: &str = "^<>";
 /// What a span that is not in a gold tree costs in its record: more than rules can make up for.
@@ -38,7 +40,7 @@ pub(super) fn prepare(tree: Tree, binarisation: &Binarisation) -> Tree {
     };
     let mut top = builder.add(None, Node::phrase(format!("{category}{mark}")));
     if root.children.len() > 1 {
-        top = builder.add(Some(top), Node::phrase(format!("{category}|<>")));
+        top = builder.add(Some(top), Node::phrase(format!("{category}{PART_MARK}")));
     }
     let firsts = if root.is_terminal() {
         &[Tree::ROOT][..]
@@ -87,8 +89,8 @@ pub(super) fn links(label: &str) -> impl Iterator<Item = String> {
         .map(|link| link.replace("%2B", "+").replace("%25", "%"))
 }
 
-/// The components of all phrases of a prepared tree, at no cost.
-pub(super) fn components(tree: &Tree) -> impl Iterator<Item = SpanCost> {
+/// The components of all phrases of a prepared tree, at no cost, each with its phrase.
+pub(super) fn components(tree: &Tree) -> impl Iterator<Item = (SpanCost, &Node)> {
     let nodes = tree.ids().map(|id| &tree[id]).zip(tree.blocks());
     let phrases = nodes.filter(|(node, _)| !node.is_terminal());
     phrases.flat_map(|(phrase, blocks)| {
@@ -96,16 +98,16 @@ pub(super) fn components(tree: &Tree) -> impl Iterator<Item = SpanCost> {
             1 => phrase.label.clone(),
             fan_out => format!("{}_{fan_out}", phrase.label),
         };
-        blocks
-            .into_iter()
-            .zip(0..)
-            .map(move |(block, component)| SpanCost {
+        blocks.into_iter().zip(0..).map(move |(block, component)| {
+            let span = SpanCost {
                 label: name.clone(),
                 component,
                 start: block.start as u32,
                 end: block.end as u32,
                 cost: Cost::ZERO,
-            })
+            };
+            (span, phrase)
+        })
     })
 }
 
@@ -129,7 +131,7 @@ pub(crate) fn write_targets(
             .map(|terminal| terminal.plain_word().into_owned())
             .collect(),
         tags: Some(tree.sentence().map(tag).collect()),
-        spans: components(&tree).collect(),
+        spans: components(&tree).map(|(span, _)| span).collect(),
         default: WRONG,
     };
     record.write(output)

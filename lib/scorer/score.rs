@@ -81,7 +81,7 @@ impl<'r> Scorer<'r> {
                 "scorer weights",
                 (self.packed.len() + self.embeddings.len()).to_string(),
             ),
-            ("scorer labels", labels.len().to_string()),
+            ("scorer labels", labels.iter().flatten().count().to_string()),
             ("scorer tags", tags.len().to_string()),
             ("training trees", history.trees.to_string()),
             ("held-out trees", history.held_out.to_string()),
@@ -167,12 +167,7 @@ impl<'r> Scorer<'r> {
             .map(|tag| (-lag(tag)).exp())
             .sum::<f32>()
             .ln();
-        let entry = |tag: usize| {
-            (
-                tags[tag].clone(),
-                rounded(prices.tag_weight * (least + lag(tag))),
-            )
-        };
+        let entry = |tag: usize| (tags[tag].clone(), rounded(least + lag(tag)));
         likely.map(entry).collect()
     }
 
@@ -193,12 +188,13 @@ impl<'r> Scorer<'r> {
         for candidates in candidates.chunks(SPANS_AT_ONCE) {
             let logits = network.label_logits(&network.hidden(&borders, candidates));
             for (candidate, logits) in candidates.iter().zip(logits.rows()) {
-                let base = prices.interest_weight * surprisal(candidate.interest);
+                let base = surprisal(candidate.interest);
                 // A logit's surprisal is above its negative, and hardly so where that matters.
                 let listed = labels
                     .iter()
                     .zip(logits)
                     .filter(|&(_, logit)| base - logit < prices.limit);
+                let listed = listed.filter_map(|(label, logit)| Some((label.as_ref()?, logit)));
                 spans.extend(listed.map(|(label, &logit)| SpanCost {
                     label: label.name.clone(),
                     component: label.component,

@@ -1,9 +1,10 @@
 //! The loss of a batch, and its gradient by backpropagation.
 //!
-//! Whether a span has any label, and whether it has each one, are yes-or-no questions with a
-//! logistic loss, so training needs no parsing. A span without a label whose interest is below
-//! [`IGNORED_BELOW`] costs nothing, which spares most spans the backward pass. The questions about
-//! a token add their cross-entropy.
+//! Whether a span has any label is a yes-or-no question with a logistic loss, and so is each label
+//! of a span that has some. So training needs no parsing, and only about one span for each token
+//! goes through the labels' product. A span without a label whose interest is below
+//! [`IGNORED_BELOW`] costs nothing, which spares most spans the backward pass altogether. The
+//! questions about a token add their cross-entropy.
 
 use fastrand::Rng;
 use fearless_simd::prelude::*;
@@ -17,13 +18,11 @@ use super::vector::{add_row, exp, lanes, lanes_mut, load, sigmoid, surprisal};
 use super::{Batch, Network};
 use crate::scorer::features::FeatureId;
 
-const IGNORED_BELOW: f32 = -5.0;
-/// How much the tag counts beside the spans, and how much each hint.
-const TAG_WEIGHT: f32 = 0.5;
-const HINT_WEIGHT: f32 = 0.5;
+const IGNORED_BELOW: f32 = -6.0;
+/// How much each question about a token counts beside those about spans.
+const TOKEN_WEIGHT: f32 = 0.5;
 /// The share of the input and of each layer's output that is dropped.
-const INPUT_DROPOUT: f32 = 0.3;
-const STATE_DROPOUT: f32 = 0.3;
+const DROPOUT: f32 = 0.3;
 
 /// The right answers for a batch.
 #[derive(Default)]
@@ -35,9 +34,14 @@ pub(in crate::scorer) struct Gold {
 }
 
 impl Gold {
-    /// The labels from those of `extent` on.
-    fn labels_from(&self, extent: Extent) -> &[(Extent, u32)] {
-        &self.labels[self.labels.partition_point(|label| label.0 < extent)..]
+    fn labels_of(&self, extent: Extent) -> impl Iterator<Item = usize> + Clone {
+        let rest = &self.labels[self.labels.partition_point(|label| label.0 < extent)..];
+        let own = rest.iter().take_while(move |label| label.0 == extent);
+        own.map(|label| label.1 as usize)
+    }
+
+    fn has_label(&self, candidate: &Candidate) -> bool {
+        self.labels_of(candidate.extent).next().is_some()
     }
 }
 
@@ -71,11 +75,11 @@ impl Network<'_> {
         gradient: &mut [f32],
     ) -> Lesson {
         let mut states = self.embed(batch);
-        let input_mask = drop_out(&mut states, INPUT_DROPOUT, batch, rng);
+        let input_mask = drop_out(&mut states, batch, rng);
         let mut layers = Vec::new();
         for layer in 0..self.plan.layers.len() {
             let (mut output, traces) = self.read(layer, &states, batch);
-            let mask = drop_out(&mut output, STATE_DROPOUT, batch, rng);
+            let mask = drop_out(&mut output, batch, rng);
             layers.push((std::mem::replace(&mut states, output), traces, mask));
         }
         let mut pass = Pass {
@@ -115,22 +119,19 @@ impl Pass<'_> {
         } = *self;
         let borders = network.borders(states, batch);
         let candidates = network.machine.map(&batch.sentences, |rows| {
-            let mut ahead = gold
-                .labels_from(Extent {
-                    first: rows.start,
-                    last: rows.start,
-                })
-                .iter()
-                .peekable();
             network.candidates(&borders, rows.clone(), |candidate| {
-                let labels =
-                    std::iter::from_fn(|| ahead.next_if(|label| label.0 == candidate.extent));
-                labels.count() > 0 || candidate.interest > IGNORED_BELOW
+                candidate.interest > IGNORED_BELOW || gold.has_label(candidate)
             })
         });
+        let (labelled, bare): (Vec<_>, Vec<_>) = candidates
+            .into_iter()
+            .flatten()
+            .partition(|span| gold.has_label(span));
         let mut slopes = Borders::zeros(batch.height(), network.plan.shape.span);
-        for candidates in candidates.concat().chunks(SPANS_AT_ONCE) {
-            self.candidates(candidates, &borders, &mut slopes);
+        for (spans, has_labels) in [(labelled, true), (bare, false)] {
+            for spans in spans.chunks(SPANS_AT_ONCE) {
+                self.candidates(spans, has_labels, &borders, &mut slopes);
+            }
         }
         self.through(
             network.plan.borders,
@@ -139,37 +140,46 @@ impl Pass<'_> {
         )
     }
 
-    fn candidates(&mut self, candidates: &[Candidate], borders: &Borders, slopes: &mut Borders) {
-        let Self { network, gold, .. } = *self;
-        let hidden = network.hidden(borders, candidates);
-        let mut logits = network.label_logits(&hidden);
-        let mut interest_slopes = Vec::with_capacity(candidates.len());
-        for (row, &Candidate { extent, interest }) in candidates.iter().enumerate() {
-            let labels = gold
-                .labels_from(extent)
-                .iter()
-                .take_while(|label| label.0 == extent);
-            let labels = labels.map(|label| label.1 as usize);
+    /// Adds to `slopes`, the gradient of the borders.
+    fn candidates(
+        &mut self,
+        spans: &[Candidate],
+        has_labels: bool,
+        borders: &Borders,
+        slopes: &mut Borders,
+    ) {
+        let hidden = self.network.hidden(borders, spans);
+        let hidden_slopes = match has_labels {
+            true => self.labels(spans, &hidden),
+            false => Matrix::zeros(spans.len(), hidden.columns),
+        };
+        let sign = if has_labels { 1.0 } else { -1.0 };
+        for (row, &Candidate { extent, interest }) in spans.iter().enumerate() {
+            let loss = surprisal(sign * interest);
+            self.loss += f64::from(loss);
+            let span = SpanSlope {
+                extent,
+                hidden: &hidden[row],
+                hidden_slope: &hidden_slopes[row],
+                interest_slope: sign * (-loss).exp_m1(),
+            };
+            self.network.pass_back_span(span, slopes, self.gradient);
+        }
+    }
+
+    /// The gradient of the hidden layers of some spans, from the questions about their labels.
+    fn labels(&mut self, spans: &[Candidate], hidden: &Matrix) -> Matrix {
+        let mut logits = self.network.label_logits(hidden);
+        for (row, span) in spans.iter().enumerate() {
+            let labels = self.gold.labels_of(span.extent);
             let logits = &mut logits[row];
             // The cost of a yes is that of a no, less the logit.
             let mut loss = -labels.clone().map(|label| logits[label]).sum::<f32>();
-            loss += dispatch!(network.machine.level, simd => refuse_all(simd, logits));
-            labels.clone().for_each(|label| logits[label] -= 1.0);
-            let truth = f32::from(labels.count() > 0);
-            loss += surprisal(-interest) - truth * interest;
-            interest_slopes.push((-surprisal(interest)).exp() - truth);
+            loss += dispatch!(self.network.machine.level, simd => refuse_all(simd, logits));
+            labels.for_each(|label| logits[label] -= 1.0);
             self.loss += f64::from(loss);
         }
-        let hidden_slopes = self.through(network.plan.labels, &hidden, &logits);
-        for (row, candidate) in candidates.iter().enumerate() {
-            let span = SpanSlope {
-                extent: candidate.extent,
-                hidden: &hidden[row],
-                hidden_slope: &hidden_slopes[row],
-                interest_slope: interest_slopes[row],
-            };
-            network.pass_back_span(span, slopes, self.gradient);
-        }
+        self.through(self.network.plan.labels, hidden, &logits)
     }
 
     /// The gradient of the states, from the questions about tokens.
@@ -183,16 +193,9 @@ impl Pass<'_> {
         let mut logits = plan.classes.packed(packed).apply(states, machine);
         for (row, answers) in self.gold.classes.iter().enumerate() {
             let mut start = 0;
-            for (question, (&count, &answer)) in plan.shape.classes.iter().zip(answers).enumerate()
-            {
-                let weight = if question == 0 {
-                    TAG_WEIGHT
-                } else {
-                    HINT_WEIGHT
-                };
+            for (&count, &answer) in plan.shape.classes.iter().zip(answers) {
                 let logits = &mut logits[row][start..start + count];
-                let loss =
-                    dispatch!(machine.level, simd => choose(simd, logits, answer as usize, weight));
+                let loss = dispatch!(machine.level, simd => choose(simd, logits, answer as usize));
                 self.loss += f64::from(loss);
                 start += count;
             }
@@ -255,11 +258,11 @@ impl Pass<'_> {
 }
 
 /// Drops the same units throughout a sentence (Gal and Ghahramani 2016), and gives the factors.
-fn drop_out(values: &mut Matrix, rate: f32, batch: &Batch, rng: &mut Rng) -> Matrix {
+fn drop_out(values: &mut Matrix, batch: &Batch, rng: &mut Rng) -> Matrix {
     let mut mask = Matrix::zeros(values.height(), values.columns);
     let mut factors = vec![0.0; values.columns];
     for rows in &batch.sentences {
-        factors.fill_with(|| f32::from(rng.f32() >= rate) / (1.0 - rate));
+        factors.fill_with(|| f32::from(rng.f32() >= DROPOUT) / (1.0 - DROPOUT));
         rows.clone()
             .for_each(|row| mask[row].copy_from_slice(&factors));
     }
@@ -285,7 +288,7 @@ fn refuse_all<S: Simd>(simd: S, logits: &mut [f32]) -> f32 {
 
 /// The weighted cross-entropy of a softmax. The logits become its gradient.
 #[inline(always)]
-fn choose<S: Simd>(simd: S, logits: &mut [f32], answer: usize, weight: f32) -> f32 {
+fn choose<S: Simd>(simd: S, logits: &mut [f32], answer: usize) -> f32 {
     let right = logits[answer];
     let mut greatest = f32x16::splat(simd, right);
     for lanes in lanes(logits) {
@@ -300,8 +303,8 @@ fn choose<S: Simd>(simd: S, logits: &mut [f32], answer: usize, weight: f32) -> f
     }
     let sum = sum.reduce_sum();
     for lanes in lanes_mut(logits) {
-        (load(simd, lanes) * (weight / sum)).store_array(lanes);
+        (load(simd, lanes) * (TOKEN_WEIGHT / sum)).store_array(lanes);
     }
-    logits[answer] -= weight;
-    weight * (sum.ln() + greatest - right)
+    logits[answer] -= TOKEN_WEIGHT;
+    TOKEN_WEIGHT * (sum.ln() + greatest - right)
 }

@@ -190,21 +190,18 @@ impl Plan {
         encoder.chain([self.borders, self.labels, self.classes])
     }
 
-    /// Weights to begin with. Forget gates are mostly open, and most labels are unlikely.
+    /// Weights to begin with. They find each label unlikely, and each span too.
     pub(in crate::scorer) fn initial_weights(&self, rng: &mut Rng) -> Vec<f32> {
         let mut weights = vec![0.0; self.size()];
         let mut scatter = |weights: &mut [f32], inputs: usize| {
-            let bound = (INITIAL_GAIN / inputs as f32).sqrt();
+            let bound = (inputs as f32).sqrt().recip();
             weights.fill_with(|| (2.0 * rng.f32() - 1.0) * bound);
         };
         for map in self.maps() {
             scatter(&mut weights[map.weights()], map.inputs);
         }
-        let Shape { hidden, span, .. } = self.shape;
+        let span = self.shape.span;
         scatter(&mut weights[self.interest.clone()][..span], span);
-        for lstm in self.layers.iter().flatten() {
-            weights[lstm.input.biases()][hidden..2 * hidden].fill(FORGET_BIAS);
-        }
         weights[self.labels.biases()].fill(-5.0);
         weights[self.interest.start + span] = -2.0;
         weights
@@ -222,7 +219,3 @@ impl Plan {
         });
     }
 }
-
-/// The first weights of a map with n inputs lie within ±√(gain / n).
-const INITIAL_GAIN: f32 = 1.0;
-const FORGET_BIAS: f32 = 0.0;

@@ -1,8 +1,8 @@
 //! The part of the network that looks at spans.
 //!
 //! A span's hidden layer is ReLU(start + end + length). One dot product gives its *interest*: the
-//! logit of its having any label at all. Only the spans of some interest, about one in five, go on
-//! to the product that gives a logit for each label.
+//! logit of its having any label at all. Only the few spans of some interest go on to the product
+//! that gives a logit for each label, on the condition that the span has one.
 
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ use super::shape::LENGTHS;
 use super::vector::{add_row, add_to, lanes, lanes_mut, load};
 
 /// How many spans go through the labels' product at a time, which bounds the memory.
-pub(in crate::scorer) const SPANS_AT_ONCE: usize = 2048;
+pub(in crate::scorer) const SPANS_AT_ONCE: usize = 384;
 
 /// A span, by the rows of its first and last token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -89,12 +89,12 @@ impl Borders {
 }
 
 impl Network<'_> {
-    /// Those spans of a sentence that `is_wanted`, which is asked in their order.
+    /// Those spans of a sentence that `is_wanted`, in their order.
     pub(in crate::scorer) fn candidates(
         &self,
         borders: &Borders,
         sentence: Range<usize>,
-        mut is_wanted: impl FnMut(Candidate) -> bool,
+        is_wanted: impl Fn(&Candidate) -> bool,
     ) -> Vec<Candidate> {
         let mut found = Vec::new();
         for first in sentence.clone() {
@@ -102,7 +102,7 @@ impl Network<'_> {
                 let extent = Extent { first, last };
                 let interest = self.interest(borders, extent);
                 let candidate = Candidate { extent, interest };
-                if is_wanted(candidate) {
+                if is_wanted(&candidate) {
                     found.push(candidate);
                 }
             }

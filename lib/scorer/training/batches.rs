@@ -10,12 +10,11 @@ use super::corpus::{Example, Inventory};
 use crate::scorer::features::{Feature, Keys};
 use crate::scorer::network::{Batch, Extent, Gold, QUESTIONS};
 
-/// A word seen c times is hidden with the probability r / (r + c) + `WORD_DROPOUT`, where r is
-/// `RARITY`. So the network learns to do without it.
-const RARITY: f32 = 1.0;
+/// A word seen c times is hidden with the probability 1 / (1 + c) and this much more, so that
+/// the network learns to do without it.
 const WORD_DROPOUT: f32 = 0.03;
 /// The probability that a piece of a spelling is hidden.
-const SPELLING_DROPOUT: f32 = 0.0;
+const SPELLING_DROPOUT: f32 = 0.1;
 /// A piece of a spelling gets an embedding if it is in so many different words.
 const LEAST_WORDS: u32 = 2;
 /// The rarer answers to a hint's question count as one.
@@ -53,10 +52,7 @@ impl Syllabus {
             let count = occurrences
                 .get(&spelled.word)
                 .map_or(0.0, |&count| count as f32);
-            (
-                spelled.features(&keys),
-                RARITY / (RARITY + count) + WORD_DROPOUT,
-            )
+            (spelled.features(&keys), 1.0 / (1.0 + count) + WORD_DROPOUT)
         };
         let words = spelled.iter().map(word).collect();
         let mut classes = inventory.classes.each_ref().map(|tally| tally.0.len());

@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 use crate::grammar::Grammar;
 use crate::scorer::grammar::grammar;
 use crate::scorer::network::{Extent, QUESTIONS};
-use crate::scorer::prepare::{components, prepare};
+use crate::scorer::prepare::{PART_MARK, components, prepare};
 use crate::treebank::{Binarisation, Counts, Source, Tree, unbinarise};
 
 /// The most trees that are held out unless the user asks for more.
@@ -42,14 +42,22 @@ pub(super) struct Example {
     pub(super) labels: Vec<(Extent, u32)>,
 }
 
+/// What may be true of a span.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) enum Mark {
+    /// It is this component of the nonterminal with this name.
+    Component(String, u32),
+    /// It is a component of a phrase with this edge label, which is a hint.
+    Edge(String),
+}
+
 /// All that the examples refer to.
 #[derive(Default)]
 pub(super) struct Inventory {
     pub(super) words: Tally<String>,
-    /// The tags, the morphologies and the edge labels of tokens.
+    /// Of tokens: their tags, their morphologies, and their edge labels with their parents' labels.
     pub(super) classes: [Tally<String>; QUESTIONS],
-    /// Each is a nonterminal's name and a component.
-    pub(super) labels: Tally<(String, u32)>,
+    pub(super) labels: Tally<Mark>,
 }
 
 impl Inventory {
@@ -58,18 +66,26 @@ impl Inventory {
         let mut classes = Vec::new();
         for terminal in tree.sentence() {
             words.push(self.words.add(terminal.plain_word().into_owned()));
-            let answers = [&terminal.label, &terminal.morphology, &terminal.edge];
+            let parent = &tree[terminal.parent.unwrap_or(Tree::ROOT)].label;
+            let role = format!("{} {}", terminal.edge, parent.trim_end_matches(PART_MARK));
+            let answers = [&terminal.label, &terminal.morphology, &role];
             classes.push(std::array::from_fn(|at| {
                 self.classes[at].add(answers[at].clone())
             }));
         }
         let mut labels = Vec::new();
-        for span in components(tree) {
+        for (span, phrase) in components(tree) {
             let extent = Extent {
                 first: span.start as usize,
                 last: span.end as usize - 1,
             };
-            labels.push((extent, self.labels.add((span.label, span.component))));
+            labels.push((
+                extent,
+                self.labels.add(Mark::Component(span.label, span.component)),
+            ));
+            if !phrase.edge.is_empty() {
+                labels.push((extent, self.labels.add(Mark::Edge(phrase.edge.clone()))));
+            }
         }
         labels.sort_unstable();
         labels.dedup();

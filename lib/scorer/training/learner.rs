@@ -7,8 +7,7 @@ use crate::scorer::network::{Adam, Batch, Gold, Machine, Moments, Network, Plan,
 
 const RATE: f32 = 0.003;
 const EMBEDDING_RATE: f32 = 0.006;
-const WEIGHT_DECAY: f32 = 0.05;
-const EMBEDDING_DECAY: f32 = 0.0;
+const WEIGHT_DECAY: f32 = 0.08;
 /// A gradient that is longer than this, for each token of its batch, is shortened to it.
 const LONGEST_GRADIENT: f32 = 3.0;
 /// The first embeddings lie within ± this.
@@ -116,12 +115,7 @@ impl Learner {
             });
 
         // Only the embeddings that were used are touched.
-        let adam = Adam::new(
-            pace.step,
-            pace.speed * EMBEDDING_RATE,
-            EMBEDDING_DECAY,
-            scale,
-        );
+        let adam = Adam::new(pace.step, pace.speed * EMBEDDING_RATE, 0.0, scale);
         for (&feature, gradient) in lesson.features.iter().zip(lesson.embeddings.rows()) {
             let place = embedding_place(feature, self.plan.shape.embedding);
             let moments = Moments {

@@ -15,6 +15,7 @@ use fastrand::Rng;
 
 use self::batches::Syllabus;
 pub(crate) use self::corpus::Corpus;
+use self::corpus::Mark;
 use self::learner::{Learner, Pace};
 use super::description::{Description, History, Label, Prices, VERSION};
 use super::network::{LANES, Machine, Plan, Shape};
@@ -23,20 +24,22 @@ use crate::grammar::Grammar;
 use crate::repr::{Representation, ScorerTables};
 use crate::treebank::Tree;
 
-// The settings here and in the modules below were chosen on held-out training trees.
-const LEAST_INTEREST: f32 = -5.0;
-const INTEREST_WEIGHT: f32 = 0.0;
-const LIMIT: f32 = 7.0;
-const TAG_PRICE: f32 = 1.0;
-const DEFAULT_PRICE: f32 = 7.0;
+const PRICES: Prices = Prices {
+    least_interest: -5.0,
+    limit: 7.0,
+    default: 7.0,
+};
 /// The weight of each component of a discontinuous phrase.
-const COMPONENT_WEIGHT: f32 = 0.5;
-const BATCH_TOKENS: f32 = 320.0;
-const EMBEDDING: f32 = 96.0;
-const SPAN_UNITS: f32 = 256.0;
+const COMPONENT_WEIGHT: f32 = 0.4;
+/// The size of a feature's embedding and of a span's hidden layer, but for a small network.
+const EMBEDDING_UNITS: usize = 96;
+const SPAN_UNITS: usize = 256;
+/// By default, a training sees about so many tokens in all, in batches of so many.
+const TRAINING_TOKENS: usize = 4_000_000;
+const BATCH_TOKENS: usize = 320;
 /// The share of the steps over which the learning rate rises at first, and falls at last.
 const WARM_UP: f32 = 0.02;
-const COOL_DOWN: f32 = 0.6;
+const COOL_DOWN: f32 = 0.7;
 
 /// What the user may choose. What is left open depends on the size of the treebank.
 #[derive(Clone, Copy)]
@@ -83,10 +86,10 @@ impl Training {
         let tokens = syllabus.token_count();
         let hidden = settings.hidden.unwrap_or(default_hidden(tokens));
         let shape = Shape {
-            embedding: hidden.min(EMBEDDING as usize),
+            embedding: hidden.min(EMBEDDING_UNITS),
             hidden,
             layers: settings.layers,
-            span: (2 * hidden).min(SPAN_UNITS as usize),
+            span: (2 * hidden).min(SPAN_UNITS),
             labels: inventory.labels.0.len().next_multiple_of(LANES),
             classes: syllabus.classes.map(|count| count.next_multiple_of(LANES)),
         };
@@ -94,9 +97,14 @@ impl Training {
         let description = Description {
             version: VERSION,
             shape,
-            labels: labels(inventory.labels.0.into_keys(), &grammar),
+            labels: inventory
+                .labels
+                .0
+                .into_keys()
+                .map(|mark| label(mark, &grammar))
+                .collect(),
             tags: inventory.classes[0].0.keys().cloned().collect(),
-            prices: prices(),
+            prices: PRICES,
             history: History {
                 trees: syllabus.examples.len(),
                 held_out: held_out.len(),
@@ -247,16 +255,6 @@ impl Training {
     }
 }
 
-fn prices() -> Prices {
-    Prices {
-        least_interest: LEAST_INTEREST,
-        interest_weight: INTEREST_WEIGHT,
-        limit: LIMIT,
-        tag_weight: TAG_PRICE,
-        default: DEFAULT_PRICE,
-    }
-}
-
 fn default_hidden(tokens: usize) -> usize {
     match tokens {
         ..10_000 => 64,
@@ -266,26 +264,26 @@ fn default_hidden(tokens: usize) -> usize {
 }
 
 fn default_epochs(tokens: usize) -> usize {
-    ((1600.0 / (tokens as f64).cbrt()) as usize).clamp(12, 60)
+    (TRAINING_TOKENS / tokens).clamp(12, 60)
 }
 
 /// A small treebank gets small batches, so that an epoch still has some steps.
 fn batch_tokens(tokens: usize) -> usize {
-    (tokens / 100).clamp(48, BATCH_TOKENS as usize)
+    (tokens / 100).clamp(48, BATCH_TOKENS)
 }
 
-fn labels(components: impl Iterator<Item = (String, u32)>, grammar: &Grammar) -> Vec<Label> {
-    let label = |(name, component): (String, u32)| {
-        let mut nonterminals = grammar.nonterminals.iter();
-        let has_gap = nonterminals.any(|each| each.fan_out > 1 && each.name == name);
-        let weight = if has_gap { COMPONENT_WEIGHT } else { 1.0 };
-        Label {
-            name,
-            component,
-            weight,
-        }
+fn label(mark: Mark, grammar: &Grammar) -> Option<Label> {
+    let Mark::Component(name, component) = mark else {
+        return None;
     };
-    components.map(label).collect()
+    let mut nonterminals = grammar.nonterminals.iter();
+    let has_gap = nonterminals.any(|each| each.fan_out > 1 && each.name == name);
+    let weight = if has_gap { COMPONENT_WEIGHT } else { 1.0 };
+    Some(Label {
+        name,
+        component,
+        weight,
+    })
 }
 
 /// Epoch 0 is the drawing of the first weights.
