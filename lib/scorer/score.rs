@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 
 use super::description::Description;
 use super::features::Keys;
-use super::network::{Batch, Machine, Matrix, Network, Plan, SPANS_AT_ONCE, surprisal};
+use super::network::{Batch, Machine, Matrix, Narrow, Network, Plan, SPANS_AT_ONCE, surprisal};
 use super::prepare::links;
 use crate::automaton::{Sentence, SpanCost, SpanRecord, Token};
 use crate::cost::Cost;
@@ -23,6 +23,7 @@ pub(crate) struct Scorer<'r> {
     plan: Plan,
     features: &'r [u32],
     packed: &'r [f32],
+    narrow: Vec<Narrow>,
     embeddings: &'r [f32],
     /// For each preterminal, the treebank's tag that its chain ends in.
     plain_tags: Vec<String>,
@@ -53,8 +54,10 @@ impl<'r> Scorer<'r> {
         embeddings: &'r [f32],
     ) -> Self {
         let plain_tags = description.tags.iter().filter_map(|tag| links(tag).last());
+        let plan = Plan::new(description.shape);
         Self {
-            plan: Plan::new(description.shape),
+            narrow: plan.narrow(packed),
+            plan,
             plain_tags: plain_tags.collect(),
             description,
             features,
@@ -138,6 +141,7 @@ impl<'r> Scorer<'r> {
         Network {
             plan: &self.plan,
             packed: self.packed,
+            narrow: &self.narrow,
             embeddings: self.embeddings,
             machine: self.machine,
         }

@@ -184,13 +184,8 @@ impl Pass<'_> {
 
     /// The gradient of the states, from the questions about tokens.
     fn tokens(&mut self, states: &Matrix) -> Matrix {
-        let Network {
-            plan,
-            packed,
-            machine,
-            ..
-        } = self.network;
-        let mut logits = plan.classes.packed(packed).apply(states, machine);
+        let Network { plan, machine, .. } = self.network;
+        let mut logits = self.network.map(plan.classes).apply(states, machine);
         for (row, answers) in self.gold.classes.iter().enumerate() {
             let mut start = 0;
             for (&count, &answer) in plan.shape.classes.iter().zip(answers) {

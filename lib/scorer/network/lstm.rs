@@ -6,6 +6,7 @@ use std::ops::Range;
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 
+use super::Network;
 use super::matrix::{Machine, Matrix, Packed};
 use super::shape::Lstm;
 use super::vector::{Lanes, lanes, lanes_mut, load, sigmoid, tanh};
@@ -46,17 +47,12 @@ pub(super) struct Trace {
 }
 
 impl Lstm {
-    pub(super) fn forward(
-        self,
-        input: &Matrix,
-        reading: Reading,
-        packed: &[f32],
-        machine: Machine,
-    ) -> Trace {
+    pub(super) fn forward(self, input: &Matrix, reading: Reading, network: &Network) -> Trace {
+        let machine = network.machine.half();
         let units = self.recurrent.inputs;
-        let recurrent = self.recurrent.packed(packed);
+        let recurrent = network.map(self.recurrent);
         let mut trace = Trace {
-            gates: self.input.packed(packed).apply(input, machine),
+            gates: network.map(self.input).apply(input, machine),
             cells: Matrix::zeros(input.height(), units),
             states: Matrix::zeros(input.height(), units),
         };
@@ -104,6 +100,7 @@ impl Lstm {
         let recurrent = Packed {
             values: &values,
             inputs: 4 * units,
+            narrow: None,
         };
         let mut before = Matrix::zeros(states.height(), units);
         let no_cell = vec![0.0; units];

@@ -9,8 +9,9 @@
 use std::ops::{Index, IndexMut, Range};
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16};
+use fearless_simd::{Level, dispatch};
 
+use super::narrow::Narrow;
 use super::vector::{LANES, Lanes, lanes, lanes_mut, load};
 
 /// The most rows whose sums fit into the 16 registers of AVX2.
@@ -214,6 +215,8 @@ impl<'m> View<'m> {
 pub(super) struct Packed<'w> {
     pub(super) values: &'w [f32],
     pub(super) inputs: usize,
+    /// The same map in integers, which are then used instead.
+    pub(super) narrow: Option<&'w Narrow>,
 }
 
 impl Packed<'_> {
@@ -242,7 +245,10 @@ impl Packed<'_> {
     /// Maps a few rows, on this thread.
     #[inline(never)]
     pub(super) fn apply_into(self, input: &[f32], output: &mut [f32], level: Level) {
-        dispatch!(level, simd => self.cover(simd, input, output));
+        match self.narrow {
+            Some(narrow) => narrow.apply_into(input, output, self.outputs(), level),
+            None => dispatch!(level, simd => self.cover(simd, input, output)),
+        }
     }
 
     /// Covers the output with tiles.
@@ -251,38 +257,31 @@ impl Packed<'_> {
         let rows = input.len() / self.inputs;
         let width = self.outputs() / LANES;
         let output = lanes_mut(output);
-        // The sums of a single row would wait for each other, so it takes several panels at once.
-        let wide = if rows == 1 { width / 4 * 4 } else { 0 };
-        for panel in (0..wide).step_by(4) {
-            self.tile::<S, 1, 4>(simd, panel, input, output, width);
-        }
-        let tiles = rows.div_ceil(TILE_ROWS);
-        let (least, taller) = (rows / tiles, rows % tiles);
-        for panel in wide..width {
+        let heights = tile_heights(rows, TILE_ROWS);
+        for panel in 0..width {
             let mut row = 0;
-            for tile in 0..tiles {
-                let height = least + usize::from(tile < taller);
+            for height in heights.clone() {
                 let input = &input[row * self.inputs..];
                 let output = &mut output[row * width..];
                 match height {
-                    1 => self.tile::<S, 1, 1>(simd, panel, input, output, width),
-                    2 => self.tile::<S, 2, 1>(simd, panel, input, output, width),
-                    3 => self.tile::<S, 3, 1>(simd, panel, input, output, width),
-                    4 => self.tile::<S, 4, 1>(simd, panel, input, output, width),
-                    5 => self.tile::<S, 5, 1>(simd, panel, input, output, width),
-                    _ => self.tile::<S, TILE_ROWS, 1>(simd, panel, input, output, width),
+                    1 => self.tile::<S, 1>(simd, panel, input, output, width),
+                    2 => self.tile::<S, 2>(simd, panel, input, output, width),
+                    3 => self.tile::<S, 3>(simd, panel, input, output, width),
+                    4 => self.tile::<S, 4>(simd, panel, input, output, width),
+                    5 => self.tile::<S, 5>(simd, panel, input, output, width),
+                    _ => self.tile::<S, TILE_ROWS>(simd, panel, input, output, width),
                 }
                 row += height;
             }
         }
     }
 
-    /// The first `ROWS` rows of the output, in `PANELS` panels from `first` on.
+    /// The first `ROWS` rows of the output, in one panel.
     #[inline(always)]
-    fn tile<S: Simd, const ROWS: usize, const PANELS: usize>(
+    fn tile<S: Simd, const ROWS: usize>(
         self,
         simd: S,
-        first: usize,
+        panel: usize,
         input: &[f32],
         output: &mut [Lanes],
         width: usize,
@@ -291,26 +290,24 @@ impl Packed<'_> {
         for (index, row) in rows.iter_mut().enumerate() {
             *row = &input[index * self.inputs..][..self.inputs];
         }
-        let mut panels = [lanes(self.values); PANELS];
-        let mut biases = [f32x16::splat(simd, 0.0); PANELS];
-        for (index, panel) in panels.iter_mut().enumerate() {
-            let whole = &panel[(first + index) * (self.inputs + 1)..];
-            biases[index] = load(simd, &whole[self.inputs]);
-            *panel = &whole[..self.inputs];
-        }
-        let mut sums = [biases; ROWS];
-        for at in 0..self.inputs {
-            for panel in 0..PANELS {
-                let weights = load(simd, &panels[panel][at]);
-                for row in 0..ROWS {
-                    sums[row][panel] = weights.mul_add(rows[row][at], sums[row][panel]);
-                }
+        let weights = &lanes(self.values)[panel * (self.inputs + 1)..];
+        let mut sums = [load(simd, &weights[self.inputs]); ROWS];
+        for (at, weights) in (0..self.inputs).zip(weights) {
+            let weights = load(simd, weights);
+            for row in 0..ROWS {
+                sums[row] = weights.mul_add(rows[row][at], sums[row]);
             }
         }
         for row in 0..ROWS {
-            for panel in 0..PANELS {
-                sums[row][panel].store_array(&mut output[row * width + first + panel]);
-            }
+            sums[row].store_array(&mut output[row * width + panel]);
         }
     }
+}
+
+/// Divides some rows into as few tiles as may be, of nearly one height.
+#[inline(always)]
+pub(super) fn tile_heights(rows: usize, most: usize) -> impl Iterator<Item = usize> + Clone {
+    let tiles = rows.div_ceil(most);
+    let (least, taller) = (rows / tiles, rows % tiles);
+    (0..tiles).map(move |tile| least + usize::from(tile < taller))
 }

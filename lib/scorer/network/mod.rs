@@ -8,6 +8,7 @@ mod adam;
 mod loss;
 mod lstm;
 mod matrix;
+mod narrow;
 mod shape;
 mod spans;
 #[cfg(test)]
@@ -19,7 +20,10 @@ use std::ops::Range;
 pub(super) use self::adam::{Adam, Moments};
 pub(super) use self::loss::Gold;
 use self::lstm::{Reading, Trace};
+use self::matrix::Packed;
 pub(super) use self::matrix::{Machine, Matrix};
+pub(super) use self::narrow::Narrow;
+use self::shape::Affine;
 pub(crate) use self::shape::{MOST_LAYERS, MOST_UNITS};
 pub(super) use self::shape::{Plan, QUESTIONS, Shape};
 use self::spans::Borders;
@@ -34,6 +38,8 @@ use super::features::{Feature, FeatureId};
 pub(super) struct Network<'w> {
     pub(super) plan: &'w Plan,
     pub(super) packed: &'w [f32],
+    /// The plan's maps in integers, or none for training.
+    pub(super) narrow: &'w [Narrow],
     /// A row for each feature.
     pub(super) embeddings: &'w [f32],
     pub(super) machine: Machine,
@@ -86,19 +92,23 @@ impl Network<'_> {
     }
 
     pub(super) fn borders(&self, states: &Matrix, batch: &Batch) -> Borders {
-        let parts = self
-            .plan
-            .borders
-            .packed(self.packed)
-            .apply(states, self.machine);
+        let parts = self.map(self.plan.borders).apply(states, self.machine);
         Borders::joining(&parts, &batch.sentences)
     }
 
     pub(super) fn tag_logits(&self, states: &Matrix) -> Matrix {
-        let classes = self.plan.classes.packed(self.packed);
+        let classes = self.map(self.plan.classes);
         classes
             .truncated(self.plan.shape.classes[0])
             .apply(states, self.machine)
+    }
+
+    fn map(&self, map: Affine) -> Packed<'_> {
+        Packed {
+            values: &self.packed[map.place()],
+            inputs: map.inputs,
+            narrow: self.narrow.get(map.index),
+        }
     }
 
     fn embed(&self, batch: &Batch) -> Matrix {
@@ -115,7 +125,7 @@ impl Network<'_> {
     fn read(&self, layer: usize, input: &Matrix, batch: &Batch) -> (Matrix, Vec<Trace>) {
         let directions = self.plan.layers[layer].into_iter().zip(batch.readings());
         let traces = self.machine.map(directions, |(lstm, reading)| {
-            lstm.forward(input, reading, self.packed, self.machine.half())
+            lstm.forward(input, reading, self)
         });
         let units = self.plan.shape.hidden;
         let mut output = Matrix::zeros(input.height(), 2 * units);

@@ -1,14 +1,15 @@
 //! The sizes of a network, and where each of its parts lies in the one array of its weights.
 //!
 //! The weights come in two orders with the same places. Training changes them row by row, and the
-//! forward pass reads them [`Packed`], as the file has them.
+//! forward pass reads them [packed](super::matrix::Packed), as the file has them.
 
 use std::ops::Range;
 
 use fastrand::Rng;
 use serde::{Deserialize, Serialize};
 
-use super::matrix::{Machine, Matrix, Packed, View};
+use super::matrix::{Machine, Matrix, View};
+use super::narrow::Narrow;
 use super::vector::{LANES, add_row};
 
 /// The most units in one direction of an LSTM layer, and in any other layer.
@@ -52,6 +53,8 @@ impl Shape {
 /// The place of an affine map: a row of weights for each input, and a row of biases.
 #[derive(Clone, Copy)]
 pub(super) struct Affine {
+    /// Its number among the plan's maps.
+    pub(super) index: usize,
     start: usize,
     pub(super) inputs: usize,
     pub(super) outputs: usize,
@@ -68,13 +71,6 @@ impl Affine {
 
     fn biases(self) -> Range<usize> {
         self.weights().end..self.weights().end + self.outputs
-    }
-
-    pub(super) fn packed(self, packed: &[f32]) -> Packed<'_> {
-        Packed {
-            values: &packed[self.place()],
-            inputs: self.inputs,
-        }
     }
 
     /// The map from the gradient of the output to that of the input, as a matrix.
@@ -137,14 +133,15 @@ pub(in crate::scorer) struct Plan {
 
 impl Plan {
     pub(in crate::scorer) fn new(shape: Shape) -> Self {
-        let mut end = 0;
+        let (mut index, mut end) = (0, 0);
         let mut affine = |inputs, outputs| {
             let map = Affine {
+                index,
                 start: end,
                 inputs,
                 outputs,
             };
-            end = map.place().end;
+            (index, end) = (index + 1, map.place().end);
             map
         };
         let state = 2 * shape.hidden;
@@ -205,6 +202,13 @@ impl Plan {
         weights[self.labels.biases()].fill(-5.0);
         weights[self.interest.start + span] = -2.0;
         weights
+    }
+
+    /// Each map in integers.
+    pub(in crate::scorer) fn narrow(&self, packed: &[f32]) -> Vec<Narrow> {
+        self.maps()
+            .map(|map| Narrow::new(&packed[map.place()], map.inputs))
+            .collect()
     }
 
     /// Writes `weights` in the order of the forward pass.

@@ -125,10 +125,7 @@ impl Network<'_> {
     }
 
     pub(in crate::scorer) fn label_logits(&self, hidden: &Matrix) -> Matrix {
-        self.plan
-            .labels
-            .packed(self.packed)
-            .apply(hidden, self.machine)
+        self.map(self.plan.labels).apply(hidden, self.machine)
     }
 
     #[inline(always)]

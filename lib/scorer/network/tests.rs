@@ -30,7 +30,7 @@ fn machines() -> [Machine; 2] {
 fn products_are_sums_of_products() {
     let rng = &mut Rng::with_seed(1);
     for rows in (1..=14).chain([97, 200]) {
-        let (inputs, outputs) = (rng.usize(1..40), LANES * rng.usize(1..10));
+        let (inputs, outputs) = (LANES * rng.usize(1..4), LANES * rng.usize(1..10));
         let input = Matrix {
             columns: inputs,
             values: random(rows * inputs, rng),
@@ -43,22 +43,43 @@ fn products_are_sums_of_products() {
         };
         let mut values = vec![0.0; weights.len()];
         View::new(&weights, outputs).pack(&mut values);
+        let narrow = Narrow::new(&values, inputs);
         for machine in machines() {
-            let ours = Packed {
-                values: &values,
-                inputs,
-            }
-            .apply(&input, machine);
+            let apply = |narrow| {
+                Packed {
+                    values: &values,
+                    inputs,
+                    narrow,
+                }
+                .apply(&input, machine)
+            };
+            let (ours, narrowed) = (apply(None), apply(Some(&narrow)));
             let mut general = biases.repeat(rows);
             input
                 .view()
                 .add_product(View::new(factors, outputs), &mut general, machine);
             for (row, column) in itertools::iproduct!(0..rows, 0..outputs) {
                 assert!((ours[row][column] - cell(row, column)).abs() < 1e-4);
+                assert!((narrowed[row][column] - cell(row, column)).abs() < 3e-3);
                 assert!((general[row * outputs + column] - cell(row, column)).abs() < 1e-4);
             }
         }
     }
+}
+
+#[test]
+fn the_greatest_sums_of_integers_do_not_overflow() {
+    let inputs = 2 * MOST_UNITS;
+    let values = vec![-3.0; (inputs + 1) * LANES];
+    let mut output = [0.0; LANES];
+    Narrow::new(&values, inputs).apply_into(&vec![0.5; inputs], &mut output, LANES, Level::new());
+    let expected = -1.5 * inputs as f32 - 3.0;
+    assert!(
+        output
+            .iter()
+            .all(|sum| (sum / expected - 1.0).abs() < 0.005),
+        "{output:?}"
+    );
 }
 
 /// Sentences with random features and random answers. A span may have two labels.
@@ -100,6 +121,7 @@ fn differentiate(
     let network = Network {
         plan,
         packed: &packed,
+        narrow: &[],
         embeddings,
         machine,
     };

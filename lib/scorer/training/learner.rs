@@ -83,6 +83,7 @@ impl Learner {
         let network = Network {
             plan: &self.plan,
             packed: &self.packed,
+            narrow: &[],
             embeddings: &weights[size..],
             machine: self.machine,
         };
