@@ -3,6 +3,7 @@
 //! Every notation is read into a [`draft::Draft`], which still knows where each symbol stood.
 //! The draft is checked, and normalised into the canonical [`Grammar`].
 
+mod advice;
 mod clause;
 mod counted;
 mod draft;

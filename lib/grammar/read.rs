@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use itertools::Itertools;
 
+use super::advice::{warn_of_missing_weights, warn_of_unknown_word_classes};
 use super::draft::Draft;
 use super::normalise::{Checked, normalise};
 use super::notation::Notation;
@@ -52,6 +53,8 @@ pub(super) fn finish(
     let meaning = settings.weights.or(draft.weights);
     let meaning = meaning.unwrap_or_else(|| notation.usual_weights(&draft));
     let weights = meaning.settle(&draft)?;
+    warn_of_missing_weights(&mut draft, meaning, notation == Notation::Minimalist);
+    warn_of_unknown_word_classes(&mut draft);
     let convention = notation.start_convention();
     let mut starts = find_starts(&mut draft, &fan_outs, &settings.starts, convention)?;
 

@@ -40,13 +40,13 @@ pub(super) fn find_starts(
     } else if !draft.starts.is_empty() {
         finder.declared()?
     } else if let Some(start) = finder.conventional(convention)? {
+        let warning = finder.doubt(start, convention);
+        draft.warnings.extend(warning);
         vec![start]
     } else {
         let start = finder.guess();
-        draft.warnings.push(format!(
-            "no start symbol is named, so {} is taken; --start settles it",
-            draft.name(start)
-        ));
+        let warning = finder.guessed(start, None);
+        draft.warnings.push(warning);
         vec![start]
     };
     for &start in &starts {
@@ -115,6 +115,45 @@ impl<'a> Finder<'a> {
 
     fn guess(&self) -> NameId {
         self.roots().exactly_one().unwrap_or(self.first())
+    }
+
+    fn guessed(&self, start: NameId, rival: Option<NameId>) -> String {
+        let rival = rival.map(|it| format!(", and not {}", self.draft.name(it)));
+        format!(
+            "no start symbol is named, so {} is taken{}; --start settles it",
+            self.draft.name(start),
+            rival.unwrap_or_default()
+        )
+    }
+
+    /// A warning if the conventional `start` may not be the one that the author means.
+    fn doubt(&self, start: NameId, convention: Convention) -> Option<String> {
+        let is_usual = |name: NameId| {
+            let label = self.draft.naming(name, 1).label;
+            label.is_some_and(|it| it == "S" || TREEBANK_ROOTS.contains(&&*it))
+        };
+        let is_root = !self.is_child[start.index()];
+        if is_root && is_usual(start) {
+            return None;
+        }
+        let other_roots = self.roots().filter(|&root| root != start);
+        let rival = other_roots.min_by_key(|&root| !is_usual(root));
+        match rival {
+            // A stray rule is no reason to doubt `S`, unless it stands above it.
+            Some(rival) if is_usual(start) && !self.uses(rival, start) => None,
+            Some(_) => Some(self.guessed(start, rival)),
+            None if is_root || is_usual(start) => None,
+            None => {
+                let rival = self.defined().find(|&name| is_usual(name));
+                let is_guess = rival.is_some() || convention == Convention::Textbook;
+                is_guess.then(|| self.guessed(start, rival))
+            }
+        }
+    }
+
+    fn uses(&self, parent: NameId, child: NameId) -> bool {
+        let rules = self.draft.rules.iter().filter(|it| it.lhs.name == parent);
+        rules.flat_map(|rule| &rule.rhs).any(|it| it.name == child)
     }
 
     fn undefined(&self, name: &str) -> String {

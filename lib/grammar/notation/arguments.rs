@@ -6,10 +6,13 @@
 
 use std::borrow::Cow;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::grammar::clause::Quoted;
 use crate::grammar::draft::{Composition, Draft, Place};
 use crate::grammar::limits;
+use crate::grammar::validate::counted;
 use crate::io::Fault;
 
 /// The most bytes of a variable that is run together with others.
@@ -33,6 +36,40 @@ impl Atom<'_> {
     pub(super) const EMPTY: [&'static str; 6] = ["eps", "epsilon", "ε", "ϵ", "λ", "[]"];
 }
 
+/// The terminals of a file that stand without quotes. Textbooks write `ab` for two of them.
+#[derive(Default)]
+pub(super) struct BareWords<'a> {
+    /// Whether a letter was cut out of a word, as from `aXb`.
+    has_cut_letters: bool,
+    /// Those of several characters.
+    long: Vec<(String, Place<'a>)>,
+}
+
+impl<'a> BareWords<'a> {
+    fn note(&mut self, word: &str, is_cut: bool, place: Place<'a>) {
+        self.has_cut_letters |= is_cut;
+        if word.chars().nth(1).is_some() {
+            self.long.push((word.to_owned(), place));
+        }
+    }
+
+    /// Warns of the words that may be meant letter by letter, once all rules are read.
+    pub(super) fn warn(&self, draft: &mut Draft) {
+        let is_terminal = |letter: char| draft.terminals.contains(&letter.to_string());
+        let words = self.long.iter();
+        let mut doubtful = words.filter(|it| self.has_cut_letters || it.0.chars().all(is_terminal));
+        if let Some((word, place)) = doubtful.next() {
+            let cause = format!(
+                "{word} is read as one token, though single letters are terminals here too; \
+                 write {} for several, or \"{word}\" for one ({} in all)",
+                word.chars().join(" "),
+                counted(1 + doubtful.count(), "such word", "such words")
+            );
+            draft.warn(*place, cause);
+        }
+    }
+}
+
 /// The variables of a clause.
 #[derive(Default)]
 struct Variables<'v> {
@@ -49,6 +86,7 @@ type Parts<'v> = Vec<(usize, &'v str)>;
 pub(super) fn compose<'a: 'v, 'v>(
     head: &'v [Argument<'a>],
     children: impl Iterator<Item = &'v [Argument<'a>]>,
+    bare_words: &mut BareWords<'a>,
     draft: &mut Draft<'a>,
 ) -> Result<Composition<'a>, Fault> {
     let variables = Variables::declared_by(children)?;
@@ -70,8 +108,9 @@ pub(super) fn compose<'a: 'v, 'v>(
                     left_unused.remove(part);
                     composition.push_variable(child, component, place)?;
                 } else if variables.resembles(part) {
-                    return Err(unbound(part, place));
+                    return Err(unbound(part, place, &unused));
                 } else {
+                    bare_words.note(part, part.len() < atom.text.len(), place);
                     bare_terminal.get_or_insert((part, place));
                     draft.push_words(&mut composition, part, place)?;
                 }
@@ -79,15 +118,38 @@ pub(super) fn compose<'a: 'v, 'v>(
         }
     }
     match bare_terminal {
-        Some((word, place)) if !left_unused.is_empty() => Err(unbound(word, place)),
+        Some((word, place)) if !left_unused.is_empty() => Err(unbound(word, place, &left_unused)),
         _ => Ok(composition),
     }
 }
 
-fn unbound(word: &str, place: Place) -> Fault {
+/// The fault of a bare `word` that is no variable, in a clause that leaves some `unused`.
+fn unbound(word: &str, place: Place, unused: &FxHashSet<&str>) -> Fault {
+    let mut pieces = Vec::new();
+    let mut rest = if word.len() <= limits::SYMBOL_BYTES {
+        word
+    } else {
+        ""
+    };
+    while let Some(letter) = rest.chars().next() {
+        let ends = (1..=JOINED_VARIABLE_BYTES).rev();
+        let variable = ends
+            .filter_map(|end| rest.get(..end))
+            .find(|it| unused.contains(it));
+        let piece = variable.unwrap_or(&rest[..letter.len_utf8()]);
+        pieces.push(variable.map_or_else(|| Quoted(piece).to_string(), str::to_owned));
+        rest = &rest[piece.len()..];
+    }
+    let apart = match pieces.iter().any(|piece| unused.contains(&**piece)) {
+        true => format!(
+            "if it joins variables and terminals, write {}; ",
+            pieces.join(" ")
+        ),
+        false => String::new(),
+    };
     place.fault(format_args!(
         "the variable {word} is out of range: no child of this rule has it; \
-         if it is a terminal, write \"{word}\""
+         {apart}if it is a terminal, write \"{word}\""
     ))
 }
 
@@ -162,6 +224,7 @@ impl<'v> Variables<'v> {
 }
 
 /// Splits `word` into variables, the longest first, with single letters between them if allowed.
+/// A digit is a letter only in a word that begins with one, since `x1` looks like a variable.
 fn split(
     word: &str,
     is_variable: impl Fn(&str) -> bool,
@@ -176,7 +239,8 @@ fn split(
         variable_ends[start] = ends.find(|&end| can_split[end] && is_variable(&word[start..end]));
         let next = start + letter.len_utf8();
         let is_single_letter = allows_letters
-            && letter.is_alphabetic()
+            && (letter.is_alphabetic()
+                || letter.is_numeric() && word.starts_with(char::is_numeric))
             && (next == word.len() || variable_ends[next].is_some());
         can_split[start] = variable_ends[start].is_some() || is_single_letter;
     }

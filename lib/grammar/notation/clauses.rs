@@ -9,7 +9,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::arguments::{Argument, Atom, compose};
+use super::arguments::{Argument, Atom, BareWords, compose};
 use super::directive;
 use super::number::looks_like_weight;
 use super::scanner::{COMMENTS, Scanner, lines};
@@ -41,18 +41,20 @@ pub(super) fn recognises(mut line: Scanner) -> bool {
 
 pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
     let mut lines = lines(draft.document);
+    let mut bare_words = BareWords::default();
     while let Some(mut line) = lines.next() {
         if directive::is_marked(line) {
             read_directive(line, draft)?;
         }
         while !line.is_over(&COMMENTS) {
-            let is_closed = read_clause(&mut line, &mut lines, draft)?;
+            let is_closed = read_clause(&mut line, &mut lines, &mut bare_words, draft)?;
             if !is_closed {
                 line.finish(&COMMENTS, "`->` and children, or a weight such as [0.5]")?;
             }
             warn_of_weight_in_comment(line, draft);
         }
     }
+    bare_words.warn(draft);
     Ok(())
 }
 
@@ -81,6 +83,7 @@ fn read_directive<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<()
 fn read_clause<'a>(
     line: &mut Scanner<'a>,
     lines: &mut impl Iterator<Item = Scanner<'a>>,
+    bare_words: &mut BareWords<'a>,
     draft: &mut Draft<'a>,
 ) -> Result<bool, Fault> {
     let mut weight = None;
@@ -109,7 +112,7 @@ fn read_clause<'a>(
         is_closed |= eat_full_stop(line);
     }
     let bound = children.iter().map(|child| child.arguments.as_slice());
-    let composition = compose(&head.arguments, bound, draft)?;
+    let composition = compose(&head.arguments, bound, bare_words, draft)?;
     let mut mention = |predicate: &Predicate<'a>| {
         let mention = draft.mention(&predicate.name, predicate.place)?;
         Ok(mention.with_fan_out(predicate.arguments.len()))

@@ -38,12 +38,26 @@ impl Notation {
         let support = |&notation: &Self| votes.iter().filter(|&&vote| vote == notation).count();
         let winner = votes.iter().copied().unique();
         let winner = winner.min_by_key(|notation| Reverse(support(notation)));
-        winner.ok_or_else(|| unknown(first))
+        match winner.ok_or_else(|| unknown(first))? {
+            // `A --> "word"` and `S --> A B` fit both, and a single line may settle it.
+            Self::Guillaumin | Self::Nltk if first.rest().contains("-->") || first.is_at("(*") => {
+                let is_plain =
+                    votes.contains(&Self::Nltk) && !statements().any(guillaumin::is_evident);
+                Ok(if is_plain {
+                    Self::Nltk
+                } else {
+                    Self::Guillaumin
+                })
+            }
+            winner => Ok(winner),
+        }
     }
 
     fn declared_by(line: Scanner) -> Option<Self> {
         if rustomata::recognises_declaration(line) {
             Some(Self::Rustomata)
+        } else if nltk::recognises_header(line) {
+            Some(Self::Nltk)
         } else if prolog::recognises(line) {
             Some(Self::Minimalist)
         } else {
@@ -53,12 +67,13 @@ impl Notation {
 
     /// The stricter patterns come first.
     fn suggested_by(line: Scanner) -> Option<Self> {
-        let patterns: [(Pattern, Self); 8] = [
+        let patterns: [(Pattern, Self); 9] = [
             (rcg::recognises, Self::Rcg),
             (guillaumin::recognises, Self::Guillaumin),
             (rustomata::recognises_rule, Self::Rustomata),
             (discodop::recognises, Self::DiscoDop),
             (minimalist::recognises, Self::Minimalist),
+            (nltk::recognises_features, Self::Nltk),
             (clauses::recognises, Self::Clauses),
             (nltk::recognises, Self::Nltk),
             (bitpar::recognises, Self::Bitpar),

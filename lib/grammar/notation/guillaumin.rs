@@ -1,5 +1,6 @@
 //! The `.mcfg` files of Guillaumin's compiler for Minimalist grammars, and the weighted `.wmcfg`
 //! files of the Cornell Conditional Probability Calculator. A pair of brackets is a component.
+//! In a file without any, the rules are context-free.
 //!
 //! ```text
 //! 12 / 345  A --> B C [0,0;1,0][0,1]  (* a comment *)
@@ -9,24 +10,39 @@
 use super::number::looks_like_weight;
 use super::scanner::{Scanner, lines};
 use crate::grammar::draft::{Composition, Draft};
+use crate::grammar::validate::counted;
 use crate::io::Fault;
 
 const ARROWS: [&str; 2] = ["-->", "->"];
 const COMMENT: &str = "(*";
 
-pub(super) fn recognises(mut line: Scanner) -> bool {
+pub(super) fn recognises(line: Scanner) -> bool {
+    let mut rhs = line;
+    let lhs = rhs.take_before(&ARROWS);
+    let is_lexical = rhs.eat(ARROWS[0]) && rhs.is_at("\"") && rhs.verbatim().is_ok();
+    is_evident(line) || is_lexical && !lhs.contains(['(', '"']) && rhs.is_over(&[COMMENT])
+}
+
+/// Whether `line` has what no rule of NLTK has: a comment, a weight in front, or components.
+pub(super) fn is_evident(mut line: Scanner) -> bool {
     if line.is_at(COMMENT) {
         return true;
     }
     let has_weight = is_at_weight(line) && line.weight("").is_ok();
     let lhs = line.take_before(&ARROWS);
-    let is_long_arrow = line.is_at(ARROWS[0]);
-    let has_components = ["[0,0]", "[0,0;"]
-        .iter()
-        .any(|start| line.before_quotes().contains(start));
+    let has_comment = line.before_quotes().contains(COMMENT);
     !lhs.contains(['(', '"'])
         && line.eat_any(&ARROWS)
-        && (has_weight || is_long_arrow || has_components)
+        && (has_weight || has_comment || has_components(line))
+}
+
+fn has_components(line: Scanner) -> bool {
+    let rule = line.rest().split('"').next().unwrap_or_default();
+    let starts = ["[0,0", "[1,0", ";0,0", ";1,0", "[0, 0"];
+    let is_pair = |(at, start): (usize, &str)| rule[at + start.len()..].starts_with([';', ']']);
+    starts
+        .iter()
+        .any(|start| rule.match_indices(start).any(is_pair))
 }
 
 fn is_at_weight(mut line: Scanner) -> bool {
@@ -34,13 +50,18 @@ fn is_at_weight(mut line: Scanner) -> bool {
 }
 
 pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
+    let has_brackets = |line: Scanner| {
+        let rule = line.rest().split(COMMENT).next().unwrap_or_default();
+        rule.split('"').next().is_some_and(|it| it.contains('['))
+    };
+    let is_context_free = !lines(draft.document).any(has_brackets);
     let mut lines = lines(draft.document).filter(|line| !line.is_at("#"));
     while let Some(mut line) = lines.next() {
         while !line.is_done() {
             if line.is_at(COMMENT) {
-                skip_comment(&mut line, &mut lines)?;
+                skip_comment(&mut line, &mut lines, draft)?;
             } else {
-                read_rule(&mut line, draft)?;
+                read_rule(&mut line, is_context_free, draft)?;
                 line.finish(&[COMMENT], "the end of the rule")?;
             }
         }
@@ -52,19 +73,31 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
 fn skip_comment<'a>(
     line: &mut Scanner<'a>,
     lines: &mut impl Iterator<Item = Scanner<'a>>,
+    draft: &mut Draft,
 ) -> Result<(), Fault> {
     let start = line.place();
+    let mut rules_inside = 0;
     loop {
         if let Some(end) = line.rest().rfind("*)") {
+            if rules_inside > 0 && line.rest().contains(COMMENT) {
+                let rules = counted(rules_inside, "rule", "rules");
+                let cause = format!("this comment runs on into another, and so hides {rules}");
+                draft.warn(start, cause);
+            }
             line.take(end + 2);
             return Ok(());
         }
         let unclosed = || start.fault("this comment is never closed; close it with *)");
         *line = lines.next().ok_or_else(unclosed)?;
+        rules_inside += usize::from(line.rest().contains("->"));
     }
 }
 
-fn read_rule<'a>(line: &mut Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fault> {
+fn read_rule<'a>(
+    line: &mut Scanner<'a>,
+    is_context_free: bool,
+    draft: &mut Draft<'a>,
+) -> Result<(), Fault> {
     let weight = is_at_weight(*line).then(|| line.weight("")).transpose()?;
     let lhs = line.nonterminal(&ARROWS, draft)?;
     if !line.eat_any(&ARROWS) {
@@ -72,7 +105,18 @@ fn read_rule<'a>(line: &mut Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fa
     }
     let mut rhs = Vec::new();
     let mut composition = Composition::begun();
-    if line.is_at("\"") {
+    if is_context_free {
+        while !line.is_over(&[COMMENT]) {
+            let place = line.place();
+            if line.is_at_quote() {
+                draft.push_words(&mut composition, line.verbatim()?, place)?;
+            } else if line.is_over(&["|", "[", "->", "-->"]) {
+                return Err(line.expected("one rule to a line, with its weight in front"));
+            } else {
+                composition.push_child(&mut rhs, line.nonterminal(&[COMMENT], draft)?)?;
+            }
+        }
+    } else if line.is_at("\"") {
         let place = line.place();
         draft.push_words(&mut composition, line.verbatim()?, place)?;
     } else {

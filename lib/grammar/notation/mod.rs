@@ -139,7 +139,9 @@ impl Notation {
     /// What to do about nonterminals without a rule.
     pub(super) fn remedy_for_undefined(self, has_lexicon: bool) -> &'static str {
         match self {
-            Self::Nltk => "add rules for them, or put them in quotes if they are words",
+            Self::Nltk | Self::Guillaumin => {
+                "add rules for them, or put them in quotes if they are words"
+            }
             _ if self.is_for_treebanks() && !has_lexicon => {
                 "if the words are in another file, name it with --lexicon"
             }

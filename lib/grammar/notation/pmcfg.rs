@@ -19,11 +19,14 @@ use super::scanner::{Scanner, lines};
 use crate::grammar::clause::Quoted;
 use crate::grammar::draft::{Composition, Draft, Mention, NameId, Place, WrittenWeight};
 use crate::grammar::marks::Marks;
+use crate::grammar::validate::counted;
 use crate::grammar::{Grammar, Symbol, Variable, WeightKind, limits};
 use crate::io::Fault;
 
 const COMMENTS: [char; 6] = ['#', '%', '/', '*', '-', ';'];
 const SEPARATORS: [&str; 4] = [":", "=", "=>", "->"];
+/// Declares what stands before the nonterminals that would be no identifiers without it.
+const PREFIX_PRAGMA: &str = ":prefix ";
 
 /// The name of a function or a sequence.
 #[derive(Clone, Copy)]
@@ -54,6 +57,8 @@ struct Declarations<'a> {
     /// The lines that define sequences. The format's own library writes each of them twice.
     sequence_lines: FxHashSet<&'a str>,
     scores: Definitions<'a, WrittenWeight<'a>>,
+    /// See [`PREFIX_PRAGMA`].
+    prefix: &'a str,
 }
 
 pub(super) fn recognises_rule(line: Scanner) -> bool {
@@ -73,9 +78,12 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
         sequences: Definitions::new("a sequence of symbols"),
         sequence_lines: FxHashSet::default(),
         scores: Definitions::new("a score"),
+        prefix: "",
     };
     for mut line in lines(draft.document) {
-        if line.eat(":") {
+        if line.eat(PREFIX_PRAGMA) {
+            declarations.prefix = line.word();
+        } else if line.eat(":") {
             // Other programs have pragmas of their own.
             directive::read(line, draft)?;
         } else if !line.rest().starts_with(COMMENTS) {
@@ -83,6 +91,7 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
         }
     }
     declarations.add_rules(draft)?;
+    declarations.warn_of_strays(draft);
     tell_fan_outs_apart(draft)
 }
 
@@ -161,16 +170,38 @@ impl<'a> Declarations<'a> {
         mut line: Scanner<'a>,
         draft: &mut Draft<'a>,
     ) -> Result<(), Fault> {
-        let lhs = line.nonterminal(&[], draft)?;
+        let mut mention = |Identifier { text, place }| {
+            draft.mention(text.strip_prefix(self.prefix).unwrap_or(text), place)
+        };
+        let lhs = mention(identifier(&mut line))?;
         line.expect("<-", "after the left-hand side")?;
-        let rhs = identifiers(line).map(|it| draft.mention(it.text, it.place));
-        let rhs = rhs.try_collect()?;
+        let rhs = identifiers(line).map(mention).try_collect()?;
         self.productions.push(Production {
             functions,
             lhs,
             rhs,
         });
         Ok(())
+    }
+
+    /// Warns of functions that have components or a score, but no rule to use them.
+    fn warn_of_strays(&self, draft: &mut Draft) {
+        let functions = self.productions.iter().flat_map(|it| &it.functions);
+        let with_rules: FxHashSet<&str> = functions.map(|function| function.text).collect();
+        let defined = self
+            .linearisations
+            .indices
+            .iter()
+            .chain(&self.scores.indices);
+        let strays = defined.filter(|(name, _)| !with_rules.contains(*name));
+        let strays = strays.unique_by(|(name, _)| *name).collect_vec();
+        if let Some((name, (_, place))) = strays.iter().min_by_key(|(_, (_, place))| place.offset) {
+            let amount = counted(strays.len(), "function", "functions");
+            draft.warn(
+                *place,
+                format_args!("{name} has no rule, so it is skipped ({amount} in all)"),
+            );
+        }
     }
 
     fn add_rules(&self, draft: &mut Draft<'a>) -> Result<(), Fault> {
@@ -264,13 +295,25 @@ fn tell_fan_outs_apart(draft: &mut Draft) -> Result<(), Fault> {
 pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
     directive::write_start(grammar, ":", out)?;
     writeln!(out, ":weights {}", grammar.weights)?;
+    let prefix = identifier_prefix(grammar);
+    let name = |id| match grammar.name(id) {
+        name if is_identifier(name) => name.to_owned(),
+        name => format!("{prefix}{name}"),
+    };
+    if !grammar
+        .nonterminals
+        .iter()
+        .all(|it| is_identifier(&it.name))
+    {
+        writeln!(out, "{PREFIX_PRAGMA}{prefix}")?;
+    }
     let function = free_prefix("f", grammar);
     let sequence = free_prefix("s", grammar);
     let mut sequences = IndexSet::new();
     for (number, rule) in (1..).zip(&grammar.rules) {
-        write!(out, "{function}{number} : {} <-", grammar.name(rule.lhs))?;
+        write!(out, "{function}{number} : {} <-", name(rule.lhs))?;
         for &child in &rule.rhs {
-            write!(out, " {}", grammar.name(child))?;
+            write!(out, " {}", name(child))?;
         }
         write!(out, "\n{function}{number} =")?;
         for symbols in &rule.components {
@@ -278,7 +321,8 @@ pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
         }
         match grammar.weights {
             WeightKind::None => writeln!(out)?,
-            _ => writeln!(out, "\n{function}{number} {}", rule.weight)?,
+            // The format's own reader takes a score without a sign for a function.
+            _ => writeln!(out, "\n{function}{number} +{}", rule.weight)?,
         }
     }
     for (number, symbols) in (1..).zip(sequences) {
@@ -294,6 +338,17 @@ pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out)?;
     }
     directive::write_treebank_details(grammar, Marks::Treetools, ":", out)
+}
+
+fn is_identifier(name: &str) -> bool {
+    name.starts_with(|first: char| first.is_ascii_alphanumeric() || first == '_')
+}
+
+/// A run of underscores with which no nonterminal begins.
+fn identifier_prefix(grammar: &Grammar) -> String {
+    let names = grammar.nonterminals.iter().map(|it| &it.name);
+    let runs = names.map(|name| name.len() - name.trim_start_matches('_').len());
+    "_".repeat(runs.max().unwrap_or(0) + 1)
 }
 
 /// A prefix that makes no nonterminal with any number, since all identifiers must differ.
