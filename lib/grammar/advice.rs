@@ -7,8 +7,12 @@ use super::validate::counted;
 /// Warns of rules without a weight that compete with others, in a grammar that has weights. In a
 /// grammar that `is_compiled`, only the rules without children are the author's.
 pub(super) fn warn_of_missing_weights(draft: &mut Draft, meaning: Weights, is_compiled: bool) {
+    // A probability of 0 only switches a rule off.
+    let mut weights = draft.rules.iter().filter_map(|rule| rule.weight);
+    if weights.all(|weight| weight.value == 0.0) {
+        return;
+    }
     let default = match meaning {
-        _ if draft.rules.iter().all(|rule| rule.weight.is_none()) => return,
         Weights::None => return,
         Weights::Probability => "probability 1, the best there is",
         Weights::Count => "the count 1",

@@ -28,7 +28,11 @@ pub(super) fn is_evident(mut line: Scanner) -> bool {
     if line.is_at(COMMENT) {
         return true;
     }
-    let has_weight = is_at_weight(line) && line.weight("").is_ok();
+    let has_weight = is_at_weight(line);
+    if has_weight {
+        // A bad weight is for the reader to report.
+        _ = line.weight("");
+    }
     let lhs = line.take_before(&ARROWS);
     let has_comment = line.before_quotes().contains(COMMENT);
     !lhs.contains(['(', '"'])
@@ -36,13 +40,16 @@ pub(super) fn is_evident(mut line: Scanner) -> bool {
         && (has_weight || has_comment || has_components(line))
 }
 
+/// Whether `line` has a pair such as `[0,1;` before any terminal. `[0,5]` may be a bad weight.
 fn has_components(line: Scanner) -> bool {
     let rule = line.rest().split('"').next().unwrap_or_default();
-    let starts = ["[0,0", "[1,0", ";0,0", ";1,0", "[0, 0"];
-    let is_pair = |(at, start): (usize, &str)| rule[at + start.len()..].starts_with([';', ']']);
-    starts
-        .iter()
-        .any(|start| rule.match_indices(start).any(is_pair))
+    let rule = rule.split(" '").next().unwrap_or_default();
+    let has_long_arrow = rule.contains(ARROWS[0]);
+    rule.as_bytes().windows(5).any(|window| match window {
+        [b'[', b'0'..=b'9', b',', b'0', b']'] | [b'[', b'0'..=b'9', b',', _, b';'] => true,
+        [b'[', b'0'..=b'9', b',', _, _] => has_long_arrow,
+        _ => false,
+    })
 }
 
 fn is_at_weight(mut line: Scanner) -> bool {

@@ -16,7 +16,7 @@ use crate::grammar::draft::Draft;
 use crate::grammar::minimalist::{Feature, Lexicon, Side, compile};
 use crate::io::Fault;
 
-const SEPARATORS: [&str; 3] = ["::", ">>", "<<"];
+pub(super) const SEPARATORS: [&str; 3] = ["::", ">>", "<<"];
 
 pub(super) fn recognises(mut line: Scanner) -> bool {
     let is_arrow = |word: &str| ["->", "→", "-->"].contains(&word);
@@ -56,6 +56,9 @@ fn read_line<'a>(
             return Err(start.place().fault(cause));
         }
         let features = features(&mut line, lexicon)?;
+        if line.is_at("::") {
+            return Err(line.expected("one item to a line"));
+        }
         let weight = if line.is_at("[") {
             Some(line.bracketed_weight()?)
         } else if line.eat("@") || looks_like_weight({ line }.word()) {

@@ -224,7 +224,7 @@ fn read_alternative<'a>(
         } else if line.is_at_quote() {
             draft.push_words(&mut composition, &survey.terminal(line)?, start.place())?;
         } else {
-            match nonterminal(line) {
+            match nonterminal(line, survey) {
                 "ε" => {}
                 name if ARROWS.iter().any(|arrow| name.contains(arrow)) => {
                     return Err(start.expected("one rule to a line"));
@@ -260,7 +260,7 @@ fn refuse_berkeley(name: &str, place: Place) -> Result<(), Fault> {
 
 /// Takes a nonterminal that has no rule, or that no space ends. A bar belongs to the name of a
 /// binarisation node, such as `NP|<JJ-NN>`. A quote begins a terminal, unless it is a final prime.
-fn nonterminal<'a>(line: &mut Scanner<'a>) -> &'a str {
+fn nonterminal<'a>(line: &mut Scanner<'a>, survey: &Survey) -> &'a str {
     let rest = line.rest();
     let is_end = |next: char| next.is_whitespace() || "|[\"".contains(next);
     let mut end = 0;
@@ -272,7 +272,7 @@ fn nonterminal<'a>(line: &mut Scanner<'a>) -> &'a str {
             '\'' => {
                 let after = rest[at..].trim_start_matches('\'');
                 end = rest.len() - after.len();
-                let is_bar = after.starts_with("|'");
+                let is_bar = after.starts_with("|'") && !survey.names.contains(&rest[..end]);
                 is_bar || !after.chars().next().is_none_or(is_end)
             }
             _ => is_end(next),

@@ -6,7 +6,7 @@
 //! ```
 
 use super::directive;
-use super::minimalist::{eat_adjunction, split_at_sign};
+use super::minimalist::{SEPARATORS, eat_adjunction, split_at_sign};
 use super::scanner::{Scanner, lines};
 use crate::grammar::draft::{Draft, Place};
 use crate::grammar::minimalist::{Feature, Lexicon};
@@ -144,7 +144,7 @@ impl<'a> Reader<'_, 'a> {
             let words = words.map(|it| format!("{}{}{} ", it.before, it.atom, it.after));
             let right = self.list()?;
             let features = self.features(&right)?;
-            let has_weight = self.line.is_at("[") && !recognises(self.line);
+            let has_weight = is_at_weight(self.line);
             let weight = has_weight
                 .then(|| self.line.bracketed_weight())
                 .transpose()?;
@@ -224,7 +224,7 @@ impl<'a> Reader<'_, 'a> {
         let mut depth = 0usize;
         loop {
             let line = self.next()?;
-            let is_entry = depth == 0 && ["::", ">>", "<<"].iter().any(|it| line.is_at(it));
+            let is_entry = depth == 0 && line.is_over(&SEPARATORS);
             if is_entry || line.is_done() {
                 return Err(start.place().fault(
                     "this clause has no full stop, or is an item whose words lack their brackets; \
@@ -249,6 +249,14 @@ impl<'a> Reader<'_, 'a> {
                 _ => {}
             }
         }
+    }
+}
+
+/// Whether brackets come next that do not begin another entry.
+fn is_at_weight(mut line: Scanner) -> bool {
+    line.is_at("[") && {
+        line.take(line.rest().find(']').map_or(0, |end| end + 1));
+        !line.eat_any(&SEPARATORS)
     }
 }
 

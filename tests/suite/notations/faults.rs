@@ -61,7 +61,7 @@ fn syntax_errors() {
             "g:2:7: expected a yield function",
         ),
         ("ROOT A 0 1\n\na A 1\nb A", "g:4:4: expected a weight"),
-        ("S --> A B\nA --> \"a\"", "g:1:10: expected components"),
+        ("S --> A B\nA --> B [0,0]", "g:1:10: expected components"),
         (
             "S --> \"a\" (* open",
             "g:1:11: this comment is never closed",

@@ -1,12 +1,15 @@
 //! `mcfg-normalise`: its notations, its normal form, its messages and its limits.
 
 mod clauses;
+mod damage;
 mod faults;
 mod limits;
+mod nltk;
 mod normal_form;
 mod readers;
 mod real;
 mod samples;
+mod warnings;
 mod writers;
 
 use crate::common::{Run, Scratch};

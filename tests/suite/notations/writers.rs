@@ -195,3 +195,13 @@ fn labels_that_disco_dop_would_change_are_pointed_out() {
     assert_eq!(run.ok(), "S\tA^B\t0\t1\n\na\tA^B 1\n");
     assert!(run.stderr.contains("trees will show A^B differently"));
 }
+
+#[test]
+fn pmcfg_has_the_identifiers_and_scores_that_its_own_reader_wants() {
+    let text = "S(x y) -> \".\"(x) _N(y) [0.5]\n\".\"(a)\n_N(b)";
+    let written = normalise(text, "--to pmcfg").ok();
+    assert!(
+        written.contains("f1 : S <- __. _N\nf1 = s1\nf1 +0.5\n"),
+        "{written}"
+    );
+}
