@@ -28,6 +28,7 @@ pub(super) fn is_evident(mut line: Scanner) -> bool {
     if line.is_at(COMMENT) {
         return true;
     }
+    let has_components = has_components(line);
     let has_weight = is_at_weight(line);
     if has_weight {
         // A bad weight is for the reader to report.
@@ -37,7 +38,7 @@ pub(super) fn is_evident(mut line: Scanner) -> bool {
     let has_comment = line.before_quotes().contains(COMMENT);
     !lhs.contains(['(', '"'])
         && line.eat_any(&ARROWS)
-        && (has_weight || has_comment || has_components(line))
+        && (has_weight || has_comment || has_components)
 }
 
 /// Whether `line` has a pair such as `[0,1;` before any terminal. `[0,5]` may be a bad weight.

@@ -167,6 +167,20 @@ impl Display for Token<'_> {
     }
 }
 
+/// What rustomata itself will read otherwise than it is meant.
+pub(super) fn warning(grammar: &Grammar) -> Option<String> {
+    if grammar.weights == WeightKind::Cost {
+        return Some("rustomata itself will take these costs for probabilities".into());
+    }
+    let names = grammar.nonterminals.iter().map(|it| &it.name);
+    let is_escaped = |it: char| it.is_control() || "\"\\".contains(it);
+    let symbol = (grammar.terminals.iter().chain(names)).find(|it| it.contains(is_escaped))?;
+    Some(format!(
+        "rustomata itself does not undo escapes, and so cannot read {} as it is meant",
+        Quoted(symbol)
+    ))
+}
+
 pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
     let name = |&id: &NonterminalId| Token(grammar.name(id));
     let symbol = |symbol: &Symbol| match *symbol {

@@ -42,9 +42,13 @@ impl Target {
         ))
     }
 
-    /// What this notation changes about the trees of `grammar`.
+    /// What this notation, or its own reader, changes about `grammar`.
     pub(crate) fn warning(self, grammar: &Grammar) -> Option<String> {
-        (self == Self::DiscoDop).then(|| discodop::warning(grammar))?
+        match self {
+            Self::DiscoDop => discodop::warning(grammar),
+            Self::Rustomata => rustomata::warning(grammar),
+            Self::Canonical | Self::Clauses | Self::Pmcfg => None,
+        }
     }
 
     /// Writes a grammar to which there is no [`Self::objection`].

@@ -6,7 +6,7 @@ use crate::common::{Scratch, assert_reads_saved_forms, assert_survives_mutation}
 const PLAIN: &str = "# A comment.
 %start C
 % Another.
-'s :: =N =D D -k [0.5]
+'s :: =N =D +k D -k [0.5]
 New York::D, −k  // Two words.
 \"#\" :: N
 café :: adj
@@ -18,7 +18,7 @@ D -k << adj
 
 const PROLOG: &str = ":- op(500, xfy, ::). % [not] :: [this].
 /* Nor [this] :: [n].
-*/ ['''s'] :: [='N', = 'D', 'D', -k] [1/2].  ['New', 'York']::['D',-k].
+*/ ['''s'] :: [='N', = 'D', +k, 'D', -k] [1/2].  ['New', 'York']::['D',-k].
 ['#'] ::
     ['N'].
 [café] :: [adj]. []::['D'==>,+k,'C']. [] :: ['D'<=, +k, 'C'].

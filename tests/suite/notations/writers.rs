@@ -205,3 +205,18 @@ fn pmcfg_has_the_identifiers_and_scores_that_its_own_reader_wants() {
         "{written}"
     );
 }
+
+#[test]
+fn what_rustomata_would_misread_is_pointed_out() {
+    for (text, warning) in [
+        ("%weights cost\nS(a) [2]", "take these costs"),
+        ("S('\"')", "escapes"),
+    ] {
+        assert!(
+            normalise(text, "--to rustomata")
+                .exits(0)
+                .stderr
+                .contains(warning)
+        );
+    }
+}
