@@ -139,21 +139,28 @@ impl Column {
     }
 }
 
-/// The nodes without children, from left to right. An empty phrase follows the token that
-/// precedes it in the brackets.
+/// The nodes without children, from left to right. So that its branch crosses no other, an empty
+/// phrase follows the last token of the sibling before it, or else precedes its parent's first.
 fn leaves(tree: &Tree) -> Vec<NodeId> {
-    let mut last_position = None;
-    let mut leaves = Vec::new();
-    for id in tree.ids().filter(|&id| tree[id].children.is_empty()) {
-        last_position = tree[id]
-            .token
-            .as_ref()
-            .map(|token| token.position)
-            .or(last_position);
-        leaves.push((last_position, id));
+    // Each token has three places: before it, its own, and after it.
+    let blocks = tree.blocks();
+    let mut places = vec![0; tree.nodes.len()];
+    for id in tree.ids() {
+        let first = blocks[id.index()].first();
+        let mut place = first.map_or(places[id.index()], |block| 3 * block.start);
+        for child in &tree[id].children {
+            match blocks[child.index()].last() {
+                Some(block) => place = 3 * block.end - 1,
+                None => places[child.index()] = place,
+            }
+        }
+        if tree[id].is_terminal() {
+            places[id.index()] = place + 1;
+        }
     }
-    leaves.sort_unstable();
-    leaves.into_iter().map(|(_, id)| id).collect()
+    let mut leaves = Vec::from_iter(tree.ids().filter(|&id| tree[id].children.is_empty()));
+    leaves.sort_by_key(|leaf| places[leaf.index()]);
+    leaves
 }
 
 /// The column of each node, and the columns from its first leaf to its last. A phrase stands
@@ -204,7 +211,9 @@ fn columns(tree: &Tree, leaves: &[NodeId], labels: &[String], columns_of: &[usiz
     let words: Vec<String> = leaves.iter().map(word).collect();
     let mut widths: Vec<usize> = words.iter().map(|word| word.width().max(1)).collect();
     for (label, &column) in labels.iter().zip(columns_of) {
-        widths[column] = widths[column].max(label.width());
+        // One space would not set a label with spaces apart from its neighbours.
+        let padding = 2 * usize::from(label.contains(' '));
+        widths[column] = widths[column].max(label.width() + padding);
     }
     let mut end = 0;
     let column = |(word, width)| {

@@ -111,7 +111,10 @@ impl<'a> Pairing<'a> {
     /// A further parse of the last sentence. Where the gold trees repeat an id too, it marks none.
     pub(super) fn next_alternative(&mut self) -> Result<Option<Entry>> {
         self.gold.fill(1)?;
-        self.parses.fill(2)?;
+        self.parses.fill(1)?;
+        if self.parses.fault().is_some() {
+            self.parses.fill(2)?;
+        }
         if self.gold.is_alternative(0) {
             return Ok(None);
         }

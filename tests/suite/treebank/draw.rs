@@ -110,6 +110,25 @@ fn phrases_show_their_posteriors() {
 }
 
 #[test]
+fn a_silent_item_stands_where_its_branch_crosses_none() {
+    let expected = "\
+1:
+         +wh.c,-wh
+             ├───────────────────┐
+           v,-wh                 │
+   ┌─────────┤                   │
+=d.v,-wh     │                   │
+   ├─────────│─────────┐         │
+::d.-wh     ::d    ::=d.=d.v ::=v.+wh.c
+  who       Kim       saw        ε
+
+";
+    let tree =
+        "(+wh.c,-wh (v,-wh (=d.v,-wh (::d.-wh 0=who) (::=d.=d.v 2=saw)) (::d 1=Kim)) (::=v.+wh.c))";
+    assert_eq!(filter("tree-draw", tree), expected);
+}
+
+#[test]
 fn bands_fit_the_width() {
     let picture = filter(
         "tree-draw --width 12",
