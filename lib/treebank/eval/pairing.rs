@@ -16,7 +16,9 @@ use crate::treebank::source::BadTrees;
 use crate::treebank::tree::Tree;
 
 /// The most trees that are read ahead to settle a doubt.
-const LOOKAHEAD: usize = 10_000;
+const LOOKAHEAD: usize = 1000;
+/// Beyond two trees, reading ahead stops at this many nodes.
+const NODE_LOOKAHEAD: usize = 500_000;
 
 pub(super) struct Pairing<'a> {
     gold: Queue,
@@ -32,6 +34,7 @@ pub(super) struct Pairing<'a> {
 struct Queue {
     trees: Trees,
     ahead: VecDeque<Found>,
+    nodes_ahead: usize,
 }
 
 impl<'a> Pairing<'a> {
@@ -44,6 +47,7 @@ impl<'a> Pairing<'a> {
         let [gold, parses] = [gold, parses].map(|trees| Queue {
             trees,
             ahead: VecDeque::new(),
+            nodes_ahead: 0,
         });
         Self {
             gold,
@@ -217,9 +221,15 @@ impl Queue {
     /// Reads ahead, and says whether there are `count` trees then.
     fn fill(&mut self, count: usize) -> Result<bool, Fault> {
         while self.ahead.len() < count.min(LOOKAHEAD)
+            && (self.ahead.len() < 2 || self.nodes_ahead < NODE_LOOKAHEAD)
             && let Some(found) = self.trees.next()
         {
-            self.ahead.push_back(found?);
+            let found = found?;
+            self.nodes_ahead += found
+                .entry
+                .as_ref()
+                .map_or(0, |entry| entry.tree.nodes.len());
+            self.ahead.push_back(found);
         }
         Ok(self.ahead.len() >= count)
     }
@@ -240,6 +250,8 @@ impl Queue {
 
     /// Removes the next tree, and returns it if it is sound.
     fn pop(&mut self) -> Option<Entry> {
-        self.ahead.pop_front()?.entry.ok()
+        let entry = self.ahead.pop_front()?.entry.ok()?;
+        self.nodes_ahead -= entry.tree.nodes.len();
+        Some(entry)
     }
 }

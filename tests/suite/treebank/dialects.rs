@@ -142,6 +142,21 @@ fn bare_positions_may_count_from_one() {
 }
 
 #[test]
+fn a_sentence_must_fit_its_bare_positions() {
+    let run = Scratch::new().pipe("tree-convert", "(S (A 1) (B 2))\tNew York sleeps");
+    run.fails_with("it has 2 positions, but not as many words");
+}
+
+#[test]
+fn a_no_break_space_separates_unless_it_is_in_a_token() {
+    let trees = "(S~(N~a)~(V~b))\n(S (CD 10~000)~(N~c)\n~~(V d))".replace('~', "\u{a0}");
+    assert_eq!(
+        filter("tree-convert --to wordpos", &trees),
+        "a/N b/V\n10_000/CD c/N d/V\n"
+    );
+}
+
+#[test]
 fn a_token_without_a_tag_keeps_its_phrase() {
     let tree = "#BOS 1\nRain\t--\t--\t--\tHD\t500\nfell\t--\t--\t--\tHD\t501\n\
         #500\t--\tNP\t--\tSB\t501\n#501\t--\tS\t--\t--\t0\n#EOS 1\n";

@@ -144,12 +144,21 @@ impl<'a> Bracketing<'a> {
             return None;
         }
         let count = self.tokens().count();
-        let words = self.rest.split_ascii_whitespace().take(count + 1);
-        Some(Vec::from_iter(words)).filter(|words| words.len() == count)
+        let words = Vec::from_iter(self.rest.split_ascii_whitespace().take(count + 1));
+        let is_small = |token: &str| token.parse().is_ok_and(|position: usize| position <= count);
+        let must_be_positions =
+            count > 1 && self.rest.starts_with('\t') && self.tokens().all(is_small);
+        (words.len() == count || must_be_positions).then_some(words)
     }
 
     /// The tree, if its tokens are positions in `words`. They count from 0, or all from 1.
     pub(super) fn with_sentence(&self, words: &[&str]) -> Result<TreeBuilder, String> {
+        let count = self.tokens().count();
+        if words.len() != count {
+            return Err(format!(
+                "it has {count} positions, but not as many words follow it"
+            ));
+        }
         let first = usize::from(self.tokens().all(|token| token.parse() != Ok(0_usize)));
         self.with_tokens(|token| {
             let position = token.parse::<usize>().unwrap_or(usize::MAX) - first;

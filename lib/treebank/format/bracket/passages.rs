@@ -16,6 +16,7 @@ use crate::treebank::tree::is_virtual_root;
 
 /// The most lines that are looked at to decide where a tree ends.
 const LOOKAHEAD: usize = 2000;
+const NO_BREAK_SPACE: char = '\u{a0}';
 const TAB_WIDTH: usize = 8;
 /// The most labels of roots that are remembered.
 const ROOT_LIMIT: usize = 1000;
@@ -236,6 +237,9 @@ impl Passages {
                 break;
             };
             let had_comment = self.block_comments.strip(&mut line)?;
+            if line.text.contains(NO_BREAK_SPACE) {
+                line.text = with_plain_separators(&line.text);
+            }
             self.bytes_ahead += line.text.len();
             let follows_comment = self.ahead.back().is_some_and(|row| {
                 row.kind == Kind::Comment || (row.kind == Kind::Blank && row.follows_comment)
@@ -302,6 +306,27 @@ impl Opening {
         (self.has_first_token && other.has_first_token)
             || (self.has_virtual_root && other.has_virtual_root)
     }
+}
+
+/// Text from a web page may have no-break spaces for spaces. One stays only within a token, and on
+/// a line that has plain spaces too.
+fn with_plain_separators(line: &str) -> String {
+    let has_spaces = line.contains(' ');
+    let mut last_separator = ')';
+    let plain = |(offset, character): (usize, char)| {
+        let after = &line[offset + character.len_utf8()..];
+        let is_in_token =
+            has_spaces && last_separator == ' ' && !after.starts_with(['(', NO_BREAK_SPACE]);
+        let character = match character {
+            NO_BREAK_SPACE if !is_in_token => ' ',
+            _ => character,
+        };
+        if matches!(character, '(' | ')' | ' ') {
+            last_separator = character;
+        }
+        character
+    };
+    line.char_indices().map(plain).collect()
 }
 
 /// How many more brackets `text` opens than it closes.
