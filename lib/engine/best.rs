@@ -1,8 +1,7 @@
 //! The least cost of every item: perfect bounds, from which the search lists the best derivations
 //! where the chart's bounds are too loose.
 
-use rustc_hash::FxHashSet;
-
+use super::estimate::estimate;
 use super::graph::Graph;
 use super::inside::Inside;
 use super::instance::{Instance, Prices};
@@ -12,10 +11,6 @@ use crate::cost::Cost;
 use crate::front::{Leaves, Span};
 use crate::limits::{Limit, Meter};
 use crate::repr::{CategoryId, Representation};
-
-/// The units of work for an edge of a bundle, and for each of its lanes.
-const EDGE_WORK: f64 = 1.0 / 8.0;
-const LANE_WORK: f64 = 1.0 / 512.0;
 
 /// In the costs by which the search ranks.
 pub(crate) struct BestCosts<'i>(pub(super) Inside<'i, Least>);
@@ -51,29 +46,8 @@ impl<'i> BestCosts<'i> {
     }
 
     /// The units of work that [`Self::new`] takes if every step can be cut in every way. `None` for
-    /// an input with cycles, where that says nothing.
+    /// an input with cycles.
     pub(crate) fn estimate(representation: &Representation, leaves: &Leaves) -> Option<u64> {
-        let Representation { rules, steps, .. } = representation;
-        let states = leaves.acyclic.then_some(leaves.state_count as f64)?;
-        let mut pending: Vec<CategoryId> = rules.starts().iter().map(|&it| it.into()).collect();
-        let mut reached: FxHashSet<_> = pending.iter().copied().collect();
-        let mut work = 0.0;
-        while let Some(category) = pending.pop() {
-            let fan_out = steps.rows(category).len();
-            for step in steps.of(category).map(|step| steps.get(step)) {
-                // A part that can only be a token ends where it must.
-                let mut boundaries = fan_out;
-                for &child in step.children() {
-                    pending.extend(reached.insert(child).then_some(child));
-                    if steps.of(child).next().is_some() {
-                        boundaries += steps.rows(child).len();
-                    }
-                }
-                let choose = |ways, taken| ways * (states + taken as f64) / (taken + 1) as f64;
-                let bundles = (0..boundaries - 1).fold(1.0, choose);
-                work += bundles * EDGE_WORK + choose(bundles, boundaries - 1) * LANE_WORK;
-            }
-        }
-        Some(work as u64)
+        estimate(representation, leaves)
     }
 }

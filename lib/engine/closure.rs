@@ -5,10 +5,11 @@
 
 use std::hash::Hasher;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet, FxHasher};
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
+use smallvec::SmallVec;
 
+use super::chains::Chains;
 use super::edge::{Child, Edge, EdgeLists, Layout};
 use super::instance::Instance;
 use super::node::{Kind, Node, Spans};
@@ -35,12 +36,15 @@ pub(super) struct Closure<'i> {
     /// The steps without children, until they have been applied. `None` from then on.
     axioms: Option<Vec<(CategoryId, StepId)>>,
     is_hopeless: bool,
+    edges: EdgeLists,
     /// In the order in which they were found.
-    items: IndexMap<Node, Vec<Edge>, FxBuildHasher>,
+    items: Vec<Node>,
+    /// How many of them are tokens. Those come first.
+    token_count: usize,
     /// How many of them have been joined with those before them.
     done: usize,
     /// By step, child and the hash of the states at which that child touches the other.
-    index: FxHashMap<(StepId, u32, u64), Vec<Node>>,
+    index: Chains<(StepId, u32, u64), Node>,
 }
 
 impl<'i> Closure<'i> {
@@ -71,9 +75,11 @@ impl<'i> Closure<'i> {
             uses,
             axioms: Some(axioms),
             is_hopeless: placements > MOST_PLACEMENTS,
-            items: IndexMap::default(),
+            edges: EdgeLists::new(),
+            items: Vec::new(),
+            token_count: 0,
             done: 0,
-            index: FxHashMap::default(),
+            index: Chains::new(),
         }
     }
 
@@ -89,18 +95,19 @@ impl<'i> Closure<'i> {
         }
         if let Some(axioms) = self.axioms.take() {
             self.add_leaves(nodes, meter)?;
+            self.token_count = self.items.len();
             for (lhs, step) in axioms {
                 self.apply(lhs, step, &[], nodes, meter)?;
             }
         }
-        while let Some((&item, _)) = self.items.get_index(self.done) {
+        while let Some(&item) = self.items.get(self.done) {
             if meter.spent() > pause {
                 return Ok(None);
             }
             self.done += 1;
             self.pass_on(item, nodes, meter)?;
         }
-        Ok(Some(self.items.drain(..).collect()))
+        Ok(Some(std::mem::replace(&mut self.edges, EdgeLists::new())))
     }
 
     fn add_leaves(&mut self, nodes: &mut Nodes, meter: &mut Meter) -> Result<(), Limit> {
@@ -121,34 +128,29 @@ impl<'i> Closure<'i> {
     fn pass_on(&mut self, item: Node, nodes: &mut Nodes, meter: &mut Meter) -> Result<(), Limit> {
         let uses = item.kind.category().and_then(|it| self.uses.get(&it));
         let own = (item, nodes.spans(item));
-        for Use { lhs, step, child } in uses.cloned().unwrap_or_default() {
-            meter.look_up(4);
+        let uses: SmallVec<[Use; 16]> = uses.into_iter().flatten().copied().collect();
+        let steps = &self.instance.representation.steps;
+        for Use { lhs, step, child } in uses {
+            meter.look_up(2);
             let Some(contacts) = self.contacts(step, child, &own.1) else {
                 continue;
             };
-            if self
-                .instance
-                .representation
-                .steps
-                .get(step)
-                .children()
-                .len()
-                == 1
-            {
+            let Some(&sibling) = steps.get(step).children().get(1 - child as usize) else {
                 self.apply(lhs, step, &[&own], nodes, meter)?;
                 continue;
-            }
+            };
             // An item that is both children of a step meets itself the second time only.
             let partners = self.index.get(&(step, 1 - child, contacts));
-            for partner in partners.cloned().unwrap_or_default() {
+            for partner in SmallVec::<[Node; 16]>::from_iter(partners.copied()) {
                 let other = (partner, nodes.spans(partner));
                 let mut children = [&own, &other];
                 children.rotate_left(child as usize);
                 self.apply(lhs, step, &children, nodes, meter)?;
             }
-            let peers = self.index.entry((step, child, contacts)).or_default();
-            meter.keep(if peers.is_empty() { 128 } else { 24 });
-            peers.push(item);
+            // Once the tokens have had their turn, none of them will come looking.
+            if self.done <= self.token_count || steps.of(sibling).next().is_some() {
+                self.index.push((step, child, contacts), item, meter);
+            }
         }
         meter.check()
     }
@@ -218,13 +220,9 @@ impl<'i> Closure<'i> {
         meter: &mut Meter,
     ) -> Result<(), Limit> {
         let item = nodes.literal(Kind::of(category), spans, meter);
-        let edges = self.items.entry(item).or_default();
-        if edges.is_empty() {
-            edges.reserve_exact(1);
-            meter.spend(2);
+        if self.edges.push(item, edge, meter) {
+            self.items.push(item);
         }
-        edges.push(edge);
-        meter.keep(2 * size_of::<Edge>());
         meter.check()
     }
 }

@@ -1,7 +1,6 @@
 //! The edges of the hypergraph.
 
-use rustc_hash::FxHashMap;
-
+use super::chains::Chains;
 use super::node::Node;
 use crate::front::{Position, Via};
 use crate::limits::{Limit, Meter};
@@ -74,8 +73,45 @@ impl Edge {
     }
 }
 
-/// The edges of some items. Other items of categories have none.
-pub(super) type EdgeLists = FxHashMap<Node, Vec<Edge>>;
+/// The edges of some items. Other items of categories have none. Goals and gaps that are not listed
+/// have all of theirs.
+pub(super) type EdgeLists = Chains<Node, Edge>;
+
+/// How many edges are handled together, so that their look-ups can wait for memory together.
+pub(super) const BATCH: usize = 64;
+
+/// Receives a node's edges, a batch at a time.
+pub(super) type BatchSink<'s> = dyn FnMut(&[Edge], &mut Meter) -> Result<(), Limit> + 's;
+
+/// Gathers edges for a sink.
+pub(super) struct Batch<'b, 's> {
+    pub(super) edges: Vec<Edge>,
+    pub(super) sink: &'b mut BatchSink<'s>,
+}
+
+impl Batch<'_, '_> {
+    /// A new edge, which is built in its place: copying one that was just written would stall.
+    #[inline(always)]
+    pub(super) fn begin(&mut self, via: Via, meter: &mut Meter) -> Result<&mut Edge, Limit> {
+        if self.edges.len() == BATCH {
+            self.flush(meter)?;
+        }
+        let place = self.edges.len();
+        self.edges.push(Edge::new(Via::Stay, None));
+        self.edges[place].via = via;
+        Ok(&mut self.edges[place])
+    }
+
+    pub(super) fn push(&mut self, edge: &Edge, meter: &mut Meter) -> Result<(), Limit> {
+        self.begin(edge.via, meter).map(|new| *new = *edge)
+    }
+
+    pub(super) fn flush(&mut self, meter: &mut Meter) -> Result<(), Limit> {
+        (self.sink)(&self.edges, meter)?;
+        self.edges.clear();
+        meter.check()
+    }
+}
 
 /// Receives a node's edges.
 pub(super) trait Sink: FnMut(&Edge, &mut Meter) -> Result<(), Limit> {}

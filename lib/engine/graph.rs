@@ -3,7 +3,8 @@
 //! An edge makes an item from a step and items for the step's children, or from a token. Only cuts
 //! that have [`Support`] in the context-free approximation are tried.
 
-use super::edge::{EdgeLists, Layout, Sink};
+use super::candidates::Candidates;
+use super::edge::{Batch, BatchSink, Edge, EdgeLists, Layout};
 use super::instance::{Instance, Prices};
 use super::masks::{Mask, MaskGuide, Masks};
 use super::node::{Kind, Node, Spans};
@@ -12,14 +13,7 @@ use super::support::Support;
 use crate::cost::Cost;
 use crate::front::{Cutter, Position, Span, Via};
 use crate::limits::{Limit, Meter};
-use crate::repr::{CategoryId, Step, StepId, Steps};
-
-/// The steps of a category whose components the input supports somewhere.
-struct Candidates {
-    /// Each with the step of its first child, if that is a helper that bundles do without.
-    steps: Vec<(StepId, Option<StepId>)>,
-    has_leaves: bool,
-}
+use crate::repr::CategoryId;
 
 pub(crate) struct Graph<'i> {
     pub(super) nodes: Nodes<'i>,
@@ -32,6 +26,9 @@ pub(crate) struct Graph<'i> {
     candidates: Vec<Option<Candidates>>,
     item_cutter: Cutter<()>,
     bundle_cutters: [Cutter<Mask>; 2],
+    /// For each candidate, the lanes in which it has support.
+    lanes: Vec<Mask>,
+    batch: Vec<Edge>,
 }
 
 impl<'i> Graph<'i> {
@@ -55,6 +52,8 @@ impl<'i> Graph<'i> {
             candidates: Vec::new(),
             item_cutter: Cutter::default(),
             bundle_cutters: Default::default(),
+            lanes: Vec::new(),
+            batch: Vec::new(),
         }
     }
 
@@ -78,21 +77,42 @@ impl<'i> Graph<'i> {
     }
 
     /// Lists a node's edges. A child may turn out to have no derivation.
-    #[inline]
     pub(super) fn edges(
         &mut self,
         layout: Layout,
         node: Node,
         meter: &mut Meter,
-        mut take: impl Sink,
+        take: &mut BatchSink,
     ) -> Result<(), Limit> {
-        let listed = self.lists.as_ref().map(|lists| lists.get(&node));
-        let category = match (listed, node.kind.category()) {
-            (Some(Some(edges)), _) => return edges.iter().try_for_each(|edge| take(edge, meter)),
-            (Some(None), Some(_)) => return Ok(()),
-            (_, None) => return self.nodes.input_edges(layout, node, meter, &mut take),
-            (None, Some(category)) => category,
+        let mut batch = Batch {
+            edges: std::mem::take(&mut self.batch),
+            sink: take,
         };
+        let push = &mut |edge: &Edge, meter: &mut Meter| batch.push(edge, meter);
+        let mut is_listed = false;
+        for edge in self.lists.iter().flat_map(|lists| lists.get(&node)) {
+            push(edge, meter)?;
+            is_listed = true;
+        }
+        match node.kind.category() {
+            None if !is_listed => self.nodes.input_edges(layout, node, meter, push)?,
+            None => {}
+            Some(_) if self.lists.is_some() => {}
+            Some(category) => self.category_edges(layout, (category, node), meter, &mut batch)?,
+        }
+        batch.flush(meter)?;
+        self.batch = batch.edges;
+        Ok(())
+    }
+
+    #[inline]
+    fn category_edges(
+        &mut self,
+        layout: Layout,
+        (category, node): (CategoryId, Node),
+        meter: &mut Meter,
+        batch: &mut Batch,
+    ) -> Result<(), Limit> {
         let steps = &self.nodes.instance.representation.steps;
         let support = match &mut self.support {
             Some(support) => support,
@@ -104,7 +124,8 @@ impl<'i> Graph<'i> {
         let candidates = self.candidates[category.index()]
             .get_or_insert_with(|| Candidates::new(category, &self.nodes.instance, support));
         if candidates.has_leaves {
-            self.nodes.input_edges(layout, node, meter, &mut take)?;
+            let push = &mut |edge: &Edge, meter: &mut Meter| batch.push(edge, meter);
+            self.nodes.input_edges(layout, node, meter, push)?;
         }
         meter.look_up(candidates.steps.len() / 4);
         let spans = self.nodes.spans(node);
@@ -115,8 +136,9 @@ impl<'i> Graph<'i> {
                 let mut bodies = steps.bodies(step).iter().zip(spans);
                 if bodies.all(|(&body, &span)| support.derives(body, span)) {
                     let offer = |_: &mut _, placed: &[Vec<Span>; 2], ()| {
-                        let edge = self.nodes.step_edge(layout, id, step, placed, meter);
-                        take(&edge, meter)
+                        let edge = batch.begin(Via::Step(id), meter)?;
+                        (self.nodes).add_children(edge, Layout::Items, step, placed, meter);
+                        Ok(())
                     };
                     (self.item_cutter).walk((steps, step), spans, &mut &*support, (), offer)?;
                 }
@@ -127,67 +149,35 @@ impl<'i> Graph<'i> {
             Some(masks) => masks,
             none => none.insert(Masks::new(support, &self.nodes.instance, meter)?),
         };
+        // Now a constant, for the code that is inlined below.
+        let layout = Layout::Bundles;
         let all = Masks::first(self.nodes.lane_count(layout, spans));
+        self.lanes.clear();
+        self.lanes.resize(candidates.steps.len(), all);
+        candidates.narrow(&mut self.lanes, spans, (steps, masks), meter);
         let [cutter, helper_cutter] = &mut self.bundle_cutters;
         let guide = &mut MaskGuide { masks, meter };
-        for &(id, helper) in &candidates.steps {
+        let supported = candidates.steps.iter().zip(&self.lanes);
+        for (&(id, helper), &lanes) in supported.filter(|&(_, &lanes)| lanes != 0) {
             let step = steps.get(id);
-            let bodies = steps.bodies(step).iter().zip(spans);
-            let lanes = bodies.fold(all, |lanes, (&body, &span)| lanes & masks.lanes(body, span));
-            if lanes == 0 {
-                continue;
-            }
             let offer = |guide: &mut MaskGuide, placed: &[Vec<Span>; 2], lanes| {
                 let Some(helper) = helper.map(|helper| steps.get(helper)) else {
-                    let edge = self.nodes.step_edge(layout, id, step, placed, guide.meter);
-                    return take(&edge, guide.meter);
+                    let edge = batch.begin(Via::Step(id), guide.meter)?;
+                    (self.nodes).add_children(edge, layout, step, placed, guide.meter);
+                    return Ok(());
                 };
                 let kind = Kind::of(step.children()[1]);
                 let last = self.nodes.child(layout, kind, &placed[1], guide.meter);
                 let offer = |guide: &mut MaskGuide, placed: &[Vec<Span>; 2], _| {
-                    let mut edge = (self.nodes).step_edge(layout, id, helper, placed, guide.meter);
+                    let edge = batch.begin(Via::Step(id), guide.meter)?;
+                    (self.nodes).add_children(edge, layout, helper, placed, guide.meter);
                     edge.push(last);
-                    take(&edge, guide.meter)
+                    Ok(())
                 };
                 helper_cutter.walk((steps, helper), &placed[0], guide, lanes, offer)
             };
             cutter.walk((steps, step), spans, guide, lanes, offer)?;
         }
-        meter.check()
+        Ok(())
     }
-}
-
-impl Candidates {
-    fn new(category: CategoryId, instance: &Instance, support: &Support) -> Self {
-        let steps = &instance.representation.steps;
-        let is_supported = |&id: &StepId| {
-            let mut bodies = steps.bodies(steps.get(id)).iter();
-            bodies.all(|&body| support.has(body)) && instance.cost(Via::Step(id)).is_finite()
-        };
-        let with_helper = |id| (id, trivial_helper(steps.get(id), steps, instance));
-        let leaves = &instance.leaves.all;
-        Self {
-            steps: (steps.of(category).filter(is_supported))
-                .map(with_helper)
-                .collect(),
-            has_leaves: (leaves.binary_search_by_key(&category, |leaf| leaf.category)).is_ok(),
-        }
-    }
-}
-
-/// The step of the first child, if that is a helper which only adds a token to another category.
-/// Such a helper sums over nothing, so a table of its items would take memory and save no time.
-fn trivial_helper(step: &Step, steps: &Steps, instance: &Instance) -> Option<StepId> {
-    let is_hidden = |&category: &CategoryId| instance.nonterminal(category).is_none();
-    let helper = step.children().first().copied().filter(is_hidden)?;
-    let id = steps.of(helper).next()?;
-    let own = steps.get(id);
-    let is_token = |child: u32| {
-        let category = own.children()[child as usize];
-        is_hidden(&category) && steps.of(category).next().is_none()
-    };
-    let components = (0..steps.bodies(own).len()).map(|component| steps.parts(own, component));
-    let mut neighbours = components.flat_map(|parts| parts.windows(2));
-    let is_fixed = neighbours.all(|pair| is_token(pair[0].child) || is_token(pair[1].child));
-    (is_fixed && (is_token(0) || is_token(1))).then_some(id)
 }

@@ -6,7 +6,7 @@
 //! - If many are shifted copies of each other, the table is dense. The walk begins again on
 //!   bundles, which share their look-ups and run on vector instructions.
 //! - If hardly any has a derivation, the approximation lets too much through. The [`Closure`] then
-//!   gets as much work as the walk. Should it finish first, the walk begins again on its edges.
+//!   takes turns with the walk. Should it finish first, the walk begins again on its edges.
 //!
 //! These choices rest on counts alone, and so are the same on every machine.
 
@@ -14,7 +14,8 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::closure::Closure;
-use super::edge::{Child, Edge, Layout};
+use super::edge::{Child, Layout};
+use super::estimate::estimate;
 use super::graph::Graph;
 use super::node::{Kind, Node};
 use super::system::Solve;
@@ -29,11 +30,17 @@ const FIRST_SLICE: u64 = 3_000;
 /// Bundles are chosen once they would hold this many of the items each, on average.
 const CROWDED: f64 = 1.5;
 
+/// They are also chosen once they could at worst take this many times the work that is done.
+const AFFORDABLE: u64 = 32;
+
 /// Items over fewer tokens have shifted copies under any grammar, and so are not counted.
 const TELLING_LENGTH: usize = 3;
 
 /// The closure gets work while fewer than one in this many nodes has a derivation.
 const SPARSE: usize = 16;
+
+/// It gets three times the walk's work, but no more than a quarter of it and this many units.
+const SMALL_CLOSURE: u64 = 500_000;
 
 /// One way to derive an item.
 pub(crate) struct Alternative<S> {
@@ -57,6 +64,8 @@ impl<'i, S: Solve> Inside<'i, S> {
             graph,
         };
         let mut closure = None;
+        let mut closure_work = 0;
+        let begun = meter.spent();
         let mut slice = FIRST_SLICE;
         loop {
             let is_settled = inside.graph.lists.is_some() || instance.of_prefixes;
@@ -68,11 +77,14 @@ impl<'i, S: Solve> Inside<'i, S> {
             if (inside.walk.run(&mut inside.graph, goal, pause, meter)?).is_some() {
                 return Ok(inside);
             }
-            if inside.is_crowded(meter) {
+            let walked = (meter.spent() - begun).saturating_sub(closure_work);
+            if inside.suits_bundles(walked, meter) {
                 inside.walk = Walk::new(instance, Layout::Bundles);
             } else if SPARSE * inside.walk.derivable < inside.walk.visited {
                 let closure = closure.get_or_insert_with(|| Closure::new(instance));
-                let pause = meter.spent() + slice;
+                let due = (3 * walked).min(SMALL_CLOSURE + walked / 4);
+                let pause = meter.spent() + due.saturating_sub(closure_work);
+                closure_work = due;
                 if let Some(lists) = closure.run(&mut inside.graph.nodes, pause, meter)? {
                     inside.graph.lists = Some(lists);
                     inside.walk = Walk::new(instance, Layout::Items);
@@ -82,14 +94,21 @@ impl<'i, S: Solve> Inside<'i, S> {
         }
     }
 
-    fn is_crowded(&mut self, meter: &mut Meter) -> bool {
-        if self.walk.layout == Layout::Bundles || !self.graph.instance().leaves.acyclic {
+    /// Whether to give single items up, after this much work on them.
+    fn suits_bundles(&mut self, work: u64, meter: &mut Meter) -> bool {
+        let instance = self.graph.instance();
+        if self.walk.layout == Layout::Bundles {
             return false;
+        }
+        match estimate(instance.representation, instance.leaves) {
+            None => return false,
+            Some(estimate) if work > estimate / AFFORDABLE => return true,
+            Some(_) => {}
         }
         let nodes = &mut self.graph.nodes;
         let mut bundles = FxHashSet::default();
         let mut items = 0;
-        for (node, _) in self.walk.table.nodes() {
+        for (node, _) in self.walk.table.slots.iter() {
             let spans = nodes.spans(node);
             let lengths = spans.iter().map(|span| usize::from(span.end - span.start));
             if lengths.sum::<usize>() >= TELLING_LENGTH {
@@ -151,10 +170,10 @@ impl<'i, S: Solve> Inside<'i, S> {
         meter: &mut Meter,
     ) -> Result<Vec<Alternative<S>>, Limit> {
         let mut edges = Vec::new();
-        (self.graph).edges(Layout::Items, item, meter, |edge: &Edge, meter| {
-            edges.push(*edge);
-            meter.look_up(8);
-            meter.check()
+        (self.graph).edges(Layout::Items, item, meter, &mut |batch, meter| {
+            edges.extend_from_slice(batch);
+            meter.look_up(8 * batch.len());
+            Ok(())
         })?;
         let instance = *self.graph.instance();
         let span_weight = S::of(self.graph.span_cost(item, 0));
@@ -191,7 +210,7 @@ impl<'i, S: Solve> Inside<'i, S> {
     /// Whether the item is already known to have no derivation.
     fn is_ruled_out(&mut self, item: Node, meter: &mut Meter) -> bool {
         let holder = self.holder(item, meter);
-        let slot = self.walk.table.slot(holder.node);
+        let slot = self.walk.table.slots.get(holder.node);
         slot.is_some_and(|slot| slot.place(holder.shift).is_none())
     }
 }

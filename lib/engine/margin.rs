@@ -51,7 +51,7 @@ fn expand(
     limit: Cost,
     meter: &mut Meter,
 ) -> Result<EdgeLists, Limit> {
-    let mut lists = EdgeLists::default();
+    let mut lists = EdgeLists::new();
     let mut contexts = FxHashMap::from_iter([(goal, Cost::ZERO)]);
     let mut agenda = BinaryHeap::from([Reverse((Cost::ZERO, Cost::ZERO, goal))]);
     let mut edges = Vec::new();
@@ -68,7 +68,9 @@ fn expand(
         } else {
             context
         };
+        lists.remove(&item);
         for edge in &edges {
+            lists.push(item, edge.edge, meter);
             let whole = context + edge.bound;
             for (child, &bound) in edge.edge.children().iter().zip(&edge.children) {
                 let context = (whole - bound).max(least_context);
@@ -80,9 +82,7 @@ fn expand(
                 }
             }
         }
-        meter.keep(edges.len() * size_of::<Edge>());
         meter.check()?;
-        lists.insert(item, edges.iter().map(|edge| edge.edge).collect());
     }
     Ok(lists)
 }
@@ -253,7 +253,8 @@ impl Bounds for ChartBounds<'_, '_> {
                 meter,
             };
             let take = |guide: &mut LimitGuide, placed: &[Vec<Span>; 2], _| {
-                let edge = (self.nodes).step_edge(Layout::Items, id, step, placed, guide.meter);
+                let mut edge = Edge::new(Via::Step(id), None);
+                (self.nodes).add_children(&mut edge, Layout::Items, step, placed, guide.meter);
                 offer(edge, cost, self.nodes);
                 guide.meter.spend(1);
                 guide.meter.check()

@@ -68,15 +68,14 @@ impl Masks {
         Mask::MAX >> Mask::BITS.saturating_sub(count.into())
     }
 
-    /// The lanes in which the row derives the span, once that is shifted by the lane's number.
+    /// The starts of the spans of one length that the row derives.
     #[inline]
-    pub(super) fn lanes(&self, row: RowId, span: Span) -> Mask {
+    pub(super) fn starts(&self, row: RowId, length: Position) -> Mask {
         let lengths = self.lengths[row.index()];
-        let length = span.end - span.start;
-        if !(lengths.shortest..lengths.end).contains(&length) {
-            return 0;
+        match (lengths.shortest..lengths.end).contains(&length) {
+            true => self.at(lengths, length),
+            false => 0,
         }
-        self.at(lengths, length).rotate_right(span.start.into())
     }
 
     #[inline]
@@ -112,13 +111,20 @@ impl Guide for MaskGuide<'_> {
         let shortest = left.shortest.max((whole + 1).saturating_sub(right.end));
         let end = left.end.min((whole + 1).saturating_sub(right.shortest));
         self.meter.look_up((shortest..end).len() / 8);
-        for length in shortest..end {
-            let cut = span.start + length;
+        let lanes_at = |length: Position| {
             let before = self.masks.at(left, length).rotate_right(span.start.into());
             let after = self.masks.at(right, whole - length);
-            let lanes = lanes & before & after.rotate_right(cut.into());
-            if lanes != 0 {
-                take(cut, lanes);
+            lanes & before & after.rotate_right((span.start + length).into())
+        };
+        // The cuts are gathered first, since a branch on each could not be predicted.
+        for first in (shortest..end).step_by(u64::BITS as usize) {
+            let lengths = (first..end).take(u64::BITS as usize);
+            let bit = |length| u64::from(lanes_at(length) != 0) << (length - first);
+            let mut cuts = lengths.fold(0, |cuts, length| cuts | bit(length));
+            while cuts != 0 {
+                let length = first + cuts.trailing_zeros() as Position;
+                cuts &= cuts - 1;
+                take(span.start + length, lanes_at(length));
             }
         }
     }

@@ -11,9 +11,12 @@
 //! search, and the hypergraph within a [`margin`] of the best derivation.
 
 mod best;
+mod candidates;
+mod chains;
 mod closure;
 mod count;
 mod edge;
+mod estimate;
 mod graph;
 mod inside;
 mod instance;
@@ -28,6 +31,7 @@ mod outside;
 mod real;
 mod sampler;
 mod semiring;
+mod slots;
 mod support;
 mod system;
 mod table;

@@ -6,7 +6,7 @@ use super::node::{Keys, Kind, Node, Spans};
 use super::support::Support;
 use crate::front::{Position, Span, Via};
 use crate::limits::{Limit, Meter};
-use crate::repr::{CategoryId, Step, StepId};
+use crate::repr::{CategoryId, Step};
 
 /// Makes nodes from spans, and spans from nodes.
 #[derive(Clone)]
@@ -44,6 +44,22 @@ impl<'i> Nodes<'i> {
 
     #[inline(always)]
     pub(super) fn child(
+        &mut self,
+        layout: Layout,
+        kind: Kind,
+        spans: &[Span],
+        meter: &mut Meter,
+    ) -> Child {
+        // The common fan-outs get code without loops.
+        match *spans {
+            [first] => self.child_over(layout, kind, &[first], meter),
+            [first, second] => self.child_over(layout, kind, &[first, second], meter),
+            _ => self.child_over(layout, kind, spans, meter),
+        }
+    }
+
+    #[inline(always)]
+    fn child_over(
         &mut self,
         layout: Layout,
         kind: Kind,
@@ -217,20 +233,18 @@ impl<'i> Nodes<'i> {
         Support::new(approximation, leaves.state_count, tokens, meter)
     }
 
-    /// An edge of the step `id`, with the children of `step` over the spans that are placed.
+    /// Gives an edge the children of a step, over the spans that are placed.
     #[inline(always)]
-    pub(super) fn step_edge(
+    pub(super) fn add_children(
         &mut self,
+        edge: &mut Edge,
         layout: Layout,
-        id: StepId,
         step: &Step,
         placed: &[Vec<Span>; 2],
         meter: &mut Meter,
-    ) -> Edge {
-        let mut edge = Edge::new(Via::Step(id), None);
+    ) {
         for (&child, spans) in step.children().iter().zip(placed) {
             edge.push(self.child(layout, Kind::of(child), spans, meter));
         }
-        edge
     }
 }

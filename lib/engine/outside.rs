@@ -10,14 +10,14 @@ use std::ops::Range;
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-use super::edge::Edge;
 use super::inside::Inside;
 use super::linear::{Matrix, Tolerance};
 use super::node::Node;
 use super::real::Probability;
 use super::semiring::Semiring;
+use super::slots::Slot;
 use super::system::Unknown;
-use super::table::{Factor, Slot};
+use super::table::Factor;
 use crate::front::{Position, Span, Via};
 use crate::grammar::{NonterminalId, RuleId};
 use crate::limits::{Limit, Meter};
@@ -58,12 +58,16 @@ impl<'i> Inside<'i, Probability> {
         meter: &mut Meter,
     ) -> Result<Option<Expectations<'_, 'i>>, Limit> {
         let table = &self.walk.table;
-        let mut nodes = table.nodes().filter(|(_, slot)| slot.len > 0).collect_vec();
+        let mut nodes = table
+            .slots
+            .iter()
+            .filter(|(_, slot)| slot.len > 0)
+            .collect_vec();
         meter.keep(size_of_val(&nodes[..]) + table.weights.len() * size_of::<f64>());
         meter.check()?;
         nodes.sort_unstable_by_key(|(_, slot)| Reverse(slot.offset));
         let mut items = vec![0.0; table.weights.len()];
-        if let Some(goal) = table.slot(Node::GOAL).and_then(|slot| slot.place(0)) {
+        if let Some(goal) = table.slots.get(Node::GOAL).and_then(|slot| slot.place(0)) {
             items[goal] = 1.0;
         }
         let mut steps = Vec::new();
@@ -180,29 +184,35 @@ impl<'i> Inside<'i, Probability> {
         }
         let instance = *graph.instance();
         let lanes = first..first + amounts.len();
-        graph.edges(walk.layout, node, meter, |edge: &Edge, meter| {
-            meter.look_up(2);
-            let operands = walk.table.operands(edge, lanes.clone());
-            let Some(operands) = operands.filter(|operands| operands.unvisited.is_none()) else {
-                return Ok(());
-            };
-            let weight = walk.edge_weights.of(edge.via, &instance);
-            let which = usize::from(!matches!(edge.via, Via::Step(_)));
-            let mut total = 0.0;
-            for lane in operands.lanes.clone() {
-                let rate = weight.times(&rates_by_lane[lane - first][which]);
-                let amount = walk.table.product(&rate, &operands, lane, meter)?.to_f64();
-                total += amount;
-                take(Flow {
-                    parent: slot.places().start + lane - first,
-                    lane,
-                    children: operands.factors(),
-                    amount,
-                });
+        let mut ready = Vec::new();
+        graph.edges(walk.layout, node, meter, &mut |edges, meter| {
+            walk.table.slots.fetch(edges);
+            ready.clear();
+            ready.extend(edges.iter().filter_map(|edge| {
+                let operands = walk.table.operands(edge, lanes.clone())?;
+                operands.unvisited.is_none().then_some((edge.via, operands))
+            }));
+            walk.table.fetch(&ready);
+            meter.look_up(2 * edges.len());
+            for (via, operands) in &ready {
+                let weight = walk.edge_weights.of(*via, &instance);
+                let which = usize::from(!matches!(via, Via::Step(_)));
+                let mut total = 0.0;
+                for lane in operands.lanes.clone() {
+                    let rate = weight.times(&rates_by_lane[lane - first][which]);
+                    let amount = walk.table.product(&rate, operands, lane, meter)?.to_f64();
+                    total += amount;
+                    take(Flow {
+                        parent: slot.places().start + lane - first,
+                        lane,
+                        children: operands.factors(),
+                        amount,
+                    });
+                }
+                count(*via, total);
+                meter.look_up(operands.lanes.len() / 4);
             }
-            count(edge.via, total);
-            meter.look_up(operands.lanes.len() / 4);
-            meter.check()
+            Ok(())
         })
     }
 }

@@ -1,70 +1,34 @@
 //! The weights of the nodes that have been worked out, and the loops that combine them.
 
+use std::hint::black_box;
 use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
-use rustc_hash::FxHashMap;
 
 use super::edge::{Child, Edge};
-use super::node::{Kind, Node};
+use super::node::Node;
 use super::semiring::Semiring;
+use super::slots::{Slot, Slots};
 use super::system::Unknown;
-use crate::front::Position;
+use crate::front::{Position, Via};
 use crate::limits::{Limit, Meter};
 
 /// From how many lanes on it pays to choose the widest vectors that the processor has.
 const LONG_RUN: usize = 8;
 
-/// Where a node's weights lie. The lanes before and after these weigh zero.
-#[derive(Clone, Copy)]
-pub(super) struct Slot {
-    pub(super) offset: u32,
-    pub(super) first: Position,
-    pub(super) len: Position,
-}
-
-impl Slot {
-    /// The length that marks a node whose weights are not yet known.
-    const OPEN: Position = Position::MAX;
-
-    pub(super) fn open(unknown: Unknown) -> Self {
-        Self {
-            offset: unknown.0,
-            first: 0,
-            len: Self::OPEN,
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn unknown(self) -> Option<Unknown> {
-        (self.len == Self::OPEN).then_some(Unknown(self.offset))
-    }
-
-    /// The places of its weights in the table.
-    pub(super) fn places(self) -> Range<usize> {
-        self.offset as usize..self.offset as usize + usize::from(self.len)
-    }
-
-    /// The place of one lane's weight, unless that is zero for certain.
-    pub(super) fn place(self, lane: Position) -> Option<usize> {
-        let within = lane.checked_sub(self.first).filter(|&at| at < self.len)?;
-        Some(self.offset as usize + usize::from(within))
-    }
-}
-
 /// A child whose weights are known.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Factor {
     /// The place of its weight for the parent's lane 0, had it one. It may have wrapped round.
-    base: usize,
+    base: u32,
     /// 1, or 0 if one weight serves all lanes.
-    stride: usize,
+    stride: u32,
 }
 
 impl Factor {
     #[inline(always)]
     pub(super) fn place(self, lane: usize) -> usize {
-        self.base.wrapping_add(lane * self.stride)
+        self.base.wrapping_add(lane as u32 * self.stride) as usize
     }
 }
 
@@ -84,11 +48,18 @@ impl Operands {
     pub(super) fn factors(&self) -> &[Factor] {
         &self.factors[..self.factor_count]
     }
+
+    /// Some places of the children's weights: enough to bring a short run into the cache.
+    #[inline(always)]
+    fn some_places(&self) -> impl Iterator<Item = usize> {
+        let Range { start, end } = self.lanes;
+        let lanes = [start, (start + end) / 2, end - 1];
+        (self.factors().iter()).flat_map(move |factor| lanes.map(|lane| factor.place(lane)))
+    }
 }
 
 pub(super) struct Table<S> {
-    /// By kind, so that the nodes which one step looks up lie close together.
-    slots: Vec<FxHashMap<u64, Slot>>,
+    pub(super) slots: Slots,
     /// In the order in which the nodes were completed.
     pub(super) weights: Vec<S>,
     level: Level,
@@ -97,33 +68,10 @@ pub(super) struct Table<S> {
 impl<S: Semiring> Table<S> {
     pub(super) fn new(level: Level) -> Self {
         Self {
-            slots: Vec::new(),
+            slots: Slots::default(),
             weights: Vec::new(),
             level,
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn slot(&self, Node { kind, key }: Node) -> Option<Slot> {
-        self.slots.get(kind.index())?.get(&key).copied()
-    }
-
-    #[inline]
-    pub(super) fn set(&mut self, Node { kind, key }: Node, slot: Slot) -> Result<(), Limit> {
-        if self.slots.len() <= kind.index() {
-            self.slots.resize_with(kind.index() + 1, FxHashMap::default);
-        }
-        let slots = &mut self.slots[kind.index()];
-        slots.try_reserve(1).map_err(|_| Limit::Memory)?;
-        slots.insert(key, slot);
-        Ok(())
-    }
-
-    pub(super) fn nodes(&self) -> impl Iterator<Item = (Node, Slot)> {
-        self.slots.iter().enumerate().flat_map(|(index, slots)| {
-            let kind = Kind::at(index);
-            (slots.iter()).map(move |(&key, &slot)| (Node { kind, key }, slot))
-        })
     }
 
     /// Keeps the weights of a node's lanes, and says whether any is not zero.
@@ -148,7 +96,7 @@ impl<S: Semiring> Table<S> {
             meter.keep(size_of::<S>() + weight.size() * size_of::<usize>());
             self.weights.push(std::mem::replace(weight, S::ZERO));
         }
-        self.set(node, slot).map(|()| len > 0)
+        self.slots.set(node, slot).map(|()| len > 0)
     }
 
     /// Looks up the children of an edge. `None` if they make it zero in all these lanes.
@@ -166,7 +114,7 @@ impl<S: Semiring> Table<S> {
             (*start, *end) = (lane.max(*start), (lane + 1).min(*end));
         }
         for child in edge.children() {
-            let Some(slot) = self.slot(child.node) else {
+            let Some(slot) = self.slots.get(child.node) else {
                 operands.unvisited = operands.unvisited.or(Some(child.node));
                 continue;
             };
@@ -178,20 +126,27 @@ impl<S: Semiring> Table<S> {
                 return None;
             }
             let mut factor = Factor {
-                base: slot.offset as usize,
+                base: slot.offset,
                 stride: 0,
             };
             if child.shift != Child::EVERYWHERE {
                 let (first, shift) = (usize::from(slot.first), usize::from(child.shift));
                 *start = first.saturating_sub(shift).max(*start);
                 *end = ((first + usize::from(slot.len)).saturating_sub(shift)).min(*end);
-                factor.base = (factor.base + shift).wrapping_sub(first);
+                factor.base = (factor.base.wrapping_add(shift as u32)).wrapping_sub(first as u32);
                 factor.stride = 1;
             }
             operands.factors[operands.factor_count] = factor;
             operands.factor_count += 1;
         }
         (start < end).then_some(operands)
+    }
+
+    /// Brings the children's weights into the cache, as [`Slots::fetch`] does their slots.
+    #[inline]
+    pub(super) fn fetch(&self, edges: &[(Via, Operands)]) {
+        let places = edges.iter().flat_map(|edge| edge.1.some_places());
+        black_box(places.filter(|&it| self.weights[it].is_zero()).count());
     }
 
     /// `weight` times the known children's weights in one lane.

@@ -7,18 +7,19 @@
 
 use std::ops::Range;
 
-use super::edge::{Edge, Layout};
+use super::edge::{BATCH, Edge, Layout};
 use super::graph::Graph;
 use super::instance::Instance;
 use super::node::Node;
 use super::semiring::Semiring;
+use super::slots::Slot;
 use super::system::{Solve, System, Term, Unknown};
-use super::table::{Slot, Table};
+use super::table::{Operands, Table};
 use crate::front::{Position, Via};
 use crate::limits::{Limit, Meter};
 
 /// What a node takes in the table besides its weights, with room for the table to grow.
-const SLOT_BYTES: usize = 48;
+const SLOT_BYTES: usize = 64;
 
 /// What an edge on a cycle takes, with the copies and indices that solving it needs.
 const TERM_BYTES: usize = 320;
@@ -95,6 +96,8 @@ pub(super) struct Walk<'i, S> {
     visits: Vec<Visit>,
     /// The edges that wait for a child to be visited.
     edges: Vec<Edge>,
+    /// The edges of one batch whose children are all known.
+    ready: Vec<(Via, Operands)>,
     open: Vec<Open>,
     /// For each lane of each open node, the sum of its edges that have no open child.
     sums: Vec<S>,
@@ -118,6 +121,7 @@ impl<'i, S: Solve> Walk<'i, S> {
             greatest: 1.0,
             visits: Vec::new(),
             edges: Vec::new(),
+            ready: Vec::new(),
             open: Vec::new(),
             sums: Vec::new(),
             terms: Vec::new(),
@@ -139,7 +143,7 @@ impl<'i, S: Solve> Walk<'i, S> {
         pause: u64,
         meter: &mut Meter,
     ) -> Result<Option<Slot>, Limit> {
-        if self.table.slot(node).is_none() {
+        if self.table.slots.get(node).is_none() {
             self.visit(graph, node, meter)?;
         }
         while !self.visits.is_empty() {
@@ -151,7 +155,7 @@ impl<'i, S: Solve> Walk<'i, S> {
                 None => self.end_visit(graph, meter)?,
             }
         }
-        Ok(self.table.slot(node))
+        Ok(self.table.slots.get(node))
     }
 
     fn visit(&mut self, graph: &mut Graph, node: Node, meter: &mut Meter) -> Result<(), Limit> {
@@ -169,7 +173,7 @@ impl<'i, S: Solve> Walk<'i, S> {
         };
         meter.keep(SLOT_BYTES);
         self.visited += 1;
-        self.table.set(node, Slot::open(unknown))?;
+        self.table.slots.set(node, Slot::open(unknown))?;
         self.open.push(open);
         self.sums.resize(open.step_sums + lanes, S::ZERO);
         self.visits.push(Visit {
@@ -178,12 +182,15 @@ impl<'i, S: Solve> Walk<'i, S> {
             first_edge: self.edges.len(),
             first_term: self.terms.len(),
         });
-        graph.edges(self.layout, node, meter, |edge, meter| {
-            if self.follow(edge, &open, meter)?.is_some() {
-                self.edges.push(*edge);
-                self.pay_for_stacks(meter);
+        graph.edges(self.layout, node, meter, &mut |edges, meter| {
+            self.table.slots.fetch(edges);
+            for edge in edges {
+                if self.follow(edge, &open, meter).is_some() {
+                    self.edges.push(*edge);
+                }
             }
-            meter.check()
+            self.pay_for_stacks(meter);
+            self.add_ready(&open, meter)
         })?;
         self.pay_for_stacks(meter);
         meter.check()
@@ -195,42 +202,46 @@ impl<'i, S: Solve> Walk<'i, S> {
             return Ok(None);
         };
         let (first_edge, open) = (visit.first_edge, self.open[visit.unknown.index()]);
+        let mut unvisited = None;
         while let Some(&edge) = self.edges[first_edge..].last() {
-            if let Some(unvisited) = self.follow(&edge, &open, meter)? {
-                return Ok(Some(unvisited));
+            unvisited = self.follow(&edge, &open, meter);
+            if unvisited.is_some() {
+                break;
             }
             self.edges.pop();
+            if self.ready.len() == BATCH {
+                self.add_ready(&open, meter)?;
+            }
         }
-        Ok(None)
+        self.add_ready(&open, meter).map(|()| unvisited)
     }
 
-    /// Adds an edge to the equation of the node that is being visited, or else gives a child that
+    /// Makes an edge of the node that is being visited ready or a term, or else gives a child that
     /// must be visited first. One child without a derivation saves the others' visits.
     #[inline(always)]
-    fn follow(
-        &mut self,
-        edge: &Edge,
-        owner: &Open,
-        meter: &mut Meter,
-    ) -> Result<Option<Node>, Limit> {
+    fn follow(&mut self, edge: &Edge, owner: &Open, meter: &mut Meter) -> Option<Node> {
         meter.look_up(2);
-        let Some(operands) = self.table.operands(edge, 0..owner.lanes) else {
-            return Ok(None);
-        };
-        if operands.unvisited.is_some() {
-            return Ok(operands.unvisited);
+        let operands = self.table.operands(edge, 0..owner.lanes)?;
+        match (operands.unvisited, operands.open) {
+            (Some(child), _) => return Some(child),
+            (None, Some(earliest)) => self.add_term(edge, earliest, meter),
+            (None, None) => self.ready.push((edge.via, operands)),
         }
-        if let Some(earliest) = operands.open {
-            self.add_term(edge, earliest, meter);
-            return Ok(None);
+        None
+    }
+
+    fn add_ready(&mut self, owner: &Open, meter: &mut Meter) -> Result<(), Limit> {
+        self.table.fetch(&self.ready);
+        for (via, operands) in &self.ready {
+            let first = match via {
+                Via::Step(_) => owner.step_sums,
+                _ => owner.sums,
+            };
+            let weight = self.edge_weights.of(*via, &self.instance);
+            (self.table).add_products(&mut self.sums[first..], &weight, operands, meter)?;
         }
-        let first = match edge.via {
-            Via::Step(_) => owner.step_sums,
-            _ => owner.sums,
-        };
-        let weight = self.edge_weights.of(edge.via, &self.instance);
-        (self.table).add_products(&mut self.sums[first..], &weight, &operands, meter)?;
-        Ok(None)
+        self.ready.clear();
+        Ok(())
     }
 
     fn add_term(&mut self, edge: &Edge, earliest: Unknown, meter: &mut Meter) {
@@ -314,7 +325,8 @@ impl<'i, S: Solve> Walk<'i, S> {
                 coefficient.settle();
                 meter.keep(coefficient.size() * size_of::<usize>());
                 let children = edge.children().iter();
-                let unknowns = children.filter_map(|child| self.table.slot(child.node)?.unknown());
+                let unknowns =
+                    children.filter_map(|child| self.table.slots.get(child.node)?.unknown());
                 terms.push(Term {
                     owner: Unknown(owner.0 - first.0),
                     coefficient,

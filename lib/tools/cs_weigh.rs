@@ -7,13 +7,15 @@ use anyhow::{Context, Result, bail};
 use clap::{Args, ValueHint};
 
 use super::flags::{SentenceFlags, value_enum};
-use crate::automaton::{LatticeMaker, Sentence};
+use crate::automaton::Sentence;
 use crate::cli::{Misuse, OutputFlag, Pool, ThreadsFlag};
 use crate::cost::Cost;
 use crate::grammar::{Target, WeightKind};
+use crate::intake::Intake;
 use crate::io::warn;
 use crate::limits::DEFAULT_BUDGET;
 use crate::repr::Representation;
+use crate::scorer::Scorer;
 use crate::weigh::{Algebra, Sum, WeighOptions, Weigher, table_header};
 
 value_enum!(Algebra);
@@ -21,7 +23,7 @@ value_enum!(Algebra);
 /// The flags of `cs-weigh`.
 #[derive(Args)]
 pub struct Job {
-    /// The representation, from cs-extract
+    /// The representation, from cs-extract; or a parser, from span-train
     #[arg(value_name = "REP", value_hint = ValueHint::FilePath)]
     representation: PathBuf,
 
@@ -107,11 +109,18 @@ impl Job {
                  give mcfg-normalise --weights count, or run mcfg-train",
             );
         }
-        let maker = LatticeMaker::new(&representation.rules);
+        // A scorer's costs hold for one sentence, and not for the longer ones that begin with it.
+        let intake = match self.prefix {
+            true => Intake::without_scorer(&representation),
+            false => Intake::new(&representation, &self.representation)?,
+        };
+        if self.prefix && Scorer::of(&representation).is_ok_and(|scorer| scorer.is_some()) {
+            warn("prefixes get this parser's grammar alone, without its scorer");
+        }
         let new_weigher = || Weigher::new(&representation, self.options());
         let mut output = self.output.text()?;
         if self.forest {
-            let grammar = new_weigher().forest(&maker.lattice(self.only_sentence()?))?;
+            let grammar = new_weigher().forest(&intake.lattice(self.only_sentence()?))?;
             Target::Canonical.write(&grammar, &mut output)?;
             return Ok(output.finish()?);
         }
@@ -122,7 +131,7 @@ impl Job {
         let answer = |weigher: &mut Weigher, sentence: Sentence, output: &mut dyn Write| {
             let id = sentence.id.clone();
             let mut lines = Vec::new();
-            let status = weigher.weigh(&id, &maker.lattice(sentence), &mut lines)?;
+            let status = weigher.weigh(&id, &intake.lattice(sentence), &mut lines)?;
             output.write_all(&lines)?;
             Ok(status)
         };

@@ -9,7 +9,7 @@ use crate::derivation::JsonLine;
 use crate::engine::{Probability, Semiring, with_margin};
 use crate::limits::Limit;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Bimonoid {
     /// a ⊕ b = a + b − ab.
     Pr1,
@@ -25,7 +25,7 @@ impl Bimonoid {
             lesser += Cost::of_probability(-(-greater.0).exp_m1());
         }
         if !lesser.is_finite() {
-            return greater;
+            return greater.max(Cost::ZERO);
         }
         let mut sum = Probability::of(greater);
         sum.add(&Probability::of(lesser));
@@ -42,6 +42,8 @@ enum End {
     Full,
     /// The next derivation lies beyond the margin.
     Margin,
+    /// A derivation weighs more than 1, for which Pr₁ has no sum.
+    AboveOne,
     Limited(Limit),
 }
 
@@ -66,6 +68,9 @@ impl ListedSum {
             match costs.next() {
                 None => break End::Complete,
                 Some(Err(limit)) => break End::Limited(limit),
+                Some(Ok(summand)) if summand < Cost::ZERO && bimonoid == Bimonoid::Pr1 => {
+                    break End::AboveOne;
+                }
                 Some(Ok(summand)) if summand > limit => break End::Margin,
                 Some(Ok(_)) if derivations == most => break End::Full,
                 Some(Ok(summand)) => {
@@ -87,11 +92,12 @@ impl Fields for ListedSum {
     fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
         let status = match self.end {
             End::Limited(limit) if self.derivations == 0 => Status::Unfinished(limit),
+            End::AboveOne => Status::AboveOne,
             end => match (Weight(self.cost).write(json)?, end) {
                 // Nothing that is added to 1 changes it.
                 (status, _) if self.cost == Cost::ZERO => status,
                 (status, End::Complete) => status,
-                (_, End::Full) => Status::Partial(None),
+                (_, End::Full | End::AboveOne) => Status::Partial(None),
                 (_, End::Margin) => Status::WithinMargin,
                 (_, End::Limited(limit)) => Status::Partial(Some(limit)),
             },

@@ -8,8 +8,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::record::Number;
+use crate::automaton::StateId;
 use crate::engine::{Inside, Probability};
-use crate::front::Span;
+use crate::front::{Position, Span};
 use crate::limits::{Limit, Meter};
 use crate::repr::Rules;
 
@@ -29,12 +30,19 @@ impl<'r> Posteriors<'r> {
         rules: &'r Rules,
         meter: &mut Meter,
     ) -> Result<Option<Self>, Limit> {
+        let lattice = inside.graph().instance().lattice;
+        let given = |state: Position| lattice.given_state(StateId(state.into())).0 as Position;
+        // There a span from a state to itself may hold tokens.
+        let has_loops = !lattice.is_acyclic();
         let Some(expectations) = inside.expectations(meter)? else {
             return Ok(None);
         };
         let mut phrases = FxHashMap::<Phrase, f64>::default();
         expectations.each_item(|nonterminal, spans, expectation| {
-            let spans = spans.iter().copied().filter(|span| span.start != span.end);
+            let spans = spans
+                .iter()
+                .filter(|span| has_loops || span.start != span.end);
+            let spans = spans.map(|span| Span::new(given(span.start), given(span.end)));
             for label in rules
                 .label(nonterminal)
                 .iter()

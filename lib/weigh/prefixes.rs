@@ -196,5 +196,5 @@ fn automaton_of_prefixes(sentence: &Acceptor, rules: &Rules) -> Lattice {
         arcs: arcs.chain(loops).collect(),
         finals: finals.collect(),
     };
-    Lattice::new(acceptor, rules)
+    Lattice::of_prefixes(acceptor, rules)
 }

@@ -28,6 +28,8 @@ pub(super) enum Status {
     Critical,
     /// Some derivations were not listed, because of this limit or because the list was full.
     Partial(Option<Limit>),
+    /// The algebra is not defined for the weights.
+    AboveOne,
     Unfinished(Limit),
 }
 
@@ -46,7 +48,7 @@ impl Status {
             Self::None => "none",
             Self::Divergent => "divergent",
             Self::WithinMargin | Self::Critical | Self::Partial(_) => "approximate",
-            Self::Unfinished(_) => "unfinished",
+            Self::AboveOne | Self::Unfinished(_) => "unfinished",
         }
     }
 
@@ -55,6 +57,7 @@ impl Status {
             Self::Exact => return None,
             Self::None => return lattice.obstacle().or_else(|| Some("no derivation".into())),
             Self::Partial(Some(limit)) | Self::Unfinished(limit) => return Some(limit.to_string()),
+            Self::AboveOne => "a derivation weighs more than 1, for which pr1 has no sum",
             Self::Divergent => "cycles make the sum infinite",
             Self::WithinMargin => "the sum is a lower bound, from near the best (see --margin)",
             Self::Critical => {

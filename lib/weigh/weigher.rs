@@ -77,7 +77,12 @@ pub(crate) struct Weigher<'r> {
 
 impl<'r> Weigher<'r> {
     pub(crate) fn new(representation: &'r Representation, options: WeighOptions) -> Self {
-        let searcher = Searcher::new(representation, SearchOptions::with_budget(options.budget));
+        let search = SearchOptions {
+            // Any derivations give a lower bound on a listed sum. The others need the best.
+            greedy: matches!(options.sum, Sum::In(Algebra::Pr1 | Algebra::Pr2)),
+            ..SearchOptions::with_budget(options.budget)
+        };
+        let searcher = Searcher::new(representation, search);
         Self {
             representation,
             options,
@@ -196,10 +201,7 @@ impl<'r> Weigher<'r> {
 
     /// The best tree, so that a record with posteriors can be drawn by itself.
     fn write_best(&mut self, lattice: &Lattice, json: &mut JsonLine) -> io::Result<()> {
-        let search = || {
-            let found = self.searcher.derivations(lattice).next()?.ok()?;
-            found.lower_bound.is_none().then_some(found.derivation)
-        };
+        let search = || Some(self.searcher.derivations(lattice).next()?.ok()?.derivation);
         let Some(best) = self.best.take().or_else(search) else {
             return write_tokens(lattice, json);
         };
@@ -208,7 +210,16 @@ impl<'r> Weigher<'r> {
         let mut tree = String::new();
         Layout::of(&best.tree, rules).write_discbracket(&words, Naming::labels(rules), &mut tree);
         json.field("tokens", words)?;
-        json.field("tree", tree)
+        // The tree counts tokens and the nodes count states, so they fit only where those agree.
+        let is_in_step = best.path.iter().enumerate().all(|(position, arc)| {
+            let arc = &lattice.arcs()[arc.index()];
+            [arc.source, arc.target].map(|it| lattice.given_state(it).index())
+                == [position, position + 1]
+        });
+        match is_in_step && lattice.is_acyclic() {
+            true => json.field("tree", tree),
+            false => Ok(()),
+        }
     }
 
     /// The least cost of a derivation; for the Boolean semiring, any that is finite just if that is.
@@ -218,10 +229,10 @@ impl<'r> Weigher<'r> {
         if lattice.is_acyclic() {
             match self.searcher.derivations(lattice).next() {
                 None => return Ok(Cost::INFINITE),
-                Some(Ok(found)) if is_boolean || found.lower_bound.is_none() => {
+                Some(Ok(found)) => {
                     return Ok(found.derivation.cost);
                 }
-                Some(_) => {}
+                Some(Err(_)) => {}
             }
         }
         let meter = &mut Meter::new(self.options.budget, None);
@@ -265,7 +276,7 @@ impl<'r> Weigher<'r> {
                 let leaves = &Leaves::default();
                 return work(Graph::new(Instance { leaves, ..instance }), meter);
             }
-            Some(Ok(found)) if found.lower_bound.is_none() => {
+            Some(Ok(found)) => {
                 // Where the chart's bounds are loose, a full table is the quicker way.
                 let table_work = BestCosts::estimate(self.representation, &leaves);
                 let trial = &mut Meter::new(table_work.unwrap_or(budget).min(budget / 2), None);
@@ -274,7 +285,7 @@ impl<'r> Weigher<'r> {
                 meter.spend(near.as_ref().map_or(0, |_| trial.spent() as usize));
                 self.best = Some(found.derivation);
             }
-            Some(_) => {}
+            Some(Err(_)) => {}
         }
         let mut costs = near.map_or_else(|| BestCosts::new(instance, meter), Ok)?;
         let graph = costs.within(Node::GOAL, margin, prices, meter)?;
