@@ -18,6 +18,8 @@ use super::edge::{Child, Layout};
 use super::estimate::estimate;
 use super::graph::Graph;
 use super::node::{Kind, Node};
+use super::real::{Moments, Probability};
+use super::semiring::Semiring;
 use super::system::Solve;
 use super::walk::Walk;
 use crate::front::{Span, Via};
@@ -41,6 +43,9 @@ const SPARSE: usize = 16;
 
 /// It gets three times the walk's work, but no more than a quarter of it and this many units.
 const SMALL_CLOSURE: u64 = 500_000;
+
+/// If cycles magnify errors by less, there is no need to work the mean size out.
+const HARMLESS_AMPLIFICATION: f64 = 1e5;
 
 /// One way to derive an item.
 pub(crate) struct Alternative<S> {
@@ -123,16 +128,6 @@ impl<'i, S: Solve> Inside<'i, S> {
         &self.graph
     }
 
-    /// Gives the hypergraph up for another sum.
-    pub(crate) fn into_graph(self) -> Graph<'i> {
-        self.graph
-    }
-
-    /// For an acyclic input, at most by what factor cycles have magnified a rounding error.
-    pub(crate) fn amplification(&self) -> f64 {
-        self.walk.amplification()
-    }
-
     /// The node in the table that holds an item, and the item's lane there.
     fn holder(&mut self, item: Node, meter: &mut Meter) -> Child {
         let mut holder = Child {
@@ -212,5 +207,22 @@ impl<'i, S: Solve> Inside<'i, S> {
         let holder = self.holder(item, meter);
         let slot = self.walk.table.slots.get(holder.node);
         slot.is_some_and(|slot| slot.place(holder.shift).is_none())
+    }
+}
+
+impl Inside<'_, Probability> {
+    /// The goal's weight with its means, from a table of its own.
+    pub(crate) fn moments(&mut self, meter: &mut Meter) -> Result<Moments, Limit> {
+        let mut walk = Walk::new(*self.graph.instance(), self.walk.layout);
+        let slot = walk.run(&mut self.graph, Node::GOAL, u64::MAX, meter)?;
+        let place = slot.and_then(|slot| slot.place(0));
+        Ok(place.map_or(Moments::ZERO, |place| walk.table.weights[place]))
+    }
+
+    /// Whether the goal's weight is so near to diverging that rounding errors may show in it.
+    pub(crate) fn is_critical(&mut self, meter: &mut Meter) -> Result<bool, Limit> {
+        let is_harmless = self.graph.instance().leaves.acyclic
+            && self.walk.amplification() <= HARMLESS_AMPLIFICATION;
+        Ok(!is_harmless && self.moments(meter)?.is_critical())
     }
 }

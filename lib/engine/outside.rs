@@ -77,7 +77,7 @@ impl<'i> Inside<'i, Probability> {
         let mut solved = 0..0;
         let mut own = Vec::new();
         for (index, &(node, slot)) in nodes.iter().enumerate() {
-            if let Some(cycle) = cycles.pop_if(|cycle| cycle.contains(&slot.places().start)) {
+            if let Some(cycle) = cycles.pop_if(|cycle| slot.places().start < cycle.end) {
                 if !self.solve_cycle(&nodes[index..], cycle.clone(), &mut items, meter)? {
                     return Ok(None);
                 }

@@ -35,6 +35,11 @@ const LARGEST_EXPONENT: f64 = 1e150;
 /// Stands for a mean that is infinite.
 pub(super) const LARGEST_MEAN: f64 = 1e30;
 
+/// Every weight is rounded, so a sum is off by some 1e-16 for each rule of an average derivation.
+/// With more rules than this, that shows in the digits that are printed. At the edge of
+/// divergence their number is infinite.
+const LARGEST_MEAN_SIZE: f64 = 4e6;
+
 const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 const BIAS: f64 = 1023.0;
 
@@ -124,10 +129,9 @@ impl Probability {
 }
 
 impl Moments {
-    /// How many rules and arcs a derivation has on average. A relative error in each of their
-    /// weights is multiplied by this in the sum.
-    pub(crate) fn mean_size(&self) -> f64 {
-        self.mean(1)
+    /// Whether the sum is so near to diverging that rounding errors may show in it.
+    pub(crate) fn is_critical(&self) -> bool {
+        !self.is_zero() && self.mean(1) > LARGEST_MEAN_SIZE
     }
 
     /// Of the derivations, each with its share of the weight; in bits.

@@ -40,6 +40,7 @@ pub(crate) struct Sampler<'i> {
     inside: Inside<'i, Probability>,
     lots: FxHashMap<Node, Vec<Lot>>,
     lot_count: usize,
+    is_critical: bool,
 }
 
 impl<'i> Sampler<'i> {
@@ -49,11 +50,17 @@ impl<'i> Sampler<'i> {
             total if total.is_zero() => Err(NoSample::Empty),
             total if total.is_infinite() => Err(NoSample::Divergent),
             _ => Ok(Self {
+                is_critical: inside.is_critical(meter)?,
                 inside,
                 lots: FxHashMap::default(),
                 lot_count: 0,
             }),
         }
+    }
+
+    /// Whether the weights are so near to diverging that rounding may have moved their shares.
+    pub(crate) fn is_critical(&self) -> bool {
+        self.is_critical
     }
 
     /// A derivation may be of any size, so each draw is metered. After an error, none may follow.

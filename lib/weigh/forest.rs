@@ -46,7 +46,7 @@ struct Builder<'b, 'i> {
     shared_edges: FxHashMap<Node, Rc<[Alternative<Least>]>>,
     nonterminals: IndexSet<Key, FxBuildHasher>,
     terminals: IndexSet<&'i str, FxBuildHasher>,
-    /// The number of the rules that are none of the user's: one past the last.
+    /// For the next rule that is none of the user's.
     spare_number: u32,
 }
 
@@ -83,6 +83,7 @@ pub(super) fn forest(graph: Graph, meter: &mut Meter) -> Result<Option<Grammar>,
                 builder.rule(NonterminalId::new(done), &choice),
                 choice.extra,
             ));
+            builder.meter.check()?;
         }
         done += 1;
     }
@@ -248,6 +249,10 @@ impl Builder<'_, '_> {
         }));
         let free = Weight(f64::from(rules.weights() == WeightKind::Probability));
         let own = given.filter(|rule| rule.number().is_some());
+        let number = own.and_then(|rule| rule.number());
+        let spare_number = self.spare_number;
+        self.spare_number = spare_number.saturating_add(number.is_none().into());
+        self.meter.keep(own.map_or(0, |rule| rule.clause().len()));
         let children = choice.operands.iter().chain(&choice.gaps);
         Rule {
             lhs,
@@ -255,7 +260,7 @@ impl Builder<'_, '_> {
             components,
             weight: own.map_or(free, |rule| rule.weight()),
             origin: Origin {
-                number: (own.and_then(|rule| rule.number())).unwrap_or(self.spare_number),
+                number: number.unwrap_or(spare_number),
                 clause: own.map(|rule| rule.clause().into()),
             },
         }

@@ -9,6 +9,9 @@ use crate::derivation::JsonLine;
 use crate::engine::{Probability, Semiring, with_margin};
 use crate::limits::Limit;
 
+/// A sum of costs that should be 0 is no less than this.
+const ROUNDED_ZERO: Cost = Cost(-1e-9);
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Bimonoid {
     /// a ⊕ b = a + b − ab.
@@ -19,13 +22,14 @@ pub(super) enum Bimonoid {
 
 impl Bimonoid {
     fn add(self, sum: Cost, summand: Cost) -> Cost {
+        let summand = summand.max(Cost::ZERO);
         let (greater, mut lesser) = (sum.min(summand), sum.max(summand));
         if let Self::Pr1 = self {
             // a + b − ab = a + b(1 − a), which loses no digits.
             lesser += Cost::of_probability(-(-greater.0).exp_m1());
         }
         if !lesser.is_finite() {
-            return greater.max(Cost::ZERO);
+            return greater;
         }
         let mut sum = Probability::of(greater);
         sum.add(&Probability::of(lesser));
@@ -68,7 +72,7 @@ impl ListedSum {
             match costs.next() {
                 None => break End::Complete,
                 Some(Err(limit)) => break End::Limited(limit),
-                Some(Ok(summand)) if summand < Cost::ZERO && bimonoid == Bimonoid::Pr1 => {
+                Some(Ok(summand)) if summand < ROUNDED_ZERO && bimonoid == Bimonoid::Pr1 => {
                     break End::AboveOne;
                 }
                 Some(Ok(summand)) if summand > limit => break End::Margin,
@@ -90,17 +94,18 @@ impl ListedSum {
 
 impl Fields for ListedSum {
     fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
+        let mut written = |otherwise| -> io::Result<Status> {
+            let status = Weight(self.cost).write(json)?;
+            // Nothing that is added to 1 changes it.
+            let is_whole = self.end == End::Complete || self.cost == Cost::ZERO;
+            Ok(if is_whole { status } else { otherwise })
+        };
         let status = match self.end {
             End::Limited(limit) if self.derivations == 0 => Status::Unfinished(limit),
             End::AboveOne => Status::AboveOne,
-            end => match (Weight(self.cost).write(json)?, end) {
-                // Nothing that is added to 1 changes it.
-                (status, _) if self.cost == Cost::ZERO => status,
-                (status, End::Complete) => status,
-                (_, End::Full | End::AboveOne) => Status::Partial(None),
-                (_, End::Margin) => Status::WithinMargin,
-                (_, End::Limited(limit)) => Status::Partial(Some(limit)),
-            },
+            End::Complete | End::Full => written(Status::Partial(None))?,
+            End::Margin => written(Status::WithinMargin)?,
+            End::Limited(limit) => written(Status::Partial(Some(limit)))?,
         };
         json.field("derivations", self.derivations)?;
         json.field("complete", self.end == End::Complete)?;

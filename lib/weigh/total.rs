@@ -5,16 +5,8 @@ use std::io;
 use super::record::{Fields, Number, Status, Weight};
 use crate::cost::Cost;
 use crate::derivation::JsonLine;
-use crate::engine::{Graph, Inside, Moments, Node, Probability, Semiring};
+use crate::engine::{Graph, Inside, Moments, Node, Probability};
 use crate::limits::{Limit, Meter};
-
-/// Every weight is rounded, so a sum is off by some 1e-16 for each rule of an average derivation.
-/// With more rules than this, that shows in the digits that are printed. At the edge of
-/// divergence their number is infinite.
-const LARGEST_MEAN_SIZE: f64 = 4e6;
-
-/// If cycles magnify errors by less, there is no need to work the mean size out.
-const HARMLESS_AMPLIFICATION: f64 = 1e5;
 
 #[derive(Clone, Copy)]
 pub(super) struct Total {
@@ -26,7 +18,7 @@ pub(super) struct Total {
 
 impl Total {
     pub(super) fn of(moments: Moments, with_entropy: bool) -> Self {
-        let is_critical = !moments.is_zero() && moments.mean_size() > LARGEST_MEAN_SIZE;
+        let is_critical = moments.is_critical();
         let entropy = match Status::of(moments.cost()) {
             Status::Exact if !is_critical => Number::bits(moments.entropy().max(0.0)),
             _ => Number::UNKNOWN,
@@ -41,32 +33,30 @@ impl Total {
     /// Sums over a hypergraph. `then` gets the table of plain weights, unless it is `None`, or the
     /// sum is zero or infinite.
     pub(super) fn new<T>(
-        mut graph: Graph,
+        graph: Graph,
         with_entropy: bool,
         then: Option<impl FnOnce(&mut Inside<Probability>, &mut Meter) -> Result<T, Limit>>,
         meter: &mut Meter,
     ) -> Result<(Self, Option<T>), Limit> {
-        let mut needs_moments = with_entropy || !graph.instance().leaves.acyclic;
-        let mut result = None;
-        if then.is_some() || !needs_moments {
-            let mut inside = Inside::<Probability>::new(graph, Node::GOAL, meter)?;
-            let cost = inside.weight(Node::GOAL, meter)?.cost();
-            if let Some(then) = then.filter(|_| Status::of(cost) == Status::Exact) {
-                result = Some(then(&mut inside, meter)?);
-            }
-            needs_moments |= inside.amplification() > HARMLESS_AMPLIFICATION;
-            if !needs_moments {
-                let total = Self {
-                    cost,
-                    entropy: None,
-                    is_critical: false,
-                };
-                return Ok((total, result));
-            }
-            graph = inside.into_graph();
+        let needs_moments = with_entropy || !graph.instance().leaves.acyclic;
+        if needs_moments && then.is_none() {
+            let moments = Inside::new(graph, Node::GOAL, meter)?.weight(Node::GOAL, meter)?;
+            return Ok((Self::of(moments, with_entropy), None));
         }
-        let moments = Inside::new(graph, Node::GOAL, meter)?.weight(Node::GOAL, meter)?;
-        Ok((Self::of(moments, with_entropy), result))
+        let mut inside = Inside::<Probability>::new(graph, Node::GOAL, meter)?;
+        let total = match needs_moments {
+            true => Self::of(inside.moments(meter)?, with_entropy),
+            false => Self {
+                cost: inside.weight(Node::GOAL, meter)?.cost(),
+                entropy: None,
+                is_critical: inside.is_critical(meter)?,
+            },
+        };
+        let then = then.filter(|_| Status::of(total.cost) == Status::Exact);
+        Ok((
+            total,
+            then.map(|then| then(&mut inside, meter)).transpose()?,
+        ))
     }
 
     pub(super) fn status(self) -> Status {

@@ -100,6 +100,9 @@ impl<'r> Trainer<'r> {
         if Status::of(cost) != Status::Exact {
             return Ok(Err(Status::of(cost)));
         }
+        if inside.is_critical(meter)? {
+            return Ok(Err(Status::Critical));
+        }
         let rules = match with_counts {
             true => inside.expectations(meter)?.map(|it| it.rules().collect()),
             false => Some(Vec::new()),
