@@ -25,18 +25,30 @@ pub(super) fn grammar(counts: Counts) -> Result<Grammar, Fault> {
         let chain = links(label).join("\t");
         *label = chain;
     }
+    free_roots(&mut grammar);
     add_glue(&mut grammar);
+    for (rule, number) in grammar.rules.iter_mut().zip(1..) {
+        rule.origin.number = number;
+    }
     Ok(grammar)
+}
+
+/// Where roots differ, induction puts one above them all. No tree has that node, and no scorer
+/// would like it, so each root becomes a start symbol instead.
+fn free_roots(grammar: &mut Grammar) {
+    let is_root = |id: &NonterminalId| grammar.nonterminals[id.index()].name.ends_with(ROOT_MARK);
+    let above = grammar
+        .rules
+        .extract_if(.., |rule| rule.rhs.iter().any(is_root));
+    grammar.starts.extend(above.flat_map(|rule| rule.rhs));
 }
 
 /// Lets the root be any row of continuous phrases and tags, so that every sentence has a parse.
 /// No scorer knows the two new nonterminals, and their spans cost the most that any does.
 fn add_glue(grammar: &mut Grammar) {
     let start = grammar.starts[0];
-    let is_piece = |&id: &NonterminalId| {
-        let nonterminal = grammar.nonterminal(id);
-        id != start && nonterminal.fan_out == 1 && !nonterminal.name.ends_with(ROOT_MARK)
-    };
+    let is_piece =
+        |id: &NonterminalId| grammar.nonterminal(*id).fan_out == 1 && !grammar.starts.contains(id);
     let parts = Vec::from_iter(NonterminalId::all(grammar.nonterminals.len()).filter(is_piece));
     // No prepared label begins with a plus sign.
     let [piece, pieces] = ["+piece", "+pieces"].map(|name| {
@@ -67,7 +79,7 @@ fn add_glue(grammar: &mut Grammar) {
             rhs,
             weight: GLUE,
             origin: Origin {
-                number: grammar.rules.len() as u32 + 1,
+                number: 0,
                 clause: None,
             },
         });

@@ -77,16 +77,23 @@ fn collapse(tree: &Tree, first: NodeId) -> (Node, &Node) {
     (node, last)
 }
 
-/// Keeps a plus sign of the treebank's from being taken for a link of a chain.
+/// Keeps a label of the treebank's from being taken for a chain, or for one with a fan-out.
 fn escape(label: &str) -> String {
-    label.replace('%', "%25").replace('+', "%2B")
+    let label = label.replace('%', "%25").replace('+', "%2B");
+    match label.rsplit_once('_') {
+        Some((stem, end)) if end.parse::<usize>().is_ok() => format!("{stem}%5F{end}"),
+        _ => label,
+    }
 }
 
 /// The treebank's labels that a prepared label stands for, from the top.
 pub(super) fn links(label: &str) -> impl Iterator<Item = String> {
-    label
-        .split('+')
-        .map(|link| link.replace("%2B", "+").replace("%25", "%"))
+    let unescape = |link: &str| {
+        link.replace("%2B", "+")
+            .replace("%5F", "_")
+            .replace("%25", "%")
+    };
+    label.split('+').map(unescape)
 }
 
 /// The components of all phrases of a prepared tree, at no cost, each with its phrase.

@@ -15,6 +15,9 @@ use crate::treebank::{Binarisation, Counts, Source, Tree, unbinarise};
 /// The most trees that are held out unless the user asks for more.
 const MOST_HELD_OUT: usize = 500;
 
+/// The most tokens of a tree. The memory for its spans grows with their square.
+const LONGEST_TREE: usize = 1000;
+
 /// Things in the order of their first occurrence, and how often each has occurred.
 pub(super) struct Tally<Thing>(pub(super) IndexMap<Thing, u32, FxBuildHasher>);
 
@@ -120,6 +123,12 @@ impl Corpus {
         // The trees that may yet be held out, each with its index, by their rank for that.
         let mut reserve = BTreeMap::new();
         source.for_training(|tree| {
+            let length = tree.sentence().len();
+            if length > LONGEST_TREE {
+                return Err(format!(
+                    "it has {length} tokens, and the limit for training is {LONGEST_TREE}"
+                ));
+            }
             let prepared = prepare(tree.clone(), binarisation);
             counts.add(&prepared)?;
             reserve.insert(rank(examples.len()), (examples.len(), tree));

@@ -34,6 +34,8 @@ const COMPONENT_WEIGHT: f32 = 0.4;
 /// The size of a feature's embedding and of a span's hidden layer, but for a small network.
 const EMBEDDING_UNITS: usize = 96;
 const SPAN_UNITS: usize = 256;
+/// Beside the embeddings. Training takes some 30 bytes for each.
+const MOST_WEIGHTS: usize = 50_000_000;
 /// By default, a training sees about so many tokens in all, in batches of so many.
 const TRAINING_TOKENS: usize = 4_000_000;
 const BATCH_TOKENS: usize = 320;
@@ -93,6 +95,12 @@ impl Training {
             labels: inventory.labels.0.len().next_multiple_of(LANES),
             classes: syllabus.classes.map(|count| count.next_multiple_of(LANES)),
         };
+        let plan = Plan::new(shape);
+        ensure!(
+            plan.size() <= MOST_WEIGHTS,
+            "the network would have {} weights, and the limit is {MOST_WEIGHTS}; lower --hidden or --layers",
+            plan.size()
+        );
         let epochs = settings.epochs.unwrap_or(default_epochs(tokens));
         let description = Description {
             version: VERSION,
@@ -122,8 +130,7 @@ impl Training {
         let pool = pool.context("cannot start the threads; try fewer with -j")?;
         let machine = Machine::new(threads);
         let rng = &mut generator(settings.seed, 0);
-        let learner =
-            pool.install(|| Learner::new(Plan::new(shape), syllabus.keys.len(), rng, machine));
+        let learner = pool.install(|| Learner::new(plan, syllabus.keys.len(), rng, machine));
         Ok(Self {
             representation,
             description,
