@@ -11,15 +11,17 @@ const AFTER_HELP: &str = r#"Examples:
   {"id":"1","cost":1.791759469,"weight":0.166666667,"status":"exact"}
   $ echo "a a" | cs-weigh rep.bin --prefix
   {"id":"1","prefix":[0.5,0.25],"surprisal":[1,1],"total":1,"status":"exact"}
+  $ echo "a c" | cs-weigh rep.bin --posteriors | grep -o '{"label":"S"[^}]*}'
+  {"label":"S","spans":[[0,2]],"probability":1}
 
-See also: cs-extract, cs-parse"#;
+See also: cs-extract, cs-parse, mcfg-train, tree-draw"#;
 
-/// Sum over all derivations of each sentence: weights, counts and surprisal
+/// Sum over all derivations of each sentence: weights, counts, posteriors, entropy and surprisal
 ///
 /// Writes a JSON line for each sentence or lattice. Its status is exact if the sum is over all
 /// derivations, none if there is proven to be no derivation, divergent if the sum is infinite, and
-/// unfinished if a limit was reached, in which case no sum is given. Only pr1 and pr2 can be
-/// approximate: a lower bound, from a list of derivations that was not complete.
+/// unfinished if a limit was reached, in which case no sum is given. It is approximate for a lower
+/// bound from only some of the derivations, and for a sum so near to diverging that rounding shows.
 ///
 /// Cycles are solved by Newton's method, until each equation holds to a relative error of 1e-12.
 #[derive(Parser)]

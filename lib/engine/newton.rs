@@ -25,6 +25,9 @@ const ROUNDING: f64 = 2.0 * f64::EPSILON;
 /// A weight that grows by a greater factor is on another scale.
 const CHANGE_OF_SCALE: f64 = 2e4;
 
+/// Only the critical case, where each step gains one bit, takes more steps than this.
+const CRITICAL_STEPS: usize = 18;
+
 impl<const N: usize> Solve for Real<N> {
     fn solve(system: &System<Self>, meter: &mut Meter) -> Result<Solution<Self>, Limit> {
         let weights = system.map(Self::weight);
@@ -34,6 +37,14 @@ impl<const N: usize> Solve for Real<N> {
         let Some(mut root) = Root::of(scaled(&weights, &units), meter)? else {
             return Ok(divergent(system));
         };
+        let values = root.values.iter().zip(&units);
+        let values = values.map(|(&value, unit)| unit.times(&Probability::new(value)));
+        let values: Vec<_> = values.collect();
+        if root.steps > CRITICAL_STEPS
+            && let Some(values) = exact_root(&weights, &values)
+        {
+            return Ok(critical(system, values));
+        }
         let mut means = vec![[0.0; N]; system.len()];
         for place in 1..N {
             let mut sources = root.mean_sources(system, place);
@@ -52,24 +63,64 @@ impl<const N: usize> Solve for Real<N> {
             1 => root.spread(root.values.clone(), meter)?,
             _ => means.iter().map(|means| means[1]).collect(),
         };
-        let weights = (root.values.iter().zip(units))
-            .map(|(&value, unit)| unit.times(&Probability::new(value)));
         let value = |(weight, means)| Self::with_means(weight, means);
         Ok(Solution {
-            values: weights.zip(means).map(value).collect(),
+            values: values.into_iter().zip(means).map(value).collect(),
             amplification: amplification.into_iter().fold(1.0, f64::max),
         })
     }
 }
 
-/// Infinite weights. They keep the greatest means of the system's own, and so the doubt about them.
-fn divergent<const N: usize>(system: &System<Real<N>>) -> Solution<Real<N>> {
+/// The greatest of each mean among the system's constants and coefficients.
+fn given_means<const N: usize>(system: &System<Real<N>>) -> [f64; N] {
     let coefficients = system.terms.iter().map(|term| &term.coefficient);
     let given = coefficients.chain(&system.constants);
     let given = given.filter(|weight| !weight.is_zero());
-    let greatest = |place| (given.clone().map(|weight| weight.mean(place))).fold(0.0, f64::max);
-    let infinite = Real::with_means(Probability::INFINITE, std::array::from_fn(greatest));
+    std::array::from_fn(|place| (given.clone().map(|it| it.mean(place))).fold(0.0, f64::max))
+}
+
+/// Infinite weights, which are in as much doubt as the system is.
+fn divergent<const N: usize>(system: &System<Real<N>>) -> Solution<Real<N>> {
+    let infinite = Real::with_means(Probability::INFINITE, given_means(system));
     Solution::exact(vec![infinite; system.len()])
+}
+
+/// Values at the very edge of divergence, to which no rounding has been added. Their derivations'
+/// mean cost is infinite.
+fn critical<const N: usize>(
+    system: &System<Real<N>>,
+    values: Vec<Probability>,
+) -> Solution<Real<N>> {
+    let mut means = given_means(system);
+    means
+        .iter_mut()
+        .skip(2)
+        .for_each(|cost| *cost = LARGEST_MEAN);
+    let values = values.into_iter().map(|it| Real::with_means(it, means));
+    Solution::exact(values.collect())
+}
+
+/// The solution near `values`, if it and the system consist of numbers such as 1/2 or 3/8. Those
+/// need no rounding, so the equations can be seen to hold exactly.
+fn exact_root(system: &System<Probability>, values: &[Probability]) -> Option<Vec<Probability>> {
+    let values: Option<Vec<_>> = values.iter().map(|it| it.short(TOLERANCE.sqrt())).collect();
+    let values = values?;
+    let given = |weight: &Probability| weight.short(4.0 * ROUNDING);
+    let mut sums = system
+        .constants
+        .iter()
+        .map(given)
+        .collect::<Option<Vec<_>>>()?;
+    for term in &system.terms {
+        let term = Term {
+            coefficient: given(&term.coefficient)?,
+            ..term.clone()
+        };
+        sums[term.owner.index()].add(&term.at(&values));
+    }
+    let mut equations = sums.iter().zip(&values);
+    let holds = equations.all(|(sum, value)| sum.over(value).to_f64() == 1.0);
+    holds.then_some(values)
 }
 
 /// A point x below the solution with x ≤ f(x), or `None` if the solution is infinite: the weights
@@ -127,6 +178,7 @@ struct Root {
     values: Vec<f64>,
     /// The greatest relative error in an equation.
     error: f64,
+    steps: usize,
     /// At `values`.
     jacobian: Matrix,
 }
@@ -139,6 +191,7 @@ impl Root {
         let mut residuals = residuals_at(&system, &values);
         let mut root = Self {
             error: relative_error(&residuals, &values),
+            steps: 0,
             jacobian: jacobian_at(&system, &values),
             system,
             values,
@@ -162,6 +215,7 @@ impl Root {
             }
             root.values = next;
             root.error = error;
+            root.steps += 1;
         }
         Ok(Some(root))
     }

@@ -121,6 +121,15 @@ impl Probability {
         }
     }
 
+    /// The number of at most 12 significant bits that this one is, to within a fraction of itself.
+    pub(super) fn short(mut self, tolerance: f64) -> Option<Self> {
+        self.settle();
+        let [mantissa] = self.mantissas;
+        self.mantissas = [(mantissa * 2048.0).round() / 2048.0];
+        let is_near = (self.mantissas[0] - mantissa).abs() <= tolerance * mantissa;
+        is_near.then_some(self)
+    }
+
     /// The nearest double, or a huge one.
     #[inline(always)]
     pub(super) fn to_f64(self) -> f64 {
@@ -134,8 +143,12 @@ impl Moments {
         !self.is_zero() && self.mean(1) > LARGEST_MEAN_SIZE
     }
 
-    /// Of the derivations, each with its share of the weight; in bits.
+    /// Of the derivations, each with its share of the weight; in bits. It is infinite at the edge
+    /// of divergence.
     pub(crate) fn entropy(&self) -> f64 {
+        if self.mean(2) >= LARGEST_MEAN.sqrt() * (1.0 + self.cost().0.abs()) {
+            return f64::INFINITY;
+        }
         (self.mean(2) - self.cost().0) / LN_2
     }
 }

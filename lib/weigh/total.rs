@@ -18,7 +18,10 @@ pub(super) struct Total {
 
 impl Total {
     pub(super) fn of(moments: Moments, with_entropy: bool) -> Self {
-        let is_critical = moments.is_critical();
+        let has_infinite_entropy = with_entropy
+            && Status::of(moments.cost()) == Status::Exact
+            && moments.entropy().is_infinite();
+        let is_critical = moments.is_critical() || has_infinite_entropy;
         let entropy = match Status::of(moments.cost()) {
             Status::Exact if !is_critical => Number::bits(moments.entropy().max(0.0)),
             _ => Number::UNKNOWN,
