@@ -3,22 +3,17 @@
 //! A span first gets its terminals, and the pairs of shorter spans. Its nonterminals are then
 //! settled best first, which closes it under bracketing and under pairs with an empty span. The beam
 //! ends that early.
+//!
+//! A span has few of the symbols, so each step visits only those that it has.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::best::Inside;
-use super::reduct::{Production, Reduct, Symbol, SymbolId, Triple, step_up};
+use super::chart::{Chart, Memory, SpanCosts};
+use super::reduct::{Production, Reduct, Symbol, SymbolId, Triple};
 use crate::cost::Cost;
 use crate::dyck::fragment::NodeId;
-use crate::limits::{LARGEST_CHART, Limit, Meter};
-
-pub(super) struct Chart<'c> {
-    reduct: &'c Reduct<'c>,
-    /// A cost for each symbol of each span, with the spans by their ends.
-    costs: &'c mut [Cost],
-    hidden: Cost,
-}
+use crate::limits::{Limit, Meter};
 
 /// A triple that is the left of some pair.
 struct Left {
@@ -46,292 +41,243 @@ impl Offer {
     }
 }
 
-/// What filling needs besides the chart.
-struct Filler<'f, 'c> {
-    chart: &'f mut Chart<'c>,
+/// The offers of one span, best first. Those from shorter spans come at once and are sorted.
+#[derive(Default)]
+struct Agenda {
+    /// The best last.
+    sorted: Vec<Offer>,
+    later: BinaryHeap<Reverse<Offer>>,
+}
+
+impl Agenda {
+    #[inline]
+    fn pop(&mut self) -> Option<Offer> {
+        match (self.sorted.last(), self.later.peek()) {
+            (Some(early), Some(Reverse(late))) if early < late => self.sorted.pop(),
+            (_, None) => self.sorted.pop(),
+            _ => self.later.pop().map(|Reverse(offer)| offer),
+        }
+    }
+}
+
+struct Filler<'c> {
+    reduct: &'c Reduct<'c>,
+    chart: Chart<'c>,
     beam: usize,
+    /// The span that is being filled, and its costs.
+    from: NodeId,
+    to: NodeId,
+    costs: SpanCosts,
     /// For each node, the triples that begin there and are not empty.
     lefts: Vec<Vec<Left>>,
+    /// For each node, what each nonterminal and terminal costs from there to the current end.
+    rights: Vec<Cost>,
+    /// Room for the pairs that both halves have been found for.
+    matches: Vec<(SymbolId, Cost)>,
     /// Whether any triple is empty.
     has_empty: bool,
-    /// For each nonterminal of the current span, the least cost so far.
+    /// For each nonterminal, the least cost so far over the current span.
     offers: Vec<Cost>,
-    agenda: BinaryHeap<Reverse<Offer>>,
+    /// Room for the nonterminals that have an offer.
+    offered: Vec<SymbolId>,
+    agenda: Agenda,
     /// An offer must be below this to get into the current span's beam.
     ceiling: Cost,
-    /// The terminals and the pairs that are the left of some pair.
-    prefixes: Vec<SymbolId>,
-    /// The productions whose body is a terminal or a pair, after that body.
-    bracketings: Vec<(SymbolId, Production)>,
     /// The symbols of the current span whose costs have yet to be passed on.
     changed: Vec<SymbolId>,
     look_ups: usize,
 }
 
-fn span_index(from: NodeId, to: NodeId) -> usize {
-    to.index() * (to.index() + 1) / 2 + from.index()
+pub(super) fn fill<'c>(
+    reduct: &'c Reduct,
+    beam: usize,
+    memory: &'c mut Memory,
+    meter: &mut Meter,
+) -> Result<Chart<'c>, Limit> {
+    let nodes = NodeId::all(reduct.product.node_count);
+    let mut filler = Filler {
+        reduct,
+        chart: Chart::new(reduct, memory)?,
+        beam,
+        from: NodeId(0),
+        to: NodeId(0),
+        costs: SpanCosts::new(reduct.symbol_count()),
+        lefts: nodes.clone().map(|_| Vec::new()).collect(),
+        rights: vec![Cost::INFINITE; nodes.len() * reduct.first_pair()],
+        matches: vec![Default::default(); reduct.pairs.len()],
+        has_empty: false,
+        offers: vec![Cost::INFINITE; reduct.nonterminal_count],
+        offered: vec![SymbolId(0); reduct.nonterminal_count + 1],
+        agenda: Agenda::default(),
+        ceiling: Cost::INFINITE,
+        changed: Vec::new(),
+        look_ups: 0,
+    };
+    for to in nodes {
+        for from in NodeId::all(to.index() + 1).rev() {
+            (filler.from, filler.to) = (from, to);
+            filler.concatenate();
+            filler.bracket();
+            filler.settle();
+            filler.store();
+            meter.look_up(reduct.symbol_count() + std::mem::take(&mut filler.look_ups));
+            meter.check()?;
+        }
+    }
+    Ok(filler.chart)
 }
 
-impl<'c> Chart<'c> {
-    /// `memory` may hold anything.
-    pub(super) fn fill(
-        reduct: &'c Reduct,
-        beam: usize,
-        memory: &'c mut Vec<Cost>,
-        meter: &mut Meter,
-    ) -> Result<Self, Limit> {
-        let nodes = NodeId::all(reduct.product.node_count);
-        let size =
-            span_index(NodeId(0), NodeId::new(nodes.len())).saturating_mul(reduct.symbol_count());
-        if size > LARGEST_CHART / size_of::<Cost>() {
-            return Err(Limit::Memory);
+impl Filler<'_> {
+    /// Gives the span its terminals, and the pairs of two shorter spans.
+    #[inline(never)]
+    fn concatenate(&mut self) {
+        let reduct = self.reduct;
+        for arc in &reduct.roles.arcs[reduct.arcs_between(self.from, self.to)] {
+            self.costs.lower(reduct.terminal(arc.fragment), arc.cost);
         }
-        memory.reserve_exact(size.saturating_sub(memory.len()));
-        memory.resize(size.max(memory.len()), Cost::INFINITE);
-        let mut chart = Self {
-            reduct,
-            costs: memory,
-            hidden: Cost::INFINITE,
-        };
-        let bodies = SymbolId::all(reduct.symbol_count()).skip(reduct.nonterminal_count);
-        let with_body = |body| {
-            reduct
-                .with_body(body)
-                .iter()
-                .map(move |&production| (body, production))
-        };
-        let mut filler = Filler {
-            chart: &mut chart,
-            beam,
-            lefts: nodes.clone().map(|_| Vec::new()).collect(),
-            has_empty: false,
-            offers: vec![Cost::INFINITE; reduct.nonterminal_count],
-            agenda: BinaryHeap::new(),
-            ceiling: Cost::INFINITE,
-            bracketings: bodies.clone().flat_map(with_body).collect(),
-            prefixes: bodies
-                .filter(|&symbol| !reduct.with_left(symbol).is_empty())
-                .collect(),
-            changed: Vec::new(),
-            look_ups: 0,
-        };
-        for to in nodes {
-            for from in NodeId::all(to.index() + 1).rev() {
-                filler.fill_span(from, to);
-                meter.look_up(std::mem::take(&mut filler.look_ups));
-                meter.check()?;
-            }
-        }
-        Ok(chart)
-    }
-
-    #[inline]
-    fn offset(&self, from: NodeId, to: NodeId) -> usize {
-        span_index(from, to) * self.reduct.symbol_count()
-    }
-
-    /// The fewest and then the cheapest triples of nonterminals that lead from the first node to the
-    /// last, with `None` for each step that none of them takes.
-    pub(super) fn cover(&self) -> Vec<Option<Triple>> {
-        // For each node: the steps left over, the triples, their cost, and the last of them.
-        let mut best = vec![((0, 0, Cost::ZERO), None)];
-        for to in NodeId::all(self.reduct.product.node_count).skip(1) {
-            let ((gaps, count, cost), _) = best[to.index() - 1];
-            let triples = itertools::iproduct!(
-                SymbolId::all(self.reduct.nonterminal_count),
-                NodeId::all(to.index()),
-                [to]
-            );
-            let covers = triples
-                .filter(|&triple| self.cost(triple).is_finite())
-                .map(|triple| {
-                    let ((gaps, count, cost), _) = best[triple.1.index()];
-                    ((gaps, count + 1, cost + self.cost(triple)), Some(triple))
-                });
-            best.push(covers.fold(((gaps + 1, count, cost), None), Ord::min));
-        }
-        let (mut pieces, mut end) = (Vec::new(), best.len() - 1);
-        while end > 0 {
-            pieces.push(best[end].1);
-            end = best[end]
-                .1
-                .map_or(end - 1, |(_, from, _): Triple| from.index());
-        }
-        pieces.reverse();
-        pieces
-    }
-}
-
-impl Inside for Chart<'_> {
-    #[inline]
-    fn cost(&self, (symbol, from, to): Triple) -> Cost {
-        self.costs[self.offset(from, to) + symbol.index()]
-    }
-
-    fn cuts(&self, _: SymbolId, from: NodeId, to: NodeId) -> impl Iterator<Item = NodeId> {
-        (from.0..=to.0).map(NodeId)
-    }
-
-    fn hidden(&self) -> Cost {
-        self.hidden
-    }
-}
-
-impl Filler<'_, '_> {
-    fn fill_span(&mut self, from: NodeId, to: NodeId) {
-        let (reduct, offset) = (self.chart.reduct, self.chart.offset(from, to));
-        self.chart.costs[offset..][..reduct.symbol_count()].fill(Cost::INFINITE);
-        self.look_ups += reduct.symbol_count();
-        for arc in &reduct.roles.arcs[reduct.arcs_between(from, to)] {
-            let cost = &mut self.chart.costs[offset + reduct.terminal(arc.fragment).index()];
-            *cost = arc.cost.min(*cost);
-        }
-        self.concatenate(from, to);
-        self.bracket(from, to);
-        self.begin_agenda(from, to);
-        self.settle(from, to);
-        let costs = &self.chart.costs[offset..];
-        let prefixes = self.prefixes.iter().map(|&symbol| Left {
-            symbol,
-            to,
-            cost: costs[symbol.index()],
-        });
-        self.lefts[from.index()].extend(prefixes.filter(|left| left.cost.is_finite() && from < to));
-    }
-
-    /// The pairs of two shorter spans.
-    fn concatenate(&mut self, from: NodeId, to: NodeId) {
-        let (reduct, offset) = (self.chart.reduct, self.chart.offset(from, to));
-        let symbol_count = reduct.symbol_count();
-        // The spans that end here too and begin later come next.
-        let (here, later) = self.chart.costs[offset..].split_at_mut(symbol_count);
-        let here = &mut here[reduct.first_pair()..];
-        for left in &self.lefts[from.index()] {
-            let rights =
-                &later[(left.to.index() - from.index() - 1) * symbol_count..][..symbol_count];
+        let first_pair = reduct.first_pair();
+        let (matches, mut count, mut look_ups) = (&mut self.matches[..], 0, 0);
+        for left in &self.lefts[self.from.index()] {
+            let rights = &self.rights[left.to.index() * first_pair..][..first_pair];
             let pairs = reduct.with_left(left.symbol);
-            self.look_ups += pairs.len();
-            for (best, [_, right]) in here[pairs.clone()].iter_mut().zip(&reduct.pairs[pairs]) {
-                *best = (left.cost + rights[right.index()]).min(*best);
+            look_ups += pairs.len();
+            if count + pairs.len() > matches.len() {
+                self.costs.lower_all(&matches[..std::mem::take(&mut count)]);
+            }
+            // Most right halves are missing. Writing each pair and counting the others spares a
+            // branch that could not be predicted.
+            for (pair, [_, right]) in (first_pair + pairs.start..).zip(&reduct.pairs[pairs]) {
+                let right = rights[right.index()];
+                matches[count] = (SymbolId::new(pair), left.cost + right);
+                count += usize::from(right.is_finite());
             }
         }
+        self.costs.lower_all(&matches[..count]);
+        self.look_ups += look_ups;
     }
 
-    /// Offers what the terminals and the pairs give.
-    fn bracket(&mut self, from: NodeId, to: NodeId) {
-        let (reduct, offset) = (self.chart.reduct, self.chart.offset(from, to));
+    /// Queues what the terminals and the pairs give, as far as it can matter.
+    #[inline(never)]
+    fn bracket(&mut self) {
+        let (reduct, from, to) = (self.reduct, self.from, self.to);
         self.offers.fill(Cost::INFINITE);
-        self.has_empty |= from == to
-            && !(reduct.with_body(Production::EMPTY).is_empty()
-                && reduct.arcs_between(from, to).is_empty());
-        let costs = &self.chart.costs[offset..][..reduct.symbol_count()];
-        // Most bodies are impossible, but telling which would take longer than trying them all.
-        for &(body, production) in &self.bracketings {
-            let offer = &mut self.offers[production.other.index()];
-            *offer = (*offer).min(costs[body.index()] + production.cost);
-        }
-        // Stepping up once, afterwards, keeps that loop free of branches.
-        for offer in &mut self.offers {
-            *offer = Cost::INFINITE.min(step_up(*offer));
-        }
-        if from == to {
-            for production in reduct.with_body(Production::EMPTY) {
-                let offer = &mut self.offers[production.other.index()];
-                *offer = (*offer).min(production.after(Cost::ZERO));
+        let (offers, offered, mut count) = (&mut self.offers[..], &mut self.offered[..], 0);
+        let mut offer = |body: SymbolId, cost: Cost| {
+            for production in reduct.with_body(body) {
+                let best = &mut offers[production.other.index()];
+                offered[count] = production.other;
+                count += usize::from(!best.is_finite());
+                *best = production.after(cost).min(*best);
             }
+        };
+        self.costs.each(&mut offer);
+        if from == to {
+            offer(Production::EMPTY, Cost::ZERO);
+            self.has_empty |= !reduct.with_body(Production::EMPTY).is_empty()
+                || !reduct.arcs_between(from, to).is_empty();
         }
         if self.has_empty {
-            let bodies = SymbolId::all(costs.len()).skip(reduct.nonterminal_count);
-            self.changed
-                .extend(bodies.filter(|body| costs[body.index()].is_finite()));
+            self.costs.each(|body, _| self.changed.push(body));
         }
-    }
-
-    /// Queues as many nonterminals as can matter.
-    fn begin_agenda(&mut self, from: NodeId, to: NodeId) {
-        let reduct = self.chart.reduct;
-        let mut queue = std::mem::take(&mut self.agenda).into_vec();
-        queue.resize(reduct.nonterminal_count, Reverse(Offer(0)));
-        let mut count = 0;
-        for (symbol, &cost) in SymbolId::all(self.offers.len()).zip(&self.offers) {
-            queue[count] = Reverse(Offer::new(cost, symbol));
-            count += usize::from(cost.is_finite());
-        }
-        queue.truncate(count);
-        queue.retain(|Reverse(offer)| reduct.has_states((offer.parts().1, from, to)));
+        let Agenda { sorted, later } = &mut self.agenda;
+        later.clear();
+        sorted.clear();
+        let possible = offered[..count]
+            .iter()
+            .filter(|&&symbol| reduct.has_states((symbol, from, to)));
+        sorted.extend(possible.map(|&symbol| Offer::new(offers[symbol.index()], symbol)));
         self.ceiling = Cost::INFINITE;
-        if queue.len() > self.beam {
+        if sorted.len() > self.beam {
             // One more than the beam holds tells what it hides.
-            let (_, Reverse(last), _) =
-                queue.select_nth_unstable_by_key(self.beam, |&Reverse(offer)| offer);
-            (self.ceiling, _) = last.parts();
-            queue.truncate(self.beam + 1);
+            (self.ceiling, _) = sorted.select_nth_unstable(self.beam).1.parts();
+            sorted.truncate(self.beam + 1);
         }
-        self.agenda = queue.into();
+        sorted.sort_unstable_by_key(|&offer| Reverse(offer));
     }
 
-    fn settle(&mut self, from: NodeId, to: NodeId) {
-        let offset = self.chart.offset(from, to);
+    #[inline(never)]
+    fn settle(&mut self) {
         let mut room = self.beam;
-        self.pass_on(from, to);
-        while let Some(Reverse(offer)) = self.agenda.pop() {
+        self.pass_on();
+        while let Some(offer) = self.agenda.pop() {
             let (cost, symbol) = offer.parts();
-            if self.chart.costs[offset + symbol.index()].is_finite() {
+            if self.costs.get(symbol).is_finite() {
                 continue;
             }
             if room == 0 {
-                self.chart.hidden = cost.min(self.chart.hidden);
+                self.chart.hide(cost);
                 return;
             }
             room -= 1;
-            self.chart.costs[offset + symbol.index()] = cost;
-            if from < to && !self.chart.reduct.with_left(symbol).is_empty() {
-                self.lefts[from.index()].push(Left { symbol, to, cost });
-            }
-            self.changed.push(symbol);
-            self.pass_on(from, to);
-        }
-    }
-
-    /// Works out what the changed symbols give within their span.
-    fn pass_on(&mut self, from: NodeId, to: NodeId) {
-        let reduct = self.chart.reduct;
-        while let Some(symbol) = self.changed.pop() {
-            let cost = self.chart.cost((symbol, from, to));
-            for production in reduct.with_body(symbol) {
-                let (lhs, offer) = (production.other, production.after(cost));
-                if offer.0 >= self.ceiling.0 {
-                    break;
-                }
-                if offer.0 < self.offers[lhs.index()].0 && reduct.has_states((lhs, from, to)) {
-                    self.offers[lhs.index()] = offer;
-                    self.agenda.push(Reverse(Offer::new(offer, lhs)));
-                }
-            }
+            self.costs.lower(symbol, cost);
             if self.has_empty {
-                let as_left = reduct
-                    .with_left(symbol)
-                    .map(|pair| SymbolId::new(reduct.first_pair() + pair));
-                as_left.for_each(|pair| self.pair_up(pair, from, to, to));
-                reduct
-                    .by_right
-                    .get(symbol.index())
-                    .iter()
-                    .for_each(|&pair| self.pair_up(pair, from, from, to));
+                self.changed.push(symbol);
+                self.pass_on();
+            } else {
+                self.put_in_brackets(symbol, cost);
             }
         }
     }
 
-    fn pair_up(&mut self, pair: SymbolId, from: NodeId, cut: NodeId, to: NodeId) {
-        let Symbol::Pair(left, right) = self.chart.reduct.symbol(pair) else {
+    #[inline]
+    fn put_in_brackets(&mut self, body: SymbolId, cost: Cost) {
+        for production in self.reduct.with_body(body) {
+            let (lhs, offer) = (production.other, production.after(cost));
+            if offer >= self.ceiling {
+                break;
+            }
+            if offer < self.offers[lhs.index()] && self.reduct.has_states((lhs, self.from, self.to))
+            {
+                self.offers[lhs.index()] = offer;
+                self.agenda.later.push(Reverse(Offer::new(offer, lhs)));
+            }
+        }
+    }
+
+    /// Works out what the changed symbols give within their span, beside empty spans too.
+    fn pass_on(&mut self) {
+        let reduct = self.reduct;
+        while let Some(symbol) = self.changed.pop() {
+            self.put_in_brackets(symbol, self.costs.get(symbol));
+            for pair in reduct.with_left(symbol) {
+                self.pair_up(SymbolId::new(reduct.first_pair() + pair), self.to);
+            }
+            for &pair in reduct.by_right.get(symbol.index()) {
+                self.pair_up(pair, self.from);
+            }
+        }
+    }
+
+    fn pair_up(&mut self, pair: SymbolId, cut: NodeId) {
+        let Symbol::Pair(left, right) = self.reduct.symbol(pair) else {
             return;
         };
-        let cost = self.chart.cost((left, from, cut)) + self.chart.cost((right, cut, to));
-        let place = self.chart.offset(from, to) + pair.index();
+        let cost = self.cost((left, self.from, cut)) + self.cost((right, cut, self.to));
         self.look_ups += 1;
-        if cost < self.chart.costs[place] {
-            self.chart.costs[place] = cost;
+        if cost < self.costs.get(pair) {
+            self.costs.lower(pair, cost);
             self.changed.push(pair);
         }
+    }
+
+    fn cost(&self, triple @ (symbol, from, to): Triple) -> Cost {
+        match (from, to) == (self.from, self.to) {
+            true => self.costs.get(symbol),
+            false => self.chart.get(triple),
+        }
+    }
+
+    /// Keeps the span's costs for the longer spans and for the back links.
+    #[inline(never)]
+    fn store(&mut self) {
+        let (reduct, from, to) = (self.reduct, self.from, self.to);
+        let width = reduct.first_pair();
+        self.rights[from.index() * width..][..width].copy_from_slice(self.costs.first(width));
+        let lefts = &mut self.lefts[from.index()];
+        self.chart.push(&mut self.costs, |symbol, cost| {
+            if from < to && !reduct.with_left(symbol).is_empty() {
+                lefts.push(Left { symbol, to, cost });
+            }
+        });
     }
 }

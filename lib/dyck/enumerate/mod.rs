@@ -7,6 +7,7 @@
 
 mod agenda;
 mod best;
+mod chart;
 mod cyk;
 mod multiple;
 mod reduct;
@@ -141,7 +142,7 @@ pub(crate) struct Enumerator<'r> {
     options: EnumerationOptions,
     search: SearchOptions,
     searcher: Option<Searcher<'r>>,
-    chart: Vec<Cost>,
+    chart: chart::Memory,
 }
 
 impl<'r> Enumerator<'r> {
@@ -155,7 +156,7 @@ impl<'r> Enumerator<'r> {
             options,
             search,
             searcher: None,
-            chart: Vec::new(),
+            chart: Default::default(),
         }
     }
 
@@ -196,7 +197,7 @@ impl<'r> Enumerator<'r> {
         let (beam, meter) = (self.options.beam, &mut driver.meter);
         let reduct = Reduct::new(driver.product, self.fragments, meter)?;
         if self.options.algorithm == Algorithm::Cyk && reduct.is_centred() {
-            let chart = cyk::Chart::fill(&reduct, beam, &mut self.chart, meter)?;
+            let chart = cyk::fill(&reduct, beam, &mut self.chart, meter)?;
             driver.drive(&mut BestWords::new(&reduct, &chart))
         } else {
             let drawn = agenda::Drawn::find(&reduct, beam, meter)?;
@@ -209,7 +210,7 @@ impl<'r> Enumerator<'r> {
     pub(super) fn pieces(&mut self, product: &Automaton) -> Result<Vec<Option<Candidate>>, Limit> {
         let meter = &mut self.search.meter();
         let reduct = Reduct::new(product, self.fragments, meter)?;
-        let chart = cyk::Chart::fill(&reduct, self.options.beam, &mut self.chart, meter)?;
+        let chart = cyk::fill(&reduct, self.options.beam, &mut self.chart, meter)?;
         let mut words = BestWords::new(&reduct, &chart);
         let spell = |piece: Option<(_, NodeId, NodeId)>| {
             piece.map(|triple| words.best_of(triple, meter)).transpose()

@@ -56,7 +56,8 @@ pub(super) fn list(
 
 fn list_intersected(driver: &mut Driver, roles: &Roles, options: SearchOptions) -> Result<Ending> {
     let (product, fragments) = (driver.product, driver.fragments);
-    let useful = fragments.useful_rules(|fragment| roles.of(fragment) != Role::Absent);
+    let is_present = |&fragment: &FragmentId| roles.of(fragment) != Role::Absent;
+    let useful = fragments.useful_rules(FragmentId::all(fragments.count()).filter(is_present));
     let originals = Vec::from_iter(useful.ones().map(RuleId::new));
     if originals.is_empty() {
         return Ok(driver.exhausted());

@@ -54,9 +54,9 @@ impl Production {
 }
 
 /// The next greater cost. This keeps every cycle from being free, so that no triple's best derivation
-/// contains the triple itself. An infinite cost gives no number.
+/// contains the triple itself.
 #[inline]
-pub(super) fn step_up(cost: Cost) -> Cost {
+fn step_up(cost: Cost) -> Cost {
     Cost(f64::from_bits(cost.0.to_bits() + 1))
 }
 
@@ -317,7 +317,7 @@ fn states(product: &Automaton, fragments: &Fragments) -> NodeSets {
     for (index, arcs) in product.loops.iter().enumerate() {
         let transition = fragments.transition(arcs.fragment);
         for state in [transition.source, transition.target] {
-            states.unite(state.index(), product.presence.words(index).iter().copied());
+            states.unite(state.index(), product.presence.words(index));
         }
     }
     for arc in &product.moves {

@@ -49,10 +49,13 @@ impl FilterKind {
         }
         let mut silent = fragments.silent.clone();
         if self == Self::Useful {
-            let mut available = FixedBitSet::with_capacity(fragments.count());
-            available.extend(silent.iter().map(|fragment| fragment.index()));
-            available.extend(filter.moves.iter().map(|arc| arc.fragment.index()));
-            let useful = fragments.useful_rules(|fragment| available[fragment.index()]);
+            let mut spelled = FixedBitSet::with_capacity(fragments.count());
+            spelled.extend(filter.moves.iter().map(|arc| arc.fragment.index()));
+            let available = silent
+                .iter()
+                .copied()
+                .chain(spelled.ones().map(FragmentId::new));
+            let useful = fragments.useful_rules(available);
             let is_useful = |fragment| useful[fragments.rule(fragment).index()];
             silent.retain(|&fragment| is_useful(fragment));
             filter.moves.retain(|arc| is_useful(arc.fragment));

@@ -193,30 +193,32 @@ impl<'a> Graph<'a> {
 
     fn along_loops(&self, seeds: impl Iterator<Item = State>) -> NodeSets {
         let mut reached = self.nowhere();
-        let mut is_waiting = vec![false; self.loops.len()];
-        let mut agenda = VecDeque::new();
         for State { node, control } in seeds {
             reached.insert(control.index(), node);
-            if !std::mem::replace(&mut is_waiting[control.index()], true) {
-                agenda.push_back(control.index());
-            }
         }
-        let mut here = Vec::new();
-        while let Some(control) = agenda.pop_front() {
-            is_waiting[control] = false;
-            reached.words(control).clone_into(&mut here);
-            for &[index, far] in self.loops.get(control) {
-                let passed = here
-                    .iter()
-                    .zip(self.automaton.presence.words(index as usize));
-                let far = far as usize;
-                if reached.unite(far, passed.map(|(here, present)| here & present))
-                    && !is_waiting[far]
-                {
-                    is_waiting[far] = true;
-                    agenda.push_back(far);
+        // A loop stays at its node, so the nodes can be taken a word at a time.
+        let presence = &self.automaton.presence;
+        let controls = 0..self.loops.len();
+        for word in 0..reached.width() {
+            let mut nodes =
+                Vec::from_iter(controls.clone().map(|control| reached.words(control)[word]));
+            let mut is_waiting = Vec::from_iter(nodes.iter().map(|&nodes| nodes != 0));
+            let mut agenda =
+                VecDeque::from_iter(controls.clone().filter(|&control| is_waiting[control]));
+            while let Some(control) = agenda.pop_front() {
+                is_waiting[control] = false;
+                let here = nodes[control];
+                for &[index, far] in self.loops.get(control) {
+                    let far = far as usize;
+                    let new = here & presence.word(index as usize, word) & !nodes[far];
+                    nodes[far] |= new;
+                    if (new != 0) & !is_waiting[far] {
+                        is_waiting[far] = true;
+                        agenda.push_back(far);
+                    }
                 }
             }
+            reached.set_column(word, nodes);
         }
         reached
     }

@@ -34,8 +34,16 @@ impl HarmfulLoops {
             .clone()
             .map(|index| product.loops[index].fragment)
             .chain(moves.clone().map(|arc| arc.fragment));
-        let suspects =
-            FxHashSet::from_iter(on_cycles(free.collect(), |&fragment| controls(fragment)));
+        let mut free = free.collect_vec();
+        // Unless a script has lowered a cost, a free cycle here is among the generator's own.
+        if free
+            .iter()
+            .all(|&fragment| fragments.transition(fragment).cost == Cost::ZERO)
+        {
+            let cyclic = fragments.on_free_cycles();
+            free.retain(|fragment| cyclic[fragment.index()]);
+        }
+        let suspects = FxHashSet::from_iter(on_cycles(free, |&fragment| controls(fragment)));
         let loops = loops.filter(|&index| suspects.contains(&product.loops[index].fragment));
         let moves = moves
             .filter(|arc| suspects.contains(&arc.fragment))

@@ -1,9 +1,12 @@
 //! The generator's fragments, indexed once for all sentences.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
 
+use crate::automaton::on_cycles;
+use crate::cost::Cost;
 use crate::grammar::{NonterminalId, RuleId, Symbol, TerminalId};
 use crate::repr::{
     BracketPair, FragmentId, Generator, GeneratorState, Lists, Meaning, Representation, Rules,
@@ -13,7 +16,6 @@ use crate::repr::{
 /// A component of a rule, and so a rule of the context-free approximation (2019 paper,
 /// definition 8).
 pub(crate) struct Component {
-    rule: RuleId,
     /// A hash, chosen so that the charges of a rule's components add up to 0. A word whose charges
     /// do not add up to 0 has used some rule only in part, and is no multiple Dyck word.
     pub(crate) charge: u32,
@@ -35,8 +37,10 @@ pub(crate) struct Fragments<'r> {
     pub(crate) generator: &'r Generator,
     /// In the order of their fragments.
     components: Vec<Component>,
-    /// For each fragment, its place in `components`.
-    owners: Vec<u32>,
+    /// The rule of each fragment.
+    owners: Vec<RuleId>,
+    /// For each rule, the number of its fragments and its children together.
+    needs: Vec<u32>,
     /// The fragments without terminals.
     pub(super) silent: Vec<FragmentId>,
     /// The fragments with terminals, by the first of them.
@@ -44,6 +48,7 @@ pub(crate) struct Fragments<'r> {
     by_lhs: Lists<RuleId>,
     /// Once for each time that a rule has the nonterminal as a child.
     by_child: Lists<RuleId>,
+    on_free_cycles: OnceLock<FixedBitSet>,
 }
 
 impl<'r> Fragments<'r> {
@@ -66,12 +71,8 @@ impl<'r> Fragments<'r> {
                     .component(index)
                     .filter(|symbol| matches!(symbol, Symbol::Variable(_)));
                 let first = owners.len() as u32;
-                owners.resize(
-                    owners.len() + 1 + variables.count(),
-                    components.len() as u32,
-                );
+                owners.resize(owners.len() + 1 + variables.count(), rule.id);
                 components.push(Component {
-                    rule: rule.id,
                     charge,
                     fragments: first..owners.len() as u32,
                 });
@@ -94,6 +95,13 @@ impl<'r> Fragments<'r> {
             generator,
             components,
             owners,
+            needs: rules
+                .iter()
+                .map(|rule| {
+                    (generator.fragments_of(rule.id).count() + rule.children().len()) as u32
+                })
+                .collect(),
+            on_free_cycles: OnceLock::new(),
             by_terminal: Lists::grouped(rules.terminal_count(), by_terminal),
             silent: all
                 .filter(|&fragment| first_terminal(fragment).is_none())
@@ -116,8 +124,9 @@ impl<'r> Fragments<'r> {
         &self.components
     }
 
+    #[inline]
     pub(crate) fn rule(&self, fragment: FragmentId) -> RuleId {
-        self.components[self.owners[fragment.index()] as usize].rule
+        self.owners[fragment.index()]
     }
 
     #[inline]
@@ -153,9 +162,27 @@ impl<'r> Fragments<'r> {
         self.by_terminal.get(terminal.index())
     }
 
-    /// The rules that occur in some complete derivation that reads only the given fragments.
-    pub(crate) fn useful_rules(&self, is_available: impl Fn(FragmentId) -> bool) -> FixedBitSet {
-        let lacking = self.lacking_children(is_available);
+    /// The fragments on the generator's cycles that read no token and cost nothing.
+    pub(super) fn on_free_cycles(&self) -> &FixedBitSet {
+        self.on_free_cycles.get_or_init(|| {
+            let silent = self
+                .silent
+                .iter()
+                .map(|&fragment| (fragment, self.transition(fragment)));
+            let free = silent.filter(|(_, transition)| transition.cost == Cost::ZERO);
+            let cyclic = on_cycles(free.collect(), |(_, transition)| {
+                (transition.source, transition.target)
+            });
+            let mut set = FixedBitSet::with_capacity(self.count());
+            set.extend(cyclic.iter().map(|(fragment, _)| fragment.index()));
+            set
+        })
+    }
+
+    /// The rules that occur in some complete derivation that reads only the given fragments. These
+    /// must be distinct.
+    pub(crate) fn useful_rules(&self, available: impl Iterator<Item = FragmentId>) -> FixedBitSet {
+        let lacking = self.lacking(available);
         let mut useful = FixedBitSet::with_capacity(self.rules.len());
         let mut reached = FixedBitSet::with_capacity(self.rules.nonterminal_count());
         let mut agenda = self.rules.starts().to_vec();
@@ -177,25 +204,23 @@ impl<'r> Fragments<'r> {
         useful
     }
 
-    /// For each rule, how many of its children derive nothing, and one more if it lacks a fragment.
-    /// So the productive rules (thesis, definition 60) get 0.
-    fn lacking_children(&self, is_available: impl Fn(FragmentId) -> bool) -> Vec<u32> {
-        let mut lacking = Vec::with_capacity(self.rules.len());
-        let mut agenda: Vec<NonterminalId> = Vec::new();
-        for rule in self.rules.iter() {
-            let is_whole = self.generator.fragments_of(rule.id).all(&is_available);
-            let count = rule.children().len() as u32 + u32::from(!is_whole);
-            lacking.push(count);
-            agenda.extend((count == 0).then(|| rule.lhs()));
-        }
+    /// For each rule, how many of its fragments are not available and of its children derive
+    /// nothing. So the productive rules (thesis, definition 60) get 0.
+    fn lacking(&self, available: impl Iterator<Item = FragmentId>) -> Vec<u32> {
+        let mut lacking = self.needs.clone();
+        let mut agenda = Vec::new();
         let mut productive = FixedBitSet::with_capacity(self.rules.nonterminal_count());
-        while let Some(child) = agenda.pop() {
-            if productive.put(child.index()) {
-                continue;
+        let mut supply = |rule: RuleId, agenda: &mut Vec<NonterminalId>| {
+            lacking[rule.index()] -= 1;
+            if lacking[rule.index()] == 0 {
+                let lhs = self.rules.get(rule).lhs();
+                agenda.extend((!productive.put(lhs.index())).then_some(lhs));
             }
+        };
+        available.for_each(|fragment| supply(self.rule(fragment), &mut agenda));
+        while let Some(child) = agenda.pop() {
             for &rule in self.by_child.get(child.index()) {
-                lacking[rule.index()] -= 1;
-                agenda.extend((lacking[rule.index()] == 0).then(|| self.rules.get(rule).lhs()));
+                supply(rule, &mut agenda);
             }
         }
         lacking

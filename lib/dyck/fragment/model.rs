@@ -156,8 +156,7 @@ impl Automaton {
     }
 
     pub(crate) fn arc_count(&self) -> usize {
-        let words = (0..self.loops.len()).flat_map(|index| self.presence.words(index));
-        self.moves.len() + words.map(|word| word.count_ones() as usize).sum::<usize>()
+        self.moves.len() + self.presence.member_count()
     }
 
     /// Every arc on its own: the moves, and then each loop at each of its nodes.

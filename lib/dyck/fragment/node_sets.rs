@@ -89,18 +89,61 @@ impl NodeSets {
         is_new
     }
 
-    /// Adds the members of another set, given by its words. Returns whether any was new.
+    /// Adds the members of another set, given by its words.
     #[inline]
-    pub(crate) fn unite(&mut self, set: usize, others: impl IntoIterator<Item = u64>) -> bool {
-        let mut new = 0;
-        for (word, other) in self.words[set * self.width..][..self.width]
+    pub(crate) fn unite(&mut self, set: usize, others: &[u64]) {
+        let words = &mut self.words[set * self.width..][..self.width];
+        words
             .iter_mut()
             .zip(others)
-        {
-            new |= other & !*word;
-            *word |= other;
+            .for_each(|(word, other)| *word |= other);
+    }
+
+    /// The sizes of all sets together.
+    pub(super) fn member_count(&self) -> usize {
+        self.words
+            .iter()
+            .map(|word| word.count_ones() as usize)
+            .sum()
+    }
+
+    /// The number of words in each set.
+    pub(super) fn width(&self) -> usize {
+        self.width
+    }
+
+    #[inline]
+    pub(super) fn word(&self, set: usize, word: usize) -> u64 {
+        self.words[set * self.width + word]
+    }
+
+    /// Replaces one word of every set.
+    pub(super) fn set_column(&mut self, word: usize, column: Vec<u64>) {
+        let words = self.words.iter_mut().skip(word).step_by(self.width);
+        words.zip(column).for_each(|(word, new)| *word = new);
+    }
+
+    /// Narrows each set to the nodes that `mask` gives for its label and each word, and drops the
+    /// sets that this leaves empty, with their labels.
+    #[inline]
+    pub(super) fn narrow<Label: Copy>(
+        &mut self,
+        labels: &mut Vec<Label>,
+        mask: impl Fn(Label, usize) -> u64,
+    ) {
+        let mut kept = 0;
+        for set in 0..labels.len() {
+            let mut any = 0;
+            for word in 0..self.width {
+                let nodes = self.word(set, word) & mask(labels[set], word);
+                self.words[kept * self.width + word] = nodes;
+                any |= nodes;
+            }
+            labels[kept] = labels[set];
+            kept += usize::from(any != 0);
         }
-        new != 0
+        labels.truncate(kept);
+        self.words.truncate(kept * self.width);
     }
 
     pub(crate) fn members(&self, set: usize) -> impl Iterator<Item = NodeId> {

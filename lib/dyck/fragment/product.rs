@@ -75,18 +75,9 @@ impl Automaton {
             let (source, target) = ends(arc.fragment);
             forward.contains(source, arc.from) && backward.contains(target, arc.to)
         });
-        let mut presence = NodeSets::new(0, self.node_count);
-        let mut indices = 0..;
-        self.loops.retain(|arcs| {
+        self.presence.narrow(&mut self.loops, |arcs, word| {
             let (source, target) = ends(arcs.fragment);
-            let present = self.presence.words(indices.next().unwrap_or_default());
-            let kept = itertools::izip!(present, forward.words(source), backward.words(target))
-                .map(|(present, forward, backward)| present & forward & backward);
-            let is_kept = kept.clone().any(|word| word != 0);
-            if is_kept {
-                presence.push(kept);
-            }
-            is_kept
+            forward.word(source, word) & backward.word(target, word)
         });
         let is_reached = |node| {
             fragments
@@ -94,6 +85,6 @@ impl Automaton {
                 .any(|(_, last)| forward.contains(last.index(), node))
         };
         self.finals.retain(|&(node, _)| is_reached(node));
-        Self { presence, ..self }
+        self
     }
 }
