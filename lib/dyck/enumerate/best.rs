@@ -35,6 +35,9 @@ id!(
     ListId
 );
 
+/// The most back links that there is room for in the vectors kept between two products: 32 MiB.
+const MOST_SPARE: usize = 1 << 20;
+
 const GOAL: ListId = ListId(0);
 /// No child, or one that has not been looked up.
 const NO_LIST: ListId = ListId(u32::MAX);
@@ -96,20 +99,18 @@ pub(super) struct BestWords<'b, I> {
     accepting: Vec<(Triple, Cost)>,
     /// The lists whose next derivation is wanted, the most urgent last.
     wanted: Vec<ListId>,
+    spare: &'b mut SpareVectors,
 }
 
 impl<'b, I: Inside> BestWords<'b, I> {
-    pub(super) fn new(reduct: &'b Reduct, inside: &'b I) -> Self {
+    pub(super) fn new(reduct: &'b Reduct, inside: &'b I, spare: &'b mut SpareVectors) -> Self {
         let ends = itertools::iproduct!(&reduct.product.finals, reduct.starts());
         let accepting =
             Vec::from_iter(ends.map(|(&(node, cost), start)| ((start, NodeId(0), node), cost)));
         let costs = accepting
             .iter()
             .map(|&(triple, cost)| inside.cost(triple) + cost);
-        let goal = List {
-            waiting: first_derivations(costs.enumerate()),
-            ..List::default()
-        };
+        let goal = spare.list(costs.enumerate());
         Self {
             reduct,
             inside,
@@ -117,6 +118,7 @@ impl<'b, I: Inside> BestWords<'b, I> {
             ids: FxHashMap::default(),
             accepting,
             wanted: Vec::new(),
+            spare,
         }
     }
 
@@ -144,8 +146,9 @@ impl<'b, I: Inside> BestWords<'b, I> {
         } else {
             &[]
         };
-        let waiting = match reduct.symbol(symbol) {
-            Symbol::Nonterminal => first_derivations(productions.iter().enumerate().filter_map(
+        let spare = &mut *self.spare;
+        let list = match reduct.symbol(symbol) {
+            Symbol::Nonterminal => spare.list(productions.iter().enumerate().filter_map(
                 |(edge, production)| {
                     let body = match production.other {
                         Production::EMPTY => (from == to).then_some(Cost::ZERO)?,
@@ -155,30 +158,23 @@ impl<'b, I: Inside> BestWords<'b, I> {
                 },
             )),
             Symbol::Terminal(fragment) => {
-                let arcs = reduct
+                let arcs = &reduct.roles.arcs;
+                let edges = reduct
                     .arcs_between(from, to)
-                    .map(|edge| (edge, &reduct.roles.arcs[edge]));
-                first_derivations(
-                    arcs.filter(|(_, arc)| arc.fragment == fragment)
-                        .map(|(edge, arc)| (edge, arc.cost)),
-                )
+                    .filter(|&edge| arcs[edge].fragment == fragment);
+                spare.list(edges.map(|edge| (edge, arcs[edge].cost)))
             }
-            Symbol::Pair(left, right) => {
-                first_derivations(inside.cuts(left, from, to).map(|cut| {
-                    (
-                        cut.index(),
-                        inside.cost((left, from, cut)) + inside.cost((right, cut, to)),
-                    )
-                }))
-            }
+            Symbol::Pair(left, right) => spare.list(inside.cuts(left, from, to).map(|cut| {
+                let cost = inside.cost((left, from, cut)) + inside.cost((right, cut, to));
+                (cut.index(), cost)
+            })),
         };
-        meter.spend(4 + waiting.len());
+        meter.spend(4 + list.waiting.len());
         let id = ListId::new(self.lists.len());
         self.lists.push(List {
             triple: Some(triple),
             productions,
-            waiting,
-            ..List::default()
+            ..list
         });
         self.ids.insert(triple, id);
         id
@@ -206,28 +202,45 @@ impl<'b, I: Inside> BestWords<'b, I> {
         let Some(&last) = list.found.last().filter(|_| list.owes_successors) else {
             return Ok(());
         };
+        let ([left, right], ranks) = (last.children, last.ranks);
         // The left child moves on only while the right one is at its best, so each comes once.
-        let sides = [
-            last.children[0] != NO_LIST && last.ranks[1] == 0,
-            last.children[1] != NO_LIST,
-        ];
-        let sides = (0..2).filter(|&side| sides[side]);
-        for side in sides.clone() {
-            if !self.lists[last.children[side].index()].has_decided(last.ranks[side] + 1) {
-                return Err(last.children[side]);
-            }
+        let moves_left = left != NO_LIST && ranks[1] == 0;
+        if moves_left && !self.lists[left.index()].has_decided(ranks[0] + 1) {
+            return Err(left);
         }
-        for side in sides {
-            let mut next = last;
-            next.ranks[side] += 1;
-            if let Some(cost) = self.cost_of(id, &next) {
-                self.lists[id.index()]
-                    .waiting
-                    .push(Backlink { cost, ..next });
-            }
+        if right != NO_LIST && !self.lists[right.index()].has_decided(ranks[1] + 1) {
+            return Err(right);
+        }
+        if moves_left {
+            self.offer_successor::<0>(id, last);
+        }
+        if right != NO_LIST {
+            self.offer_successor::<1>(id, last);
         }
         self.lists[id.index()].owes_successors = false;
         Ok(())
+    }
+
+    /// Queues the derivation in which one child has the next rank, if the child has that many.
+    #[inline(always)]
+    fn offer_successor<const SIDE: usize>(&mut self, id: ListId, mut link: Backlink) {
+        let found = &self.lists[link.children[SIDE].index()].found;
+        let [old, new, ..] = &found[link.ranks[SIDE] as usize..] else {
+            return;
+        };
+        link.ranks[SIDE] += 1;
+        link.balance = link
+            .balance
+            .wrapping_sub(old.balance)
+            .wrapping_add(new.balance);
+        link.cost = if let Some(other) = self.child(&link, 1 - SIDE) {
+            new.cost + other.cost
+        } else if let Some(production) = self.production(id, link.edge) {
+            production.after(new.cost)
+        } else {
+            new.cost + self.accepting[link.edge as usize].1
+        };
+        self.lists[id.index()].waiting.push(link);
     }
 
     /// Fails with a child whose first derivation must be found first.
@@ -236,30 +249,38 @@ impl<'b, I: Inside> BestWords<'b, I> {
             return Ok(());
         };
         if best.children[0] == NO_LIST {
-            for (side, triple) in self
-                .children(id, best.edge)
-                .into_iter()
-                .flatten()
-                .enumerate()
-            {
-                best.children[side] = self.open(triple, meter);
-                if self.lists[best.children[side].index()].found.is_empty() {
-                    return Err(best.children[side]);
-                }
-            }
+            best = self.with_children(id, best, meter)?;
         }
-        let charge = self.production(id, best.edge).map_or(0, |production| {
-            self.reduct.fragments.components()[production.component as usize].charge
-        });
-        best.balance = (0..2)
-            .filter_map(|side| self.child(&best, side))
-            .fold(charge, |sum, child| sum.wrapping_add(child.balance));
         let list = &mut self.lists[id.index()];
-        list.waiting.pop();
         list.found.push(best);
+        list.waiting.pop();
         list.owes_successors = true;
         meter.spend(2);
         Ok(())
+    }
+
+    /// Completes the first derivation along an edge. Fails like [`Self::take_best`].
+    #[inline(never)]
+    fn with_children(
+        &mut self,
+        id: ListId,
+        mut link: Backlink,
+        meter: &mut Meter,
+    ) -> Result<Backlink, ListId> {
+        if let Some(production) = self.production(id, link.edge) {
+            link.balance = self.reduct.fragments.components()[production.component as usize].charge;
+        }
+        for (side, triple) in self
+            .children(id, link.edge)
+            .into_iter()
+            .flatten()
+            .enumerate()
+        {
+            link.children[side] = self.open(triple, meter);
+            let first = self.child(&link, side).ok_or(link.children[side])?;
+            link.balance = link.balance.wrapping_add(first.balance);
+        }
+        Ok(link)
     }
 
     #[inline]
@@ -294,17 +315,6 @@ impl<'b, I: Inside> BestWords<'b, I> {
                 .map(|body| (body, from, to)),
             None,
         ]
-    }
-
-    /// `None` if a child has no derivation of its rank.
-    #[inline]
-    fn cost_of(&self, id: ListId, derivation: &Backlink) -> Option<Cost> {
-        let first = self.child(derivation, 0)?.cost;
-        Some(match self.production(id, derivation.edge) {
-            Some(production) => production.after(first),
-            None if id == GOAL => first + self.accepting[derivation.edge as usize].1,
-            None => first + self.child(derivation, 1)?.cost,
-        })
     }
 
     /// Spells a derivation of a nonterminal.
@@ -370,19 +380,51 @@ enum Piece {
     Part(ListId, u32),
 }
 
-/// The best derivation along each edge, from the edges' costs.
-fn first_derivations(edges: impl Iterator<Item = (usize, Cost)>) -> BinaryHeap<Backlink> {
-    let first = |(edge, cost)| Backlink {
-        cost,
-        edge: edge as u32,
-        balance: 0,
-        children: [NO_LIST; 2],
-        ranks: [0; 2],
-    };
-    edges
-        .filter(|(_, cost)| cost.is_finite())
-        .map(first)
-        .collect()
+/// The emptied vectors of earlier lists. Growing new ones for each product would take a tenth of
+/// the time.
+#[derive(Default)]
+pub(super) struct SpareVectors(Vec<[Vec<Backlink>; 2]>);
+
+impl SpareVectors {
+    /// A list in which the best derivation along each edge is waiting, from the edges' costs.
+    fn list<'b>(&mut self, edges: impl Iterator<Item = (usize, Cost)>) -> List<'b> {
+        let first = |(edge, cost)| Backlink {
+            cost,
+            edge: edge as u32,
+            balance: 0,
+            children: [NO_LIST; 2],
+            ranks: [0; 2],
+        };
+        let [found, mut waiting] = self.0.pop().unwrap_or_default();
+        waiting.extend(edges.filter(|(_, cost)| cost.is_finite()).map(first));
+        List {
+            found,
+            waiting: waiting.into(),
+            ..List::default()
+        }
+    }
+}
+
+impl<I> Drop for BestWords<'_, I> {
+    fn drop(&mut self) {
+        // The first lists are the longest, and their vectors go to the first lists again.
+        for mut list in self.lists.drain(..).rev() {
+            list.found.clear();
+            list.waiting.clear();
+            self.spare.0.push([list.found, list.waiting.into_vec()]);
+        }
+        if self
+            .spare
+            .0
+            .iter()
+            .flatten()
+            .map(Vec::capacity)
+            .sum::<usize>()
+            > MOST_SPARE
+        {
+            self.spare.0 = Vec::new();
+        }
+    }
 }
 
 impl<I: Inside> Words for BestWords<'_, I> {

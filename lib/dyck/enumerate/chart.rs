@@ -28,21 +28,16 @@ impl SpanCosts {
         self.costs[symbol.index()]
     }
 
-    /// The costs of the first `count` symbols.
-    pub(super) fn first(&self, count: usize) -> &[Cost] {
-        &self.costs[..count]
-    }
-
     /// Offers a symbol a finite cost.
     #[inline]
     pub(super) fn lower(&mut self, symbol: SymbolId, cost: Cost) {
-        self.lower_all(&[(symbol, cost)]);
+        self.lower_all([(symbol, cost)]);
     }
 
     #[inline]
-    pub(super) fn lower_all(&mut self, offers: &[(SymbolId, Cost)]) {
+    pub(super) fn lower_all(&mut self, offers: impl IntoIterator<Item = (SymbolId, Cost)>) {
         let (costs, found) = (&mut self.costs[..], &mut self.found[..]);
-        for &(symbol, cost) in offers {
+        for (symbol, cost) in offers {
             costs[symbol.index()] = cost.min(costs[symbol.index()]);
             found[symbol.index() / BITS] |= 1 << (symbol.index() % BITS);
         }

@@ -8,6 +8,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use super::chart::{Chart, Memory, SpanCosts};
 use super::reduct::{Production, Reduct, Symbol, SymbolId, Triple};
@@ -17,7 +18,8 @@ use crate::limits::{Limit, Meter};
 
 /// A triple that is the left of some pair.
 struct Left {
-    symbol: SymbolId,
+    /// The places of those pairs.
+    pairs: Range<u32>,
     to: NodeId,
     cost: Cost,
 }
@@ -70,10 +72,12 @@ struct Filler<'c> {
     costs: SpanCosts,
     /// For each node, the triples that begin there and are not empty.
     lefts: Vec<Vec<Left>>,
-    /// For each node, what each nonterminal and terminal costs from there to the current end.
+    /// For each node, whether each nonterminal and terminal leads from there to the current end,
+    /// and if so at what cost.
+    has_right: Vec<bool>,
     rights: Vec<Cost>,
-    /// Room for the pairs that both halves have been found for.
-    matches: Vec<(SymbolId, Cost)>,
+    /// Room for the place of a left half and of a pair whose right half follows it.
+    matches: Vec<[u32; 2]>,
     /// Whether any triple is empty.
     has_empty: bool,
     /// For each nonterminal, the least cost so far over the current span.
@@ -103,6 +107,7 @@ pub(super) fn fill<'c>(
         to: NodeId(0),
         costs: SpanCosts::new(reduct.symbol_count()),
         lefts: nodes.clone().map(|_| Vec::new()).collect(),
+        has_right: vec![false; nodes.len() * reduct.first_pair()],
         rights: vec![Cost::INFINITE; nodes.len() * reduct.first_pair()],
         matches: vec![Default::default(); reduct.pairs.len()],
         has_empty: false,
@@ -135,24 +140,31 @@ impl Filler<'_> {
         for arc in &reduct.roles.arcs[reduct.arcs_between(self.from, self.to)] {
             self.costs.lower(reduct.terminal(arc.fragment), arc.cost);
         }
-        let first_pair = reduct.first_pair();
+        let (width, lefts) = (reduct.first_pair(), &self.lefts[self.from.index()]);
+        let (costs, rights) = (&mut self.costs, &self.rights);
+        let mut join = |matches: &[[u32; 2]]| {
+            costs.lower_all(matches.iter().map(|&[left, pair]| {
+                let (left, [_, right]) = (&lefts[left as usize], reduct.pairs[pair as usize]);
+                let cost = left.cost + rights[left.to.index() * width + right.index()];
+                (SymbolId(width as u32 + pair), cost)
+            }))
+        };
         let (matches, mut count, mut look_ups) = (&mut self.matches[..], 0, 0);
-        for left in &self.lefts[self.from.index()] {
-            let rights = &self.rights[left.to.index() * first_pair..][..first_pair];
-            let pairs = reduct.with_left(left.symbol);
+        for (index, left) in (0..).zip(lefts) {
+            let has_right = &self.has_right[left.to.index() * width..][..width];
+            let pairs = &reduct.pairs[left.pairs.start as usize..left.pairs.end as usize];
             look_ups += pairs.len();
             if count + pairs.len() > matches.len() {
-                self.costs.lower_all(&matches[..std::mem::take(&mut count)]);
+                join(&matches[..std::mem::take(&mut count)]);
             }
             // Most right halves are missing. Writing each pair and counting the others spares a
             // branch that could not be predicted.
-            for (pair, [_, right]) in (first_pair + pairs.start..).zip(&reduct.pairs[pairs]) {
-                let right = rights[right.index()];
-                matches[count] = (SymbolId::new(pair), left.cost + right);
-                count += usize::from(right.is_finite());
+            for (pair, [_, right]) in (left.pairs.start..).zip(pairs) {
+                matches[count] = [index, pair];
+                count += usize::from(has_right[right.index()]);
             }
         }
-        self.costs.lower_all(&matches[..count]);
+        join(&matches[..count]);
         self.look_ups += look_ups;
     }
 
@@ -219,17 +231,22 @@ impl Filler<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn put_in_brackets(&mut self, body: SymbolId, cost: Cost) {
+        let (ceiling, offers) = (self.ceiling, &mut self.offers[..]);
         for production in self.reduct.with_body(body) {
             let (lhs, offer) = (production.other, production.after(cost));
-            if offer >= self.ceiling {
+            if offer >= ceiling {
                 break;
             }
-            if offer < self.offers[lhs.index()] && self.reduct.has_states((lhs, self.from, self.to))
-            {
-                self.offers[lhs.index()] = offer;
-                self.agenda.later.push(Reverse(Offer::new(offer, lhs)));
+            if offer < offers[lhs.index()] {
+                if self.reduct.has_states((lhs, self.from, self.to)) {
+                    offers[lhs.index()] = offer;
+                    self.agenda.later.push(Reverse(Offer::new(offer, lhs)));
+                } else {
+                    // No later offer gets this far.
+                    offers[lhs.index()] = Cost::ZERO;
+                }
             }
         }
     }
@@ -272,11 +289,18 @@ impl Filler<'_> {
     fn store(&mut self) {
         let (reduct, from, to) = (self.reduct, self.from, self.to);
         let width = reduct.first_pair();
-        self.rights[from.index() * width..][..width].copy_from_slice(self.costs.first(width));
+        let rights = &mut self.rights[from.index() * width..][..width];
+        let has_right = &mut self.has_right[from.index() * width..][..width];
+        has_right.fill(false);
         let lefts = &mut self.lefts[from.index()];
         self.chart.push(&mut self.costs, |symbol, cost| {
-            if from < to && !reduct.with_left(symbol).is_empty() {
-                lefts.push(Left { symbol, to, cost });
+            if symbol.index() < width {
+                (has_right[symbol.index()], rights[symbol.index()]) = (true, cost);
+            }
+            let pairs = reduct.with_left(symbol);
+            let pairs = pairs.start as u32..pairs.end as u32;
+            if from < to && !pairs.is_empty() {
+                lefts.push(Left { pairs, to, cost });
             }
         });
     }

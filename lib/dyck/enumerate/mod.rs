@@ -143,6 +143,7 @@ pub(crate) struct Enumerator<'r> {
     search: SearchOptions,
     searcher: Option<Searcher<'r>>,
     chart: chart::Memory,
+    spare: best::SpareVectors,
 }
 
 impl<'r> Enumerator<'r> {
@@ -157,6 +158,7 @@ impl<'r> Enumerator<'r> {
             search,
             searcher: None,
             chart: Default::default(),
+            spare: Default::default(),
         }
     }
 
@@ -198,10 +200,10 @@ impl<'r> Enumerator<'r> {
         let reduct = Reduct::new(driver.product, self.fragments, meter)?;
         if self.options.algorithm == Algorithm::Cyk && reduct.is_centred() {
             let chart = cyk::fill(&reduct, beam, &mut self.chart, meter)?;
-            driver.drive(&mut BestWords::new(&reduct, &chart))
+            driver.drive(&mut BestWords::new(&reduct, &chart, &mut self.spare))
         } else {
             let drawn = agenda::Drawn::find(&reduct, beam, meter)?;
-            driver.drive(&mut BestWords::new(&reduct, &drawn))
+            driver.drive(&mut BestWords::new(&reduct, &drawn, &mut self.spare))
         }
     }
 
@@ -211,7 +213,7 @@ impl<'r> Enumerator<'r> {
         let meter = &mut self.search.meter();
         let reduct = Reduct::new(product, self.fragments, meter)?;
         let chart = cyk::fill(&reduct, self.options.beam, &mut self.chart, meter)?;
-        let mut words = BestWords::new(&reduct, &chart);
+        let mut words = BestWords::new(&reduct, &chart, &mut self.spare);
         let spell = |piece: Option<(_, NodeId, NodeId)>| {
             piece.map(|triple| words.best_of(triple, meter)).transpose()
         };

@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::automaton::on_cycles;
 use crate::cost::Cost;
-use crate::grammar::{NonterminalId, RuleId, Symbol, TerminalId};
+use crate::grammar::{RuleId, Symbol, TerminalId};
 use crate::repr::{
     BracketPair, FragmentId, Generator, GeneratorState, Lists, Meaning, Representation, Rules,
     Transition,
@@ -208,19 +208,26 @@ impl<'r> Fragments<'r> {
     /// nothing. So the productive rules (thesis, definition 60) get 0.
     fn lacking(&self, available: impl Iterator<Item = FragmentId>) -> Vec<u32> {
         let mut lacking = self.needs.clone();
-        let mut agenda = Vec::new();
+        available.for_each(|fragment| lacking[self.rule(fragment).index()] -= 1);
+        // Each rule is written, and counted only if it is ready, which spares a branch that could
+        // not be predicted.
+        let (mut ready, mut count) = (vec![RuleId(0); lacking.len() + 1], 0);
+        for (rule, &lacks) in RuleId::all(lacking.len()).zip(&lacking) {
+            ready[count] = rule;
+            count += usize::from(lacks == 0);
+        }
         let mut productive = FixedBitSet::with_capacity(self.rules.nonterminal_count());
-        let mut supply = |rule: RuleId, agenda: &mut Vec<NonterminalId>| {
-            lacking[rule.index()] -= 1;
-            if lacking[rule.index()] == 0 {
-                let lhs = self.rules.get(rule).lhs();
-                agenda.extend((!productive.put(lhs.index())).then_some(lhs));
+        let mut done = 0;
+        while done < count {
+            let lhs = self.rules.get(ready[done]).lhs();
+            done += 1;
+            if productive.put(lhs.index()) {
+                continue;
             }
-        };
-        available.for_each(|fragment| supply(self.rule(fragment), &mut agenda));
-        while let Some(child) = agenda.pop() {
-            for &rule in self.by_child.get(child.index()) {
-                supply(rule, &mut agenda);
+            for &rule in self.by_child.get(lhs.index()) {
+                lacking[rule.index()] -= 1;
+                ready[count] = rule;
+                count += usize::from(lacking[rule.index()] == 0);
             }
         }
         lacking
