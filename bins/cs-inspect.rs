@@ -13,9 +13,9 @@ Examples:
 
 See also: cs-extract, filter-fsa, intersect";
 
-/// Show a representation or a stream of automata
+/// Show a representation, a trained parser or a stream of automata
 ///
-/// It tells which of the two it was given. In OpenFst's format, labels are the numbers of fragments
+/// It tells which it was given. In OpenFst's format, labels are the numbers of fragments
 /// and weights are costs, so fstcompile takes an automaton as it is.
 #[derive(Parser)]
 #[command(name = "cs-inspect", after_help = AFTER_HELP)]

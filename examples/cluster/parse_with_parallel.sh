@@ -4,6 +4,8 @@
 #
 # usage: parse_with_parallel.sh REPRESENTATION [CS-PARSE FLAG...] < SENTENCES
 #
+# REPRESENTATION is from cs-extract, or a trained parser from span-train.
+#
 # GNU parallel takes further options from the variable PARALLEL: --block for the size of a shard,
 # --jobs, and --sshlogin with --basefile for other machines.
 set -euo pipefail

@@ -2,9 +2,9 @@
 
 usage: spark-submit parse_with_spark.py REPRESENTATION SENTENCES OUTPUT_FOLDER [CS-PARSE FLAG...]
 
-The representation and the cs-parse on the PATH are shipped to the executors, so the machines need
-only have the same platform. In the order of their names, the part files of the output folder hold
-what a single run of cs-parse prints.
+REPRESENTATION is from cs-extract, or a trained parser from span-train. It and the cs-parse on the
+PATH are shipped to the executors, so the machines need only have the same platform. In the order
+of their names, the part files of the output folder hold what a single run of cs-parse prints.
 """
 
 import os

@@ -2,7 +2,7 @@
 # make -C examples spark       parses with two Spark executors on this machine; needs spark-submit
 #
 # Both compare their output with a single run's. GRAMMAR, LEXICON, SENTENCES and DATA choose the
-# input, as for the benchmark.
+# input, as for the benchmark. PARSER, a file from span-train, takes the place of GRAMMAR.
 
 CLUSTER := $(OUT)/cluster
 
@@ -10,7 +10,11 @@ CLUSTER := $(OUT)/cluster
 
 single-run: $(TOOLS)
 	mkdir -p $(CLUSTER)
+ifdef PARSER
+	cp -f $(PARSER) $(CLUSTER)/rep.bin
+else
 	mcfg-normalise $(GRAMMAR) $(LEXICON:%=--lexicon %) | cs-extract -o $(CLUSTER)/rep.bin
+endif
 	cs-parse $(CLUSTER)/rep.bin $(SENTENCES) -k 3 -o $(CLUSTER)/single
 
 parallel: single-run

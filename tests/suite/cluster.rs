@@ -23,3 +23,16 @@ fn gnu_parallel_prints_what_a_single_run_prints() {
         .run(&format!("{sharded} grammar < sentences"))
         .fails_with("expected a representation");
 }
+
+#[test]
+#[cfg_attr(not(has_tools), ignore = "needs MDYCK_TOOLS")]
+fn a_trained_parser_is_sharded_like_any_representation() {
+    let scratch = Scratch::with_examples();
+    let prepare = "tree-convert examples/experiments/treebank.export --range 1-12 > trees &&
+        span-train trees --epochs 1 --hidden 16 > parser.bin && tree-convert trees --to tokens > sentences";
+    scratch.run(prepare).exits(0);
+    let sharded = "PARALLEL='--block 100' examples/cluster/parse_with_parallel.sh parser.bin -k 2 < sentences";
+    let single = scratch.run("cs-parse parser.bin sentences -k 2").ok();
+    assert!(single.contains("\texact\t"));
+    assert_eq!(scratch.run(sharded).ok(), single);
+}

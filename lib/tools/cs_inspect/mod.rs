@@ -16,7 +16,7 @@ use crate::stream::{AutomatonFormat, AutomatonReader, AutomatonWriter, Drawing, 
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Part {
-    /// The version, the sizes and the fan-outs
+    /// The version, the sizes and the fan-outs, and a trained parser's scorer
     Summary,
     /// The generator automaton's transitions
     Generator,
@@ -41,7 +41,7 @@ enum Format {
 /// The flags of `cs-inspect`.
 #[derive(Args)]
 pub struct Job {
-    /// A representation, or the output of filter-fsa or intersect; by default, standard input
+    /// The output of cs-extract, span-train, filter-fsa or intersect; by default, standard input
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     file: Option<PathBuf>,
 

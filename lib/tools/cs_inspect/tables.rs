@@ -5,8 +5,10 @@ use std::collections::BTreeMap;
 use std::io::Write;
 
 use anyhow::Result;
+use indexmap::IndexMap;
 use itertools::Itertools;
 use serde::Serialize;
+use serde_json::Value;
 
 use crate::cost::Cost;
 use crate::derivation::Decimal;
@@ -14,6 +16,7 @@ use crate::dyck::fragment::Fragments;
 use crate::grammar::{NonterminalId, WeightKind};
 use crate::io::escape;
 use crate::repr::{Bracket, BracketPair, CellId, Meaning, VERSION};
+use crate::scorer::Scorer;
 use crate::stream::Legend;
 
 pub(super) struct Rows<'r> {
@@ -48,6 +51,18 @@ struct Summary<'s> {
     cells: usize,
     states: usize,
     transitions: usize,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    scorer: IndexMap<String, Value>,
+}
+
+/// A fact about a scorer as a field of JSON, with a number as a number.
+fn field((name, value): &(&str, String)) -> (String, Value) {
+    let name = name.trim_start_matches("scorer ").replace([' ', '-'], "_");
+    let number = value.parse().map(Value::Number);
+    (
+        name.to_lowercase(),
+        number.unwrap_or_else(|_| value.as_str().into()),
+    )
 }
 
 pub(super) fn summary(fragments: &Fragments, rows: &mut Rows) -> Result<()> {
@@ -55,6 +70,7 @@ pub(super) fn summary(fragments: &Fragments, rows: &mut Rows) -> Result<()> {
     let (rules, generator) = (fragments.rules, fragments.generator);
     let fan_outs =
         NonterminalId::all(rules.nonterminal_count()).map(|nonterminal| rules.fan_out(nonterminal));
+    let facts = Scorer::of(representation)?.map_or_else(Vec::new, |scorer| scorer.facts());
     let summary = Summary {
         version: VERSION,
         representation: format!("{:08x}", representation.fingerprint()),
@@ -77,6 +93,7 @@ pub(super) fn summary(fragments: &Fragments, rows: &mut Rows) -> Result<()> {
         cells: own_cells(fragments).count(),
         states: generator.state_count(),
         transitions: fragments.own().len(),
+        scorer: facts.iter().map(field).collect(),
     };
     rows.write(&summary, || {
         let fan_outs = summary
@@ -114,6 +131,7 @@ pub(super) fn summary(fragments: &Fragments, rows: &mut Rows) -> Result<()> {
         ];
         lines
             .iter()
+            .chain(&facts)
             .map(|(name, value)| format!("{name}\t{value}"))
             .join("\n")
     })

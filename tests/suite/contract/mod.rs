@@ -40,7 +40,7 @@ const fn case(
     }
 }
 
-const CASES: [Case; 14] = [
+const CASES: [Case; 17] = [
     case(
         "check-mdyck rep.bin",
         "candidates",
@@ -71,6 +71,19 @@ const CASES: [Case; 14] = [
     ),
     case("mcfg-induce", "trees", "candidates", "run to-deriv"),
     case("mcfg-normalise", "grammar", "rep.bin", "cs-parse"),
+    case(
+        "mcfg-train --iterations 1 grammar.jsonl",
+        "sentences",
+        "filters",
+        "intersect",
+    ),
+    case("span-score parser.bin", "sentences", "filters", "intersect"),
+    case(
+        "span-train --epochs 1 --hidden 16",
+        "trees",
+        "candidates",
+        "run to-deriv",
+    ),
     case(
         "to-deriv rep.bin",
         "checked",
@@ -103,6 +116,7 @@ fn workshop() -> Scratch {
     let prepare = "set -e
         mcfg-normalise grammar > grammar.jsonl
         cs-extract grammar.jsonl > rep.bin
+        span-train --epochs 1 --hidden 16 trees > parser.bin
         filter-fsa rep.bin sentences > filters
         intersect rep.bin filters > products
         enumerate-dyck rep.bin products > candidates

@@ -14,6 +14,8 @@ fn an_answer_comes_before_the_next_line() {
         ("cs-parse rep.bin", r"a a\r"),
         ("cs-parse rep.bin", r"a\0 \0a\0\n\0"),
         ("cs-weigh rep.bin -j 2", r"a a\n"),
+        ("span-score parser.bin", r"a a\n"),
+        ("cs-parse parser.bin", r"a a\n"),
         (PIPELINE, r"a a\n"),
         ("tree-convert --to tokens", r"(S (A 0=a))\n"),
         ("tree-draw", r"(S (A 0=a))\n"),
@@ -40,11 +42,10 @@ fn a_closed_pipe_ends_a_tool_quietly() {
             .stdout(writer)
             .output()
             .unwrap();
-        assert_eq!(
-            (output.status.code(), &*output.stderr),
-            (Some(0), &b""[..]),
-            "{command}"
-        );
+        let said = String::from_utf8_lossy(&output.stderr);
+        // Training reports its rounds before it writes anything.
+        let is_quiet = said.is_empty() || command.contains("-train") && !said.contains("pipe");
+        assert!(output.status.success() && is_quiet, "{command}: {said}");
     }
 }
 

@@ -15,6 +15,7 @@ fn binary_output_does_not() {
     let scratch = workshop();
     for line in [
         "cs-extract grammar.jsonl",
+        "span-train --epochs 1 --hidden 16 trees",
         "filter-fsa rep.bin sentences",
         "intersect rep.bin filters",
     ] {

@@ -119,3 +119,23 @@ fn openfst_finds_the_same_shortest_path() {
             .ok();
     }
 }
+
+#[test]
+fn a_trained_parser_is_described_and_its_grammar_goes_through_the_stages() {
+    let scratch = Scratch::new();
+    let trees = "(S (N 0=owls) (V 1=hoot))\n(S (N 0=wrens) (V 1=sing))\n";
+    scratch
+        .pipe("span-train --epochs 1 --hidden 16 > rep", trees)
+        .exits(0);
+    assert!(
+        scratch
+            .run("cs-inspect rep")
+            .ok()
+            .contains("\nscorer hidden units\t16\n")
+    );
+    let summary = &scratch.run("cs-inspect rep --format jsonl").records()[0];
+    assert_eq!(summary["scorer"]["hidden_units"], 16);
+    let run = scratch.pipe(&PIPELINE.replacen("rep", "rep --tags", 1), "cats/N purr/V");
+    assert!(run.ok().contains("(S (N 0=cats) (V 1=purr))"));
+    assert!(run.stderr.contains("without its scorer"));
+}
