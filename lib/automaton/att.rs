@@ -77,7 +77,7 @@ pub(super) fn read(lines: &[Line], tags: bool, is_kaldi: bool) -> Result<Accepto
     };
     if let Some(negative) = reader.first_negative {
         acceptor.reweight().ok_or_else(|| negative.fault(
-            "is a negative cost, and some cycle keeps making paths cheaper, so that none is best; raise the costs on the cycles",
+            "is a negative cost, and some cycle keeps making paths cheaper, for ever or for too many rounds; raise the costs on the cycles to at least 0",
         ))?;
     }
     warn_of_free_cycle(&acceptor, reader.empty_arcs);

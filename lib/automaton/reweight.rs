@@ -5,7 +5,7 @@
 //! every accepting path costs what it did (Johnson 1977).
 
 use petgraph::graph::NodeIndex;
-use petgraph::visit::{DfsPostOrder, Walker};
+use petgraph::visit::{Dfs, DfsPostOrder, Reversed, Walker};
 
 use super::acceptor::Acceptor;
 use crate::cost::Cost;
@@ -26,20 +26,27 @@ pub(super) fn rounded(cost: Cost) -> Cost {
 }
 
 impl Acceptor {
-    /// `None` if a cycle keeps lowering the potentials. A final cost stays negative only if some
+    /// `None` if a cycle keeps lowering the potentials, or the steps run out. A final cost stays negative only if some
     /// whole path's is.
     pub(super) fn reweight(&mut self) -> Option<()> {
         let potentials = self.potentials()?;
-        // A state that cannot be reached is trimmed later, and its costs do not matter.
-        let reached = |state: usize| Some(potentials[state]).filter(|cost| cost.is_finite());
+        // The states that no accepting path has are trimmed later, and any cost will do there.
         for arc in &mut self.arcs {
-            let lowered = |before| before + arc.cost - potentials[arc.target.index()];
-            arc.cost = reached(arc.source.index())
-                .map_or(Cost::ZERO, lowered)
-                .max(Cost::ZERO);
+            let lowered =
+                potentials[arc.source.index()] + arc.cost - potentials[arc.target.index()];
+            arc.cost = Cost(if lowered.0.is_finite() {
+                lowered.0.max(0.0)
+            } else {
+                arc.cost.0.abs()
+            });
         }
         for (state, cost) in &mut self.finals {
-            *cost = reached(state.index()).map_or(Cost::ZERO, |before| rounded(before + *cost));
+            let raised = potentials[state.index()] + *cost;
+            *cost = if raised.is_finite() {
+                rounded(raised)
+            } else {
+                Cost::ZERO
+            };
         }
         Some(())
     }
@@ -54,7 +61,13 @@ impl Acceptor {
         {
             ranks[node.index()] = rank;
         }
+        let mut backwards = Dfs::empty(&graph);
+        backwards
+            .stack
+            .extend(self.finals.iter().map(|end| NodeIndex::new(end.0.index())));
+        while backwards.next(Reversed(&graph)).is_some() {}
         let mut arcs = Vec::from_iter(&self.arcs);
+        arcs.retain(|arc| backwards.discovered[arc.target.index()]);
         arcs.sort_by_key(|arc| std::cmp::Reverse(ranks[arc.source.index()]));
         let mut potentials = vec![Cost::INFINITE; self.state_count];
         potentials[0] = Cost::ZERO;

@@ -1,13 +1,13 @@
 //! A whole file in memory, so that the arrays in it can be used in place.
 //!
 //! A mapping shows whatever is written to its file later, and the shell's `>` writes in place. So
-//! only a file that nobody has permission to write is mapped. Any other is copied, and a parser
-//! that is running keeps the grammar that it opened.
+//! only a file that its owner has made read-only is mapped. Any other is copied, and a parser that
+//! is running keeps the grammar that it opened.
 
 use std::fs::File;
 use std::io;
 use std::ops::Deref;
-use std::os::unix::fs::FileExt;
+use std::os::unix::fs::{FileExt, MetadataExt};
 
 use memmap2::{Mmap, MmapMut};
 
@@ -24,8 +24,10 @@ impl Bytes {
     /// The content of a regular file.
     pub(super) fn of_file(file: &File) -> io::Result<Self> {
         let metadata = file.metadata()?;
-        if metadata.permissions().readonly() {
-            // SAFETY: the mapping is only read, and the file's permissions keep it from changing.
+        // Permissions do not stop root from writing over a file of its own.
+        if metadata.permissions().readonly() && metadata.uid() != 0 {
+            // SAFETY: the mapping is only read, and making the file read-only is the user's promise
+            // that it will not be changed in place.
             #[expect(unsafe_code, reason = "there is no safe way to map a file")]
             if let Ok(pages) = unsafe { Mmap::map(file) } {
                 let length = pages.len();

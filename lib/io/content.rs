@@ -67,13 +67,13 @@ impl Content {
     fn of_json(line: &[u8]) -> Option<Self> {
         let Ok(record) = serde_json::from_slice::<Map<String, Value>>(line) else {
             // A record may be too long or too deep to be read here.
-            let is_parse = line.starts_with(b"{\"id\":")
-                && memchr::memmem::find(line, b",\"status\":").is_some();
-            let has_tokens =
-                line.starts_with(b"{\"") && memchr::memmem::find(line, b"\"tokens\":").is_some();
-            return is_parse
-                .then_some(Self::JsonParses)
-                .or(has_tokens.then_some(Self::SpanRecords));
+            let has = |key: &str| memchr::memmem::find(line, key.as_bytes()).is_some();
+            if line.starts_with(b"{\"id\":") && has(",\"status\":") {
+                return Some(Self::JsonParses);
+            }
+            // A record with posteriors has tokens too, and its status comes after its nodes.
+            let has_spans = line.starts_with(b"{\"") && has("\"tokens\":") && !has("\"nodes\":");
+            return has_spans.then_some(Self::SpanRecords);
         };
         match record.get("format").and_then(Value::as_str) {
             Some("mdyck-grammar") => Some(Self::CanonicalGrammar),

@@ -73,7 +73,7 @@ impl Representation {
     }
 
     /// Loads and checks a file that `cs-extract`, `span-train` or [`Representation::write`] made.
-    /// A read-only file is mapped, and must not change while it is in use. Any other is copied.
+    /// A read-only file may be mapped, and must not change while it is in use. Any other is copied.
     ///
     /// # Errors
     /// If the file cannot be read, is no representation, or is cut off or damaged.

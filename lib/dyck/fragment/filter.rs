@@ -44,8 +44,13 @@ impl FilterKind {
         let fits = !lattice.is_oversized()
             && node_count <= LARGEST_AUTOMATON
             && NodeSets::fit(fragments.silent.len(), node_count);
-        if !fits || filter.follow(lattice, fragments).is_err() {
-            return Automaton::too_large(filter.subject, filter.kind);
+        match fits.then(|| filter.follow(lattice, fragments)) {
+            Some(Ok(())) => {}
+            Some(Err(limit @ Limit::Length)) => {
+                filter.incomplete = Some(limit.to_string());
+                return filter;
+            }
+            _ => return Automaton::too_large(filter.subject, filter.kind),
         }
         let mut silent = fragments.silent.clone();
         if self == Self::Useful {
@@ -101,6 +106,9 @@ impl Automaton {
         for &(state, cost) in lattice.finals() {
             let accept = |from: StateId, gap| finals.push((NodeId(from.0), gap + cost));
             self.each_gap(state, &gaps, meter, accept)?;
+        }
+        if finals.len() > LARGEST_AUTOMATON {
+            return Err(Limit::Memory);
         }
         finals.sort_by_key(|&(node, _)| node);
         self.finals = finals;

@@ -100,7 +100,7 @@ impl NodeSets {
     }
 
     /// The sizes of all sets together.
-    pub(super) fn member_count(&self) -> usize {
+    pub(crate) fn member_count(&self) -> usize {
         self.words
             .iter()
             .map(|word| word.count_ones() as usize)

@@ -62,7 +62,8 @@ pub(super) fn approximate(finite: &Automaton, depth: u8, fragments: &Fragments) 
             else {
                 continue;
             };
-            stored_symbols += stack.len();
+            let token_size = |token: &String| 2 + token.len() / 16;
+            stored_symbols += stack.len() + hop.tokens.iter().map(token_size).sum::<usize>();
             let to = NodeId::new(nodes.insert_full((hop.next.node, stack)).0);
             agenda.extend(seen.insert((hop.next, to)).then_some((hop.next, to)));
             moves.push(Move {
@@ -72,9 +73,9 @@ pub(super) fn approximate(finite: &Automaton, depth: u8, fragments: &Fragments) 
                 cost: hop.cost,
                 tokens: hop.tokens.to_vec(),
             });
-        }
-        if moves.len().max(stored_symbols / 4) >= LARGEST_AUTOMATON {
-            return Automaton::too_large(subject, kind);
+            if moves.len().max(stored_symbols / 4) >= LARGEST_AUTOMATON {
+                return Automaton::too_large(subject, kind);
+            }
         }
     }
     moves.sort_unstable();

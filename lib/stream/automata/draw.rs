@@ -3,14 +3,19 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
+use anyhow::{Result, ensure};
 use indexmap::IndexSet;
 use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::legend::Legend;
 use crate::cost::Cost;
-use crate::dyck::fragment::{Automaton, AutomatonKind, NodeId};
+use crate::dyck::fragment::{Automaton, AutomatonKind, NodeId, NodeSets};
 use crate::io::escape;
 use crate::repr::{FragmentId, GeneratorState};
+
+/// The most arcs in a drawing, which is held in memory.
+const MOST_ARCS: usize = 8_000_000;
 
 /// The most arcs between two states that share one arrow.
 const LABELS_PER_ARROW: usize = 16;
@@ -30,7 +35,12 @@ pub(crate) struct Drawing<'d> {
 }
 
 impl<'d> Drawing<'d> {
-    pub(crate) fn new(automaton: &'d Automaton, legend: &'d Legend) -> Self {
+    pub(crate) fn new(automaton: &'d Automaton, legend: &'d Legend) -> Result<Self> {
+        let (id, arc_count) = (escape(&automaton.subject.id), automaton.arc_count());
+        ensure!(
+            arc_count <= MOST_ARCS,
+            "automaton {id} has {arc_count} arcs, but a drawing takes at most {MOST_ARCS}; use --format text or jsonl"
+        );
         let control = |state| (automaton.kind != AutomatonKind::Filter).then_some(state);
         let mut states = IndexSet::from_iter(
             legend
@@ -57,18 +67,49 @@ impl<'d> Drawing<'d> {
                 .and_modify(|least: &mut Cost| *least = cost.min(*least))
                 .or_insert(cost);
         }
-        Self {
+        Ok(Self {
             automaton,
             legend,
             states,
             initial_count,
             finals,
             arcs,
-        }
+        })
     }
 
-    pub(crate) fn state_count(&self) -> usize {
-        self.states.len()
+    /// How many states a drawing would have. It lists no loop's arcs, of which there can be billions.
+    pub(crate) fn state_count(automaton: &Automaton, legend: &Legend) -> usize {
+        let control = |state| (automaton.kind != AutomatonKind::Filter).then_some(state);
+        let mut with_loops = FxHashMap::default();
+        for (index, arcs) in automaton.loops.iter().enumerate() {
+            for end in <[_; 2]>::from(legend.ends(arcs.fragment)) {
+                let new = || NodeSets::new(1, automaton.node_count);
+                with_loops
+                    .entry(control(end))
+                    .or_insert_with(new)
+                    .unite(0, automaton.presence.words(index));
+            }
+        }
+        let initial = legend.starts.iter().map(|&(first, _)| (NodeId(0), first));
+        let finals = itertools::iproduct!(&automaton.finals, &legend.starts);
+        let with_moves = automaton.moves.iter().flat_map(|arc| {
+            let (source, target) = legend.ends(arc.fragment);
+            [(arc.from, source), (arc.to, target)]
+        });
+        let others = initial
+            .chain(finals.map(|(&(node, _), &(_, last))| (node, last)))
+            .chain(with_moves)
+            .map(|(node, state)| (node, control(state)))
+            .filter(|(node, state)| {
+                !with_loops
+                    .get(state)
+                    .is_some_and(|nodes| nodes.contains(0, *node))
+            });
+        FxHashSet::from_iter(others).len()
+            + with_loops
+                .values()
+                .map(NodeSets::member_count)
+                .sum::<usize>()
     }
 
     pub(crate) fn write_dot(&self, output: &mut dyn Write) -> io::Result<()> {

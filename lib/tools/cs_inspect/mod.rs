@@ -137,10 +137,9 @@ impl Job {
     }
 
     fn draw(&self, automaton: &Automaton, legend: &Legend, output: &mut dyn Write) -> Result<()> {
-        let drawing = Drawing::new(automaton, legend);
         match self.format {
-            Format::Dot => drawing.write_dot(output)?,
-            Format::Att => drawing.write_att(output)?,
+            Format::Dot => Drawing::new(automaton, legend)?.write_dot(output)?,
+            Format::Att => Drawing::new(automaton, legend)?.write_att(output)?,
             Format::Text | Format::Jsonl => {
                 let kind = match automaton.kind {
                     AutomatonKind::Filter => "filter".into(),
@@ -150,7 +149,7 @@ impl Job {
                 };
                 let (id, states, arcs) = (
                     escape(&automaton.subject.id),
-                    drawing.state_count(),
+                    Drawing::state_count(automaton, legend),
                     automaton.arc_count(),
                 );
                 write!(

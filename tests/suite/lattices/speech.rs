@@ -139,6 +139,11 @@ fn a_cycle_may_have_a_negative_arc_but_not_a_negative_sum() {
         assert_close(&record["cost"], 0.5 * f64::from(turns) - 1.0);
     }
     assert_eq!(records.len(), 9);
+    let dead_end = scratch.pipe(
+        &format!("{PARSE} --input att"),
+        "0 1 a 2\n1\n0 2 a\n2 2 a -1\n",
+    );
+    assert_close(&dead_end.records()[0]["cost"], 2.0);
     scratch
         .pipe(&format!("{PARSE} --input att"), "0 1 a -1\n1 0 a 0.5\n1\n")
         .fails_with(":1:7: \"-1\" is a negative cost, and some cycle");

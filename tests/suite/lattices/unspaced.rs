@@ -115,14 +115,26 @@ fn every_input_of_a_damaged_file_is_answered_or_the_run_fails() {
             let text = String::from_utf8_lossy(&damaged)
                 .replace("\r\n", "\n")
                 .replace('\r', "\n");
-            let (inputs, answers) = (
-                count(&text.lines().map(str::trim).collect_vec()),
-                run.text().lines().count(),
-            );
-            match run.status {
-                Some(0) => assert_eq!(answers, inputs, "{form}: {text:?}"),
-                _ => assert!(run.fails_with("<stdin>:").text().is_empty() || answers <= inputs),
+            let lines = text.lines().map(str::trim).collect_vec();
+            let answers = run.text().lines().count();
+            if run.status == Some(0) {
+                assert_eq!(answers, count(&lines), "{form}: {text:?}");
+                continue;
             }
+            let place = run
+                .fails_with("<stdin>:")
+                .stderr
+                .rsplit("cs-parse: <stdin>:")
+                .next()
+                .unwrap();
+            let line: usize = place.split(':').next().unwrap().parse().unwrap();
+            // A FASTA record ends only with the next header, which may be the line at fault.
+            let open = 1 + usize::from(form == "fasta");
+            let begun = count(&lines[..line]);
+            assert!(
+                (begun.saturating_sub(open)..begun.max(1)).contains(&answers),
+                "{form}: {text:?}"
+            );
         }
     }
 }

@@ -163,3 +163,22 @@ fn every_stage_reports_its_sizes() {
         );
     }
 }
+
+#[test]
+fn an_automaton_too_large_to_draw_still_has_its_sizes_shown() {
+    let rule = |number| format!("S(x) -> N{number}(x)\nN{number}(x) -> A(x)\n");
+    let scratch = compiled(&format!(
+        "{}A(\"a\")",
+        String::from_iter((0..1000).map(rule))
+    ));
+    scratch
+        .pipe("filter-fsa rep > filter", "a ".repeat(4999))
+        .exits(0);
+    assert_eq!(
+        scratch.run("ulimit -v 500000; cs-inspect filter").ok(),
+        "1\tfilter\t4999 tokens\t5000 states\t20004999 arcs\n"
+    );
+    scratch
+        .run("cs-inspect filter --format dot")
+        .fails_with("a drawing takes at most");
+}
