@@ -35,6 +35,8 @@ mod slots;
 mod support;
 mod system;
 mod table;
+#[cfg(test)]
+mod tests;
 mod walk;
 
 pub(crate) use best::BestCosts;

@@ -179,6 +179,30 @@ fn a_list_that_is_cut_short_says_so() {
 }
 
 #[test]
+fn a_listed_sum_does_not_pass_1() {
+    let scratch = binary_trees(0.5, 0.5);
+    let heavy = |name| {
+        weigh(
+            &scratch,
+            &format!("--input att --semiring {name}"),
+            "0 1 a -3\n1",
+        )
+    };
+    assert_eq!(heavy("pr2")["weight"], 1);
+    assert_eq!(heavy("pr1")["status"], "unfinished");
+}
+
+#[test]
+fn the_unknown_words_of_an_induced_grammar_count_towards_its_prefixes() {
+    let scratch = Scratch::new();
+    let trees = "(S (N owls) (V hoot))\n(S (N owls) (V sleep))\n(S (N Doves) (V hoot))\n";
+    scratch
+        .pipe("mcfg-induce | cs-extract -o rep.bin", trees)
+        .ok();
+    assert_close(&weigh(&scratch, "--prefix", "owls")["total"], 1.0);
+}
+
+#[test]
 fn sums_beyond_the_range_of_floats_keep_their_digits() {
     let tiny = compiled("S(x \"a\") -> S(x) [1e-200]\nS(x) -> S(x) [0.5]\nS(eps) [0.5]\n");
     assert_close(

@@ -1,9 +1,15 @@
-//! `cs-weigh`: totals, counts and prefix weights.
+//! `cs-weigh`: its sums and what follows from them; and `mcfg-train`.
 
 mod brute_force;
+mod cases;
 mod closed_forms;
 mod limits;
+mod outside;
 mod real_grammars;
+mod strategies;
+mod training;
+
+use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use serde_json::Value;
@@ -25,6 +31,18 @@ fn weigh(scratch: &Scratch, flags: &str, input: &str) -> Value {
         .into_iter()
         .exactly_one()
         .unwrap()
+}
+
+/// The nodes of a record.
+fn posteriors(record: &Value) -> BTreeMap<cases::Phrase, f64> {
+    let node = |node: &Value| {
+        let spans = serde_json::from_value(node["spans"].clone()).unwrap();
+        let label = node["label"].as_str().unwrap().to_owned();
+        ((label, spans), number(&node["probability"]))
+    };
+    let nodes = record["nodes"].as_array();
+    let nodes = nodes.unwrap_or_else(|| panic!("{record} has no nodes"));
+    nodes.iter().map(node).collect()
 }
 
 fn number(value: &Value) -> f64 {

@@ -1,0 +1,163 @@
+//! The three ways to fill the table must agree. Small inputs would never leave the first, which the
+//! tests of `cs-weigh` compare with brute force, so here each is forced.
+
+use std::collections::BTreeMap;
+
+use fastrand::Rng;
+use itertools::Itertools;
+
+use self::random_grammar::RandomGrammar;
+use super::closure::Closure;
+use super::edge::Layout;
+use super::walk::Walk;
+use super::{Count, Graph, Inside, Instance, Least, Moments, Node, Probability, Semiring, Solve};
+use crate::automaton::{
+    Acceptor, Lattice, LatticeMaker, SpanCost, SpanRecord, StateId, Token, TokenArc,
+};
+use crate::cost::Cost;
+use crate::front::{Leaves, Span};
+use crate::limits::Meter;
+use crate::repr::Representation;
+
+#[expect(dead_code, reason = "the suite uses the rest")]
+#[path = "../../tests/suite/common/random_grammar.rs"]
+mod random_grammar;
+
+const LENGTH: usize = 5;
+
+#[derive(Clone, Copy, Debug)]
+enum Way {
+    Items,
+    Bundles,
+    Closure,
+}
+
+fn filled<'i, S: Solve>(instance: Instance<'i>, way: Way, meter: &mut Meter) -> (Inside<'i, S>, S) {
+    let mut graph = Graph::new(instance);
+    let mut layout = Layout::Items;
+    match way {
+        Way::Items => {}
+        Way::Bundles => layout = Layout::Bundles,
+        Way::Closure => {
+            let lists = Closure::new(instance).run(&mut graph.nodes, u64::MAX, meter);
+            graph.lists = Some(lists.unwrap().unwrap());
+        }
+    }
+    let walk = Walk::new(instance, layout);
+    let mut inside = Inside { graph, walk };
+    let weight = inside.weight(Node::GOAL, meter).unwrap();
+    (inside, weight)
+}
+
+/// The count of derivations, and by name every other number that follows from the table.
+fn results(instance: Instance, way: Way) -> (String, BTreeMap<String, f64>) {
+    let meter = &mut Meter::new(u64::MAX, None);
+    let count = filled::<Count>(instance, way, meter).1.to_string();
+    let (mut inside, total) = filled::<Probability>(instance, way, meter);
+    let mut numbers = BTreeMap::new();
+    let mut add = |name: String, number| *numbers.entry(name).or_insert(0.0) += number;
+    add("best".into(), filled::<Least>(instance, way, meter).1.0.0);
+    add("total".into(), total.cost().0);
+    if total.is_zero() || total.is_infinite() {
+        return (count, numbers);
+    }
+    add(
+        "entropy".into(),
+        filled::<Moments>(instance, way, meter).1.entropy(),
+    );
+    let expectations = inside.expectations(meter).unwrap().unwrap();
+    for (rule, expectation) in expectations.rules() {
+        add(format!("{rule:?}"), expectation);
+    }
+    let Ok(()) = expectations.each_item(|nonterminal, spans, expectation| {
+        let spans = spans.iter().map(|it| (it.start != it.end).then_some(it));
+        add(
+            format!(
+                "{nonterminal:?} {:?}",
+                spans.collect::<Vec<Option<&Span>>>()
+            ),
+            expectation,
+        );
+        Ok::<_, std::convert::Infallible>(())
+    });
+    // Samples, forests and margins rest on an item's alternatives adding up to its weight.
+    let mut pending = vec![Node::GOAL];
+    for _ in 0..30 {
+        let Some(item) = pending.pop() else { break };
+        let weight = inside.weight(item, meter).unwrap();
+        let edges = inside.alternatives(item, meter).unwrap();
+        let shares = edges.iter().map(|edge| edge.weight.over(&weight).to_f64());
+        assert!((shares.sum::<f64>() - 1.0).abs() < 1e-9, "{way:?}");
+        pending.extend(edges.iter().flat_map(|edge| &edge.children));
+    }
+    (count, numbers)
+}
+
+fn with_span_costs(representation: &Representation, rng: &mut Rng) -> Lattice {
+    let spans = (0..=LENGTH as u32).tuple_combinations();
+    let spans = itertools::iproduct!(0..2, spans).map(|(label, (start, end))| SpanCost {
+        label: format!("N{label}"),
+        component: 0,
+        start,
+        end,
+        cost: Cost(rng.f64()),
+    });
+    let record = SpanRecord {
+        spans: spans.collect(),
+        tokens: vec![Token::WILDCARD.into(); LENGTH],
+        default: Cost(0.5),
+        ..SpanRecord::default()
+    };
+    LatticeMaker::new(&representation.rules).lattice(record.into())
+}
+
+/// A row of tokens, and some more arcs that are longer or empty.
+fn with_detours(representation: &Representation, rng: &mut Rng) -> Lattice {
+    let word = |rng: &mut Rng| Token::Word(["a", "b"][rng.usize(..2)].into());
+    let mut acceptor = Acceptor::of_sentence((0..LENGTH).map(|_| word(rng)));
+    for _ in 0..5 {
+        let source = rng.usize(..LENGTH);
+        acceptor.arcs.push(TokenArc {
+            source: StateId::new(source),
+            target: StateId::new(rng.usize(source + 1..=LENGTH)),
+            token: rng.bool().then(|| word(rng)),
+            cost: Cost(rng.f64()),
+        });
+    }
+    Lattice::new(acceptor, &representation.rules)
+}
+
+#[test]
+fn items_bundles_and_the_closure_give_the_same_results() {
+    let mut compared = 0;
+    for seed in 0..40 {
+        let grammar = RandomGrammar::new(seed).clauses();
+        let representation = Representation::new(&grammar.parse().unwrap());
+        let make = [with_span_costs, with_detours][seed as usize % 2];
+        let lattice = make(&representation, &mut Rng::with_seed(seed));
+        let meter = &mut Meter::new(u64::MAX, None);
+        let leaves = Leaves::new(&lattice, &representation, meter).unwrap();
+        let instance = Instance::new(&representation, &lattice, &leaves);
+        let (count, numbers) = results(instance, Way::Items);
+        // The closure finds every item over any states, which soon takes long.
+        let mut graph = Graph::new(instance);
+        let closure = Closure::new(instance).run(&mut graph.nodes, 100_000, meter);
+        let is_small = closure.unwrap().is_some();
+        for way in [Way::Bundles]
+            .into_iter()
+            .chain(is_small.then_some(Way::Closure))
+        {
+            let found = results(instance, way);
+            assert_eq!(found.0, count, "{way:?}\n{grammar}");
+            for (found, expected) in found.1.iter().zip_eq(&numbers) {
+                let is_close = found.1 == expected.1 || (found.1 - expected.1).abs() < 1e-8;
+                assert!(
+                    found.0 == expected.0 && is_close,
+                    "{way:?} {found:?} {expected:?}\n{grammar}"
+                );
+            }
+        }
+        compared += usize::from(is_small && numbers.len() > 10);
+    }
+    assert!(compared >= 8, "{compared}");
+}
