@@ -10,6 +10,9 @@ use super::{Grammar, Nonterminal, Rule, Symbol};
 /// The variables of a rule with few children are these letters, numbered by component.
 const LETTERS: [char; 6] = ['x', 'y', 'z', 'u', 'v', 'w'];
 
+/// What may stand between a clause's left-hand side and its children.
+pub(super) const ARROWS: [&str; 9] = ["-->", "->", "→", "⟶", "=>", ":-", "<--", "<-", "←"];
+
 /// A rule without its weight.
 pub(super) struct Clause<'a> {
     pub(super) lhs: &'a str,
@@ -83,7 +86,8 @@ impl Display for Name<'_> {
         let begins_plainly = |first: char| first.is_alphabetic() || "_@$".contains(first);
         let needs_quotes =
             |any: char| any.is_whitespace() || any.is_control() || "()\"".contains(any);
-        if self.0.starts_with(begins_plainly) && !self.0.contains(needs_quotes) {
+        let ends_in_arrow = ARROWS.iter().any(|arrow| self.0.ends_with(arrow));
+        if self.0.starts_with(begins_plainly) && !self.0.contains(needs_quotes) && !ends_in_arrow {
             out.write_str(self.0)
         } else {
             Quoted(self.0).fmt(out)

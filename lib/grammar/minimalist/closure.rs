@@ -135,7 +135,7 @@ impl<'l> Builder<'l> {
     fn new(lexicon: &'l Lexicon<'l>, starts: &[FeatureName]) -> Self {
         let mut by_host: FxHashMap<_, Vec<_>> = FxHashMap::default();
         let mut by_modifier: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for &rule in &lexicon.adjunctions {
+        for &rule in lexicon.adjunctions.keys() {
             let host = lexicon.category(rule.host);
             by_host.entry(host).or_default().push(rule);
             by_modifier.entry(rule.modifier).or_default().push(rule);

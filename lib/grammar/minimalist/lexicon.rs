@@ -115,7 +115,7 @@ pub(in crate::grammar) struct Lexicon<'a> {
     item_indices: FxHashMap<(String, ListId), usize>,
     /// Where an item was given again.
     repetitions: Vec<Place<'a>>,
-    pub(super) adjunctions: IndexSet<Adjunction, FxBuildHasher>,
+    pub(super) adjunctions: IndexMap<Adjunction, Place<'a>, FxBuildHasher>,
     /// The start categories that the file declares.
     pub(in crate::grammar) starts: IndexMap<String, Place<'a>>,
 }
@@ -176,7 +176,7 @@ impl<'a> Lexicon<'a> {
         left: &[Feature],
         side: Side,
         right: &[Feature],
-        place: Place,
+        place: Place<'a>,
     ) -> Result<(), Fault> {
         let (modifier, host) = match side {
             Side::Left => (left, right),
@@ -191,7 +191,7 @@ impl<'a> Lexicon<'a> {
             let cause = "only whole phrases adjoin, so each side begins with a category";
             return Err(place.fault(cause));
         }
-        self.adjunctions.insert(adjunction);
+        self.adjunctions.entry(adjunction).or_insert(place);
         Ok(())
     }
 

@@ -39,10 +39,12 @@ pub(super) fn compile<'a>(
     if closure.sentences.is_empty() {
         return Err(unused::empty_language(lexicon, &starts));
     }
-    let is_used = |item: usize| closure.of_items[item].is_some_and(|it| closure.is_used(it));
-    let unused = (0..lexicon.items.len()).filter(|&item| !is_used(item));
-    let warning = unused::warning(lexicon, &starts, &unused.collect_vec());
-    draft.warnings.extend(warning);
+    draft
+        .warnings
+        .extend(unused::item_warning(lexicon, &starts, &closure));
+    draft
+        .warnings
+        .extend(unused::adjunction_warning(lexicon, &closure));
     rules::write(lexicon, &closure, draft)
 }
 

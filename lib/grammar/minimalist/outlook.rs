@@ -77,7 +77,7 @@ fn of_categories(lexicon: &Lexicon, starts: &[FeatureName]) -> Vec<Option<Outloo
             dependents[lexicon.category(rest).index()].push((first.name, rest));
         }
     }
-    for adjunction in &lexicon.adjunctions {
+    for adjunction in lexicon.adjunctions.keys() {
         let modifier = lexicon.category(adjunction.modifier);
         dependents[lexicon.category(adjunction.host).index()].push((modifier, adjunction.host));
     }

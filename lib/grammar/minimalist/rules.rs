@@ -54,7 +54,7 @@ fn shapes(lexicon: &Lexicon) -> Vec<Shape> {
             }
         }
     }
-    for adjunction in &lexicon.adjunctions {
+    for adjunction in lexicon.adjunctions.keys() {
         let shape = &mut shapes[lexicon.category(adjunction.host).index()];
         shape.specifiers |= adjunction.side == Side::Left;
         shape.complement |= adjunction.side == Side::Right;

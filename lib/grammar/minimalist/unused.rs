@@ -1,9 +1,12 @@
-//! Names the items that no sentence can use, with the reason where a single feature is to blame.
+//! Names the items and the rules of adjunction that no sentence can use. An item gets the reason,
+//! where a single feature is to blame.
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::closure::Closure;
 use super::lexicon::{Feature, FeatureName, LexicalItem, Lexicon, Role, Selection};
+use super::operations::Operation;
 use crate::grammar::validate::counted;
 use crate::io::Fault;
 
@@ -29,7 +32,7 @@ impl Partners {
     fn of(lexicon: &Lexicon, starts: &[FeatureName]) -> Self {
         let items = lexicon.items.iter();
         let of_items = items.flat_map(|item| lexicon.features(item.features));
-        let modifiers = lexicon.adjunctions.iter();
+        let modifiers = lexicon.adjunctions.keys();
         let modifiers = modifiers.map(|it| lexicon.category(it.modifier));
         let wanted = modifiers.chain(starts.iter().copied()).map(selector);
         Self(of_items.map(plain).chain(wanted).collect())
@@ -80,23 +83,47 @@ fn listed<'l>(
     lines.chain(more).join("\n  ")
 }
 
-/// `unused` holds indices of items.
-pub(super) fn warning(
+pub(super) fn item_warning(
     lexicon: &Lexicon,
     starts: &[FeatureName],
-    unused: &[usize],
+    closure: &Closure,
 ) -> Option<String> {
     let partners = Partners::of(lexicon, starts);
-    let items = unused.iter().map(|&index| &lexicon.items[index]);
-    let items = items.map(|item| (item, partners.flaw(item, lexicon)));
+    let items = lexicon.items.iter().zip(&closure.of_items);
+    let unused = items.filter(|(_, category)| !category.is_some_and(|it| closure.is_used(it)));
+    let unused = unused
+        .map(|(item, _)| (item, partners.flaw(item, lexicon)))
+        .collect_vec();
     (!unused.is_empty()).then(|| {
         let amount = counted(unused.len(), "item", "items");
         let total = lexicon.items.len();
-        format!(
-            "no sentence can use {amount} of {total}:\n  {}",
-            listed(items, lexicon)
-        )
+        let lines = listed(unused.into_iter(), lexicon);
+        format!("no sentence can use {amount} of {total}:\n  {lines}")
     })
+}
+
+pub(super) fn adjunction_warning(lexicon: &Lexicon, closure: &Closure) -> Option<String> {
+    // The features of the hosts, by the side and the features of the modifier.
+    let mut hosts: FxHashMap<_, FxHashSet<_>> = FxHashMap::default();
+    let used = closure.ids().filter(|&id| closure.is_used(id));
+    for step in used.flat_map(|id| closure.steps(id)) {
+        if let (Operation::Adjoin(side), [host, modifier]) =
+            (step.operation, &closure.operands(step)[..])
+        {
+            hosts
+                .entry((side, modifier.features))
+                .or_default()
+                .insert(host.features);
+        }
+    }
+    let mut unused = lexicon.adjunctions.iter().filter(|(rule, _)| {
+        let mut hosts = hosts.get(&(rule.side, rule.modifier)).into_iter().flatten();
+        !hosts.any(|&host| lexicon.begins_with(host, rule.host))
+    });
+    let (_, place) = unused.next()?;
+    let amount = counted(1 + unused.count(), "such rule", "such rules");
+    let cause = format!("no sentence can use this adjunction ({amount} in all)");
+    Some(place.fault(cause).to_string())
 }
 
 /// The fault of a lexicon without a sentence, shown at the first item with a flaw.

@@ -13,12 +13,11 @@ use super::arguments::{Argument, Atom, BareWords, compose};
 use super::directive;
 use super::number::looks_like_weight;
 use super::scanner::{COMMENTS, Scanner, lines};
+use crate::grammar::clause::ARROWS;
 use crate::grammar::draft::{Draft, Place, WrittenWeight};
 use crate::grammar::marks::Marks;
 use crate::grammar::{Grammar, WeightKind};
 use crate::io::Fault;
-
-const ARROWS: [&str; 9] = ["-->", "->", "→", "⟶", "=>", ":-", "<--", "<-", "←"];
 
 /// A nonterminal with its arguments.
 struct Predicate<'a> {

@@ -51,11 +51,14 @@ fn read_line<'a>(
     }
     let words = words(&mut line)?;
     if line.eat("::") {
-        if line.is_at("= ") {
+        if line.is_at("= ") && !line.follows_space() {
             let cause = "Backus-Naur form is not read; write a rule as S -> NP 'word' | VP";
             return Err(start.place().fault(cause));
         }
         let features = features(&mut line, lexicon)?;
+        if features.is_empty() {
+            return Err(line.expected("features, which only the Prolog form has in brackets"));
+        }
         if line.is_at("::") {
             return Err(line.expected("one item to a line"));
         }
@@ -97,7 +100,8 @@ fn read_directive<'a>(
         "%start" => {
             while !line.is_over(&COMMENTS) {
                 let place = line.place();
-                lexicon.starts.insert(line.word().to_owned(), place);
+                let name = line.word().trim_end_matches(',');
+                lexicon.starts.insert(name.to_owned(), place);
             }
         }
         "%weights" => draft.weights = Some(directive::weights(&mut line)?),

@@ -9,7 +9,7 @@
 
 use std::io::{self, Write};
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -319,11 +319,10 @@ pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
         for symbols in &rule.components {
             write!(out, " {sequence}{}", sequences.insert_full(symbols).0 + 1)?;
         }
-        match grammar.weights {
-            WeightKind::None => writeln!(out)?,
-            // The format's own reader takes a score without a sign for a function.
-            _ => writeln!(out, "\n{function}{number} +{}", rule.weight)?,
-        }
+        writeln!(out)?;
+    }
+    if grammar.weights != WeightKind::None {
+        write_scores(grammar, &function, out)?;
     }
     for (number, symbols) in (1..).zip(sequences) {
         write!(out, "{sequence}{number} ->")?;
@@ -338,6 +337,25 @@ pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out)?;
     }
     directive::write_treebank_details(grammar, Marks::Treetools, ":", out)
+}
+
+/// The format's own reader takes a score without a sign for a function, and fails on one that it
+/// has seen before. So each score stands once, after all the functions that have it.
+fn write_scores(grammar: &Grammar, prefix: &str, out: &mut dyn Write) -> io::Result<()> {
+    let mut numbers: IndexMap<String, Vec<usize>> = IndexMap::new();
+    for (number, rule) in (1..).zip(&grammar.rules) {
+        numbers
+            .entry(rule.weight.to_string())
+            .or_default()
+            .push(number);
+    }
+    numbers.iter().try_for_each(|(score, numbers)| {
+        writeln!(
+            out,
+            "{prefix}{} +{score}",
+            numbers.iter().format(&format!(" {prefix}"))
+        )
+    })
 }
 
 fn is_identifier(name: &str) -> bool {

@@ -62,7 +62,7 @@ pub(super) fn read<'a>(lexicon: &mut Lexicon<'a>, draft: &mut Draft<'a>) -> Resu
             reader.read_start()?;
         } else {
             reader.skip_clause()?;
-            skipped.extend((!start.is_at(":-")).then_some(start.place()));
+            skipped.extend((!is_harmless_directive(start)).then_some(start.place()));
         }
     }
     if let Some(place) = reader.first_variable {
@@ -71,7 +71,10 @@ pub(super) fn read<'a>(lexicon: &mut Lexicon<'a>, draft: &mut Draft<'a>) -> Resu
     }
     if let Some(&place) = skipped.first() {
         let amount = counted(skipped.len(), "clause", "clauses");
-        let cause = format!("this is no part of a lexicon, so it is skipped ({amount} in all)");
+        let cause = format!(
+            "only items, adjunctions and startCategory are read, so this is skipped \
+             ({amount} in all)"
+        );
         draft.warn(place, cause);
     }
     Ok(())
@@ -105,7 +108,8 @@ impl<'a> Reader<'_, 'a> {
             match comment.word() {
                 "%weights" => self.draft.weights = Some(directive::weights(&mut comment)?),
                 "%start" => {
-                    _ = (self.lexicon.starts).insert(comment.rest().into(), comment.place())
+                    let name = comment.rest().trim_matches('\'').to_owned();
+                    self.lexicon.starts.insert(name, comment.place());
                 }
                 _ => {}
             }
@@ -250,6 +254,11 @@ impl<'a> Reader<'_, 'a> {
             }
         }
     }
+}
+
+/// Whether `line` begins a directive that cannot bring in the items of another file.
+fn is_harmless_directive(mut line: Scanner) -> bool {
+    line.eat(":-") && !line.eat_any(&["[", "include", "consult", "ensure_loaded"])
 }
 
 /// Whether brackets come next that do not begin another entry.

@@ -11,6 +11,11 @@ fn faults_have_a_place_and_a_cause() {
         ("a :: n v", "g:1:1: these features can never"),
         ("a :: -k n", "g:1:1: these features can never"),
         ("a :: n= v", "g:1:6: expected a feature"),
+        ("a :: = n v", "g:1:6: expected a feature"),
+        (
+            "a :: [=n, v]",
+            "g:1:6: expected features, which only the Prolog form",
+        ),
         ("a :: v=> t", "g:1:6: expected a feature"),
         ("a :: n b :: v", "g:1:10: expected one item to a line"),
         ("a :: n\nb : v", "g:2:1: expected an item"),

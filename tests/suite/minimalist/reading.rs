@@ -81,11 +81,19 @@ fn what_is_skipped_is_counted_and_named() {
         ),
         (
             "startCategory(n). [a]::[n].\ntest([a]).",
-            "g:2:1: this is no part of a lexicon",
+            "g:2:1: only items, adjunctions",
         ),
         (
             "startCategory('N').\n[a]::[N].",
             "g:2:7: this is read as a name",
+        ),
+        (
+            ":- [more].\nstartCategory(n). [a]::[n].",
+            "g:1:1: only items, adjunctions",
+        ),
+        (
+            "%start n,\na :: n\nn >> n\nn >> m",
+            "g:4:1: no sentence can use this adjunction (1 such",
         ),
         ("%start n\na :: n # 0.5", "g:2:8: `#` begins a comment"),
         (

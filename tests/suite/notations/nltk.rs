@@ -41,7 +41,7 @@ fn each_spelling_has_its_meaning() {
         ("S -> '1\\\\/2' .\n. -> '.'", r#"S("1\\/2" x1) -> "."(x1)"#),
         (
             "S -> S|<-RRB-> 'a'\nS|<-RRB-> -> ')'",
-            r#"S(x1 "a") -> S|<-RRB->(x1)"#,
+            r#"S(x1 "a") -> "S|<-RRB->"(x1)"#,
         ),
         ("S -> A|B\nA -> 'a'\nB -> 'b'", "S(x1) -> A(x1)"),
         ("S -> 'a' # B\n# -> 'b'\n#S -> 'c'", r#"S("a")"#),

@@ -200,10 +200,15 @@ fn labels_that_disco_dop_would_change_are_pointed_out() {
 fn pmcfg_has_the_identifiers_and_scores_that_its_own_reader_wants() {
     let text = "S(x y) -> \".\"(x) _N(y) [0.5]\n\".\"(a)\n_N(b)";
     let written = normalise(text, "--to pmcfg").ok();
-    assert!(
-        written.contains("f1 : S <- __. _N\nf1 = s1\nf1 +0.5\n"),
-        "{written}"
-    );
+    assert!(written.contains("f1 : S <- __. _N\n"), "{written}");
+    assert!(written.contains("\nf1 +0.5\nf2 f3 +1\n"), "{written}");
+}
+
+#[test]
+fn a_name_that_ends_in_an_arrow_is_read_back() {
+    let text = "\"E->\"(x) -> T(x)\nT(n)";
+    let run = normalise(text, "--to clauses | mcfg-normalise");
+    assert_eq!(run.ok(), normalise(text, "").ok());
 }
 
 #[test]
