@@ -27,6 +27,10 @@ const SEARCH_SHARE: u64 = 16;
 /// the table proves sparse.
 const PROBE_SHARE: u64 = 32;
 
+/// With cycles there is no estimate. The engine then gets as much work as the search has had, but
+/// at least this, since it begins anew each time.
+const LEAST_CYCLIC_TRY: u64 = 160_000;
+
 /// The engine's estimate is an upper one, and is taken to be too high by up to this factor.
 const OVERESTIMATE: u64 = 4;
 
@@ -91,7 +95,7 @@ impl Pause {
         let next = spent.saturating_mul(4);
         let Some(estimate) = estimate else {
             return Self {
-                allowance: spent.min(left),
+                allowance: spent.max(LEAST_CYCLIC_TRY).min(left),
                 next,
             };
         };

@@ -13,8 +13,8 @@ use crate::front::span::{Position, Span};
 use crate::limits::{LARGEST_CHART, Limit};
 use crate::repr::RowId;
 
-/// The most vectors that the kernel handles at once. It may reach that far past a row's end.
-pub(super) const WIDEST_STRIPE: usize = 2;
+/// The most vectors that the kernel handles at once.
+pub(super) const WIDEST_STRIPE: usize = 4;
 
 /// Where a row's cells are, and the least and the greatest length that it has.
 #[derive(Clone, Copy)]
@@ -44,9 +44,16 @@ impl RowExtent {
     }
 
     #[inline(always)]
-    pub(super) fn include(&mut self, length: Position) {
-        self.shortest = self.shortest.min(length);
-        self.longest = self.longest.max(length);
+    pub(super) fn shortest(self) -> usize {
+        self.shortest.into()
+    }
+
+    /// Notes that the row has a span of this length, if it does. Needs no branch.
+    #[inline(always)]
+    pub(super) fn include_if(&mut self, has_span: bool, length: Position) {
+        let mask = Position::from(has_span).wrapping_neg();
+        self.shortest = self.shortest.min(length | !mask);
+        self.longest = self.longest.max(length & mask);
     }
 
     /// The lengths that this row may have if `right` is to follow it, `length` in all.
@@ -68,7 +75,9 @@ pub(super) struct Cells<L> {
     /// The cost that the value 1 stands for.
     pub(super) unit: Cost,
     /// The rows that have cells of their own.
-    found: Vec<RowId>,
+    pub(super) found: Vec<RowId>,
+    /// How many of `values` belong to rows.
+    used: usize,
     row_size: usize,
     acyclic: bool,
 }
@@ -97,30 +106,39 @@ impl<L: Lane> Cells<L> {
             self.offsets.push(self.row_size as u32);
             self.row_size += if acyclic { states - length } else { states };
         }
-        self.row_size += WIDEST_STRIPE * L::COUNT;
+        // The stripe of the longest spans, which is one vector wide, reaches past their cells.
+        self.row_size += L::COUNT;
         self.acyclic = acyclic;
         self.unit = unit;
-        self.values.clear();
-        self.grow()
+        self.used = 0;
+        self.grow(self.row_size)
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(self.values.as_slice())
+        self.used * size_of::<L>()
     }
 
-    /// Gives a row cells of its own, unless it has them.
+    /// Gives a row cells of its own, unless it has them. They are all impossible.
     pub(super) fn allocate(&mut self, row: RowId) -> Result<(), Limit> {
+        self.allocate_up_to(row, self.offsets.len())
+    }
+
+    /// Gives a row cells of its own, unless it has them. Those of spans longer than `length` hold
+    /// what an earlier sentence left there, and must be written before they count.
+    pub(super) fn allocate_up_to(&mut self, row: RowId, length: usize) -> Result<(), Limit> {
         if !self.extents[row.index()].is_found() {
-            let first = self.values.len() as u32;
-            self.grow()?;
+            let first = self.used as u32;
+            let end = self.offsets.get(length + 1);
+            self.grow(end.map_or(self.row_size, |&end| end as usize))?;
             self.extents[row.index()].first = first;
             self.found.push(row);
         }
         Ok(())
     }
 
-    fn grow(&mut self) -> Result<(), Limit> {
-        let size = self.values.len() + self.row_size;
+    /// Adds a row, whose first `cleared` cells are impossible.
+    fn grow(&mut self, cleared: usize) -> Result<(), Limit> {
+        let size = self.used + self.row_size;
         let largest = LARGEST_CHART / size_of::<L>();
         if size > largest {
             return Err(Limit::Memory);
@@ -131,7 +149,9 @@ impl<L: Lane> Cells<L> {
                 .try_reserve_exact(more)
                 .map_err(|_| Limit::Memory)?;
         }
-        self.values.resize(size, L::INFINITE);
+        self.values.resize(size.max(self.values.len()), L::INFINITE);
+        self.values[self.used..][..cleared].fill(L::INFINITE);
+        self.used = size;
         Ok(())
     }
 

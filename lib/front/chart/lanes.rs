@@ -107,3 +107,37 @@ impl Lane for f64 {
         sum
     }
 }
+
+#[inline(always)]
+pub(super) fn load<S: Simd, L: Lane, const N: usize>(simd: S, lanes: &[L]) -> [L::Vector<S>; N] {
+    let mut vectors = [L::Vector::splat(simd, L::INFINITE); N];
+    for (vector, lanes) in vectors
+        .iter_mut()
+        .zip(lanes[..N * L::COUNT].chunks_exact(L::COUNT))
+    {
+        *vector = L::Vector::from_slice(simd, lanes);
+    }
+    vectors
+}
+
+#[inline(always)]
+pub(super) fn store<S: Simd, L: Lane, const N: usize>(vectors: [L::Vector<S>; N], lanes: &mut [L]) {
+    for (vector, lanes) in vectors
+        .iter()
+        .zip(lanes[..N * L::COUNT].chunks_exact_mut(L::COUNT))
+    {
+        vector.store_slice(lanes);
+    }
+}
+
+#[inline(always)]
+pub(super) fn differ<S: Simd, L: Lane, const N: usize>(
+    these: [L::Vector<S>; N],
+    those: [L::Vector<S>; N],
+) -> bool {
+    let mut same = these[0].simd_eq(those[0]);
+    for vector in 1..N {
+        same &= these[vector].simd_eq(those[vector]);
+    }
+    same.any_false()
+}

@@ -2,14 +2,17 @@
 //!
 //! The bounds are consistent: none exceeds a rule's cost plus the bounds of its parts. Rounding
 //! down into narrow lanes keeps that, and costs the search a little more work. In a long sentence
-//! the rounding adds up, so the lanes are wide there if memory allows.
+//! the rounding adds up. That is worst under a small grammar, where most derivations tie, so there
+//! the lanes are wide if memory allows.
 
+mod ahead;
 mod cells;
 mod cyclic;
 mod kernel;
 mod lanes;
 mod prices;
 mod problem;
+mod schedule;
 
 use self::cells::Cells;
 pub(crate) use self::cells::RowExtent;
@@ -23,6 +26,9 @@ use crate::repr::{CategoryId, RowId};
 
 /// Sentences of up to this many tokens always get narrow lanes.
 const LONGEST_NARROW: usize = 128;
+
+/// So do grammars with more pairs than this, for which wide lanes would take ten times as long.
+const MOST_WIDE_PAIRS: usize = 256;
 
 /// Keeps its memory from one sentence to the next.
 #[derive(Default)]
@@ -57,9 +63,11 @@ impl Chart {
     pub(crate) fn fill(&mut self, problem: Problem, meter: &mut Meter) -> Result<(), Limit> {
         let states = problem.leaves.state_count;
         let rows = problem.approximation().plain_count();
+        let is_small = problem.approximation().row_count() - rows <= MOST_WIDE_PAIRS;
         let fits_wide =
             Cells::<f64>::row_bytes(states + 8).saturating_mul(rows + 1) <= LARGEST_CHART;
-        self.is_wide = !problem.leaves.acyclic || states - 1 > LONGEST_NARROW && fits_wide;
+        self.is_wide =
+            !problem.leaves.acyclic || states - 1 > LONGEST_NARROW && is_small && fits_wide;
         self.min_adds = 0;
         if !self.is_wide {
             self.wide.cells.values = Vec::new();
@@ -169,7 +177,7 @@ impl<L: Lane> LaneChart<L> {
         for (row, cost) in problem.nullable() {
             cells.allocate(row)?;
             let extent = &mut cells.extents[row.index()];
-            extent.include(0);
+            extent.include_if(true, 0);
             cells.values[extent.first as usize..][..states].fill(L::below(cost, unit));
         }
         Ok(min_adds)

@@ -70,10 +70,21 @@ impl<L: Lane> Prices<L> {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn table(&self) -> PriceTable<'_, L> {
+        PriceTable(&self.lanes)
+    }
+}
+
+/// The prices of the current stripe.
+#[derive(Clone, Copy)]
+pub(super) struct PriceTable<'p, L>(&'p [L]);
+
+impl<'p, L: Lane> PriceTable<'p, L> {
     /// `None` if the input has no span costs.
     #[inline(always)]
-    pub(super) fn of(&self, row: RowId) -> Option<&[L]> {
-        self.lanes
-            .get(row.index() * Self::WIDTH..(row.index() + 1) * Self::WIDTH)
+    pub(super) fn of(self, row: RowId) -> Option<&'p [L]> {
+        let width = Prices::<L>::WIDTH;
+        (!self.0.is_empty()).then(|| &self.0[row.index() * width..][..width])
     }
 }

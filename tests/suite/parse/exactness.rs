@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use mdyck::{Grammar, Parser, Representation};
 
-use super::{compiled, number};
+use super::{compiled, number, parse};
 use crate::common::random_grammar::{Features, RandomGrammar, Weights};
 
 const K: usize = 12;
@@ -172,4 +172,58 @@ fn long_random_sentences_cost_what_the_tropical_sum_says_on_any_instructions() {
         }
     }
     assert!(long_parses >= 20, "{long_parses}");
+}
+
+/// From 32 tokens on, the kernel tries the cuts of several lengths together. A plain CYK judges
+/// it, on narrow lanes and, for the smaller grammar past 128 tokens, on wide ones.
+#[test]
+fn long_sentences_under_dense_grammars_cost_what_a_plain_cyk_says() {
+    for (size, length) in [(3, 47), (3, 100), (3, 170), (17, 70), (17, 135)] {
+        let mut rng = fastrand::Rng::with_seed(length as u64);
+        let mut cost = || f64::from(rng.u16(500..3000)) / 1000.0;
+        let pairs = (0..size).cartesian_product(0..size);
+        let rules = pairs
+            .map(|(left, right)| ((left * 5 + right * 2 + 1) % size, left, right, cost()))
+            .collect_vec();
+        let words = (0..length)
+            .map(|position| ((cost() * 1000.0) as usize % size, position))
+            .collect_vec();
+        let clauses = rules.iter().map(|(lhs, left, right, cost)| {
+            format!("N{lhs}(x y) -> N{left}(x) N{right}(y) [{cost}]\n")
+        });
+        let lexicon =
+            (0..size).map(|each| format!("N{each}(\"w{each}\") [0]\nS(x) -> N{each}(x) [0]\n"));
+        let grammar = format!(
+            "%weights cost\n%start S\n{}",
+            clauses.chain(lexicon).join("")
+        );
+
+        let mut table = vec![vec![vec![f64::INFINITY; size]; length + 1]; length];
+        for &(tag, position) in &words {
+            table[position][position + 1][tag] = 0.0;
+        }
+        for start in (0..length).rev() {
+            for end in start + 2..=length {
+                let mut cell = vec![f64::INFINITY; size];
+                for (cut, rights) in table.iter().enumerate().take(end).skip(start + 1) {
+                    let (lefts, rights) = (&table[start][cut], &rights[end]);
+                    for &(lhs, left, right, cost) in &rules {
+                        cell[lhs] = cell[lhs].min(cost + lefts[left] + rights[right]);
+                    }
+                }
+                table[start][end] = cell;
+            }
+        }
+        let expected = table[0][length]
+            .iter()
+            .copied()
+            .fold(f64::INFINITY, f64::min);
+        let sentence = words.iter().map(|(tag, _)| format!("w{tag}")).join(" ");
+        let records = parse(&compiled(&grammar), &sentence, "");
+        assert_eq!(records[0]["status"], "exact");
+        assert!(
+            (number(&records[0], "cost") - expected).abs() < 1e-6,
+            "{length}"
+        );
+    }
 }
