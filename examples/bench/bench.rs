@@ -13,6 +13,9 @@ use anyhow::{Context, Result, ensure};
 use crate::log::{Log, Program};
 use crate::settings::Settings;
 
+/// The inputs on which the search's bounds fail.
+const HARD: &str = "examples/hard";
+
 pub struct Bench {
     pub settings: Settings,
 }
@@ -23,6 +26,8 @@ pub struct Task {
     pub label: String,
     pub line: String,
     pub program: Program,
+    /// Whether it is run with the baseline's executables too, if there are any.
+    pub has_baseline: bool,
 }
 
 impl Task {
@@ -31,6 +36,15 @@ impl Task {
             label: label.into(),
             line: line.into(),
             program: Program::Mdyck,
+            has_baseline: true,
+        }
+    }
+
+    /// For what an older version cannot do, or takes minutes over.
+    pub fn without_baseline(self) -> Self {
+        Self {
+            has_baseline: false,
+            ..self
         }
     }
 
@@ -51,6 +65,10 @@ pub struct Timing {
     /// The peak resident memory of the largest process.
     pub megabytes: f64,
     pub log: Log,
+    /// The checksum of its standard output.
+    pub output: u32,
+    /// The same task by the baseline.
+    pub baseline: Option<Box<Timing>>,
 }
 
 impl Bench {
@@ -69,6 +87,11 @@ impl Bench {
             ("sentences", Some(&settings.sentences)),
             ("long-sentences", Some(long_sentences)),
             ("data", settings.data.as_ref()),
+            (
+                "hard",
+                Some(&Path::new(env!("CARGO_MANIFEST_DIR")).join(HARD)),
+            ),
+            ("baseline", settings.baseline.as_ref()),
             ("rustomata", settings.rustomata.as_ref()),
             ("disco-dop", settings.discodop.as_ref()),
             ("model", settings.discodop_model.as_ref()),
@@ -109,8 +132,22 @@ impl Bench {
 
     /// The median run of each task. The tasks take turns, so that a slow minute hits them alike.
     pub fn time(&self, tasks: impl IntoIterator<Item = Task>) -> Result<Vec<Timing>> {
-        let mut runs: Vec<(Task, Vec<Timing>)> =
-            tasks.into_iter().map(|task| (task, Vec::new())).collect();
+        let mut runs: Vec<(Task, Vec<Timing>)> = Vec::new();
+        for task in tasks {
+            let is_compared = task.program == Program::Mdyck
+                && task.has_baseline
+                && self.settings.baseline.is_some();
+            let baseline = is_compared.then(|| Task {
+                program: Program::Baseline,
+                ..task.clone()
+            });
+            runs.extend(
+                baseline
+                    .into_iter()
+                    .chain([task])
+                    .map(|task| (task, Vec::new())),
+            );
+        }
         for round in 0..self.runs(Program::Mdyck).max(self.runs(Program::Rustomata)) {
             for (task, timings) in &mut runs {
                 if round < self.runs(task.program) {
@@ -119,22 +156,27 @@ impl Bench {
                 }
             }
         }
-        let median = |(_, mut timings): (Task, Vec<Timing>)| {
+        let mut medians: Vec<Timing> = Vec::new();
+        for (_, mut timings) in runs {
             timings.sort_by(|left, right| left.seconds.total_cmp(&right.seconds));
-            timings.swap_remove(timings.len() / 2)
-        };
-        Ok(runs.into_iter().map(median).collect())
+            let mut median = timings.swap_remove(timings.len() / 2);
+            median.baseline = medians
+                .pop_if(|last| last.task.program == Program::Baseline)
+                .map(Box::new);
+            medians.push(median);
+        }
+        Ok(medians)
     }
 
     pub fn runs(&self, program: Program) -> usize {
         let peer_runs = self
             .settings
             .peer_runs
-            .filter(|_| program != Program::Mdyck);
+            .filter(|_| matches!(program, Program::Rustomata | Program::DiscoDop));
         peer_runs.unwrap_or(self.settings.runs).get()
     }
 
-    fn run(&self, task: &Task) -> Result<Timing> {
+    pub fn run(&self, task: &Task) -> Result<Timing> {
         self.write("stderr", "")?;
         let mut command = Command::new("time");
         command
@@ -151,6 +193,13 @@ impl Bench {
             .stdin(Stdio::null())
             .stdout(File::create(self.path("stdout"))?)
             .stderr(File::options().append(true).open(self.path("stderr"))?);
+        if task.program == Program::Baseline {
+            let folder = self.path("baseline").canonicalize()?;
+            command.env(
+                "PATH",
+                format!("{}:{}", folder.display(), std::env::var("PATH")?),
+            );
+        }
         let start = Instant::now();
         let status = command
             .status()
@@ -158,11 +207,14 @@ impl Bench {
         let seconds = start.elapsed().as_secs_f64();
         let stderr = self.read("stderr")?;
         ensure!(status.success(), "`{}` failed: {stderr}", task.line);
+        let stdout = self.read("stdout")?;
         Ok(Timing {
             task: task.clone(),
             seconds,
             megabytes: self.read("kilobytes")?.trim().parse::<f64>()? * 1024.0 / 1e6,
-            log: task.program.read_log(&self.read("stdout")?, &stderr)?,
+            log: task.program.read_log(&stdout, &stderr)?,
+            output: crc32fast::hash(stdout.as_bytes()),
+            baseline: None,
         })
     }
 

@@ -6,10 +6,14 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use crate::bench::{Bench, Task};
-use crate::table::comparison;
+use crate::table::{comparison, figure, listing, table};
+use crate::trained::first_words;
 
 const COPY_GRAMMAR: &str = include_str!("../grammars/copy.mcfg");
 const COPY_LENGTHS: [usize; 6] = [32, 64, 128, 256, 512, 1000];
+const CHART_LENGTHS: [usize; 3] = [60, 120, 180];
+const BINARY_TREES: &str = "S(x y) -> S(x) S(y) [0.5]\nS(\"a\") [0.5]\n";
+const BINARY_TREE_LENGTH: usize = 4000;
 const FACTOR: usize = 10;
 
 pub fn tenfold(bench: &Bench) -> Result<String> {
@@ -87,4 +91,40 @@ pub fn copy_language(bench: &Bench) -> Result<String> {
         "The copy language",
         &bench.time(COPY_LENGTHS.map(task))?,
     ))
+}
+
+pub fn long_charts(bench: &Bench) -> Result<String> {
+    bench.prepare("mcfg-induce data/alpino/train.export.gz | cs-extract > induced.bin")?;
+    let mut tasks = Vec::new();
+    for length in CHART_LENGTHS {
+        bench.write(&format!("words-{length}"), &first_words(bench, length)?)?;
+        let arguments = format!("induced.bin words-{length} --fast --budget 2500000");
+        tasks.push(Task::parse(format!("{length} tokens"), &arguments).without_baseline());
+    }
+    let timings = bench.time(tasks)?;
+    let rows = timings
+        .iter()
+        .flat_map(|timing| &timing.log.sentences)
+        .map(|sentence| {
+            let seconds = sentence.chart_seconds / f64::from(sentence.charts);
+            let cube = (sentence.tokens as f64).powi(3);
+            [
+                sentence.tokens.to_string(),
+                figure(seconds),
+                figure(1e9 * seconds / cube),
+            ]
+        });
+    let charts = table(
+        "One chart under an induced grammar",
+        ["tokens", "seconds", "nanoseconds over n³"],
+        rows,
+    );
+    bench.write("trees.mcfg", BINARY_TREES)?;
+    bench.prepare("mcfg-normalise trees.mcfg | cs-extract > trees.bin")?;
+    bench.write("many-tokens", &"a ".repeat(BINARY_TREE_LENGTH))?;
+    let task = Task::parse(
+        format!("{BINARY_TREE_LENGTH} tokens"),
+        "trees.bin many-tokens",
+    );
+    Ok(charts + &listing("All binary trees", &bench.time([task.without_baseline()])?))
 }

@@ -7,6 +7,8 @@ use serde::Deserialize;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Program {
     Mdyck,
+    /// Another version of mdyck.
+    Baseline,
     Rustomata,
     DiscoDop,
 }
@@ -26,6 +28,8 @@ pub struct Sentence {
     pub chart_seconds: f64,
     pub search_seconds: f64,
     pub min_adds: u64,
+    #[serde(default)]
+    pub charts: u32,
 }
 
 impl Sentence {
@@ -68,7 +72,7 @@ impl Log {
 impl Program {
     pub fn read_log(self, stdout: &str, stderr: &str) -> Result<Log> {
         match self {
-            Self::Mdyck => mdyck_log(stdout, stderr),
+            Self::Mdyck | Self::Baseline => mdyck_log(stdout, stderr),
             Self::Rustomata => rustomata_log(stderr),
             Self::DiscoDop => discodop_log(stderr),
         }

@@ -2,6 +2,7 @@
 //! writes a Markdown table for each section. `rules.mk` says how to run it.
 
 mod bench;
+mod exhaustive;
 mod growth;
 mod log;
 mod machine;
@@ -12,6 +13,7 @@ mod plot;
 mod settings;
 mod suite;
 mod table;
+mod trained;
 
 use anyhow::{Result, ensure};
 use clap::{Parser, ValueEnum};
@@ -64,6 +66,11 @@ fn measure(section: Section, bench: &Bench) -> Result<String> {
         Section::Stages => parsing::stages(bench),
         Section::Scale => growth::tenfold(bench),
         Section::Copy => growth::copy_language(bench),
+        Section::Cliff => growth::long_charts(bench),
+        Section::Hard => exhaustive::loose_bounds(bench),
+        Section::Sums => exhaustive::sums(bench),
+        Section::Training => trained::training(bench),
+        Section::Trained => trained::parsing(bench),
         Section::Suite => suite::grammars(bench),
         Section::Surprisal => suite::surprisal(bench),
         Section::Lattices => suite::lattices(bench),

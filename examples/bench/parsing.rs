@@ -9,7 +9,7 @@ use crate::bench::{Bench, Task, Timing};
 use crate::machine::min_add_rates;
 use crate::peers;
 use crate::plot::{Axis, Plot, Series};
-use crate::table::{comparison, figure, listing, table};
+use crate::table::{against_baseline, comparison, figure, listing, table};
 
 /// The length of a short sentence.
 const SHORT: usize = 5;
@@ -101,7 +101,7 @@ pub fn ranks(bench: &Bench) -> Result<String> {
         "times the first",
         "peak MB",
     ];
-    Ok(table("The k best", columns, rows))
+    Ok(table("The k best", columns, rows) + &against_baseline(&timings))
 }
 
 pub fn chart(bench: &Bench) -> Result<String> {

@@ -42,6 +42,7 @@ pub fn rustomata(bench: &Bench) -> Result<Option<Task>> {
         label: "rustomata, beam 200, 10,000 candidates".to_owned(),
         line: "./rustomata csparsing parse rustomata.cs --beam 200 --candidates 10000 --debug < sentences".to_owned(),
         program: Program::Rustomata,
+ has_baseline: false,
     }))
 }
 
@@ -64,5 +65,6 @@ pub fn discodop(bench: &Bench, sentences: &str) -> Result<Option<Task>> {
         label: "disco-dop, coarse-to-fine, k=50".to_owned(),
         line: format!("./disco-dop parser --tags model {sentences}.tagged"),
         program: Program::DiscoDop,
+        has_baseline: false,
     }))
 }

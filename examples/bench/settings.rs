@@ -26,6 +26,9 @@ pub struct Settings {
     /// The folder of real treebanks and grammars
     #[arg(long)]
     pub data: Option<PathBuf>,
+    /// A folder with the executables of another version, to time them too
+    #[arg(long)]
+    pub baseline: Option<PathBuf>,
     /// rustomata's executable
     #[arg(long)]
     pub rustomata: Option<PathBuf>,
@@ -65,6 +68,16 @@ pub enum Section {
     Scale,
     /// The copy language at growing lengths
     Copy,
+    /// The chart on very long sentences
+    Cliff,
+    /// Grammars under which the search's bounds fail
+    Hard,
+    /// Sums under a treebank grammar
+    Sums,
+    /// Training a parser
+    Training,
+    /// Parsing with it, and its posteriors
+    Trained,
     /// Flat, induced, Minimalist and context-free grammars
     Suite,
     /// Surprisal under a Minimalist grammar
@@ -79,6 +92,10 @@ impl Section {
     }
 
     pub fn needs_data(self) -> bool {
-        matches!(self, Self::Suite | Self::Surprisal | Self::Lattices)
+        use Section::{Cliff, Lattices, Suite, Sums, Surprisal, Trained, Training};
+        matches!(
+            self,
+            Cliff | Sums | Training | Trained | Suite | Surprisal | Lattices
+        )
     }
 }

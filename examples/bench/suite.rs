@@ -9,7 +9,7 @@ use itertools::Itertools;
 use crate::bench::{Bench, Task};
 use crate::table::{comparison, listing};
 
-const ALPINO: &str = "mcfg-normalise data/alpino/alpino.rules --lexicon data/alpino/tags.lex";
+pub const ALPINO: &str = "mcfg-normalise data/alpino/alpino.rules --lexicon data/alpino/tags.lex";
 const TAGS: &str = "data/alpino/test30.tags";
 const LARSONIAN: &str = "data/grammars/guillaumin/larsonian1.mcfg";
 const LARSONIAN_SENTENCES: &str = "data/grammars/guillaumin/larsonian1-sentences.txt";

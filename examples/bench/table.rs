@@ -42,17 +42,11 @@ pub fn table<const N: usize>(
 /// Timings of tasks that have nothing to do with each other.
 pub fn listing(title: &str, timings: &[Timing]) -> String {
     let rows = timings.iter().map(|timing| {
-        let Timing {
-            task,
-            seconds,
-            megabytes,
-            log,
-        } = timing;
         [
-            task.label.clone(),
-            figure(*seconds),
-            figure(*megabytes),
-            log.tally(),
+            timing.task.label.clone(),
+            figure(timing.seconds),
+            figure(timing.megabytes),
+            timing.log.tally(),
             command(timing),
         ]
     });
@@ -60,38 +54,56 @@ pub fn listing(title: &str, timings: &[Timing]) -> String {
         title,
         ["work", "seconds", "peak MB", "answers", "command"],
         rows,
-    )
+    ) + &against_baseline(timings)
 }
 
 /// Timings, each also as a multiple of the first.
 pub fn comparison(title: &str, timings: &[Timing]) -> String {
     let rows = timings.iter().map(|timing| {
-        let Timing {
-            task,
-            seconds,
-            megabytes,
-            log,
-        } = timing;
-        let ratio = figure(seconds / timings[0].seconds);
         [
-            task.label.clone(),
-            figure(*seconds),
-            ratio,
-            figure(*megabytes),
-            log.tally(),
+            timing.task.label.clone(),
+            figure(timing.seconds),
+            figure(timing.seconds / timings[0].seconds),
+            figure(timing.megabytes),
+            timing.log.tally(),
             command(timing),
         ]
     });
+    let columns = [
+        "work",
+        "seconds",
+        "times the first",
+        "peak MB",
+        "answers",
+        "command",
+    ];
+    table(title, columns, rows) + &against_baseline(timings)
+}
+
+/// Nothing if there is no baseline.
+pub fn against_baseline(timings: &[Timing]) -> String {
+    let rows = timings.iter().filter_map(|timing| {
+        let baseline = timing.baseline.as_ref()?;
+        let output = if baseline.output == timing.output {
+            "the same"
+        } else {
+            "differs"
+        };
+        Some([
+            timing.task.label.clone(),
+            figure(baseline.seconds),
+            figure(baseline.seconds / timing.seconds),
+            figure(baseline.megabytes),
+            output.to_owned(),
+        ])
+    });
+    let rows = rows.collect_vec();
+    if rows.is_empty() {
+        return String::new();
+    }
     table(
-        title,
-        [
-            "work",
-            "seconds",
-            "times the first",
-            "peak MB",
-            "answers",
-            "command",
-        ],
+        "The baseline on the same",
+        ["work", "seconds", "times ours", "peak MB", "output"],
         rows,
     )
 }

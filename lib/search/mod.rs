@@ -3,7 +3,7 @@
 //! The published parser lists Dyck words and tests each for membership in the multiple Dyck
 //! language. Here that test is part of the enumeration. The [`Chart`](crate::front::Chart) over the context-free
 //! approximation bounds what each component can cost, and an [`agenda`] builds only those items of
-//! the grammar itself that the bounds cannot rule out.
+//! the grammar itself that the bounds cannot rule out. `man/architecture.md` has a glossary.
 
 mod agenda;
 mod cuts;
@@ -15,6 +15,8 @@ mod perfect;
 mod prefix;
 mod searcher;
 mod sorted;
+#[cfg(test)]
+mod tests;
 mod window;
 
 pub(crate) use options::SearchOptions;

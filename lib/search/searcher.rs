@@ -56,6 +56,8 @@ pub(crate) struct Effort {
     work: u64,
     /// The chart's min-adds, counted lane by lane.
     min_adds: u64,
+    /// How often the chart was filled: once, and again for each greedy attempt.
+    charts: u32,
     /// The size of the chart.
     bytes: usize,
 }
@@ -240,6 +242,7 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
         let outcome = search.chart.fill(problem, &mut search.meter);
         self.effort.chart_seconds += started.elapsed().as_secs_f64();
         self.effort.min_adds += search.chart.min_adds;
+        self.effort.charts += 1;
         self.effort.bytes = search.chart.bytes();
         outcome
     }

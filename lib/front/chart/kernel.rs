@@ -25,7 +25,7 @@ use super::problem::{LaneLink, Problem, Seed};
 use super::schedule::{Schedule, SourcedLink};
 use crate::front::span::{Position, Span};
 use crate::limits::{Limit, Meter};
-use crate::repr::{Approximation, RowId};
+use crate::repr::Approximation;
 
 /// How many min-adds of vectors count as one look-up of a [`Meter`].
 const VECTORS_PER_LOOKUP: usize = 16;

@@ -3,6 +3,7 @@
 mod alpino;
 mod exactness;
 mod limits;
+mod loose_bounds;
 mod output;
 mod papers;
 mod prefix;
