@@ -25,7 +25,7 @@ const UNITS_PER_GLANCE: u64 = 4096;
 pub enum Limit {
     /// The sentence has too many tokens.
     Length,
-    /// The chart for this sentence and grammar would take too much memory.
+    /// The input, with its wildcards spelled out, or its chart would take too much memory.
     Memory,
     /// The budget of work ran out.
     Work,
@@ -43,7 +43,7 @@ impl fmt::Display for Limit {
             Self::Memory => {
                 write!(
                     formatter,
-                    "memory limit: the chart needs more than {} MiB",
+                    "memory limit: the input has too many arcs, or its chart needs more than {} MiB",
                     LARGEST_CHART >> 20
                 )
             }

@@ -61,6 +61,11 @@ pub(crate) struct SpanList {
 impl SpanRecord {
     /// Reads `text`, which is the end of `line`. With `tagged`, the tokens are `word/TAG`.
     pub(super) fn read(line: &Line, text: &str, tagged: bool) -> Result<Self, Fault> {
+        if !text.trim_start().starts_with('{') {
+            return Err(line.fault(
+                r#"with --input spans, a line is a JSON object such as {"tokens":["a","b"]}"#,
+            ));
+        }
         static UNKNOWN_FIELD: Once = Once::new();
         let ignore = |field: serde_ignored::Path| {
             UNKNOWN_FIELD.call_once(|| {
@@ -252,10 +257,6 @@ fn broken(line: &Line, text: &str, error: &serde_json::Error) -> Fault {
     line.fault_at(
         line.text.len() - rest.len(),
         match ["NaN", "Infinity"].into_iter().find(is_no_number) {
-            _ if !text.trim_start().starts_with('{') => {
-                "with --input spans, a line is a JSON object such as {\"tokens\":[\"a\",\"b\"]}"
-                    .into()
-            }
             Some(name) => format!("{name} is no cost; write a finite number of at least 0"),
             None if error.is_eof() => "the record is cut off; it must stand on one line".into(),
             None => format!("not a record of span costs: {message}"),

@@ -105,6 +105,29 @@ impl<'r> Search<'r> {
             .item(ItemKind::Goal, &[], || finals.fold(Cost::ZERO, Cost::min));
     }
 
+    /// Begins anew with perfect bounds. `meter` has paid for their memory.
+    pub(super) fn restart_with(&mut self, bounds: PerfectBounds<'r>, meter: Meter) {
+        self.restart();
+        self.forest[GOAL].bound = bounds.best;
+        self.perfect = Some(bounds);
+        self.meter = meter;
+    }
+
+    /// Whether the search has so far gone straight down: it has asked for few items, and no bound
+    /// of theirs has had to rise. Its work then comes from the input's length alone.
+    pub(super) fn has_tight_bounds(&self) -> bool {
+        let mut opened = self.forest.items.iter().filter(|item| item.is_open);
+        let first = self
+            .forest
+            .edges
+            .iter()
+            .filter(|edge| edge.owner == GOAL)
+            .map(|edge| self.forest.estimate(edge))
+            .min();
+        opened.nth(4 * self.leaves.state_count).is_none()
+            && first.is_some_and(|first| self.proven_bound() <= first)
+    }
+
     /// Works towards the goal's next derivation, until the meter has spent `pause` units.
     pub(super) fn advance(&mut self, pause: u64) -> Result<Progress, Limit> {
         let rank = self.forest[GOAL].found.len();

@@ -22,6 +22,9 @@ id!(
     EdgeId
 );
 
+/// The most items, edges and spans whose memory is kept for the next input.
+const MOST_KEPT: usize = 1 << 20;
+
 /// What an item asks for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum ItemKind {
@@ -162,7 +165,11 @@ pub(super) struct Forest {
 }
 
 impl Forest {
+    /// A large forest gives its memory back, which the engine may need next.
     pub(super) fn clear(&mut self) {
+        if self.items.len() + self.edges.len() + self.cut_spans.len() > MOST_KEPT {
+            *self = Self::default();
+        }
         self.items.clear();
         self.edges.clear();
         self.cut_spans.clear();

@@ -15,6 +15,9 @@ use crate::repr::{Approximation, CategoryId, Representation, RowId, StepId};
 /// Profiles are padded to a multiple of this, so that the compiler can sum them as vectors.
 const CHUNK: usize = 8;
 
+/// The most numbers in profiles whose memory is kept for the next input.
+const MOST_KEPT: usize = 1 << 22;
+
 /// A cost in single precision. [`RoughCost::below`] makes a lower bound of a sum of them.
 #[derive(Clone, Copy)]
 pub(super) struct RoughCost(f32);
@@ -90,6 +93,7 @@ impl Lookahead {
         self.usable_steps.clear();
         self.places = FxHashMap::default();
         self.profiles.clear();
+        self.profiles.shrink_to(MOST_KEPT);
     }
 
     pub(super) fn bounds(

@@ -43,7 +43,11 @@ self_cell!(
 );
 
 /// The least cost of every item of one input.
-pub(super) struct PerfectBounds<'r>(Table<'r>);
+pub(super) struct PerfectBounds<'r> {
+    table: Table<'r>,
+    /// The cost of the best derivation.
+    pub(super) best: Cost,
+}
 
 impl<'r> PerfectBounds<'r> {
     /// `None` if the input has no derivation.
@@ -62,7 +66,7 @@ impl<'r> PerfectBounds<'r> {
             BestCosts::new(Instance { level, ..instance }, meter)
         })?;
         let best = table.with_dependent_mut(|_, costs| costs.best(meter))?;
-        Ok(best.is_finite().then_some(Self(table)))
+        Ok(best.is_finite().then_some(Self { table, best }))
     }
 
     /// `None` once the meter has failed.
@@ -73,7 +77,7 @@ impl<'r> PerfectBounds<'r> {
         meter: &mut Meter,
     ) -> Option<Cost> {
         meter.check().ok()?;
-        self.0
+        self.table
             .with_dependent_mut(|_, costs| costs.cost(category, spans, meter))
             .ok()
     }

@@ -1,5 +1,7 @@
 //! Sentences that begin with a given prefix, and by them, why a sentence has no derivation.
 
+use std::time::Instant;
+
 use indexmap::IndexMap;
 use itertools::Itertools;
 
@@ -8,36 +10,63 @@ use crate::automaton::{Acceptor, ArcId, Label, Lattice, StateId, Token, TokenArc
 use crate::cost::Cost;
 use crate::grammar::TerminalId;
 use crate::limits::Limit;
-use crate::repr::{CategoryId, Representation};
+use crate::repr::{CategoryId, Representation, Rules};
 
 /// The most tokens that an explanation names.
 const MOST_NAMED: usize = 12;
 
 /// The acceptor of all that begins with what `prefix` accepts.
-pub(crate) fn continued(mut prefix: Acceptor) -> Acceptor {
+pub(crate) fn continued(mut prefix: Acceptor, rules: &Rules) -> Acceptor {
     let beyond = StateId::new(prefix.state_count);
     prefix.state_count += 1;
-    prefix.finals.push((beyond, Cost::ZERO));
-    let any = |&(source, cost): &(StateId, Cost)| TokenArc {
-        source,
-        target: beyond,
-        token: Some(Token::Any),
-        cost,
-    };
-    prefix.arcs.extend(prefix.finals.iter().map(any));
+    // A final cost can be negative, but an arc's cannot.
+    let least = prefix
+        .finals
+        .iter()
+        .map(|&(_, cost)| cost)
+        .fold(Cost::ZERO, Cost::min);
+    prefix.finals.push((beyond, least));
+    for (&(source, cost), token) in prefix.finals.iter().cartesian_product(any_word(rules)) {
+        prefix.arcs.push(TokenArc {
+            source,
+            target: beyond,
+            token: Some(token),
+            cost: cost - least,
+        });
+    }
     prefix
+}
+
+/// Tokens that together stand for all words. The wildcard does, unless it is a word itself.
+fn any_word(rules: &Rules) -> Vec<Token> {
+    let word = |terminal| Token::Word(rules.spelling(terminal).to_owned());
+    match rules.find_word(Token::WILDCARD) {
+        Some(_) => TerminalId::all(rules.word_count()).map(word).collect(),
+        None => vec![Token::Any],
+    }
+}
+
+/// Searches that share one time limit.
+struct Prober<'p, 'r> {
+    searcher: &'p mut Searcher<'r>,
+    deadline: Option<Instant>,
 }
 
 /// Says at which token no sentence can go on, and what could stand there. `sentence` is a row of
 /// positions, and has no derivation.
 pub(crate) fn explain(sentence: &Acceptor, searcher: &mut Searcher) -> Result<String, Limit> {
+    let rules = &searcher.representation().rules;
+    let prober = &mut Prober {
+        deadline: searcher.options.deadline(),
+        searcher,
+    };
     let length = sentence.state_count - 1;
     // Some sentence begins with the first `viable` tokens, and none with the first `failing`.
     let mut viable = 0;
     let mut failing = length + 1;
     while viable + 1 < failing {
         let middle = viable.midpoint(failing);
-        match best_words(continued(beginning(sentence, middle)), searcher)? {
+        match best_words(continued(beginning(sentence, middle), rules), prober)? {
             Some(_) => viable = middle,
             None => failing = middle,
         }
@@ -48,8 +77,8 @@ pub(crate) fn explain(sentence: &Acceptor, searcher: &mut Searcher) -> Result<St
         .iter()
         .filter_map(|arc| arc.token.as_ref())
         .any(|token| token.tag().is_some());
-    let mut expected = continuations(&prefix, is_tagged, searcher)?;
-    if best_words(prefix, searcher)?.is_some() {
+    let mut expected = continuations(&prefix, is_tagged, prober)?;
+    if best_words(prefix, prober)?.is_some() {
         expected.insert(0, "the end of the sentence".into());
     }
     let expected = match expected.split_last() {
@@ -90,11 +119,16 @@ fn beginning(sentence: &Acceptor, length: usize) -> Acceptor {
 /// For each token of the best derivation, the position at which its arc begins, and its word.
 fn best_words(
     acceptor: Acceptor,
-    searcher: &mut Searcher,
+    prober: &mut Prober,
 ) -> Result<Option<Vec<(usize, String)>>, Limit> {
-    let rules = &searcher.representation().rules;
+    let rules = &prober.searcher.representation().rules;
     let lattice = Lattice::new(acceptor, rules);
-    let found = searcher.derivations(&lattice).next().transpose()?;
+    let found = prober
+        .searcher
+        .derivations(&lattice)
+        .until(prober.deadline)
+        .next()
+        .transpose()?;
     let word = |&arc: &ArcId| {
         (
             lattice.arcs()[arc.index()].source.index(),
@@ -108,11 +142,12 @@ fn best_words(
 fn continuations(
     prefix: &Acceptor,
     is_tagged: bool,
-    searcher: &mut Searcher,
+    prober: &mut Prober,
 ) -> Result<Vec<String>, Limit> {
     let source = StateId::new(prefix.state_count - 1);
     let target = StateId::new(prefix.state_count);
-    let mut untried = classes(searcher.representation(), is_tagged);
+    let representation = prober.searcher.representation();
+    let mut untried = classes(representation, is_tagged);
     let mut possible = Vec::new();
     while possible.len() <= MOST_NAMED {
         let arc = |class: &Vec<&str>| {
@@ -142,7 +177,8 @@ fn continuations(
                 .collect(),
             finals: vec![(target, Cost::ZERO)],
         };
-        let words = best_words(continued(longer), searcher)?.unwrap_or_default();
+        let words =
+            best_words(continued(longer, &representation.rules), prober)?.unwrap_or_default();
         let next = words
             .iter()
             .find(|(position, _)| *position == source.index());
@@ -173,7 +209,7 @@ fn classes(representation: &Representation, is_tagged: bool) -> Vec<Vec<&str>> {
             .map(TerminalId::new)
             .collect_vec()
     } else {
-        let any = Lattice::new(Acceptor::of_sentence([Token::Any]), rules);
+        let any = Lattice::new(Acceptor::of_sentence(any_word(rules)), rules);
         let terminal = |label| match label {
             Label::Terminal(terminal) => Some(terminal),
             Label::Empty | Label::Unknown => None,

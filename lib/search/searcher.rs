@@ -122,6 +122,11 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
         self.lattice.borrow()
     }
 
+    /// Gives the search this deadline, instead of a time limit of its own.
+    pub(super) fn until(self, deadline: Option<Instant>) -> Self {
+        Self { deadline, ..self }
+    }
+
     pub(crate) fn effort(&self) -> Effort {
         self.effort
     }
@@ -147,11 +152,17 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
         let rest = ample.saturating_sub(search.meter.spent());
         let mut budget = options.budget.min(rest);
         self.begin(Inflation::NONE)?;
-        let mut outcome = self.search_exactly(if options.fast {
+        let deadline = if options.greedy {
+            self.halfway()
+        } else {
+            self.deadline
+        };
+        let exact_budget = if options.fast {
             budget.min(FAST_BUDGET)
         } else {
             budget
-        });
+        };
+        let mut outcome = self.attempt(exact_budget, deadline, true);
         for (inflation, is_last) in INFLATIONS.into_iter().zip([false, true]) {
             if outcome.is_ok() || !options.greedy {
                 break;
@@ -165,29 +176,33 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
             } else {
                 self.halfway()
             };
-            self.searcher.search.meter = Meter::new(budget, deadline);
-            outcome = self.advance();
+            // A greedy search can be slower than the engine, which `fast` has not yet let try.
+            outcome = self.attempt(budget, deadline, options.fast && !is_last);
         }
         self.searcher.search.meter.allow(budget, self.deadline);
         outcome
     }
 
-    /// The best derivation, by the chart's bounds or else by the engine's.
-    fn search_exactly(&mut self, budget: u64) -> Result<Option<DerivationRef>, Limit> {
-        let deadline = if self.searcher.options.greedy {
-            self.halfway()
-        } else {
-            self.deadline
-        };
+    /// The first derivation by the chart's bounds, or else the best one by the engine's.
+    fn attempt(
+        &mut self,
+        budget: u64,
+        deadline: Option<Instant>,
+        tries_engine: bool,
+    ) -> Result<Option<DerivationRef>, Limit> {
         self.searcher.search.meter = Meter::new(budget, deadline);
-        let mut next_pause = FIRST_PAUSE;
+        let mut next_pause = if tries_engine { FIRST_PAUSE } else { u64::MAX };
         let mut estimate = None;
         loop {
             if let Progress::Done(goal) = self.advance_until(next_pause)? {
                 return Ok(goal);
             }
-            let started = Instant::now();
             let Searcher { search, options } = self.searcher;
+            if search.has_tight_bounds() {
+                next_pause = 2 * search.meter.spent();
+                continue;
+            }
+            let started = Instant::now();
             let estimate = *estimate
                 .get_or_insert_with(|| BestCosts::estimate(search.representation, &search.leaves));
             let pause = Pause::after(search.meter.spent(), budget, estimate);
@@ -202,18 +217,17 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
             );
             self.effort.search_seconds += started.elapsed().as_secs_f64();
             self.effort.work += meter.spent();
-            match bounds {
-                Ok(None) => return Ok(None),
-                Ok(bounds) => {
-                    search.restart();
-                    search.perfect = bounds;
-                    search.meter = meter;
-                    search.meter.allow(budget, deadline);
-                    return self.advance();
-                }
-                // The search goes on, and sees for itself whether its time is up.
-                Err(_) => {}
+            // If the engine has failed, the search goes on, and sees for itself whether time is up.
+            let Ok(bounds) = bounds else { continue };
+            let Some(bounds) = bounds else {
+                return Ok(None);
+            };
+            if self.lower_bound.take().is_some() {
+                self.begin(Inflation::NONE)?;
             }
+            meter.allow(budget, deadline);
+            self.searcher.search.restart_with(bounds, meter);
+            return self.advance();
         }
     }
 

@@ -80,7 +80,7 @@ fn the_k_best_are_the_same_with_perfect_bounds() {
                     .map(|word| Token::Word(word.into()));
                 let acceptor = Acceptor::of_sentence(words);
                 let acceptor = if kind == 2 {
-                    super::continued(acceptor)
+                    super::continued(acceptor, &representation.rules)
                 } else {
                     acceptor
                 };

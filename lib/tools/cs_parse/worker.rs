@@ -9,14 +9,12 @@ use serde::Serialize;
 
 use super::Job;
 use crate::automaton::{Lattice, Sentence};
-use crate::cost::Cost;
 use crate::derivation::{Derived, Records, Status};
 use crate::dyck::fragment::Subject;
 use crate::dyck::{Ending, PublishedParser, Repairer, Report};
 use crate::engine::{Instance, NoSample, Sampler};
 use crate::front::{Derivation, Leaves};
 use crate::intake::Intake;
-use crate::repr::Rules;
 use crate::search::{Effort, Searcher, continued, explain};
 use crate::tools::stage::Measures;
 
@@ -53,7 +51,7 @@ impl Worker<'_> {
             .prefix
             .then(|| Lattice::new(sentence.acceptor.clone(), &representation.rules));
         if self.job.prefix {
-            sentence.acceptor = continued(sentence.acceptor);
+            sentence.acceptor = continued(sentence.acceptor, &representation.rules);
         }
         let lattice = self.intake.lattice(sentence);
         let given = prefix.as_ref().unwrap_or(&lattice);
@@ -114,13 +112,14 @@ impl Worker<'_> {
         let mut limit = None;
         for outcome in sorted.by_ref().take(wanted) {
             match outcome {
-                Ok(found) => write(
-                    &found.derivation,
-                    found.lower_bound,
-                    lattice,
-                    rules,
-                    records,
-                )?,
+                Ok(found) => records.derivation(&Derived {
+                    lower_bound: found.lower_bound,
+                    ..derived(
+                        &found.derivation,
+                        &found.derivation.words(lattice, rules),
+                        found.lower_bound.is_none(),
+                    )
+                })?,
                 Err(reached) => limit = Some(reached.to_string()),
             }
         }
@@ -162,7 +161,15 @@ impl Worker<'_> {
             meter.renew();
             match sampler.draw(&mut rng, &mut meter) {
                 Ok(derivation) => {
-                    write(&derivation, None, lattice, &representation.rules, records)?
+                    {
+                        let words = derivation.words(lattice, &representation.rules);
+                        // At the edge of divergence, rounding can move the distribution far.
+                        records.derivation(&derived(
+                            &derivation,
+                            &words,
+                            !sampler.is_critical(),
+                        ))?;
+                    }
                 }
                 Err(limit) => return Ok(Some(limit.to_string())),
             }
@@ -183,19 +190,16 @@ impl Worker<'_> {
     }
 }
 
-/// A derivation is exact unless it comes with a lower bound.
-fn write(
-    derivation: &Derivation,
-    lower_bound: Option<Cost>,
-    lattice: &Lattice,
-    rules: &Rules,
-    records: &mut Records,
-) -> Result<()> {
-    records.derivation(&Derived {
+fn derived<'d>(derivation: &'d Derivation, words: &'d [&'d str], is_exact: bool) -> Derived<'d> {
+    Derived {
         tree: &derivation.tree,
-        words: &derivation.words(lattice, rules),
+        words,
         cost: derivation.cost,
-        status: lower_bound.map_or(Status::Exact, |_| Status::Approximate),
-        lower_bound,
-    })
+        status: if is_exact {
+            Status::Exact
+        } else {
+            Status::Approximate
+        },
+        lower_bound: None,
+    }
 }

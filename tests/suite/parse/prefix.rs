@@ -87,3 +87,21 @@ fn tagged_input_is_explained_in_tags_and_a_long_list_is_cut_short() {
     assert!(reason(&grammar, "a/D b/D", "--tags").ends_with("token 2, \"b\"; expected \"N\""));
     assert!(reason(&grammar, "the the", "").ends_with("\"n10\", \"n11\" or others"));
 }
+
+#[test]
+fn a_prefix_may_have_a_negative_cost_and_the_wildcard_may_be_a_word() {
+    let scratch =
+        compiled("%weights cost\nS(\"a\" \"x\") [3]\nS(\"b\" \"x\") [1]\nS(\"<any>\") [0]\n");
+    let records = parse(
+        &scratch,
+        "0 1 a -5\n0 2 b 0\n1\n2\n",
+        "--input att --prefix -k 5",
+    );
+    assert_eq!(
+        records
+            .iter()
+            .map(|record| number(record, "cost"))
+            .collect_vec(),
+        [-2.0, 1.0]
+    );
+}
