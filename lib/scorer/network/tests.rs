@@ -146,7 +146,8 @@ fn parameters(plan: &Plan, rng: &mut Rng) -> Vec<f32> {
 
 #[test]
 fn gradients_agree_with_finite_differences() {
-    const STEP: f32 = 0.004;
+    /// A step that is too long crosses the bend of a ReLU, and one too short is lost in rounding.
+    const STEPS: [f32; 2] = [0.004, 0.001];
     let rng = &mut Rng::with_seed(2);
     let plan = Plan::new(SHAPE);
     let (batch, gold) = exercise(&[7, 4, 4, 1], rng);
@@ -184,7 +185,8 @@ fn gradients_agree_with_finite_differences() {
                     .for_each(|(weight, way)| *weight += scale * way);
                 differentiate(&moved, &batch, &gold, machine).0
             };
-            let measured = (loss_at(STEP) - loss_at(-STEP)) / f64::from(2.0 * STEP);
+            let measured =
+                STEPS.map(|step| (loss_at(step) - loss_at(-step)) / f64::from(2.0 * step));
             let slope: f32 = steepest
                 .iter()
                 .zip(&direction)
@@ -192,8 +194,10 @@ fn gradients_agree_with_finite_differences() {
                 .sum();
             let derived = f64::from(slope / length(&direction));
             assert!(
-                (measured - derived).abs() < 0.01 + 0.01 * derived.abs(),
-                "in {part:?}, the loss has the slope {measured}, and the gradient says {derived}"
+                measured
+                    .iter()
+                    .any(|slope| (slope - derived).abs() < 0.01 + 0.01 * derived.abs()),
+                "in {part:?}, the loss has the slope {measured:?}, and the gradient says {derived}"
             );
         }
     }
