@@ -1,6 +1,6 @@
 //! The comments that treebanks put between their trees.
 
-use crate::io::{Fault, Line};
+use crate::io::{Fault, Line, warn};
 
 /// What starts a comment that ends with its line. The Penn Treebank's notices start with `*x*`.
 const LINE_MARKS: [&str; 5] = ["#", "%", ";", "//", "*x*"];
@@ -14,7 +14,18 @@ pub(super) fn is_comment(line: &str) -> bool {
     LINE_MARKS.iter().any(|mark| line.starts_with(mark)) || is_markup
 }
 
-/// Follows the comments that start a line and may take several.
+/// A tree may have been commented out on purpose, or may follow its number, as in `#1 (S ...)`.
+pub(super) fn warn_if_tree(comment: &Line) {
+    let tree = comment
+        .text
+        .trim_end()
+        .trim_start_matches(|character| character != '(');
+    if tree.ends_with("))") && tree.matches('(').count() == tree.matches(')').count() {
+        warn(comment.fault("this line is a comment, so the tree in it is skipped"));
+    }
+}
+
+/// Follows the comments that start a line or follow a bracket, and may take several lines.
 #[derive(Default)]
 pub(super) struct BlockComments {
     /// The first line of the open comment, and the mark that will end it.
@@ -32,7 +43,14 @@ impl BlockComments {
 
     /// Removes the part of `line` that is in a comment, and says whether there was one.
     pub(super) fn strip(&mut self, line: &mut Line) -> Result<bool, Fault> {
-        if let Some((_, end)) = Self::start(&line.text) {
+        let follows_bracket = |&start: &usize| {
+            let (before, rest) = line.text.split_at(start);
+            self.open.is_none()
+                && before.trim_end().ends_with(')')
+                && matches!(rest.as_bytes().get(2), None | Some(b' '))
+        };
+        let start = line.text.find("/*").filter(follows_bracket).unwrap_or(0);
+        if let Some((_, end)) = Self::start(&line.text[start..]) {
             // A comment that lacks its end must not take the trees up to the end of the next one.
             self.finish()?;
             self.open = Some((line.clone(), end));
@@ -40,12 +58,10 @@ impl BlockComments {
         let Some((_, end)) = self.open else {
             return Ok(false);
         };
-        match line.text.split_once(end) {
-            Some((_, rest)) => {
-                line.text = rest.trim().to_owned();
-                self.open = None;
-            }
-            None => line.text.clear(),
+        let comment = line.text.split_off(start);
+        if let Some((_, rest)) = comment.split_once(end) {
+            line.text += rest.trim();
+            self.open = None;
         }
         Ok(true)
     }

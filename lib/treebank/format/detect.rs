@@ -2,7 +2,7 @@
 
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
-use super::comments::{BlockComments, is_comment};
+use super::comments::{BlockComments, is_comment, warn_if_tree};
 use super::export;
 use crate::io::{Fault, Line, Text};
 
@@ -39,6 +39,7 @@ pub(super) fn detect(text: &mut Text, blank_lines: &mut usize) -> Result<InputFo
         } else if !is_comment(content) || is_sinica(content) {
             return Err(refusal(line));
         } else if !content.starts_with("%%") && !content.starts_with("*x*") {
+            warn_if_tree(line);
             first_comment.get_or_insert_with(|| line.clone());
         }
         text.next();

@@ -45,10 +45,13 @@ impl Cleaning {
     }
 }
 
-/// `NP` of `NP-SBJ-1` or `NP=2`. A label such as `-NONE-` stays whole.
+/// `NP` of `NP-SBJ-1` or `NP=2`. `-NONE-` stays whole, and so do the features of a Minimalist
+/// grammar, such as `v,-wh` and `::=v.c`.
 pub(super) fn category(label: &str) -> &str {
     match label.find(['-', '=']) {
-        Some(end @ 1..) => &label[..end],
+        Some(end @ 1..) if !label[..end].ends_with([',', '.', ':']) && !label.starts_with("::") => {
+            &label[..end]
+        }
         _ => label,
     }
 }

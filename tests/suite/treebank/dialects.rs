@@ -51,6 +51,48 @@ fn lemmas_in_leaves_are_no_words() {
 }
 
 #[test]
+fn no_single_tree_settles_the_leaves() {
+    let scratch = Scratch::new();
+    let icelandic = "( (IP (N menn-maður) (VB koma-koma) (P til-til) (. .-.)) (ID X,2))";
+    for (first, expected) in [
+        ("(FW In) (FW nomine) (FW patris)", "In nomine patris"),
+        ("(N bækur-bók)", "bækur"),
+    ] {
+        scratch.write("trees", format!("( (IP {first}) (ID X,1))\n{icelandic}"));
+        assert_eq!(
+            scratch.run(&format!("{TOKENS} trees")).ok(),
+            format!("{expected}\nmenn koma til .\n")
+        );
+    }
+    for (tree, expected) in [
+        ("( (S (da Los el) (nc gatos gato) (Fp .)))", "Los gatos .\n"),
+        (
+            "(S (NP (NN (Hujan))) (VB (turun deras)))",
+            "Hujan turun_deras\n",
+        ),
+        ("(S (NP the theory) (VP holds up))", "the theory holds up\n"),
+        ("(S (A aa aa) (B bb bb))", "aa aa bb bb\n"),
+        ("(ROOT (ID x) (CODE =) (INT 0))", "x = 0\n"),
+    ] {
+        assert_eq!(filter(TOKENS, tree), expected);
+    }
+}
+
+#[test]
+fn a_comment_is_neither_a_word_nor_a_silent_tree() {
+    let trees = "( (S (N a) /* hm */\n  (V b)) (ID x,1)) /* two\nlines */\n";
+    assert_eq!(filter(TOKENS, trees), "a b\n");
+    let run = Scratch::new().pipe(TOKENS, trees.replace("/* hm */", "// hm"));
+    run.fails_with("its S holds text beside its brackets");
+    for trees in ["#1 (S (N a))\n(S (N b))", "(S (N b))\n; (S (N a))"] {
+        assert_eq!(
+            filter_with_warning(TOKENS, trees, "the tree in it is skipped"),
+            "b\n"
+        );
+    }
+}
+
+#[test]
 fn two_words_in_a_bracket_stay_two_words() {
     let trees = "(S (NP the dog) (VP barks loudly))";
     assert_eq!(

@@ -67,7 +67,7 @@ fn sentences_do_not_hide_in_other_xml() {
         (format!("<s>{sound}</s>"), "it holds another <s>"),
     ] {
         let corpus = format!(
-            "<corpus><head><name>&amp;</name>&amp;</head><body>{sound}{hidden}</body></corpus>"
+            "<corpus><head><name>&amp;</name>&title;</head><body>&amp;{sound}{hidden}</body></corpus>"
         );
         scratch.pipe("tree-convert", corpus).fails_with(message);
     }

@@ -61,9 +61,9 @@ fn a_parse_of_penn_tokens_keeps_their_spelling() {
     assert_eq!(
         filter(
             "tree-convert --to bracket",
-            "(S (-LRB- 0=-LRB-) (N 1=a) (-RRB- 2=#RRB#))"
+            "(S (PUNCT 0=-LRB-) (N 1=a) (-RRB- 2=#RRB#))"
         ),
-        "(S (-LRB- -LRB-) (N a) (-RRB- -RRB-))\n"
+        "(S (PUNCT -LRB-) (N a) (-RRB- -RRB-))\n"
     );
 }
 

@@ -128,6 +128,12 @@ fn a_quotation_mark_counts_if_one_tree_takes_it_for_a_word() {
 }
 
 #[test]
+fn the_features_of_a_minimalist_label_are_no_function() {
+    let run = run("(t,-wh (x a) (x b))", "(t,-k (x a) (x b))", "");
+    assert_eq!(figures(&run, &["gold", "matched"]), json!([1, 0]));
+}
+
+#[test]
 fn a_root_that_the_gold_file_does_not_name_is_no_match() {
     let gold = "( (S (NP (NN Rain)) (VP (VBD fell) (RB hard))) )";
     let parse = "(ROOT (S (NP (NN 0=Rain)) (VP (VBD 1=fell)) (RB 2=hard)))";

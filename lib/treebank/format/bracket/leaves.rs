@@ -7,9 +7,10 @@ use std::borrow::Cow;
 use itertools::Itertools;
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
+use super::census::Census;
 use super::parse::{Bracketing, Element};
 use crate::treebank::transform::category;
-use crate::treebank::tree::{NO_PARSE, TRACE, is_virtual_root};
+use crate::treebank::tree::TRACE;
 
 /// The label of the bracket that holds a tree's id in CorpusSearch.
 const ID: &str = "ID";
@@ -38,8 +39,9 @@ pub(crate) enum Leaves {
 /// The conventions of a file, as far as its trees have shown them.
 #[derive(Clone, Copy)]
 pub(super) struct Dialect {
-    /// `None` until a tree settles it.
-    leaves: Option<Leaves>,
+    leaves: Leaves,
+    /// `None` if the user has named the form of the leaves.
+    census: Option<Census>,
     is_corpus_search: bool,
 }
 
@@ -56,108 +58,37 @@ pub(super) enum Leaf<'a> {
 impl Dialect {
     pub(super) fn new(leaves: Option<Leaves>) -> Self {
         Self {
-            leaves,
+            leaves: leaves.unwrap_or(Leaves::Plain),
+            census: leaves.is_none().then(Census::default),
             is_corpus_search: false,
         }
     }
 
-    /// Learns from the next tree. Returns what the user should be told of a guess or a doubt.
+    /// Learns from a tree. Returns what the user should be told of a guess or a doubt.
     pub(super) fn learn(&mut self, tree: &Bracketing) -> Option<&'static str> {
         let marks_file = |element: &Element| {
             let is_mark = METADATA.contains(&element.text) || element.text == REMARKS[0];
             element.parent == 0 && !element.is_token && is_mark
         };
         self.is_corpus_search |=
-            is_virtual_root(tree.label(0)) && tree.elements.iter().any(marks_file);
-        if self.leaves.is_some() || tree.label(0) == NO_PARSE {
-            return None;
+            tree.elements[0].text.is_empty() && tree.elements.iter().any(marks_file);
+        let plain = Self {
+            leaves: Leaves::Plain,
+            ..*self
+        };
+        let holds_text = |index| {
+            !matches!(
+                plain.leaf(tree, index),
+                Ok(Some(Leaf::NoText | Leaf::Trace(_)))
+            ) && !plain.is_within_metadata(tree, index)
+        };
+        let census = self.census.as_mut()?;
+        if !census.is_complete() {
+            census.add(tree, holds_text);
         }
-        let (leaves, message) = self.guess(tree);
+        let (leaves, message) = census.verdict(self.is_corpus_search);
         self.leaves = leaves;
         message
-    }
-
-    fn guess(self, tree: &Bracketing) -> (Option<Leaves>, Option<&'static str>) {
-        let elements = &tree.elements;
-        let is_innermost =
-            |&index: &usize| !elements[index].is_token && elements[index].brackets == 0;
-        let holds_text = |&index: &usize| {
-            !matches!(
-                self.leaf(tree, index),
-                Ok(Some(Leaf::NoText | Leaf::Trace(_)))
-            ) && !self.is_within_metadata(tree, index)
-        };
-        let leaves = (1..elements.len())
-            .filter(is_innermost)
-            .filter(holds_text)
-            .collect_vec();
-        let with_tokens = |count| {
-            leaves
-                .iter()
-                .copied()
-                .filter(move |&leaf| elements[leaf].tokens == count)
-        };
-        let word = |leaf: usize, nth: usize| elements[leaf + 1 + nth].text;
-        let is_mixed = |element: &Element| element.tokens > 0 && element.brackets > 0;
-        if elements.iter().any(is_mixed) {
-            return (Some(Leaves::Plain), None);
-        }
-
-        let is_only_child = |&leaf: &usize| elements[elements[leaf].parent].brackets == 1;
-        let is_like_word = |leaf: usize| {
-            let is_small = |letter: char| letter.is_alphabetic() && !letter.is_uppercase();
-            elements[leaf].text.contains(is_small)
-        };
-        if leaves.iter().all(is_only_child)
-            && with_tokens(0).any(is_like_word)
-            && 2 * with_tokens(0).count() >= leaves.len()
-        {
-            return match (leaves.len(), with_tokens(0).count()) {
-                (1, _) => (
-                    None,
-                    Some("it has no tokens; if its leaves are (tag (word)), use --leaves wrapped"),
-                ),
-                (_, 1) => (None, None),
-                _ => (
-                    Some(Leaves::Wrapped),
-                    Some(
-                        "leaves are read as (tag (word)); if they are empty phrases, use --leaves plain",
-                    ),
-                ),
-            };
-        }
-
-        if !leaves.is_empty() && leaves.iter().all(|&leaf| elements[leaf].tokens > 1) {
-            let are_pairs = with_tokens(2).count() == leaves.len();
-            return match are_pairs
-                && with_tokens(2).any(|leaf| is_lemma(word(leaf, 0), word(leaf, 1)))
-            {
-                true => (
-                    Some(Leaves::Spaced),
-                    Some(
-                        "leaves are read as (tag word lemma); if they are two words, use --leaves plain",
-                    ),
-                ),
-                false => (
-                    None,
-                    Some(
-                        "no token has a tag; if its leaves are (tag word lemma), use --leaves spaced",
-                    ),
-                ),
-            };
-        }
-
-        let words = with_tokens(1).count();
-        let pairs = with_tokens(1)
-            .filter_map(|leaf| split_lemma(word(leaf, 0)))
-            .collect_vec();
-        let has_lemmas = pairs.len() > 2 || pairs.iter().any(|(word, lemma)| is_lemma(word, lemma));
-        if self.is_corpus_search && has_lemmas && 4 * pairs.len() >= 3 * words {
-            let message = "leaves are read as (tag word-lemma); if the hyphen is part of the word, use --leaves plain";
-            return (Some(Leaves::Hyphenated), Some(message));
-        }
-        let is_plain = words - pairs.len() > pairs.len().max(1);
-        (is_plain.then_some(Leaves::Plain), None)
     }
 
     /// Metadata is never nested deeply, so a few ancestors tell.
@@ -200,7 +131,7 @@ impl Dialect {
             ..
         } = tree.elements[index];
         let below = &tree.elements[index + 1..];
-        let leaves = self.leaves.unwrap_or(Leaves::Plain);
+        let leaves = self.leaves;
         let is_remark = METADATA.contains(&text) || (REMARKS.contains(&text) && brackets == 0);
         let (word, lemma) = match (tokens, brackets) {
             _ if is_token => (text.into(), ""),
@@ -214,6 +145,12 @@ impl Dialect {
             (1.., _) if leaves == Leaves::Spaced => {
                 return Err(format!(
                     "its {text} holds neither phrases alone, nor a word and a lemma"
+                ));
+            }
+            (1.., 1..) if self.is_corpus_search => {
+                return Err(format!(
+                    "its {} holds text beside its brackets",
+                    tree.label(index)
                 ));
             }
             // Floresta writes punctuation as (,).
@@ -251,7 +188,7 @@ impl Dialect {
         {
             return true;
         }
-        (self.is_corpus_search || self.leaves == Some(Leaves::Wrapped))
+        (self.is_corpus_search || self.leaves == Leaves::Wrapped)
             && tag.contains(char::is_alphabetic)
             && !["NUM", "CD", "SYM", "PUNC"]
                 .iter()
@@ -261,20 +198,8 @@ impl Dialect {
 }
 
 /// Splits `word-lemma`. A word with hyphens has as many in its lemma, so the middle one separates.
-fn split_lemma(text: &str) -> Option<(&str, &str)> {
+pub(super) fn split_lemma(text: &str) -> Option<(&str, &str)> {
     let (middle, _) = text.match_indices('-').nth(text.matches('-').count() / 2)?;
     Some((&text[..middle], &text[middle + 1..]))
         .filter(|(word, lemma)| !word.is_empty() && !lemma.is_empty())
-}
-
-/// Whether two words are too alike to be neighbours in a sentence.
-fn is_lemma(word: &str, lemma: &str) -> bool {
-    let [word, lemma] = [word, lemma].map(str::to_lowercase);
-    let shared = word
-        .chars()
-        .zip(lemma.chars())
-        .take_while(|(left, right)| left == right);
-    // Formal languages repeat single letters.
-    let is_letter = word.len() == 1 && word.contains(char::is_alphanumeric);
-    shared.count() >= 3 || (word == lemma && !is_letter)
 }

@@ -5,7 +5,6 @@ use super::{Notation, split_position};
 use crate::treebank::builder::TreeBuilder;
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::format::limits::check_node_count;
-use crate::treebank::transform::category;
 use crate::treebank::tree::{DEFAULT_ROOT, NO_PARSE, Node, NodeId, TRACE};
 
 /// A tree as it was written.
@@ -259,11 +258,10 @@ fn labelled(label: &str) -> Node {
     let Some((name, features)) = marks else {
         return Node::phrase(label);
     };
-    let mut node = Node::phrase(category(name));
-    node.edge = name
-        .get(node.label.len() + 1..)
-        .unwrap_or_default()
-        .to_owned();
+    let parts = name.split_once('-').filter(|(tag, _)| !tag.is_empty());
+    let (tag, function) = parts.unwrap_or((name, ""));
+    let mut node = Node::phrase(tag);
+    node.edge = function.to_owned();
     let mut morphology = Vec::new();
     for feature in features.split('|').filter(|&feature| feature != "_") {
         match feature.split_once('=') {

@@ -6,17 +6,21 @@
 //! only if that then closes, and if the lines up to there do not look like trees themselves.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use crate::io::{Fault, Line, Text};
-use crate::treebank::format::comments::{BlockComments, is_comment};
+use crate::treebank::format::comments::{BlockComments, is_comment, warn_if_tree};
 use crate::treebank::format::limits::check_text_length;
 use crate::treebank::tree::is_virtual_root;
 
 /// The most lines that are looked at to decide where a tree ends.
 const LOOKAHEAD: usize = 2000;
 const NO_BREAK_SPACE: char = '\u{a0}';
+/// How many lines at the start of a file show its dialect.
+const PREVIEW: usize = 300;
 const TAB_WIDTH: usize = 8;
 /// The most labels of roots that are remembered.
 const ROOT_LIMIT: usize = 1000;
@@ -28,6 +32,8 @@ pub(super) struct Passages {
     block_comments: BlockComments,
     ahead: VecDeque<Row>,
     bytes_ahead: usize,
+    /// What is wrong with the line after those.
+    fault: Option<Fault>,
     /// How many passages have been started.
     count: usize,
     /// The labels with which passages have started.
@@ -45,6 +51,8 @@ pub(super) enum Passage {
         lines: Line,
         /// How many more brackets they open than they close.
         depth: isize,
+        /// Whether later lines would close them, but look like trees of their own.
+        may_go_on: bool,
     },
 }
 
@@ -83,11 +91,21 @@ impl Passages {
             block_comments: BlockComments::default(),
             ahead: VecDeque::new(),
             bytes_ahead: 0,
+            fault: None,
             count: 0,
             roots: FxHashSet::default(),
             is_unindented: false,
             last_indent: None,
         }
+    }
+
+    /// The next lines without comments, as far as they can be had without waiting.
+    pub(super) fn preview(&mut self) -> Result<String, Fault> {
+        if self.is_regular {
+            self.has_row(PREVIEW)?;
+        }
+        let rows = self.ahead.iter().filter(|row| row.kind == Kind::Brackets);
+        Ok(rows.map(|row| &row.line.text).join("\n"))
     }
 
     pub(super) fn read(&mut self) -> Result<Option<Passage>, Fault> {
@@ -96,7 +114,7 @@ impl Passages {
             let row = self.pop();
             match row.kind {
                 Kind::Blank => return Ok(Some(Passage::Blank)),
-                Kind::Comment | Kind::CommentOrTokens => {}
+                Kind::Comment | Kind::CommentOrTokens => warn_if_tree(&row.line),
                 Kind::Brackets => return self.passage(row, last_indent).map(Some),
             }
         }
@@ -111,6 +129,7 @@ impl Passages {
         // From here on, `first` holds the text and the balance of the whole passage.
         first.balance = balance(without_remark(&first.line.text));
         let mut is_known_unclosed = false;
+        let mut may_go_on = false;
         while first.balance > 0
             && let Some(next) = self.next_content()?
         {
@@ -121,7 +140,11 @@ impl Passages {
                     if next > 0 || self.looks_like_root(row) {
                         break;
                     }
-                } else if let Some(end) = self.sound_end(&first, next)? {
+                } else if let Some(end) = self.end(&first, next)? {
+                    may_go_on = self.are_trees(&first, next..end + 1);
+                    if may_go_on {
+                        break;
+                    }
                     self.is_unindented |= self.ahead[next].indent <= first.indent;
                     last = end;
                 } else if self.is_unindented || (self.count == 1 && !first.line.text.contains(')'))
@@ -149,6 +172,7 @@ impl Passages {
         Ok(Passage::Lines {
             lines: first.line,
             depth: first.balance,
+            may_go_on: may_go_on && first.balance > 0,
         })
     }
 
@@ -164,7 +188,7 @@ impl Passages {
     }
 
     /// The row in which the open tree ends, if it goes on with the possible start at `next`.
-    fn sound_end(&mut self, first: &Row, next: usize) -> Result<Option<usize>, Fault> {
+    fn end(&mut self, first: &Row, next: usize) -> Result<Option<usize>, Fault> {
         let mut depth = first.balance;
         let mut end = next;
         while depth > 0 {
@@ -174,17 +198,20 @@ impl Passages {
             depth += self.ahead[end].balance;
             end += 1;
         }
-        // One tree may lack a bracket, and a later one have one too many.
-        let starts = self.ahead.range(next..end);
+        Ok(Some(end - 1))
+    }
+
+    /// Whether the rows that would close a tree are rather trees, the last with a bracket too many.
+    fn are_trees(&self, first: &Row, rows: Range<usize>) -> bool {
+        let starts = self.ahead.range(rows);
         let starts = starts.filter(|row| row.label.is_some() && row.indent <= first.indent);
         let roots = starts.clone().filter(|row| self.looks_like_root(row));
-        let are_trees = match roots.count() {
+        match roots.count() {
             _ if self.is_unindented => false,
             // Two trees have shown that this file has no such lines within a tree.
             1.. if self.count > 2 => true,
             count => first.line.text.contains(')') && 2 * count > starts.count(),
-        };
-        Ok((!are_trees).then_some(end - 1))
+        }
     }
 
     /// How many rows follow to the right of `margin`, if they close more than they open.
@@ -232,11 +259,16 @@ impl Passages {
         while self.ahead.len() <= index.min(LOOKAHEAD)
             && check_text_length(self.bytes_ahead).is_ok()
         {
-            let Some(mut line) = self.text.next().transpose()? else {
-                self.block_comments.finish()?;
-                break;
+            let (mut line, had_comment) = match self.next_line() {
+                Ok(Some(found)) => found,
+                Ok(None) => break,
+                // The trees before the fault are still to be read.
+                Err(fault) if !self.ahead.is_empty() => {
+                    self.fault = Some(fault);
+                    break;
+                }
+                Err(fault) => return Err(fault),
             };
-            let had_comment = self.block_comments.strip(&mut line)?;
             if line.text.contains(NO_BREAK_SPACE) {
                 line.text = with_plain_separators(&line.text);
             }
@@ -248,6 +280,18 @@ impl Passages {
                 .push_back(Row::new(line, had_comment, follows_comment));
         }
         Ok(index < self.ahead.len())
+    }
+
+    /// The next line, and whether a block comment has been cut from it.
+    fn next_line(&mut self) -> Result<Option<(Line, bool)>, Fault> {
+        if let Some(fault) = self.fault.take() {
+            return Err(fault);
+        }
+        let Some(mut line) = self.text.next().transpose()? else {
+            return self.block_comments.finish().map(|()| None);
+        };
+        let had_comment = self.block_comments.strip(&mut line)?;
+        Ok(Some((line, had_comment)))
     }
 
     fn pop(&mut self) -> Row {

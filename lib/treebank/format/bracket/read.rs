@@ -17,6 +17,7 @@ pub(crate) struct BracketReader {
     /// The notation of the last tree, which settles a tree whose tokens do not.
     usual: Option<Notation>,
     dialect: Dialect,
+    has_started: bool,
     /// A passage of which trees are left, and the offset of the next one, whose line it has.
     unread: Option<(Line, usize)>,
 }
@@ -42,8 +43,22 @@ impl BracketReader {
             demanded,
             usual: None,
             dialect: Dialect::new(leaves),
+            has_started: false,
             unread: None,
         }
+    }
+
+    /// Lets the dialect learn from the first trees before any is read.
+    fn preview(&mut self) -> Result<(), Fault> {
+        let text = self.passages.preview()?;
+        let mut rest = text.as_str();
+        while let Ok(tree) = Bracketing::parse(rest) {
+            if tree.notation() != Some(Notation::Discbracket) {
+                self.dialect.learn(&tree);
+            }
+            rest = tree.rest;
+        }
+        Ok(())
     }
 
     /// Reads the tree at `offset`, and keeps the passage if other trees follow.
@@ -108,16 +123,27 @@ impl BracketReader {
 
 impl Reader for BracketReader {
     fn read(&mut self) -> Result<Option<Part>, Fault> {
+        if !std::mem::replace(&mut self.has_started, true) {
+            self.preview()?;
+        }
         let raw = match self.unread.take() {
             Some((passage, offset)) => self.next_tree(passage, offset),
             None => match self.passages.read()? {
                 None => return Ok(None),
                 Some(Passage::Blank) => return Ok(Some(Part::BlankLine)),
-                Some(Passage::Lines { lines, depth })
+                Some(Passage::Lines { lines, depth, .. })
                     if depth < 0 && lines.text.trim_start().starts_with('(') =>
                 {
                     let cause = "it closes more brackets than it opens".into();
                     raw_tree(lines.number, &lines.text, Err(cause))
+                }
+                Some(Passage::Lines {
+                    lines,
+                    may_go_on: true,
+                    ..
+                }) => {
+                    let cause = "a bracket is never closed; if the next lines are part of this tree, indent them";
+                    raw_tree(lines.number, &lines.text, Err(cause.into()))
                 }
                 Some(Passage::Lines { lines, .. }) => self.next_tree(lines, 0),
             },

@@ -2,6 +2,7 @@
 
 use super::split_position;
 use crate::treebank::format::escape::Escapes;
+use crate::treebank::transform::is_punctuation_tag;
 use crate::treebank::tree::{NO_PARSE, NodeId, Step, Token, Tree};
 
 /// The tag of a token that has none, as in export format.
@@ -32,7 +33,11 @@ pub(crate) fn write_penn(tree: &Tree, buffer: &mut String) -> Result<(), String>
     write_brackets(tree, buffer, |token, tag, buffer| {
         match split_position(&token.word) {
             // This is a bracket in the parse of Penn-tokenised text, and no look-alike.
-            None if token.word == tag && matches!(tag, "-LRB-" | "-RRB-") => buffer.push_str(tag),
+            None if matches!(token.word.as_str(), "-LRB-" | "-RRB-")
+                && (is_punctuation_tag(tag) || tree.is_unparsed()) =>
+            {
+                buffer.push_str(&token.word)
+            }
             Some(_) => Escapes::PENN.disguise(&token.word, buffer),
             None => Escapes::PENN.escape(&token.word, buffer),
         }

@@ -33,7 +33,7 @@ impl ExportReader {
                 ("#FORMAT", "4") => self.version = Version::Four,
                 ("#FORMAT", _) => return Err(line.fault("only formats 3 and 4 are known")),
                 ("#BOT", _) => self.skip_table(&line)?,
-                ("#", _) => {}
+                (first, _) if is_remark(first) => {}
                 _ if is_filler(&line) => {}
                 _ => return Ok(Some(line)),
             }
@@ -139,6 +139,14 @@ fn field(line: &Line, index: usize) -> &str {
         .split_ascii_whitespace()
         .nth(index)
         .unwrap_or_default()
+}
+
+/// Whether the first field of a line between trees starts a comment with `#`.
+fn is_remark(first: &str) -> bool {
+    first.starts_with('#')
+        && !["#BOS", "#EOS"]
+            .iter()
+            .any(|keyword| first.starts_with(keyword))
 }
 
 fn is_filler(line: &Line) -> bool {

@@ -9,6 +9,7 @@ mod write;
 use std::path::{Path, PathBuf};
 
 use quick_xml::XmlVersion;
+use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 use unicode_normalization::UnicodeNormalization;
 
@@ -18,7 +19,7 @@ use super::limits::{check_node_count, check_text_length};
 use super::{Flaw, Part, RawTree, Reader};
 use crate::io::{Fault, Text, TextReader};
 
-/// The elements that hold sentences. Only these may be a document without any.
+/// The elements that hold sentences. Only these and a `<head>` may be a document without any.
 const CORPORA: [&str; 4] = ["corpus", "subcorpus", "alpino", "treebank"];
 
 pub(super) struct XmlReader {
@@ -28,8 +29,8 @@ pub(super) struct XmlReader {
     depth: usize,
     /// The name of the first element that is no sentence.
     outermost: Option<String>,
-    /// Whether it is among the sentences, and not within one or in the head of a corpus.
-    is_in_body: bool,
+    /// The depth of the open sentence or head, in which entities stand for text and not for trees.
+    text_depth: Option<usize>,
     /// How many trees and subcorpora have been found.
     trees_read: usize,
 }
@@ -86,7 +87,7 @@ impl XmlReader {
             buffer: Vec::new(),
             depth: 0,
             outermost: None,
-            is_in_body: false,
+            text_depth: None,
             trees_read: 0,
         }
     }
@@ -103,11 +104,15 @@ impl XmlReader {
             match event.map_err(malformed)? {
                 Event::Start(start) => {
                     self.depth += 1;
+                    if matches!(start.local_name().into_inner(), "s" | "alpino_ds" | "head") {
+                        self.text_depth.get_or_insert(self.depth);
+                    }
                     return Ok(Some(Tag::Start(
                         element(&start, line.number).map_err(malformed)?,
                     )));
                 }
                 Event::End(_) => {
+                    self.text_depth.take_if(|depth| *depth == self.depth);
                     self.depth -= 1;
                     return Ok(Some(Tag::End));
                 }
@@ -118,7 +123,11 @@ impl XmlReader {
                 }
                 Event::Eof => return Ok(None),
                 // A document may be put together from files in this way.
-                Event::GeneralRef(name) if self.is_in_body && !name.is_char_ref() => {
+                Event::GeneralRef(name)
+                    if self.text_depth.is_none()
+                        && !name.is_char_ref()
+                        && resolve_xml_entity(&name).is_none() =>
+                {
                     let cause = format!(
                         "the entity &{}; may hold trees, but is not read; expand it with xmllint --noent",
                         &*name
@@ -136,7 +145,6 @@ impl XmlReader {
         let line = sentence.line;
         let mut elements = vec![sentence];
         let mut open = 0;
-        self.is_in_body = false;
         while let Some(tag) = self.next_tag()? {
             match tag {
                 Tag::Start(element) => {
@@ -154,7 +162,6 @@ impl XmlReader {
                 .and(check_node_count(elements.len() / 2))
                 .map_err(|cause| Fault::new(self.file(), cause).on_line(line))?;
         }
-        self.is_in_body = self.depth > 0;
         self.trees_read += 1;
         Ok(elements)
     }
@@ -241,7 +248,6 @@ impl Reader for XmlReader {
             {
                 return Ok(Some(Part::Tree(self.raw_tree(element)?)));
             }
-            self.is_in_body = name == "body" || CORPORA.contains(&name);
             self.outermost.get_or_insert_with(|| name.to_owned());
             let address = match name {
                 "subcorpus" => element.get("external"),
@@ -253,10 +259,12 @@ impl Reader for XmlReader {
             }
         }
         match self.outermost.as_deref() {
-            Some(root) if self.trees_read == 0 && !CORPORA.contains(&root) => Err(Fault::new(
-                self.file(),
-                format!("<{root}> holds neither TIGER's <s> nor Alpino's <alpino_ds>"),
-            )),
+            Some(root) if self.trees_read == 0 && !CORPORA.contains(&root) && root != "head" => {
+                Err(Fault::new(
+                    self.file(),
+                    format!("<{root}> holds neither TIGER's <s> nor Alpino's <alpino_ds>"),
+                ))
+            }
             _ => Ok(None),
         }
     }
