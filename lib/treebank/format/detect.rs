@@ -23,6 +23,8 @@ pub(crate) enum InputFormat {
     Jsonl,
 }
 
+/// The most lines of other text that may precede the first tree in brackets.
+const MESSAGE_LIMIT: usize = 3;
 /// How the Chinese Treebank starts the markup around its brackets.
 const BRACKET_MARKUP: [&str; 2] = ["<DOC>", "<S ID="];
 
@@ -37,7 +39,12 @@ pub(super) fn detect(text: &mut Text, blank_lines: &mut usize) -> Result<InputFo
         } else if content.is_empty() {
             *blank_lines += 1;
         } else if !is_comment(content) || is_sinica(content) {
-            return Err(refusal(line));
+            let fault = refusal(line);
+            return if precedes_brackets(text)? {
+                Ok(InputFormat::Bracket)
+            } else {
+                Err(fault)
+            };
         } else if !content.starts_with("%%") && !content.starts_with("*x*") {
             warn_if_tree(line);
             first_comment.get_or_insert_with(|| line.clone());
@@ -48,6 +55,17 @@ pub(super) fn detect(text: &mut Text, blank_lines: &mut usize) -> Result<InputFo
         Some(line) => Err(line.fault("there are no trees here, only comment lines such as this")),
         None => Ok(InputFormat::Export),
     }
+}
+
+/// A parser may write a message in place of its first trees.
+fn precedes_brackets(text: &mut Text) -> Result<bool, Fault> {
+    for ahead in 1..=MESSAGE_LIMIT {
+        let line = text.peek_line(ahead)?.map_or("", |line| line.text.trim());
+        if line.starts_with('(') && line.replace(' ', "").ends_with("))") {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 fn format_of(line: &str) -> Option<InputFormat> {

@@ -191,10 +191,11 @@ fn a_sentence_must_fit_its_bare_positions() {
 
 #[test]
 fn a_no_break_space_separates_unless_it_is_in_a_token() {
-    let trees = "(S~(N~a)~(V~b))\n(S (CD 10~000)~(N~c)\n~~(V d))".replace('~', "\u{a0}");
+    let trees =
+        "(S~(N~a)~(V~b))\n(S (CD 10~000)~(N~c)\n~~(V d))\n(CD\t1~000)".replace('~', "\u{a0}");
     assert_eq!(
         filter("tree-convert --to wordpos", &trees),
-        "a/N b/V\n10_000/CD c/N d/V\n"
+        "a/N b/V\n10_000/CD c/N d/V\n1_000/CD\n"
     );
 }
 

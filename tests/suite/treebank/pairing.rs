@@ -11,12 +11,14 @@ fn tree(word: &str) -> String {
     format!("(TOP (S (NP (NN {word})) (VP (VBD fell))))\n")
 }
 
-/// A file with a line for each letter: a tree, or `_` for an empty line, `0` for a failure and `!`
-/// for a bad tree.
+/// A file with a line for each letter: a tree, or `_` for an empty line, a digit for a failure,
+/// and `!` or `?` for a bad tree.
 fn file(letters: &str) -> String {
     let line = |letter| match letter {
         '_' => "\n".to_owned(),
         '0' => "(())\n".to_owned(),
+        '1' => "(S1 (()))\n".to_owned(),
+        '?' => "Sentence skipped\n".to_owned(),
         '!' => tree("z").replacen(')', "", 1),
         _ => tree(&letter.to_string()),
     };
@@ -38,6 +40,7 @@ fn figures(run: &Run, names: &[&str]) -> Value {
 fn a_failed_parse_counts_as_none_or_is_skipped() {
     for (gold, parses, failures) in [
         ("abc", "a0c", 1),
+        ("abc", "1bc", 1),
         ("abc", "a_c", 1),
         ("abc", "_bc", 1),
         ("abc", "a__", 2),
@@ -74,6 +77,7 @@ fn bad_trees_and_other_words_are_skipped_on_request() {
     for (gold, parses, scored, skipped) in [
         ("abc", "axc", 2, 1),
         ("abc", "a!c", 2, 1),
+        ("abc", "?bc", 2, 1),
         ("aaa", "a!a", 2, 1),
         ("a!c", "abc", 2, 1),
         ("a!!d", "ad", 2, 2),

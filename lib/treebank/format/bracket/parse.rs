@@ -1,6 +1,7 @@
 //! Parses the brackets of one tree, and makes nodes of them.
 
 use super::leaves::{Dialect, Leaf};
+use super::passages::split_after_tree;
 use super::{Notation, split_position};
 use crate::treebank::builder::TreeBuilder;
 use crate::treebank::format::escape::Escapes;
@@ -46,6 +47,19 @@ impl<'a> Bracketing<'a> {
             return Err("expected an opening bracket".into());
         }
         let mut open = tree.open_bracket(0)?;
+        // Parsers write a failure as (()), (TOP ()) and the like.
+        let is_bracket = |character: char| matches!(character, '(' | ')' | ' ');
+        let rest = tree.rest.trim_ascii_start();
+        let brackets = &rest[..rest.len() - rest.trim_start_matches(is_bracket).len()];
+        if let Some((empty, _)) = split_after_tree(brackets).filter(|_| rest.starts_with('('))
+            && let Some(after) = rest[empty.len()..].trim_ascii_start().strip_prefix(')')
+        {
+            tree.elements[0].text = NO_PARSE;
+            return Ok(Self {
+                rest: after,
+                ..tree
+            });
+        }
         loop {
             check_node_count(tree.elements.len())?;
             match tree.next_word() {
@@ -81,11 +95,6 @@ impl<'a> Bracketing<'a> {
             "(" | ")" | "" if self.elements.is_empty() => {
                 self.rest = before;
                 Ok(self.push("", false, parent))
-            }
-            // Parsers write a failure as (()) or (TOP ()).
-            ")" if self.elements.len() == 1 && self.rest.trim_ascii_start().starts_with(')') => {
-                self.elements[0].text = NO_PARSE;
-                Ok(parent)
             }
             "(" | ")" | "" => {
                 Err("a bracket has no label; as a token, write it #LRB# or -LRB-".into())

@@ -355,17 +355,18 @@ impl Opening {
 /// Text from a web page may have no-break spaces for spaces. One stays only within a token, and on
 /// a line that has plain spaces too.
 fn with_plain_separators(line: &str) -> String {
-    let has_spaces = line.contains(' ');
+    let has_spaces = line.contains([' ', '\t']);
     let mut last_separator = ')';
     let plain = |(offset, character): (usize, char)| {
         let after = &line[offset + character.len_utf8()..];
-        let is_in_token =
-            has_spaces && last_separator == ' ' && !after.starts_with(['(', NO_BREAK_SPACE]);
+        let is_in_token = has_spaces
+            && matches!(last_separator, ' ' | '\t')
+            && !after.starts_with(['(', NO_BREAK_SPACE]);
         let character = match character {
             NO_BREAK_SPACE if !is_in_token => ' ',
             _ => character,
         };
-        if matches!(character, '(' | ')' | ' ') {
+        if matches!(character, '(' | ')' | ' ' | '\t') {
             last_separator = character;
         }
         character
