@@ -67,6 +67,24 @@ fn ends_with_weight(text: &str) -> bool {
     last.is_some_and(|(_, weight)| looks_like_weight(weight))
 }
 
+fn is_number(word: &str) -> bool {
+    looks_like_weight(word) && word.parse().is_ok_and(f64::is_finite)
+}
+
+/// Whether `text` has backslashes, and Python would write each of them in a token. So `\times`
+/// holds no tab. A final one escapes the quote after it.
+fn has_only_escapes(text: &str) -> bool {
+    let is_escape = |rest: &str| match rest.as_bytes() {
+        [] | [b'\'' | b'"', ..] => true,
+        [b'x' | b'u' | b'U', one, other, ..] => {
+            one.is_ascii_hexdigit() && other.is_ascii_hexdigit()
+        }
+        _ => false,
+    };
+    let mut parts = text.split("\\\\");
+    text.contains('\\') && parts.all(|part| part.split('\\').skip(1).all(is_escape))
+}
+
 /// What the whole file says about how to read a line.
 struct Survey<'a> {
     /// The words that are nonterminals, whatever characters they hold.
@@ -75,6 +93,8 @@ struct Survey<'a> {
     longest_name: usize,
     /// Whether NLTK printed the file, and so wrote its terminals with Python's escapes.
     is_printed: bool,
+    /// Whether some weight stands without brackets.
+    has_bare_weights: bool,
 }
 
 impl<'a> Survey<'a> {
@@ -86,7 +106,10 @@ impl<'a> Survey<'a> {
 
         let has_hash_before_weight = |line: Scanner| {
             let (before, after) = line.rest().split_once(" # ").unwrap_or_default();
-            !before.contains(['[', '\'', '"']) && ends_with_weight(after)
+            let mut words = after.split_whitespace().rev().skip(1);
+            !before.contains(['[', '\'', '"'])
+                && ends_with_weight(after)
+                && words.all(|word| word == "#" || names.contains(word))
         };
         let is_weighted = |line: Scanner| ends_with_weight(line.rest()) && !has_word(line, "#");
         let spells_hash = |line: Scanner| is_rule_for_hash(line) && has_word(line, "'#'");
@@ -102,8 +125,18 @@ impl<'a> Survey<'a> {
         }
         // NLTK's own reader would refuse these names. A prime is left to people.
         let is_plain = |it: char| it.is_alphanumeric() || "_/^<>-'".contains(it);
+        let is_induced = names.iter().any(|name| !name.chars().all(is_plain))
+            && !rules().any(|line| has_word(line, "|"));
+        let has_decimal = |line: Scanner| {
+            let mut words = line
+                .rest()
+                .split_whitespace()
+                .take_while(|it| !it.starts_with('#'));
+            words.any(|word| word.contains('.') && is_number(word) && !names.contains(word))
+        };
         Self {
-            is_printed: has_header || names.iter().any(|name| !name.chars().all(is_plain)),
+            is_printed: has_header || is_induced,
+            has_bare_weights: rules().any(has_decimal),
             longest_name: names.iter().map(|name| name.len()).max().unwrap_or(0),
             names,
         }
@@ -117,10 +150,19 @@ impl<'a> Survey<'a> {
     fn name(&self, line: &mut Scanner<'a>) -> Option<&'a str> {
         let rest = line.rest();
         let mut ends = rest.char_indices().chain([(rest.len(), ' ')]);
-        let (end, _) = ends.find(|&(at, next)| {
-            at > self.longest_name || next.is_whitespace() || next == '[' && at > 0
-        })?;
-        self.names.contains(&rest[..end]).then(|| line.take(end))
+        let (end, _) = ends.find(|&(at, next)| at > self.longest_name || next.is_whitespace())?;
+        let before_weight = rest[..end].rfind('[').unwrap_or(end);
+        let mut ends = [end, before_weight].into_iter();
+        Some(line.take(ends.find(|&end| self.names.contains(&rest[..end]))?))
+    }
+
+    /// Whether a number ends the alternative. In a file without bare weights, an integer is
+    /// rather a word that lacks its quotes.
+    fn is_at_bare_weight(&self, mut line: Scanner) -> bool {
+        let word = line.take_until(|next| "|\"'".contains(next));
+        is_number(word)
+            && (self.has_bare_weights || word.contains(['.', 'e', 'E']))
+            && line.is_over(&["|", "#"])
     }
 
     /// Takes a terminal. To NLTK's reader a backslash means nothing, so it escapes only in what
@@ -129,7 +171,7 @@ impl<'a> Survey<'a> {
         let ends_word = |rest: Scanner| rest.follows_space() || rest.is_over(&["|", "["]);
         let mut escaped = *line;
         let verbatim = line.verbatim()?;
-        if verbatim.contains('\\')
+        if has_only_escapes(verbatim)
             && (self.is_printed || !ends_word(*line))
             && let Ok(text) = escaped.quoted()
             && ends_word(escaped)
@@ -174,13 +216,14 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
 }
 
 fn read_lhs<'a>(line: &mut Scanner<'a>, draft: &mut Draft<'a>) -> Result<Mention<'a>, Fault> {
+    let start = *line;
     let place = line.place();
     let name = lhs(line);
     if name.starts_with('[') && line.rest().contains(", ") {
         return Err(place.fault("this is a Python list of rules; print one rule a line instead"));
     } else if name.starts_with('%') && name != "%" {
         return Err(place.fault("expected %start, or `#` before a comment"));
-    } else if name.contains('[') {
+    } else if recognises_features(start) {
         return Err(has_features(place));
     } else if !line.eat_any(&ARROWS) {
         return Err(line.expected("`->` after the left-hand side"));
@@ -218,7 +261,7 @@ fn read_alternative<'a>(
             return Err(has_features(line.place()));
         } else if line.is_at("[") {
             weight = Some(line.bracketed_weight()?);
-        } else if composition.symbol_count() > 0 && is_at_bare_weight(*line) {
+        } else if composition.symbol_count() > 0 && survey.is_at_bare_weight(*line) {
             refuse_berkeley(draft.name(lhs.name), lhs.place)?;
             weight = Some(line.weight("|#")?);
         } else if line.is_at_quote() {
@@ -242,12 +285,6 @@ fn is_at_features(mut line: Scanner) -> bool {
     !line.follows_space() && line.eat("[") && !looks_like_weight(line.take_before(&["]", "/"]))
 }
 
-/// Whether a decimal ends the alternative. An integer could be a word that lacks its quotes.
-fn is_at_bare_weight(mut line: Scanner) -> bool {
-    let word = line.take_before(&["|", "\"", "'"]);
-    word.contains('.') && word.parse::<f64>().is_ok() && line.is_over(&["|", "#"])
-}
-
 fn refuse_berkeley(name: &str, place: Place) -> Result<(), Fault> {
     match name.starts_with("ROOT") && name.ends_with("_0") {
         true => Err(place.fault(
@@ -259,7 +296,8 @@ fn refuse_berkeley(name: &str, place: Place) -> Result<(), Fault> {
 }
 
 /// Takes a nonterminal that has no rule, or that no space ends. A bar belongs to the name of a
-/// binarisation node, such as `NP|<JJ-NN>`. A quote begins a terminal, unless it is a final prime.
+/// binarisation node, such as `NP|<JJ-NN>`. A quote begins a terminal, unless it is a final prime
+/// of a name that makes no sense without it.
 fn nonterminal<'a>(line: &mut Scanner<'a>, survey: &Survey) -> &'a str {
     let rest = line.rest();
     let is_end = |next: char| next.is_whitespace() || "|[\"".contains(next);
@@ -272,8 +310,9 @@ fn nonterminal<'a>(line: &mut Scanner<'a>, survey: &Survey) -> &'a str {
             '\'' => {
                 let after = rest[at..].trim_start_matches('\'');
                 end = rest.len() - after.len();
-                let is_bar = after.starts_with("|'") && !survey.names.contains(&rest[..end]);
-                is_bar || !after.chars().next().is_none_or(is_end)
+                let ends_word = after.chars().next().is_none_or(is_end);
+                let is_name = |length| survey.names.contains(&rest[..length]);
+                !ends_word || !is_name(end) && is_name(at) && after.contains('\'')
             }
             _ => is_end(next),
         };

@@ -83,6 +83,11 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
     for mut line in lines(draft.document) {
         if line.eat(PREFIX_PRAGMA) {
             declarations.prefix = line.word();
+        } else if !declarations.prefix.is_empty() && line.eat(":start ") {
+            for name in identifiers(line) {
+                let start = declarations.mention(name, draft)?;
+                draft.starts.push(start);
+            }
         } else if line.eat(":") {
             // Other programs have pragmas of their own.
             directive::read(line, draft)?;
@@ -164,15 +169,18 @@ impl<'a> Declarations<'a> {
         }
     }
 
+    fn mention(&self, name: Identifier<'a>, draft: &mut Draft<'a>) -> Result<Mention<'a>, Fault> {
+        let plain = name.text.strip_prefix(self.prefix);
+        draft.mention(plain.unwrap_or(name.text), name.place)
+    }
+
     fn read_production(
         &mut self,
         functions: Vec<Identifier<'a>>,
         mut line: Scanner<'a>,
         draft: &mut Draft<'a>,
     ) -> Result<(), Fault> {
-        let mut mention = |Identifier { text, place }| {
-            draft.mention(text.strip_prefix(self.prefix).unwrap_or(text), place)
-        };
+        let mut mention = |name| self.mention(name, draft);
         let lhs = mention(identifier(&mut line))?;
         line.expect("<-", "after the left-hand side")?;
         let rhs = identifiers(line).map(mention).try_collect()?;
@@ -293,20 +301,22 @@ fn tell_fan_outs_apart(draft: &mut Draft) -> Result<(), Fault> {
 }
 
 pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
-    directive::write_start(grammar, ":", out)?;
-    writeln!(out, ":weights {}", grammar.weights)?;
     let prefix = identifier_prefix(grammar);
     let name = |id| match grammar.name(id) {
         name if is_identifier(name) => name.to_owned(),
         name => format!("{prefix}{name}"),
     };
-    if !grammar
+    if grammar
         .nonterminals
         .iter()
         .all(|it| is_identifier(&it.name))
     {
-        writeln!(out, "{PREFIX_PRAGMA}{prefix}")?;
+        directive::write_start(grammar, ":", out)?;
+    } else {
+        let starts = grammar.starts.iter().map(|&start| name(start)).join(" ");
+        writeln!(out, "{PREFIX_PRAGMA}{prefix}\n:start {starts}")?;
     }
+    writeln!(out, ":weights {}", grammar.weights)?;
     let function = free_prefix("f", grammar);
     let sequence = free_prefix("s", grammar);
     let mut sequences = IndexSet::new();

@@ -200,6 +200,11 @@ fn labels_that_disco_dop_would_change_are_pointed_out() {
 fn pmcfg_has_the_identifiers_and_scores_that_its_own_reader_wants() {
     let text = "S(x y) -> \".\"(x) _N(y) [0.5]\n\".\"(a)\n_N(b)";
     let written = normalise(text, "--to pmcfg").ok();
+    assert!(
+        normalise("Ü(a)", "--to pmcfg")
+            .ok()
+            .starts_with(":prefix _\n:start _Ü\n")
+    );
     assert!(written.contains("f1 : S <- __. _N\n"), "{written}");
     assert!(written.contains("\nf1 +0.5\nf2 f3 +1\n"), "{written}");
 }
