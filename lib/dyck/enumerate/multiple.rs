@@ -24,6 +24,10 @@ use crate::limits::{Limit, Meter};
 use crate::repr::{FragmentId, Representation, StoredRule};
 use crate::search::{Found, SearchOptions, Searcher};
 
+/// The most arcs that become a lattice. They are held three times over, beside all that the search
+/// may take.
+const MOST_ARCS: usize = 1_000_000;
+
 pub(super) fn list(
     driver: &mut Driver,
     searcher: &mut Searcher,
@@ -56,6 +60,9 @@ pub(super) fn list(
 
 fn list_intersected(driver: &mut Driver, roles: &Roles, options: SearchOptions) -> Result<Ending> {
     let (product, fragments) = (driver.product, driver.fragments);
+    if roles.arcs.len() > MOST_ARCS {
+        return Err(Limit::Memory.into());
+    }
     let is_present = |&fragment: &FragmentId| roles.of(fragment) != Role::Absent;
     let useful = fragments.useful_rules(FragmentId::all(fragments.count()).filter(is_present));
     let originals = Vec::from_iter(useful.ones().map(RuleId::new));

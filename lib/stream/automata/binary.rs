@@ -85,6 +85,8 @@ impl Reader {
         }
         let automaton = self.decode(|automaton| is_sound(automaton, legend))?;
         self.count += 1;
+        // The frame may be large, and the stage is about to need the memory.
+        self.taken = Vec::new();
         Ok(Some(automaton))
     }
 

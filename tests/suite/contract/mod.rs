@@ -113,15 +113,15 @@ fn workshop() -> Scratch {
         .write("grammar", GRAMMAR)
         .write("trees", TREES)
         .write("sentences", "a é a é\na\n\na a\n");
-    let prepare = "set -e
+    let prepare = r#"set -e
         mcfg-normalise grammar > grammar.jsonl
         cs-extract grammar.jsonl > rep.bin
-        span-train --epochs 1 --hidden 16 trees > parser.bin
+        cp "$REPOSITORY"/tests/stored/parser-1/parser.bin .
         filter-fsa rep.bin sentences > filters
         intersect rep.bin filters > products
         enumerate-dyck rep.bin products > candidates
         check-mdyck rep.bin candidates > checked
-        to-deriv rep.bin checked --format jsonl > parses";
+        to-deriv rep.bin checked --format jsonl > parses"#;
     scratch.run(prepare).exits(0);
     scratch
 }
