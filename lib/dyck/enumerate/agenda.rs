@@ -20,13 +20,18 @@ use crate::limits::{Limit, Meter};
 /// The units of work for a triple that is kept in all three tables.
 const UNITS_PER_TRIPLE: usize = 3;
 
+/// The units of work for a list of neighbours, with its place in a table.
+const UNITS_PER_LIST: usize = 4;
+
 /// For a symbol and one end, the other end and the cost of each triple.
 #[derive(Default)]
 struct Neighbours(FxHashMap<(SymbolId, NodeId), Vec<(NodeId, Cost)>>);
 
 impl Neighbours {
-    fn add(&mut self, symbol: SymbolId, end: NodeId, other: (NodeId, Cost)) {
-        self.0.entry((symbol, end)).or_default().push(other);
+    fn add(&mut self, symbol: SymbolId, end: NodeId, other: (NodeId, Cost), meter: &mut Meter) {
+        let list = self.0.entry((symbol, end)).or_default();
+        meter.spend(if list.is_empty() { UNITS_PER_LIST } else { 0 });
+        list.push(other);
     }
 
     fn get(&self, symbol: SymbolId, end: NodeId) -> &[(NodeId, Cost)] {
@@ -111,8 +116,8 @@ impl Drawn {
             }
             meter.spend(UNITS_PER_TRIPLE);
             triples.costs.insert(triple, cost);
-            triples.by_start.add(symbol, from, (to, cost));
-            triples.by_end.add(symbol, to, (from, cost));
+            triples.by_start.add(symbol, from, (to, cost), meter);
+            triples.by_end.add(symbol, to, (from, cost), meter);
             agenda.bracket(reduct, triple, cost, meter);
             triples.concatenate(reduct, triple, cost, &mut agenda, meter);
         }
