@@ -10,8 +10,10 @@ Examples:
   $ mcfg-normalise examples/grammars/crossing.mcfg | cs-extract > rep.bin
   $ echo \"a c\" | cs-parse rep.bin -k 5
   1\t1\texact\t0.166666667\t(S (A 0=a (A) 1=c) (B))
+  $ echo \"a b c c d\" | cs-parse rep.bin --explain
+  1\t1\tnone\t0\tno derivation: no sentence goes on with token 4, \"c\"; expected \"d\"
 
-See also: cs-extract, cs-weigh, filter-fsa, tree-draw, tree-eval";
+See also: cs-extract, span-train, cs-weigh, filter-fsa, tree-draw, tree-eval";
 
 /// Find the k best parses of each sentence, exactly
 ///
