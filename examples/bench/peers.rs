@@ -42,7 +42,7 @@ pub fn rustomata(bench: &Bench) -> Result<Option<Task>> {
         label: "rustomata, beam 200, 10,000 candidates".to_owned(),
         line: "./rustomata csparsing parse rustomata.cs --beam 200 --candidates 10000 --debug < sentences".to_owned(),
         program: Program::Rustomata,
- has_baseline: false,
+        has_baseline: false,
     }))
 }
 

@@ -17,6 +17,7 @@ pub fn training(bench: &Bench) -> Result<String> {
     Ok(listing("Training a parser", &[timing]))
 }
 
+/// Takes the `parser.bin` in the working folder, which the section `training` makes anew.
 pub fn parsing(bench: &Bench) -> Result<String> {
     if !bench.path("parser.bin").exists() {
         bench.prepare(TRAIN)?;

@@ -1,11 +1,13 @@
 //! The record of `--input spans`: a sentence with costs on its tags and on its spans, as one JSON
 //! line. `man/trained.md` describes its fields.
 
+use std::fmt;
 use std::io::{self, Write};
 use std::sync::Once;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
+use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
@@ -29,7 +31,11 @@ pub(crate) struct SpanRecord {
     pub(crate) id: Option<String>,
     pub(crate) tokens: Vec<String>,
     /// For each token, the preterminals that it may have. They take the place of the lexicon.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(
+        default,
+        deserialize_with = "distinct_tags",
+        skip_serializing_if = "Option::is_none"
+    )]
     pub(crate) tags: Option<Vec<IndexMap<String, Cost>>>,
     #[serde(default)]
     pub(crate) spans: Vec<SpanCost>,
@@ -242,6 +248,42 @@ fn string_or_number<'d, D: Deserializer<'d>>(deserializer: D) -> Result<Option<S
             "an id is a number, or a string that is not empty",
         )),
     }
+}
+
+/// Refuses a tag that stands twice, of which a plain map would silently keep the last.
+fn distinct_tags<'d, D: Deserializer<'d>>(
+    deserializer: D,
+) -> Result<Option<Vec<IndexMap<String, Cost>>>, D::Error> {
+    #[derive(Default)]
+    struct Tags(IndexMap<String, Cost>);
+
+    impl<'d> Deserialize<'d> for Tags {
+        fn deserialize<D: Deserializer<'d>>(deserializer: D) -> Result<Self, D::Error> {
+            deserializer.deserialize_map(Self::default())
+        }
+    }
+
+    impl<'d> Visitor<'d> for Tags {
+        type Value = Self;
+
+        fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+            formatter.write_str("a token's tags with their costs, such as {\"N\":0.1}")
+        }
+
+        fn visit_map<A: MapAccess<'d>>(mut self, mut entries: A) -> Result<Self, A::Error> {
+            while let Some((tag, cost)) = entries.next_entry()? {
+                if self.0.insert(tag, cost).is_some_and(|other| other != cost) {
+                    return Err(serde::de::Error::custom(
+                        "a token has one tag with two costs",
+                    ));
+                }
+            }
+            Ok(self)
+        }
+    }
+
+    let tokens = Option::<Vec<Tags>>::deserialize(deserializer)?;
+    Ok(tokens.map(|tokens| tokens.into_iter().map(|tags| tags.0).collect()))
 }
 
 /// Words the JSON parser's complaint, whose own line and column would mislead.

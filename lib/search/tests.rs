@@ -37,15 +37,10 @@ fn best_costs(
     };
     search.chart.fill(problem, &mut search.meter)?;
     if is_perfect {
-        search.perfect = PerfectBounds::new(
-            representation,
-            lattice,
-            &search.leaves,
-            level,
-            &mut search.meter,
-        )?;
-        if search.perfect.is_none() {
-            return Ok(Vec::new());
+        let mut meter = Meter::new(200_000, None);
+        match PerfectBounds::new(representation, lattice, &search.leaves, level, &mut meter)? {
+            Some(bounds) => search.restart_with(bounds, meter),
+            None => return Ok(Vec::new()),
         }
     }
     let mut costs = Vec::new();
@@ -53,6 +48,9 @@ fn best_costs(
         && let Progress::Done(Some(goal)) = search.advance(u64::MAX)?
     {
         costs.push(search.forest[goal.item].found[goal.rank as usize].0);
+    }
+    if let Some(bounds) = &search.perfect {
+        assert!((costs[0].0 - bounds.best.0).abs() < 1e-8);
     }
     Ok(costs)
 }

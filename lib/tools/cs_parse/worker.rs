@@ -161,15 +161,9 @@ impl Worker<'_> {
             meter.renew();
             match sampler.draw(&mut rng, &mut meter) {
                 Ok(derivation) => {
-                    {
-                        let words = derivation.words(lattice, &representation.rules);
-                        // At the edge of divergence, rounding can move the distribution far.
-                        records.derivation(&derived(
-                            &derivation,
-                            &words,
-                            !sampler.is_critical(),
-                        ))?;
-                    }
+                    let words = derivation.words(lattice, &representation.rules);
+                    // At the edge of divergence, rounding can move the distribution far.
+                    records.derivation(&derived(&derivation, &words, !sampler.is_critical()))?;
                 }
                 Err(limit) => return Ok(Some(limit.to_string())),
             }

@@ -29,7 +29,7 @@ pub(crate) struct SearchFlags {
     time_limit: Option<Duration>,
 
     /// Use only the instructions that every processor of this architecture has; the output is the
-    /// same
+    /// same. A trained parser's network is not affected
     #[arg(long)]
     portable: bool,
 }

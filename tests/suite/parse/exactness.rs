@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use mdyck::{Grammar, Parser, Representation};
 
-use super::{compiled, number, parse};
+use super::{compiled, number, status_and_weight};
 use crate::common::random_grammar::{Features, RandomGrammar, Weights};
 
 const K: usize = 12;
@@ -128,8 +128,9 @@ fn long_sentences_have_the_cost_that_their_only_derivation_has() {
     }
 }
 
-/// Brute force stops within one vector of the chart. Here the sums judge the search on longer
-/// inputs, and the portable instructions must give the same bytes.
+/// Brute force stops within one vector of the chart. On longer inputs the portable instructions
+/// must give the same bytes, and the tropical sum the same cost. It is taken over a lattice with a
+/// useless cycle, since the sum over a plain sentence would come from the search itself.
 #[test]
 fn long_random_sentences_cost_what_the_tropical_sum_says_on_any_instructions() {
     let features = Features {
@@ -151,8 +152,23 @@ fn long_random_sentences_cost_what_the_tropical_sum_says_on_any_instructions() {
         let parses = scratch.run("cs-parse rep.bin in --format jsonl --budget 300000");
         let portable = scratch.run("cs-parse rep.bin in --format jsonl --budget 300000 --portable");
         assert_eq!(parses.ok(), portable.ok());
+        let lattice = |sentence: &str| {
+            let arcs = sentence
+                .split(' ')
+                .enumerate()
+                .map(|(at, word)| format!("{at} {} {word}\n", at + 1));
+            format!(
+                "0 0 <eps> 1\n{}{}\n",
+                arcs.format(""),
+                sentence.split(' ').count()
+            )
+        };
+        let lattices = scratch.read("in").lines().map(lattice).join("\n");
         let sums = scratch
-            .run("cs-weigh rep.bin in --semiring tropical --budget 300000")
+            .pipe(
+                "cs-weigh rep.bin --input att --semiring tropical --budget 300000",
+                lattices,
+            )
             .records();
         for (parse, sum) in parses.records().iter().zip_eq(&sums) {
             let context = format!("{parse} under\n{}", grammar.clauses());
@@ -219,10 +235,9 @@ fn long_sentences_under_dense_grammars_cost_what_a_plain_cyk_says() {
             .copied()
             .fold(f64::INFINITY, f64::min);
         let sentence = words.iter().map(|(tag, _)| format!("w{tag}")).join(" ");
-        let records = parse(&compiled(&grammar), &sentence, "");
-        assert_eq!(records[0]["status"], "exact");
+        let (status, cost) = status_and_weight(&compiled(&grammar), &sentence, "");
         assert!(
-            (number(&records[0], "cost") - expected).abs() < 1e-6,
+            status == "exact" && (cost - expected).abs() < 1e-6,
             "{length}"
         );
     }

@@ -1,11 +1,12 @@
 //! Each limit of the search, under a cap on memory and on processor time.
 
 use std::fmt::Write;
+use std::time::Duration;
 
 use itertools::Itertools;
 use serde_json::Value;
 
-use super::{compiled, number, statuses};
+use super::{compiled, number, status_and_weight, statuses};
 use crate::common::Scratch;
 
 /// 2 GB of address space, and a minute.
@@ -200,40 +201,55 @@ fn hard_sentence(length: usize) -> String {
         + "\n"
 }
 
-#[test]
-fn fast_is_exact_on_an_easy_sentence_and_greedy_on_a_hard_one() {
-    let scratch = compiled(MISLEADING);
-    let sentences = hard_sentence(4) + &hard_sentence(30);
-    let exact = capped(&scratch, &sentences, "");
-    let fast = capped(&scratch, &sentences, "--fast");
-    assert_eq!(statuses(&exact), ["1 exact", "2 exact"]);
-    assert_eq!(statuses(&fast), ["1 exact", "2 approximate"]);
-    assert_eq!(fast[0], exact[0]);
-    assert!(number(&fast[1], "lower_bound") <= number(&exact[1], "cost"));
-    assert!(number(&exact[1], "cost") <= number(&fast[1], "cost"));
+/// A grammar and a sentence. To the approximation an X is a little cheaper than an L, and no
+/// machine proves in time that there is no X. With the bounds of X overstated, the L comes at once.
+fn hopeless() -> (Scratch, String) {
+    let pairs = MISLEADING.replace("[1.1]", "[1]").replace("[3]", "[100]");
+    let lists =
+        "S(x) -> L(x) [0]\nL(\"a\" x) -> L(x) [0.55]\nL(\"b\" x) -> L(x) [0.55]\nL(eps) [0]\n";
+    (
+        compiled(&(pairs + lists)),
+        "a a b ".repeat(34) + &"b a b ".repeat(34),
+    )
 }
 
-/// To the approximation an X is a little cheaper than an L, and no machine proves in time that
-/// there is no X. With the bounds of X overstated, the L comes at once.
+#[track_caller]
+fn assert_greedy((status, cost): (String, f64)) {
+    assert_eq!(status, "approximate");
+    assert!((cost - 204.0 * 0.55).abs() < 1e-6);
+}
+
+#[test]
+fn fast_is_exact_where_that_is_quick_and_else_greedy() {
+    let (scratch, sentence) = hopeless();
+    assert_greedy(status_and_weight(&scratch, &sentence, "--fast"));
+    let scratch = compiled(MISLEADING);
+    let sentences = hard_sentence(4) + &hard_sentence(30);
+    let [exact, fast] = ["", "--fast"].map(|flags| capped(&scratch, &sentences, flags));
+    assert_eq!(statuses(&exact), ["1 exact", "2 exact"]);
+    assert_eq!(fast[0], exact[0]);
+    assert_eq!(
+        fast[1]["cost"], exact[1]["cost"],
+        "the engine is within reach"
+    );
+}
+
 #[test]
 fn halfway_through_a_time_limit_the_search_turns_greedy() {
-    let pairs = MISLEADING.replace("[1.1]", "[1]").replace("[3]", "[100]");
-    let grammar = pairs
-        + r#"
-        S(x) -> L(x) [0]
-        L("a" x) -> L(x) [0.55]
-        L("b" x) -> L(x) [0.55]
-        L(eps) [0]
-    "#;
-    let sentence = "a a b ".repeat(34) + &"b a b ".repeat(34) + "\n";
-    let records = capped(
-        &compiled(&grammar),
+    let (scratch, sentence) = hopeless();
+    assert_greedy(status_and_weight(
+        &scratch,
         &sentence,
         "--time-limit 4 --budget 1000000000",
-    );
-    assert_eq!(statuses(&records), ["1 approximate"]);
-    assert!((number(&records[0], "cost") - 204.0 * 0.55).abs() < 1e-6);
-    assert!(number(&records[0], "lower_bound") < 204.0 * 0.55);
+    ));
+}
+
+#[test]
+fn the_library_reports_a_time_limit_that_has_passed() {
+    let representation = mdyck::Representation::new(&BINARY_TREES.parse().unwrap());
+    let mut parser = mdyck::Parser::new(&representation).with_time_limit(Duration::from_nanos(1));
+    let outcomes = parser.parse(&repeated(500)).map(Result::err).collect_vec();
+    assert_eq!(outcomes, [Some(mdyck::Limit::Time)]);
 }
 
 #[test]

@@ -44,6 +44,16 @@ fn number(record: &Value, field: &str) -> f64 {
         .unwrap_or_else(|| panic!("no {field} in {record}"))
 }
 
+/// The status and the weight of the first result, whose tree may be too deep to be read as JSON.
+#[track_caller]
+fn status_and_weight(scratch: &Scratch, sentence: &str, flags: &str) -> (String, f64) {
+    let text = scratch
+        .pipe(&format!("cs-parse rep.bin {flags}"), sentence)
+        .ok();
+    let fields: Vec<_> = text.split('\t').collect();
+    (fields[2].to_owned(), fields[3].parse().unwrap_or(f64::NAN))
+}
+
 /// Each record's id and status.
 fn statuses(records: &[Value]) -> Vec<String> {
     let text = |value: &Value| value.as_str().unwrap().to_owned();

@@ -164,6 +164,10 @@ fn a_bad_record_is_named_with_its_line_and_the_earlier_answers_stay() {
             r#"{"tokens":["dat"],"default":Infinity}"#.into(),
             "Infinity is no cost",
         ),
+        (
+            r#"{"tokens":["dat"],"tags":[{"N":1,"N":2}]}"#.into(),
+            "two costs",
+        ),
         (r#"{"tokens":["dat"],"tags":[]}"#.into(), "tags for 0"),
         (r#"{"tokens":["dat"],"tags":[{"N":-1}]}"#.into(), "negative"),
         (r#"{"tokens":["dat""#.into(), "cut off"),
