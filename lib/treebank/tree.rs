@@ -31,6 +31,26 @@ pub(crate) fn is_virtual_root(label: &str) -> bool {
     matches!(label, DEFAULT_ROOT | "VROOT" | "TOP")
 }
 
+/// `NP` of `NP-SBJ-1` or `NP=2`. `-NONE-` stays whole, and so do the features of a Minimalist
+/// grammar, such as `v,-wh` and `::=v.c`.
+pub(super) fn category(label: &str) -> &str {
+    match label.find(['-', '=']) {
+        Some(end @ 1..) if !label[..end].ends_with([',', '.', ':']) && !label.starts_with("::") => {
+            &label[..end]
+        }
+        _ => label,
+    }
+}
+
+/// The tags of NeGra and TIGER, of Alpino and Universal Dependencies, and of the Penn Treebank.
+pub(super) fn is_punctuation_tag(tag: &str) -> bool {
+    matches!(tag, "$," | "$." | "$(" | "$[" | "$*LRB*")
+        || ["let", "let()", "let[]", "punct", "punc"]
+            .iter()
+            .any(|known| tag.eq_ignore_ascii_case(known))
+        || matches!(tag, "," | "." | ":" | "``" | "''" | "-LRB-" | "-RRB-")
+}
+
 /// A tree over a sentence. Children are ordered by their first token. A phrase may be empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Tree {

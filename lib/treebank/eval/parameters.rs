@@ -4,8 +4,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::io::{Fault, Line, Text};
 use crate::treebank::format::bracket_spellings;
-use crate::treebank::transform::{category, is_punctuation_tag, is_punctuation_word};
-use crate::treebank::tree::{NO_PARSE, Node, TRACE, Tree, is_virtual_root};
+use crate::treebank::transform::is_punctuation_word;
+use crate::treebank::tree::{
+    NO_PARSE, Node, TRACE, Tree, category, is_punctuation_tag, is_virtual_root,
+};
 
 /// Settings for output and measures that `tree-eval` does not have. They change no score.
 const IGNORED_KEYS: [&str; 5] = ["DEBUG", "MAX_ERROR", "TED", "LA", "DEP"];

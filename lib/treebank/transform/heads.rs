@@ -2,10 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::category;
 use super::punctuation::is_punctuation;
 use crate::io::{Fault, Line, Text};
-use crate::treebank::tree::{Node, Tree};
+use crate::treebank::tree::{Node, Tree, category};
 
 /// The edge labels of heads in NeGra, TIGER and Alpino, the surest first: the head proper, then
 /// complementiser, relative and question word, conjunction, nucleus, and preposition.

@@ -10,10 +10,10 @@ pub(crate) use binarise::{Binarisation, Refinement, plain_label, unbinarise};
 pub(crate) use continuous::GapRemoval;
 pub(crate) use heads::HeadRules;
 pub(crate) use punctuation::Punctuation;
-pub(super) use punctuation::{is_punctuation, is_punctuation_tag, is_punctuation_word};
+pub(super) use punctuation::{is_punctuation, is_punctuation_word};
 
 use super::builder::TreeBuilder;
-use super::tree::{Node, Tree};
+use super::tree::{Node, Tree, category};
 
 /// What is done to a tree as soon as it is read, in this order.
 #[derive(Clone, Copy)]
@@ -42,17 +42,6 @@ impl Cleaning {
             Some(removal) => removal.apply(tree),
             None => Ok(tree),
         }
-    }
-}
-
-/// `NP` of `NP-SBJ-1` or `NP=2`. `-NONE-` stays whole, and so do the features of a Minimalist
-/// grammar, such as `v,-wh` and `::=v.c`.
-pub(super) fn category(label: &str) -> &str {
-    match label.find(['-', '=']) {
-        Some(end @ 1..) if !label[..end].ends_with([',', '.', ':']) && !label.starts_with("::") => {
-            &label[..end]
-        }
-        _ => label,
     }
 }
 

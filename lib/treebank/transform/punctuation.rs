@@ -4,7 +4,7 @@ use strum::{EnumMessage, IntoStaticStr, VariantArray};
 use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
 
 use super::{rebuild, remove_tokens};
-use crate::treebank::tree::{Node, NodeId, Tree};
+use crate::treebank::tree::{Node, NodeId, Tree, is_punctuation_tag};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -77,15 +77,6 @@ pub(crate) fn is_punctuation(node: &Node) -> bool {
     node.is_terminal()
         && !node.is_trace()
         && (is_punctuation_tag(&node.label) || is_punctuation_word(node.word()))
-}
-
-/// The tags of NeGra and TIGER, of Alpino and Universal Dependencies, and of the Penn Treebank.
-pub(crate) fn is_punctuation_tag(tag: &str) -> bool {
-    matches!(tag, "$," | "$." | "$(" | "$[" | "$*LRB*")
-        || ["let", "let()", "let[]", "punct", "punc"]
-            .iter()
-            .any(|known| tag.eq_ignore_ascii_case(known))
-        || matches!(tag, "," | "." | ":" | "``" | "''" | "-LRB-" | "-RRB-")
 }
 
 /// Whether a word consists of what Unicode classes as punctuation.

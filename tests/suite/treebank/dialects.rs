@@ -53,6 +53,14 @@ fn lemmas_in_leaves_are_no_words() {
 #[test]
 fn no_single_tree_settles_the_leaves() {
     let scratch = Scratch::new();
+    scratch.write(
+        "english",
+        "( (S (ADJ well-known) (N ice-cream) (V x)) (ID a,1))",
+    );
+    assert_eq!(
+        scratch.run(&format!("{TOKENS} english")).ok(),
+        "well-known ice-cream x\n"
+    );
     let icelandic = "( (IP (N menn-maður) (VB koma-koma) (P til-til) (. .-.)) (ID X,2))";
     for (first, expected) in [
         ("(FW In) (FW nomine) (FW patris)", "In nomine patris"),

@@ -9,8 +9,7 @@ use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::census::Census;
 use super::parse::{Bracketing, Element};
-use crate::treebank::transform::category;
-use crate::treebank::tree::TRACE;
+use crate::treebank::tree::{TRACE, category};
 
 /// The label of the bracket that holds a tree's id in CorpusSearch.
 const ID: &str = "ID";
@@ -64,8 +63,9 @@ impl Dialect {
         }
     }
 
-    /// Learns from a tree. Returns what the user should be told of a guess or a doubt.
-    pub(super) fn learn(&mut self, tree: &Bracketing) -> Option<&'static str> {
+    /// Learns from a tree, whose leaves may have been counted in a preview. Returns what the user
+    /// should be told of a guess or a doubt.
+    pub(super) fn learn(&mut self, tree: &Bracketing, is_counted: bool) -> Option<&'static str> {
         let marks_file = |element: &Element| {
             let is_mark = METADATA.contains(&element.text) || element.text == REMARKS[0];
             element.parent == 0 && !element.is_token && is_mark
@@ -83,7 +83,7 @@ impl Dialect {
             ) && !plain.is_within_metadata(tree, index)
         };
         let census = self.census.as_mut()?;
-        if !census.is_complete() {
+        if !is_counted && !census.is_complete() {
             census.add(tree, holds_text);
         }
         let (leaves, message) = census.verdict(self.is_corpus_search);

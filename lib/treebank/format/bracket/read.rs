@@ -18,6 +18,8 @@ pub(crate) struct BracketReader {
     usual: Option<Notation>,
     dialect: Dialect,
     has_started: bool,
+    /// How many of the next trees the dialect has seen already.
+    previewed: usize,
     /// A passage of which trees are left, and the offset of the next one, whose line it has.
     unread: Option<(Line, usize)>,
 }
@@ -44,6 +46,7 @@ impl BracketReader {
             usual: None,
             dialect: Dialect::new(leaves),
             has_started: false,
+            previewed: 0,
             unread: None,
         }
     }
@@ -54,7 +57,8 @@ impl BracketReader {
         let mut rest = text.as_str();
         while let Ok(tree) = Bracketing::parse(rest) {
             if tree.notation() != Some(Notation::Discbracket) {
-                self.dialect.learn(&tree);
+                self.dialect.learn(&tree, false);
+                self.previewed += 1;
             }
             rest = tree.rest;
         }
@@ -115,7 +119,8 @@ impl BracketReader {
         if self.usual.unwrap_or(by_default) == Notation::Discbracket {
             return tree.with_positions();
         }
-        details.guess = self.dialect.learn(&tree);
+        details.guess = self.dialect.learn(&tree, self.previewed > 0);
+        self.previewed = self.previewed.saturating_sub(1);
         details.id = self.dialect.id(&tree)?;
         tree.in_order(self.dialect)
     }

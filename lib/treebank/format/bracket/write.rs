@@ -2,8 +2,7 @@
 
 use super::split_position;
 use crate::treebank::format::escape::Escapes;
-use crate::treebank::transform::is_punctuation_tag;
-use crate::treebank::tree::{NO_PARSE, NodeId, Step, Token, Tree};
+use crate::treebank::tree::{NO_PARSE, NodeId, Step, Token, Tree, is_punctuation_tag};
 
 /// The tag of a token that has none, as in export format.
 const NO_TAG: &str = "--";
