@@ -26,8 +26,8 @@ pub(super) fn rounded(cost: Cost) -> Cost {
 }
 
 impl Acceptor {
-    /// `None` if a cycle keeps lowering the potentials, or the steps run out. A final cost stays negative only if some
-    /// whole path's is.
+    /// `None` if a cycle keeps lowering the potentials, or the steps run out. A final cost stays
+    /// negative only if some whole path's is.
     pub(super) fn reweight(&mut self) -> Option<()> {
         let potentials = self.potentials()?;
         // The states that no accepting path has are trimmed later, and any cost will do there.
