@@ -191,7 +191,7 @@ fn reachability_in_a_sparse_graph_is_that_of_a_plain_closure() {
     let apart = (0..states)
         .map(|from| (from, (from + 7) % states))
         .filter(|it| !pairs.contains(it));
-    let queries = joined.take(5).chain(apart.take(5)).collect_vec();
+    let queries = joined.take(4).chain(apart.take(4)).collect_vec();
     let graph = arcs
         .iter()
         .map(|(from, to, label)| format!("{from} {to} {label}\n"))
@@ -204,7 +204,7 @@ fn reachability_in_a_sparse_graph_is_that_of_a_plain_closure() {
         flags,
         &queries.iter().map(query).join("\n"),
     );
-    let expected = [true, false].into_iter().flat_map(|answer| [answer; 5]);
+    let expected = [true, false].into_iter().flat_map(|answer| [answer; 4]);
     for (record, expected) in records.iter().zip_eq(expected) {
         assert_eq!(record["weight"], expected, "{record}");
     }

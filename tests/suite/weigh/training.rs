@@ -50,13 +50,15 @@ fn one_round_gives_the_relative_frequencies_of_the_expected_counts() {
                 }
             }
         }
-        let found = weights(&train(
+        let mut found = weights(&train(
             &grammar.clauses(),
             "--counts --iterations 1",
             &input,
         ));
-        assert!(found.keys().eq(counts.keys()), "{}", grammar.clauses());
         let lhs = |rule: usize| grammar.rules[rule - 1].lhs;
+        // A start symbol that no sentence uses keeps its rules.
+        found.retain(|&rule, _| counts.keys().any(|&used| lhs(used) == lhs(rule)));
+        assert!(found.keys().eq(counts.keys()), "{}", grammar.clauses());
         for (&rule, count) in &counts {
             let rivals = counts.iter().filter(|&(&other, _)| lhs(other) == lhs(rule));
             let expected = count / rivals.map(|(_, count)| count).sum::<f64>();
