@@ -1,11 +1,12 @@
 //! Inputs large enough for the engine to leave single items, for bundles or for the closure.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use fastrand::Rng;
 use itertools::Itertools;
 use serde_json::Value;
 
+use super::cases::Phrase;
 use super::{number, posteriors, weigh, weigh_all};
 use crate::common::random_grammar::{Features, RandomGrammar};
 use crate::lattices::{assert_close, compiled};
@@ -25,6 +26,16 @@ fn dense_lattice(length: usize, has_detours: bool, rng: &mut Rng) -> String {
     format!("{arcs}{length}\n")
 }
 
+/// The posteriors without the empty components, which are listed only for an input with a cycle.
+fn phrases(record: &Value) -> BTreeMap<Phrase, f64> {
+    let mut phrases = BTreeMap::new();
+    for ((label, mut spans), expectation) in posteriors(record) {
+        spans.retain(|[start, end]| start != end);
+        *phrases.entry((label, spans)).or_default() += expectation;
+    }
+    phrases
+}
+
 #[track_caller]
 fn assert_same_sums(one: &Value, other: &Value, context: &str) {
     assert_eq!(one["status"], other["status"], "{context}");
@@ -37,7 +48,7 @@ fn assert_same_sums(one: &Value, other: &Value, context: &str) {
         );
     }
     if one.get("nodes").is_some() {
-        for (one, other) in posteriors(one).into_iter().zip_eq(posteriors(other)) {
+        for (one, other) in phrases(one).into_iter().zip_eq(phrases(other)) {
             let is_same = one.0 == other.0 && (one.1 - other.1).abs() < 1e-7;
             assert!(is_same, "{one:?} {other:?}: {context}");
         }
