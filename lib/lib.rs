@@ -62,6 +62,11 @@ mod stream;
 
 mod cli;
 
+#[cfg(test)]
+#[allow(dead_code, reason = "the suite uses the rest")]
+#[path = "../tests/suite/common/random_grammar.rs"]
+mod random_grammar;
+
 #[doc(hidden)]
 pub mod tools;
 

@@ -1,20 +1,16 @@
 //! The search on the chart's bounds against the search on the engine's.
 
-#[allow(dead_code, reason = "the suite uses the rest")]
-#[path = "../../tests/suite/common/random_grammar.rs"]
-mod random_grammar;
-
 use std::sync::Arc;
 
 use fearless_simd::Level;
 
-use self::random_grammar::{Features, RandomGrammar};
 use super::agenda::{Progress, Search};
 use super::perfect::PerfectBounds;
 use crate::automaton::{Acceptor, Lattice, Token};
 use crate::cost::Cost;
 use crate::front::{Inflation, Leaves, Problem};
 use crate::limits::{Limit, Meter};
+use crate::random_grammar::{Features, RandomGrammar};
 use crate::repr::Representation;
 
 const K: usize = 10;

@@ -124,10 +124,10 @@ struct Builder<'l> {
     attempt_count: usize,
 }
 
-fn entries<'t, Key: Eq + std::hash::Hash, Value>(
-    table: &'t FxHashMap<Key, Vec<Value>>,
+fn entries<Key: Eq + std::hash::Hash, Value>(
+    table: &FxHashMap<Key, Vec<Value>>,
     key: Key,
-) -> &'t [Value] {
+) -> &[Value] {
     table.get(&key).map_or(&[], Vec::as_slice)
 }
 

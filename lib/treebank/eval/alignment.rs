@@ -26,7 +26,7 @@ pub(super) fn align<'a>(
     gold: &'a Tree,
     parse: &'a Tree,
     parameters: &Parameters,
-) -> Result<TreePair<'a>, Mismatch<'a>> {
+) -> Result<TreePair<'a>, Box<Mismatch<'a>>> {
     let without = |is_unwanted: &dyn Fn(&Node) -> bool| {
         [gold, parse].map(|tree| Cow::Owned(remove_tokens(tree.clone(), is_unwanted)))
     };
@@ -39,12 +39,15 @@ pub(super) fn align<'a>(
     })
 }
 
-fn compare<'a>(trees: TreePair<'a>, parameters: &Parameters) -> Result<TreePair<'a>, Mismatch<'a>> {
+fn compare<'a>(
+    trees: TreePair<'a>,
+    parameters: &Parameters,
+) -> Result<TreePair<'a>, Box<Mismatch<'a>>> {
     let is_same = |(left, right)| parameters.same_word(left, right);
     let position = (trees[0].sentence().zip_longest(trees[1].sentence()))
         .position(|pair| !pair.both().is_some_and(is_same));
     match position {
-        Some(position) => Err(Mismatch { trees, position }),
+        Some(position) => Err(Box::new(Mismatch { trees, position })),
         None => Ok(trees),
     }
 }
