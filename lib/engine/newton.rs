@@ -42,6 +42,7 @@ impl<const N: usize> Solve for Real<N> {
         let values: Vec<_> = values.collect();
         if root.steps > CRITICAL_STEPS
             && let Some(values) = exact_root(&weights, &values)
+            && is_least(&weights, &values, meter)?
         {
             return Ok(critical(system, values));
         }
@@ -100,12 +101,12 @@ fn critical<const N: usize>(
     Solution::exact(values.collect())
 }
 
-/// The solution near `values`, if it and the system consist of numbers such as 1/2 or 3/8. Those
+/// The solution near `values`, if it and the system consist of numbers such as 1/2. Those
 /// need no rounding, so the equations can be seen to hold exactly.
 fn exact_root(system: &System<Probability>, values: &[Probability]) -> Option<Vec<Probability>> {
     let values: Option<Vec<_>> = values.iter().map(|it| it.short(TOLERANCE.sqrt())).collect();
     let values = values?;
-    let given = |weight: &Probability| weight.short(4.0 * ROUNDING);
+    let given = |weight: &Probability| weight.short(ROUNDING);
     let mut sums = system
         .constants
         .iter()
@@ -121,6 +122,17 @@ fn exact_root(system: &System<Probability>, values: &[Probability]) -> Option<Ve
     let mut equations = sums.iter().zip(&values);
     let holds = equations.all(|(sum, value)| sum.over(value).to_f64() == 1.0);
     holds.then_some(values)
+}
+
+/// Whether a solution is the least: just below any other, the Jacobian's spectral radius is over 1.
+fn is_least(
+    system: &System<Probability>,
+    values: &[Probability],
+    meter: &mut Meter,
+) -> Result<bool, Limit> {
+    let below = vec![1.0 - 1e-10; values.len()];
+    let mut jacobian = jacobian_at(&scaled(system, values), &below);
+    Ok((jacobian.closure_times(below, Tolerance::FINE, meter)?).is_some())
 }
 
 /// A point x below the solution with x ≤ f(x), or `None` if the solution is infinite: the weights

@@ -32,8 +32,9 @@ const ZERO_EXPONENT: f64 = -1e300;
 const INFINITE_EXPONENT: f64 = 1e200;
 const LARGEST_EXPONENT: f64 = 1e150;
 
-/// Stands for a mean that is infinite.
-pub(super) const LARGEST_MEAN: f64 = 1e30;
+/// Stands for a mean that is infinite. Even a tiny share of it is more than any finite mean cost.
+pub(super) const LARGEST_MEAN: f64 = 1e250;
+const LARGEST_FINITE_MEAN: f64 = 1e45;
 
 /// Every weight is rounded, so a sum is off by some 1e-16 for each rule of an average derivation.
 /// With more rules than this, that shows in the digits that are printed. At the edge of
@@ -146,7 +147,7 @@ impl Moments {
     /// Of the derivations, each with its share of the weight; in bits. It is infinite at the edge
     /// of divergence.
     pub(crate) fn entropy(&self) -> f64 {
-        if self.mean(2) >= LARGEST_MEAN.sqrt() * (1.0 + self.cost().0.abs()) {
+        if self.mean(2) >= LARGEST_FINITE_MEAN {
             return f64::INFINITY;
         }
         (self.mean(2) - self.cost().0) / LN_2

@@ -6,7 +6,6 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 use itertools::Itertools;
 
-use self::random_grammar::RandomGrammar;
 use super::closure::Closure;
 use super::edge::Layout;
 use super::walk::Walk;
@@ -17,11 +16,8 @@ use crate::automaton::{
 use crate::cost::Cost;
 use crate::front::{Leaves, Span};
 use crate::limits::Meter;
+use crate::random_grammar::RandomGrammar;
 use crate::repr::Representation;
-
-#[expect(dead_code, reason = "the suite uses the rest")]
-#[path = "../../tests/suite/common/random_grammar.rs"]
-mod random_grammar;
 
 const LENGTH: usize = 5;
 
@@ -94,8 +90,8 @@ fn results(instance: Instance, way: Way) -> (String, BTreeMap<String, f64>) {
 }
 
 fn with_span_costs(representation: &Representation, rng: &mut Rng) -> Lattice {
-    let spans = (0..=LENGTH as u32).tuple_combinations();
-    let spans = itertools::iproduct!(0..2, spans).map(|(label, (start, end))| SpanCost {
+    let spans = (0..=LENGTH as u32).array_combinations();
+    let spans = itertools::iproduct!(0..2, spans).map(|(label, [start, end])| SpanCost {
         label: format!("N{label}"),
         component: 0,
         start,

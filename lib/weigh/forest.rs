@@ -75,6 +75,10 @@ pub(super) fn forest(graph: Graph, meter: &mut Meter) -> Result<Option<Grammar>,
     let mut weighed = Vec::new();
     let mut done = 0;
     while let Some(&(item, end)) = builder.nonterminals.get_index(done) {
+        if let Some(given) = item.kind.category().and_then(|it| instance.nonterminal(it)) {
+            // Its name will be kept twice, and its original and its label are about as long.
+            builder.meter.keep(4 * rules.name(given).len());
+        }
         for mut choice in builder.choices(item)? {
             if let Some(end) = end.map(|end| &ends[end]) {
                 builder.pay(&mut choice, end.via, end.children.get(1))?;

@@ -51,6 +51,7 @@ impl<'r> Posteriors<'r> {
                 let phrase = (label, spans.clone().collect());
                 *phrases.entry(phrase).or_insert_with(|| {
                     meter.spend(PHRASE_WORK);
+                    meter.keep(label.len());
                     0.0
                 }) += expectation;
             }

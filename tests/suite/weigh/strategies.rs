@@ -257,6 +257,18 @@ fn a_sum_at_the_edge_of_divergence_is_right_or_not_exact() {
         }
     }
     assert_eq!(statuses, [[true; 4], [false; 4], [true; 4]].concat());
+    // 1 solves these equations too, but their least solution lies just below it.
+    let near = compiled(
+        "S(x y) -> S(x) S(y) [1/2]\nS(x) -> A(x) [1/2]\nA(a) [2047/2048]\nA(x) -> B(x) [1/2048]
+        B(a) [2047/2048]\nB(x y) -> S(x) S(y) [1/2048]\n",
+    );
+    let weight = number(&weigh(&near, "--input att", "0 0 <any>\n0")["weight"]);
+    assert!((weight - (1.0 - 0.5f64.powi(21))).abs() < 1e-8, "{weight}");
+    let rare = compiled(&format!(
+        "T(b) [1]\nT(x) -> S0(x) [1e-20]\n%start T\n{}",
+        chain(1, 0.5)
+    ));
+    assert!(weigh(&rare, "--input att --entropy", "0 0 <any>\n0")["entropy"].is_null());
     let critical = compiled(&chain(1, 0.5));
     for flags in ["--entropy", "--posteriors"] {
         let record = weigh(&critical, &format!("--input att {flags}"), "0 0 <any>\n0");
