@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 
-use crate::io::{Decoding, Encoding, Fault, Input, Output, Text, Wanted};
+use crate::io::{Decoding, Encoding, Fault, Output, Text, Wanted};
 
 /// The most threads that `-j` takes.
 const THREAD_LIMIT: i64 = 1024;
@@ -44,10 +44,6 @@ pub(crate) struct EncodingFlag {
 impl EncodingFlag {
     pub(crate) fn decoding(self) -> Decoding {
         Decoding(self.encoding)
-    }
-
-    pub(crate) fn decode(self, input: Input) -> Result<Text, Fault> {
-        self.decoding().decode(input)
     }
 
     /// Opens `path` or standard input as text, unless it holds another stage's output.
