@@ -1,5 +1,5 @@
-//! Makes sentences into lattices for one representation, with the costs of its scorer if it is a
-//! trained parser.
+//! Where a representation and its scorer meet: opens a file with both checked, and makes sentences
+//! into lattices, with the scorer's costs if there is one.
 
 use std::path::Path;
 use std::sync::Once;
@@ -8,9 +8,22 @@ use anyhow::{Context, Result};
 
 use crate::automaton::{Acceptor, Lattice, LatticeMaker, Sentence, StateId};
 use crate::cost::Cost;
-use crate::io::warn;
+use crate::io::{Input, warn};
 use crate::repr::Representation;
 use crate::scorer::Scorer;
+
+impl Representation {
+    /// Opens a file that `cs-extract`, `span-train` or [`Representation::write`] made.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is no representation, or is cut off or damaged.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let representation = Self::read(Input::open(Some(path))?)?;
+        Scorer::of(&representation).with_context(|| path.display().to_string())?;
+        Ok(representation)
+    }
+}
 
 /// Threads share one.
 pub(crate) struct Intake<'r> {
@@ -20,12 +33,11 @@ pub(crate) struct Intake<'r> {
 }
 
 impl<'r> Intake<'r> {
-    /// `path` is where the representation was read from.
-    pub(crate) fn new(representation: &'r Representation, path: &Path) -> Result<Self> {
-        Ok(Self {
-            scorer: Scorer::of(representation).with_context(|| path.display().to_string())?,
+    pub(crate) fn new(representation: &'r Representation) -> Self {
+        Self {
+            scorer: Scorer::of(representation).expect("the scorer was checked when its file was opened"),
             ..Self::without_scorer(representation)
-        })
+        }
     }
 
     pub(crate) fn without_scorer(representation: &'r Representation) -> Self {

@@ -1,7 +1,6 @@
 //! The library's parser, and its lazy list of parses.
 
 use std::iter::FusedIterator;
-use std::path::Path;
 use std::time::Duration;
 
 use super::parse::Parse;
@@ -28,8 +27,7 @@ impl<'r> Parser<'r> {
     /// `span-train` wrote, its scorer prices the spans of each sentence.
     pub fn new(representation: &'r Representation) -> Self {
         Self {
-            intake: Intake::new(representation, Path::new(""))
-                .unwrap_or_else(|_| Intake::without_scorer(representation)),
+            intake: Intake::new(representation),
             searcher: Searcher::new(representation, SearchOptions::default()),
         }
     }

@@ -16,7 +16,6 @@ mod steps;
 mod table;
 
 use std::io::{self, Write};
-use std::path::Path;
 
 pub(crate) use self::approximation::{Approximation, Join};
 use self::binarise::Binarised;
@@ -70,15 +69,6 @@ impl Representation {
             rules,
             scorer: None,
         }
-    }
-
-    /// Loads and checks a file that `cs-extract`, `span-train` or [`Representation::write`] made.
-    /// A read-only file may be mapped, and must not change while it is in use. Any other is copied.
-    ///
-    /// # Errors
-    /// If the file cannot be read, is no representation, or is cut off or damaged.
-    pub fn open(path: impl AsRef<Path>) -> anyhow::Result<Self> {
-        Ok(Self::read(Input::open(Some(path.as_ref()))?)?)
     }
 
     /// Writes the file. The same grammar always gives the same bytes.

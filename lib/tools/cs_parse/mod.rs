@@ -111,7 +111,7 @@ impl Job {
             }
             Intake::without_scorer(&representation)
         } else {
-            Intake::new(&representation, &self.representation)?
+            Intake::new(&representation)
         };
         let search = self.search.options();
         let mut output = self.output.text()?;
