@@ -13,7 +13,8 @@ use crate::repr::Representation;
 use crate::scorer::Scorer;
 
 impl Representation {
-    /// Opens a file that `cs-extract`, `span-train` or [`Representation::write`] made.
+    /// Loads and checks a file that `cs-extract`, `span-train` or [`Representation::write`] made.
+    /// A read-only file may be mapped, and must not change while it is in use. Any other is copied.
     ///
     /// # Errors
     /// If the file cannot be read, is no representation, or is cut off or damaged.
@@ -35,7 +36,8 @@ pub(crate) struct Intake<'r> {
 impl<'r> Intake<'r> {
     pub(crate) fn new(representation: &'r Representation) -> Self {
         Self {
-            scorer: Scorer::of(representation).expect("the scorer was checked when its file was opened"),
+            scorer: Scorer::of(representation)
+                .expect("the scorer was checked when its file was opened"),
             ..Self::without_scorer(representation)
         }
     }

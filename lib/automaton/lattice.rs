@@ -11,6 +11,7 @@ use super::lexicon::Lexicon;
 use super::span_costs::SpanCosts;
 use crate::cost::Cost;
 use crate::id::id;
+use crate::limits::LONGEST_SENTENCE;
 use crate::repr::Rules;
 
 /// The most arcs in a lattice, with a wildcard counted once for each word of the grammar.
@@ -42,6 +43,7 @@ pub(crate) struct Lattice {
     is_unspaced: bool,
     /// By source. `None` if there would be more than [`MOST_ARCS`].
     arcs: Option<Vec<Arc>>,
+    pub(crate) is_too_long: bool,
     pub(super) span_costs: Option<SpanCosts>,
 }
 
@@ -62,7 +64,12 @@ impl Lattice {
     /// A lattice for the sums over all continuations of a prefix. It never has more states than
     /// the acceptor, and its wildcard stands for the unknown words too.
     pub(crate) fn of_prefixes(acceptor: Acceptor, rules: &Rules) -> Self {
-        Self::looked_up(trimmed(acceptor), &Lexicon::new(rules, true))
+        let lattice = Self::looked_up(trimmed(acceptor), &Lexicon::new(rules, true));
+        Self {
+            // It has two states for each token.
+            is_too_long: lattice.state_count() > 2 * LONGEST_SENTENCE + 1,
+            ..lattice
+        }
     }
 
     fn looked_up(acceptor: Acceptor, lexicon: &Lexicon) -> Self {
@@ -83,6 +90,7 @@ impl Lattice {
         Self {
             arcs: (kept.len() <= MOST_ARCS).then_some(kept),
             is_unspaced: matches!(&acceptor.arcs[..], [only] if lexicon.is_unspaced(only)),
+            is_too_long: acceptor.state_count > LONGEST_SENTENCE + 1,
             acceptor,
             given: None,
             span_costs: None,

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::span::{Position, Span};
 use crate::automaton::{ArcId, Label, Lattice};
 use crate::cost::Cost;
-use crate::limits::{LONGEST_SENTENCE, Limit, Meter};
+use crate::limits::{Limit, Meter};
 
 /// An empty arc, as the state that it enters lists it.
 #[derive(Clone, Copy)]
@@ -39,7 +39,7 @@ impl Gaps {
         let mut gaps = Self::default();
         let arcs = ArcId::all(lattice.arcs().len()).zip(lattice.arcs());
         for (id, arc) in arcs.filter(|(_, arc)| arc.label == Label::Empty) {
-            if lattice.state_count() > LONGEST_SENTENCE + 1 {
+            if lattice.is_too_long {
                 return Err(Limit::Length);
             }
             gaps.arcs.resize(lattice.state_count(), Vec::new());

@@ -10,7 +10,7 @@ use super::span::{Position, Span};
 use crate::automaton::{ArcId, Label, Lattice, SpanCosts, StateId};
 use crate::cost::Cost;
 use crate::grammar::{NonterminalId, RuleId};
-use crate::limits::{LONGEST_SENTENCE, Limit, Meter};
+use crate::limits::{Limit, Meter};
 use crate::repr::{CategoryId, Grid, Representation, Steps};
 
 /// The most leaves of one input, which then take 512 MiB.
@@ -50,7 +50,7 @@ impl Leaves {
     ) -> Result<Self, Limit> {
         let Representation { rules, steps, .. } = representation;
         let state_count = lattice.state_count();
-        if state_count > LONGEST_SENTENCE + 1 {
+        if lattice.is_too_long {
             return Err(Limit::Length);
         }
         let entries = |label| match label {

@@ -112,7 +112,7 @@ impl Job {
         // A scorer's costs hold for one sentence, and not for the longer ones that begin with it.
         let intake = match self.prefix {
             true => Intake::without_scorer(&representation),
-            false => Intake::new(&representation, &self.representation)?,
+            false => Intake::new(&representation),
         };
         if self.prefix && Scorer::of(&representation).is_ok_and(|scorer| scorer.is_some()) {
             warn("prefixes get this parser's grammar alone, without its scorer");
