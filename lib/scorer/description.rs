@@ -60,6 +60,9 @@ pub(crate) struct History {
     pub(crate) best_epoch: usize,
     /// Its F1 on the held-out trees, if there were any.
     pub(crate) f1: Option<f64>,
+    /// The highest F1 of any epoch.
+    #[serde(default)]
+    pub(super) peak: f64,
 }
 
 impl Description {

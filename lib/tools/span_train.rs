@@ -36,7 +36,8 @@ pub struct Job {
 
     /// Choose the best epoch on N trees that are not trained on; with 0, keep the last
     ///
-    /// They are spread evenly over the treebank. By default they are one tree in 32, but at most
+    /// Of the epochs within one point of the highest F1, the last counts as the best. The trees
+    /// are spread evenly over the treebank. By default they are one tree in 32, but at most
     /// 500, and up to a tenth of a small treebank. The grammar has their rules too, so their F1 is a little high.
     #[arg(long, value_name = "N")]
     hold_out: Option<usize>,

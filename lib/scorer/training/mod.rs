@@ -43,6 +43,10 @@ const BATCH_TOKENS: usize = 320;
 const WARM_UP: f32 = 0.02;
 const COOL_DOWN: f32 = 0.7;
 
+/// Epochs that differ by no more F1 than this are tied, and the later one wins. A few hundred trees
+/// cannot tell them apart, and on others the later one, with its lower learning rate, does better.
+const TIE: f64 = 1.0;
+
 /// What the user may choose. What is left open depends on the size of the treebank.
 #[derive(Clone, Copy)]
 pub(crate) struct Settings {
@@ -122,6 +126,7 @@ impl Training {
                 epochs_done: 0,
                 best_epoch: 0,
                 f1: None,
+                peak: 0.0,
             },
         };
         let pool = rayon_core::ThreadPoolBuilder::new()
@@ -190,7 +195,8 @@ impl Training {
         let f1 = self.judge();
         let history = &mut self.description.history;
         history.epochs_done += 1;
-        if f1 >= history.f1 {
+        history.peak = history.peak.max(f1.unwrap_or_default());
+        if f1.is_none_or(|f1| f1 >= history.peak - TIE) {
             (history.f1, history.best_epoch) = (f1, history.epochs_done);
             self.best = self.learner.weights().concat();
         }
