@@ -21,7 +21,7 @@ impl Representation {
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let representation = Self::read(Input::open(Some(path))?)?;
-        Scorer::of(&representation).with_context(|| path.display().to_string())?;
+        Scorer::check(&representation).with_context(|| path.display().to_string())?;
         Ok(representation)
     }
 }

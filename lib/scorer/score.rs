@@ -31,6 +31,12 @@ pub(crate) struct Scorer<'r> {
 }
 
 impl<'r> Scorer<'r> {
+    /// Fails where [`Scorer::of`] would, without preparing the weights.
+    pub(crate) fn check(representation: &Representation) -> Result<()> {
+        let mut tables = representation.scorer.iter();
+        tables.try_for_each(|tables| Description::of(tables).map(drop))
+    }
+
     /// The scorer of a trained parser, or `None` for a plain representation.
     pub(crate) fn of(representation: &'r Representation) -> Result<Option<Self>> {
         let Some(tables) = &representation.scorer else {

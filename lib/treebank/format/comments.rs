@@ -48,6 +48,8 @@ impl BlockComments {
             self.open.is_none()
                 && before.trim_end().ends_with(')')
                 && matches!(rest.as_bytes().get(2), None | Some(b' '))
+                // With a phrase between them, the marks are tokens, as in a tree of C code.
+                && !rest.split("*/").take(1).any(|remark| remark.contains('('))
         };
         let start = line.text.find("/*").filter(follows_bracket).unwrap_or(0);
         if let Some((_, end)) = Self::start(&line.text[start..]) {

@@ -276,3 +276,11 @@ fn what_alpino_loses_is_named() {
         );
     }
 }
+
+#[test]
+fn tokens_that_look_like_comments_are_kept_or_warned_of() {
+    let code = Scratch::new().pipe(TOKENS, "(S (T int) /* (C hi) */ (V b))\n");
+    assert_eq!(code.ok(), "int /* hi */ b\n");
+    let pounds = Scratch::new().pipe(TOKENS, "(S (D the)\n  # of\n  (N owls))\n");
+    assert!(pounds.stderr.contains("read as a comment within a tree"));
+}

@@ -11,7 +11,7 @@ use std::ops::Range;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use crate::io::{Fault, Line, Text};
+use crate::io::{Fault, Line, Text, warn};
 use crate::treebank::format::comments::{BlockComments, is_comment, warn_if_tree};
 use crate::treebank::format::limits::check_text_length;
 use crate::treebank::tree::is_virtual_root;
@@ -248,6 +248,8 @@ impl Passages {
             passage.line.text.push('\n');
             if row.kind != Kind::Comment {
                 passage.line.text += &row.line.text;
+            } else if row.indent > 0 && !row.line.text.trim().is_empty() {
+                warn(row.line.fault("this line is read as a comment within a tree; if it has tokens, join it to the line above"));
             }
         }
         let Line { file, number, text } = &passage.line;
