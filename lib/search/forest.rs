@@ -23,7 +23,7 @@ id!(
 );
 
 /// The most items, edges and spans whose memory is kept for the next input.
-const MOST_KEPT: usize = 1 << 20;
+const MOST_KEPT: usize = 1 << 22;
 
 /// What an item asks for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

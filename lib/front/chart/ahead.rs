@@ -11,7 +11,8 @@ use super::cells::{Cells, WIDEST_STRIPE};
 use super::lanes::Lane;
 use crate::front::span::{Position, Span};
 
-/// Rounds begin at this length. Shorter spans have too few cuts to gain from them.
+/// Rounds begin at this length. Shorter spans have too few cuts to gain from them, and a sentence
+/// of less than twice the length has too few such spans.
 const FIRST_ROUND: usize = 32;
 
 /// The most bytes that the minima may take. Rounds are shorter where they would take more.
@@ -41,7 +42,11 @@ impl<L: Lane> Ahead<L> {
         let affordable = MOST_BYTES / (1 + pair_count * self.width * size_of::<L>());
         // A longer round reads less, but leaves more cuts to each length.
         let size = length.isqrt().min(starts).min(affordable);
-        if length < FIRST_ROUND || size < 2 || pair_count == 0 {
+        if length < FIRST_ROUND
+            || cells.offsets.len() < 2 * FIRST_ROUND
+            || size < 2
+            || pair_count == 0
+        {
             (self.round, self.pair_count) = (0..0, 0);
             return;
         }

@@ -105,6 +105,7 @@ impl<L: Lane> Kernel<L> {
                 let count = match starts.len().div_ceil(L::COUNT) {
                     1 => Stripe::<S, L, 1>::new(simd, length, starts).fill(work)?,
                     2 => Stripe::<S, L, 2>::new(simd, length, starts).fill(work)?,
+                    3 => Stripe::<S, L, 3>::new(simd, length, starts).fill(work)?,
                     _ => Stripe::<S, L, WIDEST_STRIPE>::new(simd, length, starts).fill(work)?,
                 };
                 vectors += count;
@@ -156,7 +157,7 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
             &mut Cells<L>,
         ),
     ) -> Result<usize, Limit> {
-        let scratch: &mut [[Block; N]] = cast_slice_mut(&mut kernel.scratch);
+        let scratch: &mut [[Block; N]] = kernel.scratch.as_chunks_mut().0;
         for seed in seeds {
             let lanes: &mut [L] = cast_slice_mut(&mut scratch[seed.row.index()]);
             let cell = &mut lanes[usize::from(seed.span.start) - self.starts.start];
@@ -173,14 +174,14 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
     /// The pairs that have one cut. Gives the number of min-adds of a stripe, as the next two do.
     #[inline(always)]
     fn join_tokens(&self, kernel: &mut Kernel<L>, cells: &Cells<L>) -> usize {
-        let scratch = cast_slice_mut(&mut kernel.scratch);
+        let scratch = kernel.scratch.as_chunks_mut().0;
         let prices = kernel.prices.table();
         let mut count = 0;
         for (links, cut) in kernel
             .schedule
             .one_cut_links
             .iter()
-            .zip([1, self.length - 1])
+            .zip([1, self.length - 1, 1])
         {
             let Some(shifts) = kernel.shifts.get(cut) else {
                 continue;
@@ -207,8 +208,8 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
         kernel
             .minima
             .resize(kernel.minima.len().max(blocks), Block::zeroed());
-        let minima: &mut [[Block; N]] = cast_slice_mut(&mut kernel.minima);
-        let scratch = cast_slice_mut(&mut kernel.scratch);
+        let minima: &mut [[Block; N]] = kernel.minima.as_chunks_mut().0;
+        let scratch = kernel.scratch.as_chunks_mut().0;
         let prices = kernel.prices.table();
         let extents = &cells.extents[..];
         let cutting = Cutting::new(
@@ -316,7 +317,7 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
     /// Sweeps over the chains in the order of their sources, and over cycles until nothing changes.
     #[inline(always)]
     fn follow_chains(&self, kernel: &mut Kernel<L>) -> usize {
-        let scratch: &mut [[Block; N]] = cast_slice_mut(&mut kernel.scratch);
+        let scratch: &mut [[Block; N]] = kernel.scratch.as_chunks_mut().0;
         let prices = kernel.prices.table();
         let [before, forward, backward, after] = &kernel.schedule.chains;
         let mut count = before.len() + after.len();
@@ -349,7 +350,7 @@ impl<S: Simd, L: Lane, const N: usize> Stripe<S, L, N> {
         approximation: &Approximation,
         cells: &mut Cells<L>,
     ) -> Result<(), Limit> {
-        let scratch: &mut [[Block; N]] = cast_slice_mut(&mut kernel.scratch);
+        let scratch: &mut [[Block; N]] = kernel.scratch.as_chunks_mut().0;
         let impossible = [L::Vector::splat(self.simd, L::INFINITE); N];
         let schedule = &mut kernel.schedule;
         let mut unfound = 0;

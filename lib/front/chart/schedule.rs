@@ -10,6 +10,7 @@ use fixedbitset::FixedBitSet;
 use super::cells::Cells;
 use super::lanes::Lane;
 use super::problem::{LaneLink, LaneLinks, Problem, Seed};
+use crate::front::span::Position;
 use crate::limits::Limit;
 use crate::repr::{Approximation, Join, RowId};
 
@@ -53,8 +54,9 @@ pub(super) struct SourcedLink<L> {
 /// Keeps its memory from one sentence to the next.
 #[derive(Default)]
 pub(super) struct Schedule<L> {
-    /// The links from pairs whose left half is one token, and from those whose right half is.
-    pub(super) one_cut_links: [Vec<OneCutLink<L>>; 2],
+    /// The links from pairs whose left half is one token, from those whose right half is, and at
+    /// length 2 only, from those of two tokens.
+    pub(super) one_cut_links: [Vec<OneCutLink<L>>; 3],
     pub(super) pairs: Vec<ScheduledPair<L>>,
     /// The links from those pairs beyond each one's first. Their sources are places for minima.
     pub(super) further_links: Vec<SourcedLink<L>>,
@@ -66,8 +68,12 @@ pub(super) struct Schedule<L> {
     pub(super) unfound: Vec<RowId>,
     /// The rows that the lists can reach, found or not.
     reached: FixedBitSet,
-    /// For each length, the pairs that may join the lists then.
+    /// For each length, the pairs that join the lists then.
     due: Vec<Vec<Join>>,
+    /// The pairs of which only one half has been found, each with the next that waits for the same.
+    waiting: Vec<(Join, Option<u32>)>,
+    /// For each plain row, the first of the pairs that wait for it.
+    first_waiting: Vec<Option<u32>>,
     /// The rows that some link leads to.
     linked: FixedBitSet,
     /// The rows that can be longer than one token.
@@ -85,6 +91,7 @@ impl<L: Lane> Schedule<L> {
             self.reached.grow(approximation.plain_count());
             let links = approximation.links().elements().iter();
             self.linked.extend(links.map(|link| link.target.index()));
+            self.first_waiting = vec![None; approximation.plain_count()];
             self.phases = phases(approximation);
         }
         self.long.clone_from(&self.linked);
@@ -97,12 +104,15 @@ impl<L: Lane> Schedule<L> {
         self.place_count = 1;
         self.chains.iter_mut().for_each(Vec::clear);
         self.unfound.clear();
+        for (join, _) in self.waiting.drain(..) {
+            for half in join.halves {
+                self.first_waiting[half.index()] = None;
+            }
+        }
         self.reached.clear();
         self.due.iter_mut().for_each(Vec::clear);
-        self.due.resize(
-            self.due.len().max(problem.leaves.state_count + 1),
-            Vec::new(),
-        );
+        self.due
+            .resize(self.due.len().max(problem.leaves.state_count), Vec::new());
     }
 
     /// Extends the lists for the spans of `length` tokens, whose preterminals are `seeds`.
@@ -117,16 +127,12 @@ impl<L: Lane> Schedule<L> {
         let chain_counts = self.chains.each_ref().map(Vec::len);
         seeds.iter().for_each(|seed| self.reach(seed.row));
         let mut due = std::mem::take(&mut self.due[length]);
+        self.one_cut_links[2].clear();
         for join in due.drain(..) {
-            let [left, right] = join.halves.map(|half| cells.extents[half.index()]);
-            let least = left.shortest() + right.shortest();
-            if !(left.is_found() && right.is_found()) {
-                self.due[length + 1].push(join);
-            } else if least <= length {
-                self.add_pair(join, [left.first, right.first]);
-            } else if least < cells.offsets.len() {
-                self.due[least].push(join);
-            }
+            self.add_pair(
+                join,
+                join.halves.map(|half| cells.extents[half.index()].first),
+            );
         }
         self.due[length] = due;
         while let Some(&row) = self.unfound.get(followed) {
@@ -155,13 +161,44 @@ impl<L: Lane> Schedule<L> {
         approximation: &Approximation,
         cells: &mut Cells<L>,
     ) -> Result<(), Limit> {
-        self.due[length + 1].extend_from_slice(approximation.joins(row));
-        cells.allocate_up_to(row, length)
+        cells.allocate_up_to(row, length)?;
+        cells.extents[row.index()].include_if(true, length as Position);
+        let mut next = self.first_waiting[row.index()].take();
+        while let Some(index) = next {
+            let join;
+            (join, next) = self.waiting[index as usize];
+            self.make_due(join, cells);
+        }
+        for &join in approximation.joins(row) {
+            let other = join.halves[usize::from(join.halves[0] == row)];
+            if cells.extents[other.index()].is_found() {
+                self.make_due(join, cells);
+            } else {
+                let next = self.first_waiting[other.index()].replace(self.waiting.len() as u32);
+                self.waiting.push((join, next));
+            }
+        }
+        Ok(())
+    }
+
+    /// Notes a pair, whose halves are both found, at the least length that they have together.
+    fn make_due(&mut self, join: Join, cells: &Cells<L>) {
+        let [left, right] = join
+            .halves
+            .map(|half| cells.extents[half.index()].shortest());
+        if left + right < cells.offsets.len() {
+            self.due[left + right].push(join);
+        }
     }
 
     fn add_pair(&mut self, join: Join, halves: [u32; 2]) {
         let is_one_token = |half: &RowId| !self.long.contains(half.index());
-        let one_token = join.halves.iter().position(is_one_token);
+        let one_token = match join.halves.each_ref().map(is_one_token) {
+            [true, false] => Some(0),
+            [false, true] => Some(1),
+            [true, true] => Some(2),
+            [false, false] => None,
+        };
         let [first, end] = join.links;
         let place = if one_token.is_none() && end > first + 1 {
             self.place_count

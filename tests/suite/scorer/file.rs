@@ -123,7 +123,9 @@ fn a_newer_scorer_and_a_missing_one_are_named() {
             .fails_with("newer: ")
             .fails_with("format version 7");
     }
-    let error = mdyck::Representation::open(scratch.path("newer")).err().unwrap();
+    let error = mdyck::Representation::open(scratch.path("newer"))
+        .err()
+        .unwrap();
     assert!(format!("{error:#}").contains("format version 7"));
     let plain = scratch.run("mcfg-induce trees | cs-extract > rep.bin; span-score rep.bin");
     plain.fails_with("rep.bin: this representation has no scorer");
