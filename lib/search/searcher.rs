@@ -10,6 +10,7 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Instant;
 
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::agenda::{Progress, Search};
@@ -73,12 +74,15 @@ pub(crate) struct Found {
 pub(crate) struct Searcher<'r> {
     search: Search<'r>,
     pub(crate) options: SearchOptions,
+    /// The work of the engine's whole table, by the number of states and whether they are acyclic.
+    estimates: FxHashMap<(usize, bool), Option<u64>>,
 }
 
 impl<'r> Searcher<'r> {
     pub(crate) fn new(representation: &'r Representation, options: SearchOptions) -> Self {
         Self {
             search: Search::new(representation),
+            estimates: FxHashMap::default(),
             options,
         }
     }
@@ -192,19 +196,23 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
     ) -> Result<Option<DerivationRef>, Limit> {
         self.searcher.search.meter = Meter::new(budget, deadline);
         let mut next_pause = if tries_engine { FIRST_PAUSE } else { u64::MAX };
-        let mut estimate = None;
         loop {
             if let Progress::Done(goal) = self.advance_until(next_pause)? {
                 return Ok(goal);
             }
-            let Searcher { search, options } = self.searcher;
+            let Searcher {
+                search,
+                options,
+                estimates,
+            } = self.searcher;
             if search.has_tight_bounds() {
                 next_pause = 2 * search.meter.spent();
                 continue;
             }
             let started = Instant::now();
-            let estimate = *estimate
-                .get_or_insert_with(|| BestCosts::estimate(search.representation, &search.leaves));
+            let estimate = *estimates
+                .entry((search.leaves.state_count, search.leaves.acyclic))
+                .or_insert_with(|| BestCosts::estimate(search.representation, &search.leaves));
             let pause = Pause::after(search.meter.spent(), budget, estimate);
             next_pause = pause.next;
             let mut meter = Meter::new(pause.allowance, deadline);
@@ -239,7 +247,9 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
     /// Fills the chart, and clears the forest.
     fn begin(&mut self, inflation: Inflation) -> Result<(), Limit> {
         let started = Instant::now();
-        let Searcher { search, options } = self.searcher;
+        let Searcher {
+            search, options, ..
+        } = self.searcher;
         search.restart();
         let least = if search.leaves.acyclic {
             LEAST_CHART_BUDGET
