@@ -9,10 +9,7 @@ use std::io;
 use std::ops::Deref;
 use std::os::unix::fs::{FileExt, MetadataExt};
 
-use memmap2::{Mmap, MmapMut};
-
-/// The size of a huge page. Filling these is twice as quick as filling small ones.
-const HUGE_PAGE: usize = 2 << 20;
+use memmap2::{Mmap, MmapOptions};
 
 /// Bytes that start at a page boundary.
 pub(crate) struct Bytes {
@@ -54,10 +51,8 @@ impl Bytes {
     }
 
     fn filled(length: usize, fill: impl FnOnce(&mut [u8]) -> io::Result<()>) -> io::Result<Self> {
-        let unit = if length < HUGE_PAGE / 4 { 1 } else { HUGE_PAGE };
-        let mut pages = MmapMut::map_anon(length.next_multiple_of(unit))?;
-        #[cfg(target_os = "linux")]
-        let _ = pages.advise(memmap2::Advice::HugePage);
+        // Huge pages would fill sooner, but getting a fresh one can take longer than a whole run.
+        let mut pages = MmapOptions::new().len(length).populate().map_anon()?;
         fill(&mut pages[..length])?;
         let pages = pages.make_read_only()?;
         Ok(Self { pages, length })
