@@ -67,6 +67,10 @@ mod cli;
 #[path = "../tests/suite/common/random_grammar.rs"]
 mod random_grammar;
 
+#[cfg(test)]
+#[path = "../tests/suite/common/random_treebank.rs"]
+mod random_treebank;
+
 #[doc(hidden)]
 pub mod tools;
 

@@ -9,9 +9,12 @@ pub(crate) const LONGEST_SENTENCE: usize = 5_000;
 /// The most bytes in one chart.
 pub(crate) const LARGEST_CHART: usize = 768 << 20;
 
-/// The default budget. A unit of work keeps at most some 48 bytes, so with the largest chart a
-/// thread stays under 2 GB.
+/// The default budget. With the memory that its units may keep, and the largest chart, a thread
+/// stays under 2 GB.
 pub(crate) const DEFAULT_BUDGET: u64 = 25_000_000;
+
+/// The most memory that a unit of work keeps, roughly.
+const BYTES_PER_UNIT: u64 = 48;
 
 /// How many look-ups in the chart make a unit of work.
 const LOOKUPS_PER_UNIT: u64 = 32;
@@ -93,6 +96,12 @@ impl Meter {
     #[inline]
     pub(crate) fn look_up(&mut self, count: usize) {
         self.spent += count as u64;
+    }
+
+    /// Pays for memory that is kept.
+    #[inline]
+    pub(crate) fn keep(&mut self, bytes: usize) {
+        self.spent += bytes as u64 * LOOKUPS_PER_UNIT / BYTES_PER_UNIT;
     }
 
     pub(crate) fn spent(&self) -> u64 {

@@ -19,9 +19,9 @@ use super::instance::{Instance, Prices};
 use super::node::{Kind, Node};
 use super::nodes::Nodes;
 use crate::cost::Cost;
-use crate::front::{Chart, Cutter, Guide, Position, RowExtent, Span, Via};
+use crate::front::{Bodies, Chart, Cutter, Guide, Position, Span, Via};
 use crate::limits::{Limit, Meter};
-use crate::repr::{Approximation, CategoryId, RowId, StepId};
+use crate::repr::RowId;
 
 /// By what fraction the grid may have moved a derivation's cost.
 const ROUNDING: f64 = 2e-9;
@@ -108,9 +108,10 @@ impl<'i> BestCosts<'i> {
         let mut bounds = ChartBounds {
             nodes: &mut graph.nodes,
             chart,
-            candidates: FxHashMap::default(),
+            steps: Bodies::default(),
             cutter: Cutter::default(),
             bodies: Vec::new(),
+            buffer: Vec::new(),
         };
         // `best` is not on the grid, so the limit allows for rounding once more.
         let limit = with_margin(with_margin(best, margin), Cost::ZERO);
@@ -155,37 +156,14 @@ impl Bounds for BestCosts<'_> {
     }
 }
 
-/// The steps of a category whose bodies the chart has somewhere.
-struct Candidates {
-    steps: Vec<StepId>,
-    /// Step by step, the halves of each component's body.
-    bodies: Vec<[RowExtent; 2]>,
-}
-
 struct ChartBounds<'b, 'i> {
     nodes: &'b mut Nodes<'i>,
     chart: &'b Chart,
-    candidates: FxHashMap<CategoryId, Candidates>,
+    steps: Bodies,
     cutter: Cutter<Cost>,
-    /// Component by component, the bound of each candidate's body.
+    /// Component by component, the bound of each usable step's body.
     bodies: Vec<Cost>,
-}
-
-impl Candidates {
-    fn new(category: CategoryId, instance: &Instance, chart: &Chart) -> Self {
-        let steps = &instance.representation.steps;
-        let halves = |&body: &RowId| {
-            let pair = instance.representation.approximation.pair(body);
-            (pair.unwrap_or([body, Approximation::EMPTY])).map(|half| chart.extent(half))
-        };
-        let bodies = |&step: &StepId| steps.bodies(steps.get(step)).iter().map(halves);
-        let is_found = |step: &StepId| bodies(step).flatten().all(RowExtent::is_found);
-        let steps: Vec<_> = steps.of(category).filter(is_found).collect();
-        Self {
-            bodies: steps.iter().flat_map(bodies).collect(),
-            steps,
-        }
-    }
+    buffer: Vec<Cost>,
 }
 
 impl Bounds for ChartBounds<'_, '_> {
@@ -230,19 +208,18 @@ impl Bounds for ChartBounds<'_, '_> {
         };
         let spans = self.nodes.spans(item);
         let span_cost = instance.span_cost(category, &spans, 0);
-        let candidates = (self.candidates.entry(category))
-            .or_insert_with(|| Candidates::new(category, &instance, chart));
+        let candidates = self
+            .steps
+            .of(category, (instance.representation, chart), meter);
         self.bodies.clear();
-        for (component, &span) in spans.iter().enumerate() {
-            let pairs = candidates.bodies.iter().skip(component);
-            let pairs = pairs.step_by(spans.len()).copied();
-            let cuts = chart.bound_pairs(pairs, span, |bound| self.bodies.push(bound));
-            meter.look_up(cuts / 4);
+        for component in spans.iter().copied().enumerate() {
+            self.bodies
+                .extend(candidates.bounds(component, chart, &mut self.buffer, meter));
         }
-        for (place, &id) in candidates.steps.iter().enumerate() {
+        for (place, &id) in candidates.usable.iter().enumerate() {
             let step = steps.get(id);
             let cost = instance.cost(Via::Step(id)) + span_cost;
-            let bodies = self.bodies[place..].iter().step_by(candidates.steps.len());
+            let bodies = self.bodies[place..].iter().step_by(candidates.usable.len());
             if cost + bodies.clone().copied().sum() > limit {
                 continue;
             }

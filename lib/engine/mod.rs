@@ -51,11 +51,3 @@ pub(crate) use real::{Moments, Probability};
 pub(crate) use sampler::{NoSample, Sampler};
 pub(crate) use semiring::Semiring;
 pub(crate) use system::Solve;
-
-impl crate::limits::Meter {
-    /// Pays for memory that is kept.
-    #[inline]
-    pub(crate) fn keep(&mut self, bytes: usize) {
-        self.look_up(bytes * 2 / 3);
-    }
-}

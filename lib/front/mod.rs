@@ -5,6 +5,7 @@
 //! approximation bounds what each component of a category can cost over each [`span`]. The
 //! [`cuts`] of a step lead from an item to its children, and a [`derivation`] is read off the edges.
 
+mod bodies;
 mod chart;
 mod cuts;
 mod derivation;
@@ -12,7 +13,8 @@ mod gaps;
 mod leaves;
 mod span;
 
-pub(crate) use chart::{Chart, Inflation, Problem, RowExtent};
+pub(crate) use bodies::Bodies;
+pub(crate) use chart::{Chart, Inflation, PairPlace, PairSet, Problem, Whole};
 pub(crate) use cuts::{Cutter, Guide};
 pub(crate) use derivation::{Derivation, Via, extract};
 pub(crate) use gaps::Gaps;

@@ -12,13 +12,14 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
+use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;
 
 use super::binarise::Binarised;
 use super::file::stored;
-use super::rows::{Link, RowId, Rows};
+use super::rows::{Link, LinkId, RowId, Rows};
 use super::table::{Lists, Table, is_cost};
 use crate::cost::Cost;
 
@@ -131,16 +132,46 @@ impl Approximation {
         Some(self.joins.elements()[pair].halves)
     }
 
-    /// The pairs of which this plain row is the rarer half. None of them matters until it is found.
+    /// The two rows that a row joins. A plain row is joined with the empty row.
     #[inline]
-    pub(crate) fn joins(&self, row: RowId) -> &[Join] {
-        self.joins.get(row.index())
+    pub(crate) fn halves(&self, row: RowId) -> [RowId; 2] {
+        self.pair(row).unwrap_or([row, Self::EMPTY])
     }
 
     /// The links, by source.
     #[inline]
     pub(crate) fn links(&self) -> &Lists<Link> {
         &self.links
+    }
+
+    #[inline]
+    pub(crate) fn link(&self, link: LinkId) -> &Link {
+        &self.links.elements()[link.index()]
+    }
+
+    /// What each link costs under the stored split.
+    pub(crate) fn link_costs(&self) -> Vec<Cost> {
+        self.links.elements().iter().map(|link| link.cost).collect()
+    }
+
+    pub(crate) fn link_between(&self, source: RowId, target: RowId) -> Option<LinkId> {
+        let mut links = self.links.range(source.index()).map(LinkId::new);
+        links.find(|&link| self.link(link).target == target)
+    }
+
+    /// Every link, between its source and its target.
+    pub(crate) fn all_links(&self) -> impl Iterator<Item = (RowId, LinkId, RowId)> {
+        RowId::all(self.row_count()).flat_map(move |source| {
+            let links = self.links.range(source.index()).map(LinkId::new);
+            links.map(move |link| (source, link, self.link(link).target))
+        })
+    }
+
+    /// The plain rows that some link leads to. The others are preterminals, or the empty row.
+    pub(crate) fn linked_rows(&self) -> FixedBitSet {
+        let mut linked = FixedBitSet::with_capacity(self.plain_count());
+        linked.extend(self.links.elements().iter().map(|link| link.target.index()));
+        linked
     }
 
     /// The pairs that have this row as a half, and the rows that have a link from it.

@@ -15,6 +15,11 @@ id!(
     RowId
 );
 
+id!(
+    /// A link, by its place among all links of the approximation.
+    LinkId
+);
+
 /// A rule of the approximation, `target → source`. It is kept under its source.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -114,7 +119,7 @@ impl Rows {
             .iter()
             .map(|&(target, source, _)| rows.shape(target, source))
             .collect();
-        let costs = split(&demands, &shapes, binarised.typical_cost(), grid);
+        let costs = split(demands, &shapes, binarised.typical_cost(), grid);
         for ((target, source, discontinuous), cost) in shared.into_iter().zip(costs) {
             rows.links
                 .push((source, Link::new(target, cost, discontinuous)));

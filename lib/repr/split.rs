@@ -22,9 +22,9 @@ const ASCENT_ROUNDS: usize = 100;
 const HAND_OUT_ROUNDS: usize = 16;
 
 /// A rule's cost, and the links of its components.
-pub(super) struct Demand {
-    pub(super) cost: Cost,
-    pub(super) links: SmallVec<[usize; 4]>,
+pub(crate) struct Demand {
+    pub(crate) cost: Cost,
+    pub(crate) links: SmallVec<[usize; 4]>,
 }
 
 /// What a link's source is.
@@ -46,82 +46,120 @@ impl Shape {
     }
 }
 
-/// The cost of each link.
-pub(super) fn split(demands: &[Demand], shapes: &[Shape], typical: Cost, grid: Grid) -> Vec<Cost> {
-    let (whole, shared): (Vec<_>, Vec<_>) =
-        demands.iter().partition(|demand| demand.links.len() == 1);
+/// The cost of each link, for any input.
+pub(super) fn split(
+    mut demands: Vec<Demand>,
+    shapes: &[Shape],
+    typical: Cost,
+    grid: Grid,
+) -> Vec<Cost> {
     let mut costs = vec![Cost::INFINITE; shapes.len()];
-    for demand in whole {
+    for demand in demands.extract_if(.., |demand| demand.links.len() == 1) {
         costs[demand.links[0]] = costs[demand.links[0]].min(demand.cost);
     }
-    let wishes = ascend(&shared, shapes, SHARPNESS / typical.0);
-    for demand in &shared {
-        // The ascent stops short of its goal, so a rule's links may still wish for too much.
-        let total: f64 = demand.links.iter().map(|&link| wishes[link]).sum();
-        let part = if total > demand.cost.0 {
-            demand.cost.0 / total
-        } else {
-            1.0
-        };
-        for &link in &demand.links {
-            costs[link] = costs[link].min(grid.below(wishes[link] * part));
-        }
-    }
-    hand_out(&shared, shapes, grid, &mut costs);
+    let split = Split {
+        claims: &shapes.iter().map(|shape| shape.claim()).collect::<Vec<_>>(),
+        sharpness: SHARPNESS / typical.0,
+        ascent_rounds: ASCENT_ROUNDS,
+        hand_out_rounds: HAND_OUT_ROUNDS,
+        grid,
+    };
+    split.apply(&demands, &mut costs);
     costs
 }
 
-/// At the optimum, each link's weight is the sum of its rules' multipliers, or its claim if that is
-/// less. Each rule in turn moves its multiplier towards where its links cost as much as it does.
-fn ascend(demands: &[&Demand], shapes: &[Shape], sharpness: f64) -> Vec<f64> {
-    let moderate = |multiplier: f64| multiplier.clamp(1e-100, 1.0);
-    let mut multipliers: Vec<_> = demands
-        .iter()
-        .map(|demand| moderate((-sharpness * demand.cost.0).exp()))
-        .collect();
-    let mut weights = vec![0.0; shapes.len()];
-    let wish = |weights: &[f64], link: usize| (shapes[link].claim() / weights[link]).max(1.0).ln();
-    for _ in 0..ASCENT_ROUNDS {
-        weights.fill(0.0);
-        for (demand, multiplier) in demands.iter().zip(&multipliers) {
-            demand
-                .links
-                .iter()
-                .for_each(|&link| weights[link] += multiplier);
-        }
-        for (demand, multiplier) in demands.iter().zip(&mut multipliers) {
-            let total: f64 = demand.links.iter().map(|&link| wish(&weights, link)).sum();
-            let excess = (total - sharpness * demand.cost.0) / demand.links.len() as f64;
-            let moved = moderate(*multiplier * excess.exp());
-            for &link in &demand.links {
-                weights[link] = (weights[link] - *multiplier).max(0.0) + moved;
-            }
-            *multiplier = moved;
-        }
-    }
-    (0..shapes.len())
-        .map(|link| wish(&weights, link) / sharpness)
-        .collect()
+/// Minimises the sum of the links' weights, `claim × exp(−sharpness × cost)`.
+pub(crate) struct Split<'c> {
+    /// One for each link. A link whose claim is zero gets no cost.
+    pub(crate) claims: &'c [f64],
+    pub(crate) sharpness: f64,
+    pub(crate) ascent_rounds: usize,
+    pub(crate) hand_out_rounds: usize,
+    pub(crate) grid: Grid,
 }
 
-fn hand_out(demands: &[&Demand], shapes: &[Shape], grid: Grid, costs: &mut [Cost]) {
-    // A link is settled once one of its rules has nothing left to give it.
-    let mut settled: Vec<_> = shapes.iter().map(|&shape| shape == Shape::Loop).collect();
-    for _ in 0..HAND_OUT_ROUNDS {
-        let mut raises = vec![Cost::INFINITE; shapes.len()];
+impl Split<'_> {
+    /// Weights are kept between this and its inverse, so that nothing overflows.
+    pub(crate) const GREATEST_WEIGHT: f64 = 1e100;
+
+    /// Sets the costs of the demands' links, which must come in as infinite.
+    pub(crate) fn apply(&self, demands: &[Demand], costs: &mut [Cost]) {
+        let wishes = self.ascend(demands);
         for demand in demands {
-            let spare = demand.cost - demand.links.iter().map(|&link| costs[link]).sum();
-            let open = || demand.links.iter().filter(|&&link| !settled[link]);
-            let share = grid.below(spare.0 / open().count() as f64);
-            open().for_each(|&link| raises[link] = raises[link].min(share));
+            // The ascent stops short of its goal, so a rule's links may still wish for too much.
+            let total: f64 = demand.links.iter().map(|&link| wishes[link]).sum();
+            let part = if total > demand.cost.0 {
+                demand.cost.0 / total
+            } else {
+                1.0
+            };
+            for &link in &demand.links {
+                costs[link] = costs[link].min(self.grid.below(wishes[link] * part));
+            }
         }
-        for (link, raise) in raises
-            .into_iter()
-            .enumerate()
-            .filter(|(_, raise)| raise.is_finite())
-        {
-            costs[link] += raise;
-            settled[link] = raise == Cost::ZERO;
+        self.hand_out(demands, costs);
+    }
+
+    /// At the optimum, each link's weight is the sum of its rules' multipliers, or its claim if
+    /// that is less. Each rule in turn moves its multiplier towards where its links cost as much as
+    /// it does. The rounds work on exponentials of costs, which spares them the logarithms.
+    fn ascend(&self, demands: &[Demand]) -> Vec<f64> {
+        let moderate =
+            |multiplier: f64| multiplier.clamp(1.0 / Self::GREATEST_WEIGHT, Self::GREATEST_WEIGHT);
+        let weight = |demand: &Demand| moderate((-self.sharpness * demand.cost.0).exp());
+        let rule_weights: Vec<_> = demands.iter().map(weight).collect();
+        let mut multipliers = rule_weights.clone();
+        let mut weights = vec![0.0; self.claims.len()];
+        let wish = |weights: &[f64], link: usize| (self.claims[link] / weights[link]).max(1.0);
+        for _ in 0..self.ascent_rounds {
+            weights.fill(0.0);
+            for (demand, multiplier) in demands.iter().zip(&multipliers) {
+                demand
+                    .links
+                    .iter()
+                    .for_each(|&link| weights[link] += multiplier);
+            }
+            for ((demand, multiplier), weight) in
+                demands.iter().zip(&mut multipliers).zip(&rule_weights)
+            {
+                let wishes = demand.links.iter().map(|&link| wish(&weights, link));
+                let excess = weight * wishes.product::<f64>();
+                let factor = match demand.links.len() {
+                    1 => excess,
+                    2 => excess.sqrt(),
+                    count => excess.powf(1.0 / count as f64),
+                };
+                let moved = moderate(*multiplier * factor);
+                for &link in &demand.links {
+                    weights[link] = (weights[link] - *multiplier).max(0.0) + moved;
+                }
+                *multiplier = moved;
+            }
+        }
+        (0..self.claims.len())
+            .map(|link| wish(&weights, link).ln() / self.sharpness)
+            .collect()
+    }
+
+    fn hand_out(&self, demands: &[Demand], costs: &mut [Cost]) {
+        // A link is settled once one of its rules has nothing left to give it.
+        let mut settled: Vec<_> = self.claims.iter().map(|&claim| claim == 0.0).collect();
+        for _ in 0..self.hand_out_rounds {
+            let mut raises = vec![Cost::INFINITE; costs.len()];
+            for demand in demands {
+                let spare = demand.cost - demand.links.iter().map(|&link| costs[link]).sum();
+                let open = || demand.links.iter().filter(|&&link| !settled[link]);
+                let share = self.grid.below(spare.0 / open().count() as f64);
+                open().for_each(|&link| raises[link] = raises[link].min(share));
+            }
+            for (link, raise) in raises
+                .into_iter()
+                .enumerate()
+                .filter(|(_, raise)| raise.is_finite())
+            {
+                costs[link] += raise;
+                settled[link] = raise == Cost::ZERO;
+            }
         }
     }
 }

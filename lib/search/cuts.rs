@@ -2,7 +2,6 @@
 
 use super::agenda::Search;
 use super::forest::{BoundedTask, ItemId, Task};
-use super::lookahead::halves;
 use super::window::Window;
 use crate::cost::Cost;
 use crate::front::{Chart, Cutter, Guide, Position, Span};
@@ -121,7 +120,8 @@ impl Search<'_> {
         later.clear();
         later.resize(spans.len(), Cost::ZERO);
         for component in (1..spans.len()).rev() {
-            let body = halves(bodies[component], self.representation, &self.chart);
+            let halves = self.representation.approximation.halves(bodies[component]);
+            let body = halves.map(|half| self.chart.extent(half));
             let mut least = Cost::INFINITE;
             let cuts = self
                 .chart

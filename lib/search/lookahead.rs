@@ -3,14 +3,15 @@
 //! The chart lets each component of an item choose its own rule. A step's bound makes them agree:
 //! it is the step's cost, plus what each of its bodies costs over that component's span. Many
 //! items share a span, so the bodies of all a category's steps over a span are kept as one
-//! *profile*. An item's bounds are then the sum of a few profiles.
+//! *profile*. That of the first component includes the steps' own costs. An item's bounds are then
+//! the sum of a few profiles.
 
 use rustc_hash::FxHashMap;
 
 use crate::cost::Cost;
-use crate::front::{Chart, RowExtent, Span};
+use crate::front::{Bodies, Chart, Span};
 use crate::limits::Meter;
-use crate::repr::{Approximation, CategoryId, Representation, RowId, StepId};
+use crate::repr::{CategoryId, Representation, StepId};
 
 /// Profiles are padded to a multiple of this, so that the compiler can sum them as vectors.
 const CHUNK: usize = 8;
@@ -36,23 +37,15 @@ impl RoughCost {
     }
 }
 
-/// Those steps of a category whose bodies the input has somewhere.
-#[derive(Default)]
-struct UsableSteps {
-    steps: Vec<StepId>,
-    costs: Vec<RoughCost>,
-    /// Step by step, the halves of each component's body.
-    bodies: Vec<[RowExtent; 2]>,
-}
-
 /// Keeps its memory from one sentence to the next.
 #[derive(Default)]
 pub(super) struct Lookahead {
-    usable_steps: FxHashMap<CategoryId, UsableSteps>,
+    bodies: Bodies,
     /// Where each profile begins in `profiles`.
     places: FxHashMap<(CategoryId, u16, Span), u32>,
     profiles: Vec<RoughCost>,
     sums: Vec<RoughCost>,
+    buffer: Vec<Cost>,
 }
 
 /// The steps of one item.
@@ -90,7 +83,6 @@ impl StepBounds<'_> {
 
 impl Lookahead {
     pub(super) fn clear(&mut self) {
-        self.usable_steps.clear();
         self.places = FxHashMap::default();
         self.profiles.clear();
         self.profiles.shrink_to(MOST_KEPT);
@@ -103,97 +95,49 @@ impl Lookahead {
         (representation, chart): (&Representation, &Chart),
         meter: &mut Meter,
     ) -> StepBounds<'_> {
-        let usable = self
-            .usable_steps
-            .entry(category)
-            .or_insert_with(|| UsableSteps::new(category, representation, chart, meter));
-        self.sums.clone_from(&usable.costs);
+        let bodies = self.bodies.of(category, (representation, chart), meter);
+        let width = bodies.usable.len().next_multiple_of(CHUNK);
+        self.sums.clear();
         for (component, &span) in (0..).zip(spans) {
+            let new_profile = || {
+                let place = self.profiles.len();
+                let bounds =
+                    bodies.bounds((component.into(), span), chart, &mut self.buffer, meter);
+                if component == 0 {
+                    let costs = bodies
+                        .usable
+                        .iter()
+                        .map(|&id| representation.steps.get(id).cost);
+                    self.profiles.extend(
+                        bounds
+                            .zip(costs)
+                            .map(|(bound, cost)| RoughCost::new(bound + cost)),
+                    );
+                } else {
+                    self.profiles.extend(bounds.map(RoughCost::new));
+                }
+                self.profiles.resize(place + width, RoughCost::INFINITE);
+                meter.spend(1 + width / 8);
+                place as u32
+            };
             let place = *self
                 .places
                 .entry((category, component, span))
-                .or_insert_with(|| {
-                    let place = self.profiles.len();
-                    self.profiles
-                        .resize(place + usable.costs.len(), RoughCost::INFINITE);
-                    let mut profile = self.profiles[place..].iter_mut();
-                    let cuts = chart.bound_pairs(
-                        usable
-                            .bodies
-                            .chunks_exact(spans.len())
-                            .map(|bodies| bodies[usize::from(component)]),
-                        span,
-                        |bound| {
-                            profile
-                                .next()
-                                .into_iter()
-                                .for_each(|cell| *cell = RoughCost::new(bound));
-                        },
-                    );
-                    meter.look_up(cuts);
-                    meter.spend(1 + usable.costs.len() / 8);
-                    place as u32
-                });
-            for (sum, body) in self.sums.iter_mut().zip(&self.profiles[place as usize..]) {
-                sum.0 += body.0;
+                .or_insert_with(new_profile);
+            let profile = &self.profiles[place as usize..][..width];
+            if component == 0 {
+                self.sums.extend_from_slice(profile);
+            } else {
+                for (sum, body) in self.sums.iter_mut().zip(profile) {
+                    sum.0 += body.0;
+                }
             }
-            meter.look_up(4 + usable.costs.len() / CHUNK);
+            meter.look_up(4 + width / CHUNK);
         }
         StepBounds {
-            steps: &usable.steps,
+            steps: &bodies.usable,
             sums: &self.sums,
             terms: spans.len() + 1,
         }
     }
-}
-
-impl UsableSteps {
-    fn new(
-        category: CategoryId,
-        representation: &Representation,
-        chart: &Chart,
-        meter: &mut Meter,
-    ) -> Self {
-        let steps = &representation.steps;
-        let mut usable = Self::default();
-        for id in steps.of(category) {
-            let step = steps.get(id);
-            let before = usable.bodies.len();
-            let bodies = steps.bodies(step).iter();
-            usable
-                .bodies
-                .extend(bodies.map(|&body| halves(body, representation, chart)));
-            if usable.bodies[before..]
-                .as_flattened()
-                .iter()
-                .all(|half| half.is_found())
-            {
-                usable.steps.push(id);
-                usable.costs.push(RoughCost::new(step.cost));
-            } else {
-                usable.bodies.truncate(before);
-            }
-        }
-        usable.costs.resize(
-            usable.steps.len().next_multiple_of(CHUNK),
-            RoughCost::INFINITE,
-        );
-        meter.spend(4 + usable.bodies.len() / 2);
-        usable
-    }
-}
-
-/// The extents of the two rows that a body joins. A body that is one plain row is joined with the
-/// empty row.
-#[inline]
-pub(super) fn halves(
-    body: RowId,
-    representation: &Representation,
-    chart: &Chart,
-) -> [RowExtent; 2] {
-    let halves = representation
-        .approximation
-        .pair(body)
-        .unwrap_or([body, Approximation::EMPTY]);
-    halves.map(|half| chart.extent(half))
 }

@@ -3,7 +3,8 @@
 //! The published parser lists Dyck words and tests each for membership in the multiple Dyck
 //! language. Here that test is part of the enumeration. The [`Chart`](crate::front::Chart) over the context-free
 //! approximation bounds what each component can cost, and an [`agenda`] builds only those items of
-//! the grammar itself that the bounds cannot rule out. `man/architecture.md` has a glossary.
+//! the grammar itself that the bounds cannot rule out. Where they prove loose, they are
+//! [fitted](refit) to the input, or made [`perfect`]. `man/architecture.md` has a glossary.
 
 mod agenda;
 mod cuts;
@@ -13,10 +14,12 @@ mod lookahead;
 mod options;
 mod perfect;
 mod prefix;
+mod refit;
 mod searcher;
 mod sorted;
 #[cfg(test)]
 mod tests;
+mod usage;
 mod window;
 
 pub(crate) use options::SearchOptions;

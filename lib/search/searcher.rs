@@ -6,6 +6,7 @@
 //! best.
 
 use std::borrow::Borrow;
+use std::cell::OnceCell;
 use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Instant;
@@ -17,6 +18,7 @@ use super::agenda::{Progress, Search};
 use super::forest::DerivationRef;
 use super::options::SearchOptions;
 use super::perfect::{FIRST_PAUSE, Pause, PerfectBounds};
+use super::refit::{Refit, Rounds};
 use crate::automaton::Lattice;
 use crate::cost::Cost;
 use crate::engine::BestCosts;
@@ -57,7 +59,8 @@ pub(crate) struct Effort {
     work: u64,
     /// The chart's min-adds, counted lane by lane.
     min_adds: u64,
-    /// How often the chart was filled: once, and again for each greedy attempt.
+    /// How often the chart was filled: once, and again for each round of fitting the cost split and
+    /// for each greedy attempt.
     charts: u32,
     /// The size of the chart.
     bytes: usize,
@@ -76,6 +79,8 @@ pub(crate) struct Searcher<'r> {
     pub(crate) options: SearchOptions,
     /// The work of the engine's whole table, by the number of states and whether they are acyclic.
     estimates: FxHashMap<(usize, bool), Option<u64>>,
+    /// Made when the first input needs it.
+    refit: OnceCell<Option<Refit>>,
 }
 
 impl<'r> Searcher<'r> {
@@ -83,12 +88,23 @@ impl<'r> Searcher<'r> {
         Self {
             search: Search::new(representation),
             estimates: FxHashMap::default(),
+            refit: OnceCell::new(),
             options,
         }
     }
 
     pub(crate) fn representation(&self) -> &'r Representation {
         self.search.representation
+    }
+
+    fn engine_estimate(&mut self) -> Option<u64> {
+        let Search {
+            representation,
+            leaves,
+            ..
+        } = &self.search;
+        let known = self.estimates.entry((leaves.state_count, leaves.acyclic));
+        *known.or_insert_with(|| BestCosts::estimate(representation, leaves))
     }
 
     /// The derivations of a lattice, best first. No work is done until one is asked for.
@@ -99,6 +115,8 @@ impl<'r> Searcher<'r> {
             lattice,
             state: State::Fresh,
             lower_bound: None,
+            proved: Cost(f64::MIN),
+            fitted: None,
             effort: Effort::default(),
         }
     }
@@ -118,10 +136,14 @@ pub(crate) struct Derivations<'s, 'r, L> {
     state: State,
     deadline: Option<Instant>,
     lower_bound: Option<Cost>,
+    /// What the searches that were begun anew had proved of the best cost.
+    proved: Cost,
+    /// The cost of each link, once the cost split has been fitted to this input.
+    fitted: Option<Vec<Cost>>,
     effort: Effort,
 }
 
-impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
+impl<'r, L: Borrow<Lattice>> Derivations<'_, 'r, L> {
     pub(crate) fn lattice(&self) -> &Lattice {
         self.lattice.borrow()
     }
@@ -155,7 +177,7 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
         // The leaves keep their memory, which so is not there for the search.
         let rest = ample.saturating_sub(search.meter.spent());
         let mut budget = options.budget.min(rest);
-        self.begin(Inflation::NONE)?;
+        self.begin(Inflation::NONE, self.deadline)?;
         let deadline = if options.greedy {
             self.halfway()
         } else {
@@ -172,8 +194,8 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
                 break;
             }
             self.lower_bound
-                .get_or_insert(self.searcher.search.proven_bound());
-            self.begin(inflation)?;
+                .get_or_insert(self.searcher.search.proven_bound().max(self.proved));
+            self.begin(inflation, self.deadline)?;
             budget = options.budget.max(LEAST_GREEDY_BUDGET).min(rest);
             let deadline = if is_last {
                 self.deadline
@@ -187,56 +209,111 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
         outcome
     }
 
-    /// The first derivation by the chart's bounds, or else the best one by the engine's.
+    /// The first derivation by the chart's bounds, or else the best one by the engine's. The
+    /// first attempt, which is the exact one, may fit the cost split to the input.
     fn attempt(
         &mut self,
         budget: u64,
         deadline: Option<Instant>,
         tries_engine: bool,
     ) -> Result<Option<DerivationRef>, Limit> {
-        self.searcher.search.meter = Meter::new(budget, deadline);
-        let mut next_pause = if tries_engine { FIRST_PAUSE } else { u64::MAX };
+        let search = &mut self.searcher.search;
+        search.meter = Meter::new(budget, deadline);
+        let mut rounds = match self.lower_bound.is_none() && search.leaves.acyclic {
+            true => Rounds::new(&search.chart),
+            false => Rounds::NONE,
+        };
+        let mut engine_pause = if tries_engine { FIRST_PAUSE } else { u64::MAX };
         loop {
-            if let Progress::Done(goal) = self.advance_until(next_pause)? {
+            if let Progress::Done(goal) = self.advance_until(engine_pause.min(rounds.next))? {
                 return Ok(goal);
             }
-            let Searcher {
-                search,
-                options,
-                estimates,
-            } = self.searcher;
+            let search = &self.searcher.search;
+            let spent = search.meter.spent();
             if search.has_tight_bounds() {
-                next_pause = 2 * search.meter.spent();
-                continue;
+                engine_pause = engine_pause.max(2 * spent);
+                rounds.next = rounds.next.max(2 * spent);
+            } else if spent < engine_pause {
+                self.refit(&mut rounds, budget, deadline)?;
+            } else {
+                let pause = Pause::after(spent, budget, self.searcher.engine_estimate());
+                engine_pause = pause.next;
+                // If the engine fails, the search goes on, and sees for itself whether time is up.
+                let mut meter = Meter::new(pause.allowance, deadline);
+                let Ok(bounds) = self.perfect_bounds(&mut meter) else {
+                    continue;
+                };
+                let Some(bounds) = bounds else {
+                    return Ok(None);
+                };
+                if self.lower_bound.take().is_some() {
+                    self.begin(Inflation::NONE, self.deadline)?;
+                }
+                meter.allow(budget, deadline);
+                self.searcher.search.restart_with(bounds, meter);
+                return self.advance();
             }
-            let started = Instant::now();
-            let estimate = *estimates
-                .entry((search.leaves.state_count, search.leaves.acyclic))
-                .or_insert_with(|| BestCosts::estimate(search.representation, &search.leaves));
-            let pause = Pause::after(search.meter.spent(), budget, estimate);
-            next_pause = pause.next;
-            let mut meter = Meter::new(pause.allowance, deadline);
-            let bounds = PerfectBounds::new(
-                search.representation,
-                self.lattice.borrow(),
-                &search.leaves,
-                options.level(),
-                &mut meter,
-            );
-            self.effort.search_seconds += started.elapsed().as_secs_f64();
-            self.effort.work += meter.spent();
-            // If the engine has failed, the search goes on, and sees for itself whether time is up.
-            let Ok(bounds) = bounds else { continue };
-            let Some(bounds) = bounds else {
-                return Ok(None);
-            };
-            if self.lower_bound.take().is_some() {
-                self.begin(Inflation::NONE)?;
-            }
-            meter.allow(budget, deadline);
-            self.searcher.search.restart_with(bounds, meter);
-            return self.advance();
         }
+    }
+
+    /// `None` if the input has no derivation.
+    fn perfect_bounds(&mut self, meter: &mut Meter) -> Result<Option<PerfectBounds<'r>>, Limit> {
+        let started = Instant::now();
+        let Searcher {
+            search, options, ..
+        } = self.searcher;
+        let lattice = self.lattice.borrow();
+        let bounds = PerfectBounds::new(
+            search.representation,
+            lattice,
+            &search.leaves,
+            options.level(),
+            meter,
+        );
+        self.effort.search_seconds += started.elapsed().as_secs_f64();
+        self.effort.work += meter.spent();
+        bounds
+    }
+
+    /// Makes a round of fitting the cost split, if the grammar allows one and the budget would
+    /// leave the search enough to gain by it. The search then begins anew, with its meter as it is.
+    fn refit(
+        &mut self,
+        rounds: &mut Rounds,
+        budget: u64,
+        deadline: Option<Instant>,
+    ) -> Result<(), Limit> {
+        let started = Instant::now();
+        let Searcher { search, refit, .. } = self.searcher;
+        let representation = search.representation;
+        let spent = search.meter.spent();
+        let whole = search.chart.whole(representation, &search.leaves);
+        let Some(whole) = whole.filter(|_| spent <= budget / 4) else {
+            *rounds = Rounds::NONE;
+            return Ok(());
+        };
+        let Some(refit) = refit.get_or_init(|| Refit::new(representation)) else {
+            *rounds = Rounds::NONE;
+            return Ok(());
+        };
+        let mut costs = self
+            .fitted
+            .take()
+            .unwrap_or_else(|| representation.approximation.link_costs());
+        refit.improve(&mut costs, &search.chart, whole, &mut search.meter)?;
+        self.fitted = Some(costs);
+        self.effort.search_seconds += started.elapsed().as_secs_f64();
+        self.effort.work += search.meter.spent() - spent;
+        let shortfall = search.proven_bound() - whole.total;
+        self.proved = self.proved.max(search.proven_bound());
+        self.begin(Inflation::NONE, deadline)?;
+        let search = &self.searcher.search;
+        let now = search
+            .chart
+            .whole(representation, &search.leaves)
+            .unwrap_or(whole);
+        rounds.note(search.meter.spent(), now.total - whole.total, shortfall);
+        Ok(())
     }
 
     fn halfway(&self) -> Option<Instant> {
@@ -245,7 +322,7 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
     }
 
     /// Fills the chart, and clears the forest.
-    fn begin(&mut self, inflation: Inflation) -> Result<(), Limit> {
+    fn begin(&mut self, inflation: Inflation, deadline: Option<Instant>) -> Result<(), Limit> {
         let started = Instant::now();
         let Searcher {
             search, options, ..
@@ -256,14 +333,15 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
         } else {
             LEAST_GREEDY_BUDGET
         };
-        search.meter = Meter::new(options.budget.max(least), self.deadline);
+        let mut meter = Meter::new(options.budget.max(least), deadline);
         let problem = Problem {
             representation: search.representation,
             leaves: &search.leaves,
+            fitted: self.fitted.as_deref(),
             inflation,
             level: options.level(),
         };
-        let outcome = search.chart.fill(problem, &mut search.meter);
+        let outcome = search.chart.fill(problem, &mut meter);
         self.effort.chart_seconds += started.elapsed().as_secs_f64();
         self.effort.min_adds += search.chart.min_adds;
         self.effort.charts += 1;

@@ -1,4 +1,4 @@
-//! The search on the chart's bounds against the search on the engine's.
+//! The search on the chart's bounds against the search on fitted ones, and on the engine's.
 
 use std::sync::Arc;
 
@@ -6,20 +6,30 @@ use fearless_simd::Level;
 
 use super::agenda::{Progress, Search};
 use super::perfect::PerfectBounds;
+use super::refit::Refit;
 use crate::automaton::{Acceptor, Lattice, Token};
 use crate::cost::Cost;
-use crate::front::{Inflation, Leaves, Problem};
+use crate::front::{Chart, Inflation, Leaves, Problem};
 use crate::limits::{Limit, Meter};
 use crate::random_grammar::{Features, RandomGrammar};
+use crate::random_treebank;
 use crate::repr::Representation;
 
 const K: usize = 10;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Bounds {
+    Stored,
+    Fitted,
+    Perfect,
+}
+
+/// The chart's bound of the input, and the costs of its best derivations.
 fn best_costs(
     representation: &Representation,
     lattice: &Lattice,
-    is_perfect: bool,
-) -> Result<Vec<Cost>, Limit> {
+    bounds: Bounds,
+) -> Result<(Cost, Vec<Cost>), Limit> {
     let mut search = Search::new(representation);
     search.meter = Meter::new(200_000, None);
     search.leaves = Arc::new(Leaves::new(lattice, representation, &mut search.meter)?);
@@ -28,15 +38,32 @@ fn best_costs(
     let problem = Problem {
         representation,
         leaves: &search.leaves,
+        fitted: None,
         inflation: Inflation::NONE,
         level,
     };
     search.chart.fill(problem, &mut search.meter)?;
-    if is_perfect {
+    let whole = |chart: &Chart| chart.whole(representation, &search.leaves);
+    if bounds == Bounds::Fitted
+        && let Some(refit) = Refit::new(representation)
+    {
+        let mut costs = representation.approximation.link_costs();
+        for _ in 0..3 {
+            if let Some(whole) = whole(&search.chart) {
+                refit.improve(&mut costs, &search.chart, whole, &mut search.meter)?;
+                let fitted = Some(&costs[..]);
+                search
+                    .chart
+                    .fill(Problem { fitted, ..problem }, &mut search.meter)?;
+            }
+        }
+    }
+    let bound = whole(&search.chart).map_or(Cost::INFINITE, |whole| whole.total);
+    if bounds == Bounds::Perfect {
         let mut meter = Meter::new(200_000, None);
         match PerfectBounds::new(representation, lattice, &search.leaves, level, &mut meter)? {
             Some(bounds) => search.restart_with(bounds, meter),
-            None => return Ok(Vec::new()),
+            None => return Ok((bound, Vec::new())),
         }
     }
     let mut costs = Vec::new();
@@ -48,7 +75,7 @@ fn best_costs(
     if let Some(bounds) = &search.perfect {
         assert!((costs[0].0 - bounds.best.0).abs() < 1e-8);
     }
-    Ok(costs)
+    Ok((bound, costs))
 }
 
 /// Short sentences, long ones that fill several vectors, and prefixes, whose lattices have a cycle.
@@ -79,9 +106,9 @@ fn the_k_best_are_the_same_with_perfect_bounds() {
                     acceptor
                 };
                 let lattice = Lattice::new(acceptor, &representation.rules);
-                let costs = [false, true]
-                    .map(|is_perfect| best_costs(&representation, &lattice, is_perfect));
-                if let [Ok(by_chart), Ok(by_engine)] = costs {
+                let costs = [Bounds::Stored, Bounds::Perfect]
+                    .map(|bounds| best_costs(&representation, &lattice, bounds));
+                if let [Ok((_, by_chart)), Ok((_, by_engine))] = costs {
                     let agree = by_chart.len() == by_engine.len()
                         && by_chart
                             .iter()
@@ -94,4 +121,51 @@ fn the_k_best_are_the_same_with_perfect_bounds() {
         }
     }
     assert!(compared.iter().all(|&count| count >= 30), "{compared:?}");
+}
+
+/// Asserts that the stored split and a fitted one give the same best costs. Gives by how much the
+/// chart's bound falls short of the best under each.
+fn shortfalls(representation: &Representation, words: &[&str]) -> Option<[f64; 2]> {
+    let tokens = words.iter().map(|&word| Token::Word(word.into()));
+    let lattice = Lattice::new(Acceptor::of_sentence(tokens), &representation.rules);
+    let (stored, expected) = best_costs(representation, &lattice, Bounds::Stored).ok()?;
+    let (fitted, costs) = best_costs(representation, &lattice, Bounds::Fitted).ok()?;
+    assert_eq!(costs, expected, "{words:?}");
+    let best = *costs.first()?;
+    assert!(fitted <= best, "{words:?}");
+    Some([(best - stored).0, (best - fitted).0])
+}
+
+#[test]
+fn a_fitted_split_keeps_the_k_best_of_any_grammar() {
+    let mut compared = 0;
+    for seed in 0..150 {
+        let features = Features {
+            empty_components: false,
+            ..Features::varied(seed)
+        };
+        let grammar = RandomGrammar::with(seed, features);
+        let representation = Representation::new(&grammar.clauses().parse().unwrap());
+        let can_fit = Refit::new(&representation).is_some();
+        for sentence in grammar.sentences(4, 9).iter().filter(|_| can_fit) {
+            let words: Vec<_> = sentence.split_whitespace().collect();
+            compared += usize::from(shortfalls(&representation, &words).is_some());
+        }
+    }
+    assert!(compared >= 50, "{compared}");
+}
+
+#[test]
+fn a_fitted_split_tightens_the_bounds_of_a_treebank_grammar() {
+    let [mut stored, mut fitted] = [0.0; 2];
+    for seed in 0..30 {
+        let representation = Representation::new(&random_treebank::grammar(seed).parse().unwrap());
+        if let Some([before, after]) =
+            shortfalls(&representation, &random_treebank::sentence(seed, 10))
+        {
+            stored += before;
+            fitted += after;
+        }
+    }
+    assert!(fitted < 0.8 * stored, "{fitted} of {stored}");
 }

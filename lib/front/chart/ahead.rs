@@ -13,7 +13,7 @@ use crate::front::span::{Position, Span};
 
 /// Rounds begin at this length. Shorter spans have too few cuts to gain from them, and a sentence
 /// of less than twice the length has too few such spans.
-const FIRST_ROUND: usize = 32;
+pub(super) const FIRST_ROUND: usize = 32;
 
 /// The most bytes that the minima may take. Rounds are shorter where they would take more.
 const MOST_BYTES: usize = 64 << 20;
@@ -71,10 +71,10 @@ impl<L: Lane> Ahead<L> {
         length - self.round.start + 1..self.round.start
     }
 
-    /// A pair's minima for a length of the round, from a start on.
+    /// A pair's minima for a length of the round, by start.
     #[inline(always)]
-    pub(super) fn minima(&mut self, pair: usize, length: usize, start: usize) -> &mut [L] {
+    pub(super) fn minima(&mut self, pair: usize, length: usize) -> &mut [L] {
         let line = pair * self.round.len() + length - self.round.start;
-        &mut self.minima[line * self.width + start..]
+        &mut self.minima[line * self.width..]
     }
 }

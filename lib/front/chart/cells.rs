@@ -5,13 +5,11 @@
 
 use std::ops::Range;
 
-use smallvec::SmallVec;
-
-use super::lanes::{Lane, lesser};
+use super::lanes::Lane;
 use crate::cost::Cost;
 use crate::front::span::{Position, Span};
 use crate::limits::{LARGEST_CHART, Limit};
-use crate::repr::RowId;
+use crate::repr::{Lists, RowId};
 
 /// The most vectors that the kernel handles at once.
 pub(super) const WIDEST_STRIPE: usize = 4;
@@ -32,14 +30,24 @@ impl RowExtent {
         longest: 0,
     };
 
-    const EVERYWHERE: Self = Self {
+    pub(super) const EVERYWHERE: Self = Self {
         first: 0,
         shortest: 0,
         longest: Position::MAX - 1,
     };
 
+    /// Has every length that any of the extents has, and no cells.
+    #[inline]
+    pub(super) fn hull(extents: impl Iterator<Item = Self>) -> Self {
+        extents.fold(Self::NOWHERE, |hull, extent| Self {
+            shortest: hull.shortest.min(extent.shortest),
+            longest: hull.longest.max(extent.longest),
+            ..hull
+        })
+    }
+
     #[inline(always)]
-    pub(crate) fn is_found(self) -> bool {
+    pub(super) fn is_found(self) -> bool {
         self.first != 0
     }
 
@@ -48,12 +56,20 @@ impl RowExtent {
         self.shortest.into()
     }
 
-    /// Notes that the row has a span of this length, if it does. Needs no branch.
+    /// Notes that the row has a span of this length.
     #[inline(always)]
-    pub(super) fn include_if(&mut self, has_span: bool, length: Position) {
-        let mask = Position::from(has_span).wrapping_neg();
-        self.shortest = self.shortest.min(length | !mask);
-        self.longest = self.longest.max(length & mask);
+    pub(super) fn include(&mut self, length: Position) {
+        self.shortest = self.shortest.min(length);
+        self.longest = self.longest.max(length);
+    }
+
+    /// Notes that the row has a span of this length, if it does and has a shorter one.
+    /// Needs no branch.
+    #[inline(always)]
+    pub(super) fn lengthen_if(&mut self, has_span: bool, length: Position) {
+        self.longest = self
+            .longest
+            .max(length & Position::from(has_span).wrapping_neg());
     }
 
     /// The lengths that this row may have if `right` is to follow it, `length` in all.
@@ -74,7 +90,7 @@ pub(super) struct Cells<L> {
     pub(super) offsets: Vec<u32>,
     /// The cost that the value 1 stands for.
     pub(super) unit: Cost,
-    /// The rows that have cells of their own.
+    /// The rows that have cells.
     pub(super) found: Vec<RowId>,
     /// How many of `values` belong to rows.
     used: usize,
@@ -96,7 +112,8 @@ impl<L: Lane> Cells<L> {
         acyclic: bool,
         unit: Cost,
     ) -> Result<(), Limit> {
-        self.extents.resize(rows, RowExtent::NOWHERE);
+        self.extents
+            .resize(rows.max(self.extents.len()), RowExtent::NOWHERE);
         self.found
             .drain(..)
             .for_each(|row| self.extents[row.index()] = RowExtent::NOWHERE);
@@ -134,6 +151,17 @@ impl<L: Lane> Cells<L> {
             self.found.push(row);
         }
         Ok(())
+    }
+
+    /// Gives the cells of each found row to those that share them.
+    pub(super) fn share(&mut self, sharers: &Lists<RowId>) {
+        for index in 0..self.found.len() {
+            let home = self.found[index];
+            for &row in sharers.get(home.index()) {
+                self.extents[row.index()] = self.extents[home.index()];
+                self.found.push(row);
+            }
+        }
     }
 
     /// Adds a row, whose first `cleared` cells are impossible.
@@ -177,7 +205,7 @@ impl<L: Lane> Cells<L> {
 
     /// The positions at which a span might be cut between two rows.
     #[inline]
-    fn cuts(&self, [left, right]: [RowExtent; 2], span: Span) -> Range<Position> {
+    pub(super) fn cuts(&self, [left, right]: [RowExtent; 2], span: Span) -> Range<Position> {
         if !self.acyclic {
             return 0..self.offsets.len() as Position;
         }
@@ -223,27 +251,5 @@ impl<L: Lane> Cells<L> {
             );
         }
         cuts.len()
-    }
-
-    /// Gives the least sum of each pair over the span. Counts the cuts.
-    #[inline]
-    pub(super) fn bound_pairs(
-        &self,
-        pairs: impl Iterator<Item = [RowExtent; 2]>,
-        span: Span,
-        mut take: impl FnMut(Cost),
-    ) -> usize {
-        let all = self.cuts([RowExtent::EVERYWHERE; 2], span);
-        let shifts: SmallVec<[_; 64]> = all.clone().map(|cut| self.shifts(span, cut)).collect();
-        let (shifts, mut count) = (&shifts[..], 0);
-        for halves in pairs {
-            let cuts = self.cuts(halves, span);
-            let shifts =
-                &shifts[usize::from(cuts.start - all.start)..usize::from(cuts.end - all.start)];
-            let sums = shifts.iter().map(|&shifts| self.sum(halves, shifts));
-            take(L::cost(sums.fold(L::INFINITE.widen(), lesser), self.unit));
-            count += shifts.len();
-        }
-        count
     }
 }

@@ -5,15 +5,15 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::cells::Cells;
-use super::problem::{LaneLinks, Problem};
+use super::problem::Problem;
 use crate::cost::Cost;
 use crate::front::span::{Position, Span};
 use crate::limits::{Limit, Meter};
-use crate::repr::{Approximation, RowId};
+use crate::repr::{Approximation, LinkId, RowId};
 
 struct Agenda<'a> {
     approximation: &'a Approximation,
-    links: LaneLinks<f64>,
+    problem: Problem<'a>,
     cells: &'a mut Cells<f64>,
     /// The cells that have yet to be passed on.
     pending: BinaryHeap<Reverse<(Cost, RowId, Span)>>,
@@ -25,13 +25,11 @@ pub(super) fn fill(
     cells: &mut Cells<f64>,
     meter: &mut Meter,
 ) -> Result<(), Limit> {
-    let mut links = LaneLinks::default();
-    links.update(problem, cells.unit);
     let seeds = problem.seeds(cells.unit, meter)?;
     let approximation = problem.approximation();
     let mut agenda = Agenda {
         approximation,
-        links,
+        problem,
         cells,
         pending: BinaryHeap::new(),
         meter,
@@ -76,9 +74,9 @@ impl Agenda<'_> {
     fn follow_links(&mut self, source: RowId, span: Span, cost: f64) -> Result<(), Limit> {
         let links = self.approximation.links().range(source.index());
         self.meter.look_up(1 + links.len());
-        for link in links {
-            let link = self.links.all()[link];
-            self.offer(link.target, span, cost + link.cost)?;
+        for link in links.map(LinkId::new) {
+            let target = self.approximation.link(link).target;
+            self.offer(target, span, cost + self.problem.cost(link).0)?;
         }
         self.meter.check()
     }

@@ -4,7 +4,7 @@ use std::ops::Add;
 
 use bytemuck::Pod;
 use fearless_simd::prelude::*;
-use fearless_simd::{f64x4, u16x16};
+use fearless_simd::{f64x2, f64x4, u16x8, u16x16};
 
 use crate::cost::Cost;
 
@@ -13,7 +13,9 @@ pub(super) trait Lane: Pod + PartialOrd + Default {
     /// Lanes in a vector.
     const COUNT: usize;
     const INFINITE: Self;
-    type Vector<S: Simd>: SimdBase<S, Element = Self>;
+    type Vector<S: Simd>: Vector<S, Element = Self>;
+    /// Half as wide, for the longest spans, which have few starts.
+    type HalfVector<S: Simd>: Vector<S, Element = Self>;
     /// Holds the sum of two settled lanes, which so needs no test for overflow.
     type Sum: Copy + PartialOrd + Add<Output = Self::Sum>;
 
@@ -23,12 +25,18 @@ pub(super) trait Lane: Pod + PartialOrd + Default {
     fn widen(self) -> Self::Sum;
 
     fn cost(sum: Self::Sum, unit: Cost) -> Cost;
+}
+
+/// A vector of lanes.
+pub(super) trait Vector<S: Simd>: SimdBase<S, Element: Lane> {
+    /// Its lanes in memory.
+    type Lanes: Pod;
 
     /// The sum of two settled vectors.
-    fn add<S: Simd>(left: Self::Vector<S>, right: Self::Vector<S>) -> Self::Vector<S>;
+    fn plus(self, other: Self) -> Self;
 
     /// Makes a sum fit to be stored and added to again.
-    fn settle<S: Simd>(simd: S, sum: Self::Vector<S>) -> Self::Vector<S>;
+    fn settle(self, simd: S) -> Self;
 }
 
 #[inline(always)]
@@ -44,6 +52,7 @@ impl Lane for u16 {
     const COUNT: usize = 16;
     const INFINITE: Self = Self::MAX;
     type Vector<S: Simd> = u16x16<S>;
+    type HalfVector<S: Simd> = u16x8<S>;
     type Sum = u32;
 
     #[inline]
@@ -62,17 +71,6 @@ impl Lane for u16 {
         let penalty = [0.0, f64::INFINITY][usize::from(sum >= Self::INFINITE.into())];
         Cost(f64::from(sum) * unit.0 + penalty)
     }
-
-    #[inline(always)]
-    fn add<S: Simd>(left: u16x16<S>, right: u16x16<S>) -> u16x16<S> {
-        left.saturating_add(right)
-    }
-
-    #[inline(always)]
-    fn settle<S: Simd>(simd: S, sum: u16x16<S>) -> u16x16<S> {
-        let impossible = sum.simd_eq(u16x16::splat(simd, Self::INFINITE));
-        impossible.select(sum, sum.min(u16x16::splat(simd, NARROW_CAP)))
-    }
 }
 
 /// Wide lanes round nothing, and have no use for a unit.
@@ -80,6 +78,7 @@ impl Lane for f64 {
     const COUNT: usize = 4;
     const INFINITE: Self = Self::INFINITY;
     type Vector<S: Simd> = f64x4<S>;
+    type HalfVector<S: Simd> = f64x2<S>;
     type Sum = f64;
 
     #[inline]
@@ -96,48 +95,123 @@ impl Lane for f64 {
     fn cost(sum: f64, _: Cost) -> Cost {
         Cost(sum)
     }
+}
+
+macro_rules! vectors {
+    ($bytes:literal, $narrow:ident, $wide:ident) => {
+        impl<S: Simd> Vector<S> for $narrow<S> {
+            type Lanes = [u16; $bytes / 2];
+
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                self.saturating_add(other)
+            }
+
+            #[inline(always)]
+            fn settle(self, simd: S) -> Self {
+                let impossible = self.simd_eq(Self::splat(simd, u16::INFINITE));
+                impossible.select(self, self.min(Self::splat(simd, NARROW_CAP)))
+            }
+        }
+
+        impl<S: Simd> Vector<S> for $wide<S> {
+            type Lanes = [f64; $bytes / 8];
+
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                self + other
+            }
+
+            #[inline(always)]
+            fn settle(self, _: S) -> Self {
+                self
+            }
+        }
+    };
+}
+
+vectors!(32, u16x16, f64x4);
+vectors!(16, u16x8, f64x2);
+
+/// The costs of neighbouring spans, in `N` vectors.
+#[derive(Clone, Copy)]
+pub(super) struct Costs<S, V, const N: usize> {
+    simd: S,
+    vectors: [V; N],
+}
+
+impl<S: Simd, V: Vector<S>, const N: usize> Costs<S, V, N> {
+    /// The number of lanes.
+    pub(super) const WIDTH: usize = N * V::LEN;
 
     #[inline(always)]
-    fn add<S: Simd>(left: f64x4<S>, right: f64x4<S>) -> f64x4<S> {
-        left + right
+    pub(super) fn splat(simd: S, cost: V::Element) -> Self {
+        let vectors = [V::splat(simd, cost); N];
+        Self { simd, vectors }
     }
 
     #[inline(always)]
-    fn settle<S: Simd>(_: S, sum: f64x4<S>) -> f64x4<S> {
-        sum
+    pub(super) fn impossible(simd: S) -> Self {
+        Self::splat(simd, V::Element::INFINITE)
     }
-}
 
-#[inline(always)]
-pub(super) fn load<S: Simd, L: Lane, const N: usize>(simd: S, lanes: &[L]) -> [L::Vector<S>; N] {
-    let mut vectors = [L::Vector::splat(simd, L::INFINITE); N];
-    for (vector, lanes) in vectors
-        .iter_mut()
-        .zip(lanes[..N * L::COUNT].chunks_exact(L::COUNT))
-    {
-        *vector = L::Vector::from_slice(simd, lanes);
+    /// The lanes from `first` on.
+    #[inline(always)]
+    pub(super) fn load(simd: S, lanes: &[V::Element], first: usize) -> Self {
+        let mut costs = Self::impossible(simd);
+        let chunks = lanes[first..first + Self::WIDTH].chunks_exact(V::LEN);
+        for (vector, lanes) in costs.vectors.iter_mut().zip(chunks) {
+            *vector = V::from_slice(simd, lanes);
+        }
+        costs
     }
-    vectors
-}
 
-#[inline(always)]
-pub(super) fn store<S: Simd, L: Lane, const N: usize>(vectors: [L::Vector<S>; N], lanes: &mut [L]) {
-    for (vector, lanes) in vectors
-        .iter()
-        .zip(lanes[..N * L::COUNT].chunks_exact_mut(L::COUNT))
-    {
-        vector.store_slice(lanes);
+    #[inline(always)]
+    pub(super) fn store(self, lanes: &mut [V::Element], first: usize) {
+        let chunks = lanes[first..first + Self::WIDTH].chunks_exact_mut(V::LEN);
+        for (vector, lanes) in self.vectors.iter().zip(chunks) {
+            vector.store_slice(lanes);
+        }
     }
-}
 
-#[inline(always)]
-pub(super) fn differ<S: Simd, L: Lane, const N: usize>(
-    these: [L::Vector<S>; N],
-    those: [L::Vector<S>; N],
-) -> bool {
-    let mut same = these[0].simd_eq(those[0]);
-    for vector in 1..N {
-        same &= these[vector].simd_eq(those[vector]);
+    #[inline(always)]
+    pub(super) fn plus(mut self, other: Self) -> Self {
+        for index in 0..N {
+            self.vectors[index] = self.vectors[index].plus(other.vectors[index]);
+        }
+        self
     }
-    same.any_false()
+
+    #[inline(always)]
+    pub(super) fn min(mut self, other: Self) -> Self {
+        for index in 0..N {
+            self.vectors[index] = self.vectors[index].min(other.vectors[index]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub(super) fn max(mut self, other: Self) -> Self {
+        for index in 0..N {
+            self.vectors[index] = self.vectors[index].max(other.vectors[index]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub(super) fn settle(mut self) -> Self {
+        for index in 0..N {
+            self.vectors[index] = self.vectors[index].settle(self.simd);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub(super) fn differ(self, other: Self) -> bool {
+        let mut same = self.vectors[0].simd_eq(other.vectors[0]);
+        for index in 1..N {
+            same &= self.vectors[index].simd_eq(other.vectors[index]);
+        }
+        same.any_false()
+    }
 }

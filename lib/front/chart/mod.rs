@@ -3,26 +3,39 @@
 //! The bounds are consistent: none exceeds a rule's cost plus the bounds of its parts. Rounding
 //! down into narrow lanes keeps that, and costs the search a little more work. In a long sentence
 //! the rounding adds up. That is worst under a small grammar, where most derivations tie, so there
-//! the lanes are wide if memory allows.
+//! the lanes are wide if memory allows, unless all costs are multiples of one unit and nothing
+//! needs rounding.
 
 mod ahead;
 mod cells;
 mod cyclic;
 mod kernel;
 mod lanes;
+mod pairs;
+mod phases;
+mod plan;
 mod prices;
 mod problem;
 mod schedule;
+mod scratch;
+mod stripe;
+#[cfg(test)]
+mod tests;
+
+use itertools::Itertools;
 
 use self::cells::Cells;
 pub(crate) use self::cells::RowExtent;
 use self::kernel::Kernel;
 use self::lanes::{Lane, NARROW_CAP};
+pub(crate) use self::pairs::{PairPlace, PairSet};
+use self::plan::Plan;
 pub(crate) use self::problem::{Inflation, Problem};
 use crate::cost::Cost;
+use crate::front::leaves::Leaves;
 use crate::front::span::{Position, Span};
 use crate::limits::{LARGEST_CHART, Limit, Meter};
-use crate::repr::{CategoryId, RowId};
+use crate::repr::{Representation, RowId};
 
 /// Sentences of up to this many tokens always get narrow lanes.
 const LONGEST_NARROW: usize = 128;
@@ -30,12 +43,23 @@ const LONGEST_NARROW: usize = 128;
 /// So do grammars with more pairs than this, for which wide lanes would take ten times as long.
 const MOST_WIDE_PAIRS: usize = 256;
 
+/// A cell of a start symbol over a whole path of the input.
+#[derive(Clone, Copy)]
+pub(crate) struct Whole {
+    pub(crate) row: RowId,
+    pub(crate) span: Span,
+    pub(crate) bound: Cost,
+    /// The bound, with what the end of the path costs.
+    pub(crate) total: Cost,
+}
+
 /// Keeps its memory from one sentence to the next.
 #[derive(Default)]
 pub(crate) struct Chart {
     narrow: LaneChart<u16>,
     wide: LaneChart<f64>,
     is_wide: bool,
+    number: u64,
     pub(crate) min_adds: u64,
 }
 
@@ -43,7 +67,8 @@ pub(crate) struct Chart {
 #[derive(Default)]
 struct LaneChart<L> {
     cells: Cells<L>,
-    kernel: Kernel<L>,
+    /// One for inputs without span costs and one for those with, each made when first needed.
+    kernels: [Option<Kernel<L>>; 2],
 }
 
 /// Evaluates an expression on the cells that are in use, whatever their lanes.
@@ -66,65 +91,80 @@ impl Chart {
         let is_small = problem.approximation().row_count() - rows <= MOST_WIDE_PAIRS;
         let fits_wide =
             Cells::<f64>::row_bytes(states + 8).saturating_mul(rows + 1) <= LARGEST_CHART;
-        self.is_wide =
-            !problem.leaves.acyclic || states - 1 > LONGEST_NARROW && is_small && fits_wide;
         self.min_adds = 0;
-        if !self.is_wide {
-            self.wide.cells.values = Vec::new();
-            return self.fill_narrow(problem, meter);
+        self.number += 1;
+        // The finest unit in which the whole input is likely to fit into a narrow lane.
+        let finest =
+            problem.approximation().typical_cost().0 * (states + 3) as f64 / f64::from(NARROW_CAP);
+        if !problem.leaves.acyclic {
+            self.use_lanes(true);
+            self.wide.cells.reset(rows, states, false, Cost(1.0))?;
+            return cyclic::fill(problem, &mut self.wide.cells, meter);
         }
-        self.narrow.cells.values = Vec::new();
-        if problem.leaves.acyclic {
-            self.min_adds = self.wide.fill(problem, Cost(1.0), meter)?;
+        if states - 1 <= LONGEST_NARROW || !is_small || !fits_wide {
+            // A power of two, so that bounds lie on the grid of the grammar's costs.
+            let exponent_bits = finest.max(f64::MIN_POSITIVE).to_bits() & f64::INFINITY.to_bits();
+            let mut unit = 2.0 * f64::from_bits(exponent_bits);
+            while !self.fill_narrow(problem, Cost(unit), meter)? {
+                unit *= 4.0;
+            }
             return Ok(());
         }
-        self.wide.cells.reset(rows, states, false, Cost(1.0))?;
-        cyclic::fill(problem, &mut self.wide.cells, meter)
+        if let Some(unit) = problem.common_unit(Cost(finest))
+            && self.fill_narrow(problem, unit, meter)?
+        {
+            return Ok(());
+        }
+        self.use_lanes(true);
+        self.min_adds += self.wide.fill(problem, Cost(1.0), meter)?;
+        Ok(())
     }
 
-    /// Guesses how fine a unit the sentence allows, and tries again if that was too fine.
-    fn fill_narrow(&mut self, problem: Problem, meter: &mut Meter) -> Result<(), Limit> {
-        let cap = f64::from(NARROW_CAP);
-        let guess =
-            problem.approximation().typical_cost().0 * (problem.leaves.state_count + 3) as f64;
-        // A power of two, so that bounds lie on the grid of the grammar's costs.
-        let exponent_bits =
-            (guess / cap).max(f64::MIN_POSITIVE).to_bits() & f64::INFINITY.to_bits();
-        let mut unit = 2.0 * f64::from_bits(exponent_bits);
-        loop {
-            self.min_adds += self.narrow.fill(problem, Cost(unit), meter)?;
-            let whole = self.sentence_bound(problem);
-            if !whole.is_finite() || whole.0 < 0.9 * unit * cap {
-                return Ok(());
-            }
-            unit *= 4.0;
+    /// Gives back the memory of the other kind of lane.
+    fn use_lanes(&mut self, is_wide: bool) {
+        self.is_wide = is_wide;
+        match is_wide {
+            true => self.narrow.cells.values = Vec::new(),
+            false => self.wide.cells.values = Vec::new(),
         }
     }
 
-    /// The least bound of a start symbol on an accepting path.
-    fn sentence_bound(
-        &self,
-        Problem {
-            representation,
-            leaves,
-            ..
-        }: Problem,
-    ) -> Cost {
-        let ends = leaves
-            .finals
-            .iter()
-            .flat_map(|&(state, _)| leaves.gaps.ending(state));
-        let bounds = ends.flat_map(|(end, _)| {
-            let starts = representation
-                .rules
-                .starts()
-                .iter()
-                .map(|&start| CategoryId::from(start));
-            starts.map(move |start| {
-                self.bound(representation.steps.rows(start)[0], Span::new(0, end))
-            })
+    /// Says whether the unit was coarse enough for the whole input's bound to fit into a lane.
+    fn fill_narrow(
+        &mut self,
+        problem: Problem,
+        unit: Cost,
+        meter: &mut Meter,
+    ) -> Result<bool, Limit> {
+        self.use_lanes(false);
+        self.min_adds += self.narrow.fill(problem, unit, meter)?;
+        let whole = self.whole(problem.representation, problem.leaves);
+        Ok(whole.is_none_or(|whole| whole.bound.0 < 0.9 * unit.0 * f64::from(NARROW_CAP)))
+    }
+
+    /// The cheapest of the start symbols over the accepting paths, if the chart has any.
+    pub(crate) fn whole(&self, representation: &Representation, leaves: &Leaves) -> Option<Whole> {
+        let finals = leaves.finals.iter();
+        let ends = finals.flat_map(|&(state, cost)| {
+            leaves
+                .gaps
+                .ending(state)
+                .map(move |(end, gap)| (end, gap + cost))
         });
-        bounds.min().unwrap_or(Cost::INFINITE)
+        let wholes = ends.cartesian_product(representation.rules.starts());
+        let wholes = wholes.map(|((end, rest), &start)| {
+            let row = representation.steps.rows(start.into())[0];
+            let span = Span::new(0, end);
+            let bound = self.bound(row, span);
+            Whole {
+                row,
+                span,
+                bound,
+                total: bound + rest,
+            }
+        });
+        let possible = wholes.filter(|whole| whole.bound.is_finite());
+        possible.min_by_key(|whole| whole.total)
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -155,15 +195,21 @@ impl Chart {
         with_cells!(self, |cells| cells.bound_cuts(halves, span, take))
     }
 
-    /// Gives the bound of each pair over the span, at its best cut. Counts the cuts.
+    /// Replaces `bounds` with the bound of each pair over the span. Counts the look-ups.
+    pub(crate) fn bound_pairs(&self, pairs: &PairSet, span: Span, bounds: &mut Vec<Cost>) -> usize {
+        with_cells!(self, |cells| pairs.bound(cells, span, bounds))
+    }
+
+    /// Whether the input has each of these plain rows somewhere.
     #[inline]
-    pub(crate) fn bound_pairs(
-        &self,
-        pairs: impl Iterator<Item = [RowExtent; 2]>,
-        span: Span,
-        take: impl FnMut(Cost),
-    ) -> usize {
-        with_cells!(self, |cells| cells.bound_pairs(pairs, span, take))
+    pub(super) fn has_all(&self, rows: &[RowId]) -> bool {
+        rows.iter()
+            .fold(true, |all, &row| all & self.extent(row).is_found())
+    }
+
+    /// Counts the fills from 1, so that what was read off one chart is not taken for the next.
+    pub(super) fn number(&self) -> u64 {
+        self.number
     }
 }
 
@@ -172,12 +218,14 @@ impl<L: Lane> LaneChart<L> {
     fn fill(&mut self, problem: Problem, unit: Cost, meter: &mut Meter) -> Result<u64, Limit> {
         let cells = &mut self.cells;
         let states = problem.leaves.state_count;
-        cells.reset(problem.approximation().plain_count(), states, true, unit)?;
-        let min_adds = self.kernel.fill(problem, cells, meter)?;
+        let has_span_costs = problem.leaves.span_costs.is_some();
+        let kernel = self.kernels[usize::from(has_span_costs)]
+            .get_or_insert_with(|| Kernel::new(Plan::new(problem.representation, has_span_costs)));
+        let min_adds = kernel.fill(problem, unit, cells, meter)?;
         for (row, cost) in problem.nullable() {
             cells.allocate(row)?;
             let extent = &mut cells.extents[row.index()];
-            extent.include_if(true, 0);
+            extent.include(0);
             cells.values[extent.first as usize..][..states].fill(L::below(cost, unit));
         }
         Ok(min_adds)

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::cells::WIDEST_STRIPE;
 use super::lanes::Lane;
 use super::problem::{Problem, Seed};
+use super::schedule::Slot;
 use crate::cost::Cost;
 use crate::front::span::{Position, Span};
 use crate::grammar::NonterminalId;
@@ -26,7 +27,7 @@ pub(super) struct Prices<L> {
 impl<L: Lane> Prices<L> {
     const WIDTH: usize = WIDEST_STRIPE * L::COUNT;
 
-    pub(super) fn reset(&mut self, problem: Problem, unit: Cost) {
+    pub(super) fn reset(&mut self, problem: Problem, row_count: usize, unit: Cost) {
         self.lanes.clear();
         self.listed.clear();
         self.shown = 0..0;
@@ -37,7 +38,6 @@ impl<L: Lane> Prices<L> {
             |nonterminal: NonterminalId| problem.representation.steps.rows(nonterminal.into());
         let lane = |cost: Cost| L::below(Cost(cost.0 * problem.inflation.continuous), unit);
         self.default = lane(costs.default);
-        let row_count = problem.approximation().plain_count();
         self.lanes.resize(row_count * Self::WIDTH, L::default());
         let nonterminals = NonterminalId::all(problem.representation.rules.nonterminal_count());
         for row in nonterminals.flat_map(rows) {
@@ -70,21 +70,39 @@ impl<L: Lane> Prices<L> {
         }
     }
 
+    /// `rows` has the row in each slot.
     #[inline(always)]
-    pub(super) fn table(&self) -> PriceTable<'_, L> {
-        PriceTable(&self.lanes)
+    pub(super) fn table<'p>(&'p self, rows: &'p [RowId]) -> PriceTable<'p, L> {
+        PriceTable {
+            lanes: &self.lanes,
+            rows: if self.lanes.is_empty() { &[] } else { rows },
+        }
     }
 }
 
 /// The prices of the current stripe.
 #[derive(Clone, Copy)]
-pub(super) struct PriceTable<'p, L>(&'p [L]);
+pub(super) struct PriceTable<'p, L> {
+    lanes: &'p [L],
+    rows: &'p [RowId],
+}
 
 impl<'p, L: Lane> PriceTable<'p, L> {
+    pub(super) const NONE: Self = Self {
+        lanes: &[],
+        rows: &[],
+    };
+
+    #[inline(always)]
+    pub(super) fn is_empty(self) -> bool {
+        self.rows.is_empty()
+    }
+
     /// `None` if the input has no span costs.
     #[inline(always)]
-    pub(super) fn of(self, row: RowId) -> Option<&'p [L]> {
+    pub(super) fn of(self, slot: Slot) -> Option<&'p [L]> {
         let width = Prices::<L>::WIDTH;
-        (!self.0.is_empty()).then(|| &self.0[row.index() * width..][..width])
+        let first = self.rows.get(slot.index())?.index() * width;
+        Some(&self.lanes[first..first + width])
     }
 }

@@ -3,11 +3,12 @@
 use fearless_simd::Level;
 
 use super::lanes::Lane;
+use super::plan::PlannedLink;
 use crate::cost::Cost;
 use crate::front::leaves::{Leaf, Leaves};
 use crate::front::span::Span;
 use crate::limits::{Limit, Meter};
-use crate::repr::{Approximation, Link, Representation, RowId};
+use crate::repr::{Approximation, Link, LinkId, Representation, RowId};
 
 /// Factors by which to overstate costs. Anything above 1 gives up exactness for speed.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,13 +23,13 @@ impl Inflation {
         discontinuous: 1.0,
     };
 
-    fn of(self, link: &Link) -> Cost {
+    fn of(self, link: &Link, cost: Cost) -> Cost {
         let factor = if link.is_discontinuous() {
             self.discontinuous
         } else {
             self.continuous
         };
-        Cost(link.cost.0 * factor)
+        Cost(cost.0 * factor)
     }
 }
 
@@ -36,6 +37,8 @@ impl Inflation {
 pub(crate) struct Problem<'p> {
     pub(crate) representation: &'p Representation,
     pub(crate) leaves: &'p Leaves,
+    /// The cost of each link, if the cost split has been fitted to this input.
+    pub(crate) fitted: Option<&'p [Cost]>,
     pub(crate) inflation: Inflation,
     pub(crate) level: Level,
 }
@@ -56,6 +59,22 @@ impl<L> Seed<L> {
 impl<'p> Problem<'p> {
     pub(super) fn approximation(self) -> &'p Approximation {
         &self.representation.approximation
+    }
+
+    /// What a link costs in this chart.
+    pub(super) fn cost(self, id: LinkId) -> Cost {
+        let link = self.approximation().link(id);
+        let cost = self.fitted.map_or(link.cost, |costs| costs[id.index()]);
+        self.inflation.of(link, cost)
+    }
+
+    /// What a link of the plan costs in this chart.
+    #[inline(always)]
+    pub(super) fn planned_cost(self, link: PlannedLink) -> Cost {
+        if self.fitted.is_none() && self.inflation == Inflation::NONE {
+            return link.cost;
+        }
+        link.origin().map_or(Cost::ZERO, |origin| self.cost(origin))
     }
 
     /// The least cost of each preterminal over each span. With empty arcs there can be quadratically
@@ -98,45 +117,42 @@ impl<'p> Problem<'p> {
         Ok(seeds)
     }
 
+    /// The greatest unit of which every cost is a multiple, unless it is less than `least`. There
+    /// is one if the grammar has no weights, whole numbers as costs, or one weight for all rules.
+    pub(super) fn common_unit(self, least: Cost) -> Option<Cost> {
+        if self.leaves.span_costs.is_some() || self.leaves.gaps.exist() {
+            return None;
+        }
+        let links = self
+            .approximation()
+            .all_links()
+            .map(|(_, link, _)| self.cost(link).0);
+        let leaves = self
+            .leaves
+            .all
+            .iter()
+            .map(|leaf| leaf.cost.0 * self.inflation.continuous);
+        let mut unit = 0.0;
+        for mut cost in links
+            .chain(leaves)
+            .chain(self.nullable().map(|(_, cost)| cost.0))
+        {
+            // Euclid's algorithm. The remainders of floating-point numbers are exact.
+            while cost >= least.0 {
+                (unit, cost) = (cost, unit % cost);
+            }
+            if cost > 0.0 {
+                return None;
+            }
+        }
+        Some(Cost(unit).max(least))
+    }
+
     /// The plain rows that derive the empty string, and at what cost.
     pub(super) fn nullable(self) -> impl Iterator<Item = (RowId, Cost)> {
         let plain_count = self.approximation().plain_count();
         self.approximation()
             .nullable()
             .take_while(move |(row, _)| row.index() < plain_count)
-    }
-}
-
-/// A link, with its cost in a lane.
-#[derive(Clone, Copy)]
-pub(super) struct LaneLink<L> {
-    pub(super) target: RowId,
-    pub(super) cost: L,
-}
-
-/// The links of the approximation, in its order. Most sentences can use those of the sentence before.
-#[derive(Default)]
-pub(super) struct LaneLinks<L> {
-    links: Vec<LaneLink<L>>,
-    made_for: Option<(Cost, Inflation)>,
-}
-
-impl<L: Lane> LaneLinks<L> {
-    pub(super) fn update(&mut self, problem: Problem, unit: Cost) {
-        let wanted = Some((unit, problem.inflation));
-        if std::mem::replace(&mut self.made_for, wanted) != wanted {
-            let link = |link: &Link| LaneLink {
-                target: link.target,
-                cost: L::below(problem.inflation.of(link), unit),
-            };
-            self.links.clear();
-            self.links
-                .extend(problem.approximation().links().elements().iter().map(link));
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn all(&self) -> &[LaneLink<L>] {
-        &self.links
     }
 }

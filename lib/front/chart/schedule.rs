@@ -5,258 +5,360 @@
 //! The lists only grow, and neighbours in them need about as many cuts. So the kernel's loops are
 //! long and regular, and the processor seldom guesses a branch wrong.
 
+use std::ops::Range;
+
 use fixedbitset::FixedBitSet;
 
 use super::cells::Cells;
 use super::lanes::Lane;
-use super::problem::{LaneLink, LaneLinks, Problem, Seed};
+use super::phases::{Phase, phases};
+use super::plan::Plan;
+use super::problem::{Problem, Seed};
+use crate::cost::Cost;
 use crate::front::span::Position;
+use crate::id::id;
 use crate::limits::Limit;
-use crate::repr::{Approximation, Join, RowId};
+use crate::repr::{Join, RowId};
 
-/// A link from a pair that has only one cut, because one of its halves is always one token long.
+id!(
+    /// A row's place in the kernel's scratch table. Rows get their slots in the order in which the
+    /// lists reach them, so the lists go through the table nearly in order.
+    Slot
+);
+
 #[derive(Clone, Copy)]
-pub(super) struct OneCutLink<L> {
-    /// Where the cells of each half begin.
-    pub(super) halves: [u32; 2],
-    pub(super) link: LaneLink<L>,
+pub(super) struct ScheduledLink<L> {
+    pub(super) target: Slot,
+    pub(super) cost: L,
+}
+
+/// The links from the pairs that have a certain half which is always one token long, and so have
+/// only one cut.
+#[derive(Default)]
+pub(super) struct TokenLinks<L> {
+    /// Where that half's cells begin.
+    pub(super) first: u32,
+    /// Each link after where the cells of its pair's other half begin.
+    pub(super) links: Vec<(u32, ScheduledLink<L>)>,
+}
+
+/// Which half of a pair is always one token long.
+#[derive(Clone, Copy)]
+pub(super) enum TokenSide {
+    Left,
+    Right,
+    /// Such a pair is listed under its left half, and matters only at length 2.
+    Both,
 }
 
 /// A pair with any number of cuts, and its first link.
 #[derive(Clone, Copy)]
 pub(super) struct ScheduledPair<L> {
     pub(super) halves: [RowId; 2],
-    pub(super) link: LaneLink<L>,
+    /// Where the cells of each half begin.
+    pub(super) firsts: [u32; 2],
+    pub(super) link: ScheduledLink<L>,
     /// Where its minimum is kept for its further links. All that have none share place 0.
     pub(super) place: u32,
 }
 
-/// When a chain is followed. The two phases in the middle are repeated until nothing changes.
+/// A link from a pair beyond its first.
 #[derive(Clone, Copy)]
-enum Phase {
-    /// No cycle leads to its source.
-    Before,
-    /// It lies on a cycle or between two, and leads to a later row.
-    Forward,
-    /// It leads to an earlier row, and so closes a cycle.
-    Backward,
-    /// It leads to no cycle.
-    After,
+pub(super) struct FurtherLink<L> {
+    pub(super) place: u32,
+    pub(super) link: ScheduledLink<L>,
 }
 
-/// A link, with the index of its source: a plain row, or a place for a pair's minimum.
+/// Neighbours among the scheduled pairs whose halves have the same least lengths.
+pub(super) struct Run {
+    pub(super) shortest: [usize; 2],
+    pub(super) pairs: Range<usize>,
+}
+
 #[derive(Clone, Copy)]
-pub(super) struct SourcedLink<L> {
-    pub(super) source: u32,
-    pub(super) link: LaneLink<L>,
+pub(super) struct Chain<L> {
+    pub(super) source: Slot,
+    pub(super) link: ScheduledLink<L>,
 }
 
 /// Keeps its memory from one sentence to the next.
-#[derive(Default)]
 pub(super) struct Schedule<L> {
-    /// The links from pairs whose left half is one token, from those whose right half is, and at
-    /// length 2 only, from those of two tokens.
-    pub(super) one_cut_links: [Vec<OneCutLink<L>>; 3],
+    pub(super) plan: Plan,
+    /// For each preterminal of one token, by its slot, the links of each [`TokenSide`].
+    pub(super) token_links: Vec<[TokenLinks<L>; 3]>,
     pub(super) pairs: Vec<ScheduledPair<L>>,
-    /// The links from those pairs beyond each one's first. Their sources are places for minima.
-    pub(super) further_links: Vec<SourcedLink<L>>,
+    pub(super) runs: Vec<Run>,
+    pub(super) further_links: Vec<FurtherLink<L>>,
     /// The places for minima that are in use.
     pub(super) place_count: u32,
-    /// The chains of each [`Phase`], by source.
-    pub(super) chains: [Vec<SourcedLink<L>>; 4],
-    /// The rows that the lists can reach, but that have no cells yet.
-    pub(super) unfound: Vec<RowId>,
-    /// The rows that the lists can reach, found or not.
-    reached: FixedBitSet,
+    /// The chains of each [`Phase`]. Where their order matters, they are sorted by source.
+    pub(super) chains: [Vec<Chain<L>>; 6],
+    /// The row in each slot: all that the lists can reach.
+    pub(super) rows: Vec<RowId>,
+    /// Those of them that have cells.
+    pub(super) found: Vec<(Slot, RowId)>,
+    /// The others.
+    unfound: Vec<(Slot, RowId)>,
+    /// The slot of each row, or `UNREACHED`.
+    slots: Vec<Slot>,
     /// For each length, the pairs that join the lists then.
     due: Vec<Vec<Join>>,
     /// The pairs of which only one half has been found, each with the next that waits for the same.
     waiting: Vec<(Join, Option<u32>)>,
-    /// For each plain row, the first of the pairs that wait for it.
+    /// For each row, the first of the pairs that wait for it.
     first_waiting: Vec<Option<u32>>,
     /// The rows that some link leads to.
     linked: FixedBitSet,
     /// The rows that can be longer than one token.
     long: FixedBitSet,
-    links: LaneLinks<L>,
+    /// The cost that the value 1 stands for.
+    unit: Cost,
     /// The phase of each chain.
     phases: Vec<Phase>,
 }
 
+const UNREACHED: Slot = Slot(u32::MAX);
+
 impl<L: Lane> Schedule<L> {
-    pub(super) fn reset(&mut self, problem: Problem, seeds: &[Seed<L>], cells: &Cells<L>) {
-        let approximation = problem.approximation();
-        if self.linked.is_empty() {
-            self.linked.grow(approximation.plain_count());
-            self.reached.grow(approximation.plain_count());
-            let links = approximation.links().elements().iter();
-            self.linked.extend(links.map(|link| link.target.index()));
-            self.first_waiting = vec![None; approximation.plain_count()];
-            self.phases = phases(approximation);
+    pub(super) fn new(plan: Plan) -> Self {
+        let mut linked = FixedBitSet::with_capacity(plan.row_count());
+        linked.extend(plan.links.elements().iter().map(|link| link.target.index()));
+        Self {
+            token_links: Vec::new(),
+            pairs: Vec::new(),
+            runs: Vec::new(),
+            further_links: Vec::new(),
+            place_count: 0,
+            chains: Default::default(),
+            rows: Vec::new(),
+            found: Vec::new(),
+            unfound: Vec::new(),
+            slots: vec![UNREACHED; plan.row_count()],
+            due: Vec::new(),
+            waiting: Vec::new(),
+            first_waiting: vec![None; plan.row_count()],
+            long: linked.clone(),
+            linked,
+            unit: Cost::ZERO,
+            phases: phases(&plan),
+            plan,
         }
+    }
+
+    pub(super) fn reset(&mut self, problem: Problem, seeds: &[Seed<L>], unit: Cost) {
         self.long.clone_from(&self.linked);
         let long_seeds = seeds.iter().filter(|seed| seed.length() > 1);
         self.long.extend(long_seeds.map(|seed| seed.row.index()));
-        self.links.update(problem, cells.unit);
-        self.one_cut_links.iter_mut().for_each(Vec::clear);
+        self.unit = unit;
+        self.token_links.clear();
         self.pairs.clear();
+        self.runs.clear();
         self.further_links.clear();
         self.place_count = 1;
         self.chains.iter_mut().for_each(Vec::clear);
+        for row in self.rows.drain(..) {
+            self.slots[row.index()] = UNREACHED;
+        }
+        self.found.clear();
         self.unfound.clear();
         for (join, _) in self.waiting.drain(..) {
             for half in join.halves {
                 self.first_waiting[half.index()] = None;
             }
         }
-        self.reached.clear();
         self.due.iter_mut().for_each(Vec::clear);
         self.due
             .resize(self.due.len().max(problem.leaves.state_count), Vec::new());
     }
 
+    /// The slot of a row that the lists reach.
+    pub(super) fn slot(&self, row: RowId) -> Slot {
+        self.slots[row.index()]
+    }
+
     /// Extends the lists for the spans of `length` tokens, whose preterminals are `seeds`.
     pub(super) fn extend(
         &mut self,
+        problem: Problem,
         length: usize,
         seeds: &[Seed<L>],
-        approximation: &Approximation,
         cells: &Cells<L>,
     ) {
-        let mut followed = self.unfound.len();
-        let chain_counts = self.chains.each_ref().map(Vec::len);
-        seeds.iter().for_each(|seed| self.reach(seed.row));
+        let first_slot = self.rows.len();
+        seeds.iter().for_each(|seed| _ = self.reach(seed.row));
+        if length == 1 {
+            self.token_links
+                .resize_with(self.rows.len(), Default::default);
+        }
+        let first_pair = self.pairs.len();
         let mut due = std::mem::take(&mut self.due[length]);
-        self.one_cut_links[2].clear();
         for join in due.drain(..) {
-            self.add_pair(
-                join,
-                join.halves.map(|half| cells.extents[half.index()].first),
-            );
+            self.add_pair(problem, join, cells);
         }
         self.due[length] = due;
-        while let Some(&row) = self.unfound.get(followed) {
-            followed += 1;
-            for index in approximation.links().range(row.index()) {
-                let link = self.links.all()[index];
-                self.chains[self.phases[index] as usize].push(SourcedLink {
-                    source: row.0,
-                    link,
-                });
-                self.reach(link.target);
-            }
-        }
-        for (chains, count) in self.chains.iter_mut().zip(chain_counts) {
-            if chains.len() > count {
-                chains.sort_by_key(|chain| chain.source);
-            }
-        }
+        self.add_runs(first_pair, length, cells);
+        self.add_chains(problem, first_slot);
+        let slots = (first_slot..self.rows.len()).map(Slot::new);
+        self.unfound
+            .extend(slots.map(|slot| (slot, self.rows[slot.index()])));
     }
 
-    /// Gives cells to a row that has its first span, of `length` tokens.
+    /// Moves the unfound rows that now have a span to the found ones.
+    #[inline(always)]
+    pub(super) fn sort_out(&mut self, mut has_span: impl FnMut(Slot) -> bool) {
+        // Writing each row to both lists spares a branch that could not be predicted.
+        let mut found = self.found.len();
+        let mut unfound = 0;
+        self.found
+            .resize(found + self.unfound.len(), Default::default());
+        for index in 0..self.unfound.len() {
+            let entry = self.unfound[index];
+            let is_found = has_span(entry.0);
+            self.found[found] = entry;
+            self.unfound[unfound] = entry;
+            found += usize::from(is_found);
+            unfound += usize::from(!is_found);
+        }
+        self.found.truncate(found);
+        self.unfound.truncate(unfound);
+    }
+
+    /// Gives cells to the found rows from `first` on, whose first spans have `length` tokens.
+    #[inline(never)]
     pub(super) fn find(
         &mut self,
-        row: RowId,
+        first: usize,
         length: usize,
-        approximation: &Approximation,
         cells: &mut Cells<L>,
     ) -> Result<(), Limit> {
-        cells.allocate_up_to(row, length)?;
-        cells.extents[row.index()].include_if(true, length as Position);
-        let mut next = self.first_waiting[row.index()].take();
-        while let Some(index) = next {
-            let join;
-            (join, next) = self.waiting[index as usize];
-            self.make_due(join, cells);
+        for &(_, row) in &self.found[first..] {
+            cells.allocate_up_to(row, length)?;
+            cells.extents[row.index()].include(length as Position);
         }
-        for &join in approximation.joins(row) {
-            let other = join.halves[usize::from(join.halves[0] == row)];
-            if cells.extents[other.index()].is_found() {
-                self.make_due(join, cells);
-            } else {
-                let next = self.first_waiting[other.index()].replace(self.waiting.len() as u32);
-                self.waiting.push((join, next));
+        let extents = &cells.extents[..];
+        let due = &mut self.due[..cells.offsets.len()];
+        // A pair whose halves are both found is due at the least length that they have together.
+        let mut make_due = |join: Join| {
+            let [left, right] = join.halves.map(|half| extents[half.index()].shortest());
+            if let Some(due) = due.get_mut(left + right) {
+                due.push(join);
+            }
+        };
+        for &(_, row) in &self.found[first..] {
+            let mut next = self.first_waiting[row.index()].take();
+            while let Some(index) = next {
+                let join;
+                (join, next) = self.waiting[index as usize];
+                make_due(join);
+            }
+            for &join in self.plan.joins.get(row.index()) {
+                let other = join.halves[usize::from(join.halves[0] == row)];
+                if extents[other.index()].is_found() {
+                    make_due(join);
+                } else {
+                    let next = self.first_waiting[other.index()].replace(self.waiting.len() as u32);
+                    self.waiting.push((join, next));
+                }
             }
         }
         Ok(())
     }
 
-    /// Notes a pair, whose halves are both found, at the least length that they have together.
-    fn make_due(&mut self, join: Join, cells: &Cells<L>) {
-        let [left, right] = join
-            .halves
-            .map(|half| cells.extents[half.index()].shortest());
-        if left + right < cells.offsets.len() {
-            self.due[left + right].push(join);
-        }
-    }
-
-    fn add_pair(&mut self, join: Join, halves: [u32; 2]) {
-        let is_one_token = |half: &RowId| !self.long.contains(half.index());
-        let one_token = match join.halves.each_ref().map(is_one_token) {
-            [true, false] => Some(0),
-            [false, true] => Some(1),
-            [true, true] => Some(2),
-            [false, false] => None,
+    #[inline(always)]
+    fn add_pair(&mut self, problem: Problem, join: Join, cells: &Cells<L>) {
+        let firsts = join.halves.map(|half| cells.extents[half.index()].first);
+        let mut links = join.links[0] as usize..join.links[1] as usize;
+        let side = match join.halves.map(|half| self.long[half.index()]) {
+            [false, true] => Some(TokenSide::Left),
+            [true, false] => Some(TokenSide::Right),
+            [false, false] => Some(TokenSide::Both),
+            [true, true] => None,
         };
-        let [first, end] = join.links;
-        let place = if one_token.is_none() && end > first + 1 {
-            self.place_count
-        } else {
-            0
-        };
-        self.place_count += u32::from(place > 0);
-        for index in first..end {
-            let link = self.links.all()[index as usize];
-            match one_token {
-                Some(side) => self.one_cut_links[side].push(OneCutLink { halves, link }),
-                None if index == first => self.pairs.push(ScheduledPair {
-                    halves: join.halves,
-                    link,
-                    place,
-                }),
-                None => self.further_links.push(SourcedLink {
-                    source: place,
-                    link,
-                }),
+        if let Some(side) = side {
+            let token = usize::from(matches!(side, TokenSide::Right));
+            let slot = self.slot(join.halves[token]);
+            for index in links {
+                let link = self.link(problem, index);
+                let list = &mut self.token_links[slot.index()][side as usize];
+                list.first = firsts[token];
+                list.links.push((firsts[1 - token], link));
             }
-            self.reach(link.target);
+        } else if let Some(index) = links.next() {
+            let place = if links.is_empty() {
+                0
+            } else {
+                self.place_count
+            };
+            self.place_count += u32::from(place > 0);
+            let link = self.link(problem, index);
+            self.pairs.push(ScheduledPair {
+                halves: join.halves,
+                firsts,
+                link,
+                place,
+            });
+            for index in links {
+                let link = self.link(problem, index);
+                self.further_links.push(FurtherLink { place, link });
+            }
         }
     }
 
-    #[inline]
-    fn reach(&mut self, row: RowId) {
-        if !self.reached.put(row.index()) {
-            self.unfound.push(row);
+    /// Sorts the pairs from `first` on, whose halves have at least `length` tokens together, into runs.
+    fn add_runs(&mut self, first: usize, length: usize, cells: &Cells<L>) {
+        let left_length =
+            |pair: &ScheduledPair<L>| cells.extents[pair.halves[0].index()].shortest();
+        self.pairs[first..].sort_by_key(left_length);
+        let mut end = first;
+        for run in self.pairs[first..].chunk_by(|one, other| left_length(one) == left_length(other))
+        {
+            let left = left_length(&run[0]);
+            end += run.len();
+            self.runs.push(Run {
+                shortest: [left, length - left],
+                pairs: end - run.len()..end,
+            });
         }
     }
-}
 
-/// The rows are ordered so that only a chain which closes a cycle leads to an earlier one. So one
-/// sweep up finds the rows that come after such a chain, and one down those that come before one.
-fn phases(approximation: &Approximation) -> Vec<Phase> {
-    let rows = 0..approximation.plain_count();
-    let chains = rows.clone().flat_map(|source| {
-        let links = approximation.links().get(source).iter();
-        links.map(move |link| (source, link.target.index()))
-    });
-    let mut after_cycle = FixedBitSet::with_capacity(rows.len());
-    let mut before_cycle = after_cycle.clone();
-    for (source, target) in chains.clone().filter(|(source, target)| target <= source) {
-        after_cycle.insert(target);
-        before_cycle.insert(source);
+    /// Lists the chains from the slots from `first` on, and from all that those chains reach.
+    fn add_chains(&mut self, problem: Problem, first: usize) {
+        let counts = self.chains.each_ref().map(Vec::len);
+        let mut source = Slot::new(first);
+        while let Some(&row) = self.rows.get(source.index()) {
+            for index in self.plan.links.range(row.index()) {
+                let link = self.link(problem, index);
+                self.chains[self.phases[index] as usize].push(Chain { source, link });
+            }
+            source.0 += 1;
+        }
+        // The first phase and the last need no order.
+        let phases = self.chains.iter_mut().zip(counts);
+        for (chains, count) in phases.take(Phase::Last as usize).skip(1) {
+            if chains.len() > count {
+                chains.sort_by_key(|chain| self.rows[chain.source.index()]);
+            }
+        }
     }
-    for (source, target) in chains.clone() {
-        after_cycle.set(target, after_cycle[target] || after_cycle[source]);
+
+    /// One of the plan's links, whose target is so reached.
+    #[inline(always)]
+    fn link(&mut self, problem: Problem, index: usize) -> ScheduledLink<L> {
+        let link = self.plan.links.elements()[index];
+        ScheduledLink {
+            target: self.reach(link.target),
+            cost: L::below(problem.planned_cost(link), self.unit),
+        }
     }
-    for (source, target) in chains.clone().rev() {
-        before_cycle.set(source, before_cycle[source] || before_cycle[target]);
+
+    #[inline(always)]
+    fn reach(&mut self, row: RowId) -> Slot {
+        // Adding the row and taking it back spares a branch that could not be predicted.
+        let next = Slot::new(self.rows.len());
+        let slot = self.slots[row.index()].min(next);
+        self.slots[row.index()] = slot;
+        self.rows.push(row);
+        self.rows.truncate(next.index() + usize::from(slot == next));
+        slot
     }
-    let phase = |(source, target)| match () {
-        () if target <= source => Phase::Backward,
-        () if !after_cycle[source] => Phase::Before,
-        () if before_cycle[target] => Phase::Forward,
-        () => Phase::After,
-    };
-    chains.map(phase).collect()
 }

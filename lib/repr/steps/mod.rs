@@ -156,6 +156,12 @@ impl Steps {
         self.lexicon.get(terminal.index())
     }
 
+    /// The row of each production of a terminal.
+    pub(crate) fn preterminal_rows(&self) -> impl Iterator<Item = RowId> {
+        let entries = self.lexicon.elements().iter();
+        entries.map(|entry| self.rows(entry.category)[0])
+    }
+
     /// The operands of a rule's tree of steps, from left to right. The rule's children are numbered
     /// from 0, and its terminals after them. A lexical rule has none.
     #[inline]

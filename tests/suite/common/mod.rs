@@ -3,6 +3,7 @@
 mod mutation;
 pub mod random_grammar;
 pub mod random_spans;
+pub mod random_treebank;
 mod saved_forms;
 mod scratch;
 

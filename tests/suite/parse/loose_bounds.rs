@@ -1,6 +1,11 @@
-//! Inputs on which the chart's bounds say little, so that the search turns to the engine.
+//! Inputs on which the chart's bounds say little, so that the search fits them anew or turns to the
+//! engine.
 
-use super::{compiled, parse, status_and_weight, statuses};
+use itertools::Itertools;
+use serde_json::Value;
+
+use super::{compiled, number, parse, status_and_weight, statuses};
+use crate::common::random_treebank;
 
 /// The expected values come from a plain top-down sum over all items.
 #[test]
@@ -24,4 +29,39 @@ fn a_graph_without_a_path_is_proven_to_have_none() {
     let scratch = compiled(include_str!("../../../examples/hard/reachability.mcfg"));
     let graph = include_str!("../../../examples/hard/reachability.att");
     assert_eq!(statuses(&parse(&scratch, graph, "--input att")), ["1 none"]);
+}
+
+/// A second chart shows that the cost split was fitted to a sentence. `cs-weigh` uses no split.
+#[test]
+fn sentences_with_a_split_of_their_own_cost_what_the_engine_says() {
+    let mut fitted = 0;
+    for seed in 0..6 {
+        let scratch = compiled(&random_treebank::grammar(seed));
+        let line = |seed| {
+            format!(
+                "s{seed}\t{}\n",
+                random_treebank::sentence(seed, 30).join(" ")
+            )
+        };
+        let sentences = (0..3).map(line).join("");
+        let records = parse(&scratch, &sentences, "-j 1 --stats stats");
+        let expected = scratch.pipe(
+            "cs-weigh rep.bin --semiring viterbi --format jsonl",
+            &sentences,
+        );
+        for (record, expected) in records.iter().zip_eq(expected.records()) {
+            assert_eq!(record["status"], "exact");
+            assert_eq!(number(record, "cost"), number(&expected, "cost"), "{seed}");
+        }
+        let is_fitted = |stats: &&Value| number(stats, "charts") > 1.0;
+        fitted += scratch
+            .run("cat stats")
+            .records()
+            .iter()
+            .filter(is_fitted)
+            .count();
+        let alone = parse(&scratch, &line(2), "--portable");
+        assert_eq!(alone[..], records[2..]);
+    }
+    assert!(fitted >= 3, "{fitted}");
 }
