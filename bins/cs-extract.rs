@@ -15,7 +15,7 @@ See also: mcfg-normalise, mcfg-induce, cs-parse, cs-inspect";
 ///
 /// The file holds the Chomsky-Schützenberger representation: the brackets, their partition, the
 /// generator automaton and the homomorphism. It also holds the bounds of the exact search. The
-/// other tools map it into memory and use it as it is. The same grammar always gives the same
+/// other tools use it as it is, without decoding. The same grammar always gives the same
 /// bytes.
 #[derive(Parser)]
 #[command(name = "cs-extract", after_help = AFTER_HELP)]

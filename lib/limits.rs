@@ -9,8 +9,8 @@ pub(crate) const LONGEST_SENTENCE: usize = 5_000;
 /// The most bytes in one chart.
 pub(crate) const LARGEST_CHART: usize = 768 << 20;
 
-/// The default budget. With the memory that its units may keep, and the largest chart, a thread
-/// stays under 2 GB.
+/// The default budget. Its units keep at most 1.2 GB, so with the largest chart a thread stays under
+/// 2 GB.
 pub(crate) const DEFAULT_BUDGET: u64 = 25_000_000;
 
 /// The most memory that a unit of work keeps, roughly.

@@ -13,6 +13,8 @@ const COPY_GRAMMAR: &str = include_str!("../grammars/copy.mcfg");
 const COPY_LENGTHS: [usize; 6] = [32, 64, 128, 256, 512, 1000];
 const CHART_LENGTHS: [usize; 3] = [60, 120, 180];
 const BINARY_TREES: &str = "S(x y) -> S(x) S(y) [0.5]\nS(\"a\") [0.5]\n";
+/// With this rule the costs have no common unit, so that the chart needs wide lanes.
+const ODD_RULE: &str = "S(x \"b\") -> S(x) [0.3]\n";
 const BINARY_TREE_LENGTH: usize = 4000;
 const FACTOR: usize = 10;
 
@@ -120,11 +122,15 @@ pub fn long_charts(bench: &Bench) -> Result<String> {
         rows,
     );
     bench.write("trees.mcfg", BINARY_TREES)?;
-    bench.prepare("mcfg-normalise trees.mcfg | cs-extract > trees.bin")?;
+    bench.write("odd-trees.mcfg", &format!("{BINARY_TREES}{ODD_RULE}"))?;
     bench.write("many-tokens", &"a ".repeat(BINARY_TREE_LENGTH))?;
-    let task = Task::parse(
-        format!("{BINARY_TREE_LENGTH} tokens"),
-        "trees.bin many-tokens",
-    );
-    Ok(charts + &listing("All binary trees", &bench.time([task.without_baseline()])?))
+    let mut tasks = Vec::new();
+    for (name, weights) in [("trees", "one weight"), ("odd-trees", "two weights")] {
+        bench.prepare(&format!(
+            "mcfg-normalise {name}.mcfg | cs-extract > {name}.bin"
+        ))?;
+        let label = format!("{BINARY_TREE_LENGTH} tokens, {weights}");
+        tasks.push(Task::parse(label, &format!("{name}.bin many-tokens")).without_baseline());
+    }
+    Ok(charts + &listing("All binary trees", &bench.time(tasks)?))
 }

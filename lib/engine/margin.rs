@@ -96,7 +96,7 @@ impl<'i> BestCosts<'i> {
     /// The least costs among the edges that the chart allows within `margin` of the cost `best`.
     pub(crate) fn near(
         instance: Instance<'i>,
-        chart: &Chart,
+        (chart, bodies): (&Chart, &mut Bodies),
         best: Cost,
         margin: Cost,
         meter: &mut Meter,
@@ -108,9 +108,9 @@ impl<'i> BestCosts<'i> {
         let mut bounds = ChartBounds {
             nodes: &mut graph.nodes,
             chart,
-            steps: Bodies::default(),
+            bodies,
             cutter: Cutter::default(),
-            bodies: Vec::new(),
+            body_bounds: Vec::new(),
             buffer: Vec::new(),
         };
         // `best` is not on the grid, so the limit allows for rounding once more.
@@ -159,10 +159,10 @@ impl Bounds for BestCosts<'_> {
 struct ChartBounds<'b, 'i> {
     nodes: &'b mut Nodes<'i>,
     chart: &'b Chart,
-    steps: Bodies,
+    bodies: &'b mut Bodies,
     cutter: Cutter<Cost>,
     /// Component by component, the bound of each usable step's body.
-    bodies: Vec<Cost>,
+    body_bounds: Vec<Cost>,
     buffer: Vec<Cost>,
 }
 
@@ -209,17 +209,19 @@ impl Bounds for ChartBounds<'_, '_> {
         let spans = self.nodes.spans(item);
         let span_cost = instance.span_cost(category, &spans, 0);
         let candidates = self
-            .steps
+            .bodies
             .of(category, (instance.representation, chart), meter);
-        self.bodies.clear();
+        self.body_bounds.clear();
         for component in spans.iter().copied().enumerate() {
-            self.bodies
+            self.body_bounds
                 .extend(candidates.bounds(component, chart, &mut self.buffer, meter));
         }
         for (place, &id) in candidates.usable.iter().enumerate() {
             let step = steps.get(id);
             let cost = instance.cost(Via::Step(id)) + span_cost;
-            let bodies = self.bodies[place..].iter().step_by(candidates.usable.len());
+            let bodies = self.body_bounds[place..]
+                .iter()
+                .step_by(candidates.usable.len());
             if cost + bodies.clone().copied().sum() > limit {
                 continue;
             }

@@ -10,25 +10,19 @@ use super::chart::{Chart, PairPlace, PairSet};
 use super::span::Span;
 use crate::cost::Cost;
 use crate::limits::Meter;
-use crate::repr::{CategoryId, Representation, RowId, StepId};
+use crate::repr::{CategoryId, Representation, StepId};
 
 /// The steps of one category.
 pub(crate) struct StepBodies {
-    /// Step by step, the halves of each component's body.
-    halves: Vec<RowId>,
-    components: Vec<Component>,
     pub(crate) usable: Vec<StepId>,
-    /// The chart for which `usable` holds.
-    chart_number: u64,
+    components: Vec<Component>,
 }
 
 /// One component of all the steps of a category.
 struct Component {
     bodies: PairSet,
-    /// The place of each step's body.
+    /// The place of each usable step's body.
     places: Vec<PairPlace>,
-    /// The same for each usable step.
-    usable_places: Vec<PairPlace>,
 }
 
 /// Keeps what it has worked out of a grammar from one input to the next.
@@ -40,6 +34,7 @@ pub(crate) struct Bodies {
 }
 
 impl Bodies {
+    /// Must always be given the same chart, however often that is filled.
     pub(crate) fn of(
         &mut self,
         category: CategoryId,
@@ -51,8 +46,12 @@ impl Bodies {
             .get_or_insert_with(|| representation.approximation.linked_rows());
         let new = || StepBodies::new(category, representation, linked);
         let bodies = self.categories.entry(category).or_insert_with(new);
-        if bodies.chart_number != chart.number() {
-            bodies.choose_usable(representation.steps.of(category), chart);
+        let mut is_new = false;
+        for component in &mut bodies.components {
+            is_new = component.bodies.select(chart);
+        }
+        if is_new {
+            bodies.choose_usable(representation.steps.of(category));
             meter.spend(4 + bodies.usable.len() * bodies.components.len() / 2);
         }
         bodies
@@ -61,54 +60,36 @@ impl Bodies {
 
 impl StepBodies {
     fn new(category: CategoryId, representation: &Representation, linked: &FixedBitSet) -> Self {
-        let Representation {
-            steps,
-            approximation,
-            ..
-        } = representation;
-        let bodies = || steps.of(category).map(|id| steps.bodies(steps.get(id)));
+        let steps = &representation.steps;
         let component = |index: usize| {
-            let (bodies, places) =
-                PairSet::new(bodies().map(|bodies| bodies[index]), approximation, linked);
+            let bodies = steps
+                .of(category)
+                .map(|id| steps.bodies(steps.get(id))[index]);
             Component {
-                bodies,
-                places,
-                usable_places: Vec::new(),
+                bodies: PairSet::new(bodies, &representation.approximation, linked),
+                places: Vec::new(),
             }
         };
         Self {
-            halves: bodies()
-                .flatten()
-                .flat_map(|&body| approximation.halves(body))
-                .collect(),
-            components: (0..steps.rows(category).len()).map(component).collect(),
             usable: Vec::new(),
-            chart_number: 0,
+            components: (0..steps.rows(category).len()).map(component).collect(),
         }
     }
 
-    fn choose_usable(&mut self, steps: impl Iterator<Item = StepId>, chart: &Chart) {
-        self.chart_number = chart.number();
-        // Writing every step and counting the usable ones spares a branch that could not be predicted.
-        let each = self.halves.chunks_exact(2 * self.components.len());
-        self.usable.resize(each.len(), StepId::default());
-        let mut count = 0;
-        let mut first = None;
-        for (step, halves) in steps.zip(each) {
-            first.get_or_insert(step);
-            self.usable[count] = step;
-            count += usize::from(chart.has_all(halves));
+    fn choose_usable(&mut self, steps: impl Iterator<Item = StepId>) {
+        self.usable.clear();
+        self.usable.extend(steps);
+        let mut is_usable = vec![true; self.usable.len()];
+        for Component { bodies, places } in &mut self.components {
+            places.clear();
+            places.extend(bodies.places());
+            for (is_usable, &place) in is_usable.iter_mut().zip(&*places) {
+                *is_usable &= place != PairPlace::UNFOUND;
+            }
         }
-        self.usable.truncate(count);
-        let first = first.unwrap_or_default().index();
-        for Component {
-            places,
-            usable_places,
-            ..
-        } in &mut self.components
-        {
-            usable_places.clear();
-            usable_places.extend(self.usable.iter().map(|step| places[step.index() - first]));
+        keep(&mut self.usable, &is_usable);
+        for component in &mut self.components {
+            keep(&mut component.places, &is_usable);
         }
     }
 
@@ -122,11 +103,18 @@ impl StepBodies {
         buffer: &'b mut Vec<Cost>,
         meter: &mut Meter,
     ) -> impl Iterator<Item = Cost> + use<'b> {
-        let component = &self.components[component];
-        meter.look_up(chart.bound_pairs(&component.bodies, span, buffer));
-        component
-            .usable_places
-            .iter()
-            .map(|place| buffer[place.index()])
+        let Component { bodies, places } = &self.components[component];
+        meter.look_up(chart.bound_pairs(bodies, span, buffer) + buffer.len() / 8);
+        places.iter().map(|place| buffer[place.index()])
     }
+}
+
+/// Does what `retain` would, without a branch that could not be predicted.
+fn keep<T: Copy>(items: &mut Vec<T>, is_kept: &[bool]) {
+    let mut count = 0;
+    for (index, &is_kept) in is_kept.iter().enumerate() {
+        items[count] = items[index];
+        count += usize::from(is_kept);
+    }
+    items.truncate(count);
 }

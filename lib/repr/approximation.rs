@@ -23,7 +23,7 @@ use super::rows::{Link, LinkId, RowId, Rows};
 use super::table::{Lists, Table, is_cost};
 use crate::cost::Cost;
 
-/// A pair, as the chart needs it.
+/// A pair, with its links.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Join {
@@ -35,7 +35,8 @@ pub(crate) struct Join {
 stored! {
     /// The plain rows come first, with a chain's source before its target except within a cycle.
     pub(crate) struct Approximation {
-        /// The pairs in their order, listed under their rarer halves.
+        /// The pairs in their order, listed under their rarer halves. The format keeps the lists,
+        /// though the chart makes its own.
         joins: Lists<Join>,
         /// For each row, the links from it.
         links: Lists<Link>,
@@ -152,11 +153,6 @@ impl Approximation {
     /// What each link costs under the stored split.
     pub(crate) fn link_costs(&self) -> Vec<Cost> {
         self.links.elements().iter().map(|link| link.cost).collect()
-    }
-
-    pub(crate) fn link_between(&self, source: RowId, target: RowId) -> Option<LinkId> {
-        let mut links = self.links.range(source.index()).map(LinkId::new);
-        links.find(|&link| self.link(link).target == target)
     }
 
     /// Every link, between its source and its target.

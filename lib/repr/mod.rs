@@ -27,7 +27,7 @@ pub(crate) use self::grid::Grid;
 use self::rows::Rows;
 pub(crate) use self::rows::{Link, LinkId, Part, RowId};
 pub(crate) use self::rules::{Rules, StoredRule};
-pub(crate) use self::split::{Demand, Split};
+pub(crate) use self::split::{Split, SplitRule};
 pub(crate) use self::steps::{Step, StepId, Steps};
 pub(crate) use self::table::{Lists, Table};
 use crate::grammar::Grammar;

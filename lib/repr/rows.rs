@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::binarise::{Binarised, Production};
 use super::grid::Grid;
-use super::split::{Demand, Shape, split};
+use super::split::{Shape, SplitRule, split};
 use crate::cost::Cost;
 use crate::id::id;
 
@@ -99,7 +99,7 @@ impl Rows {
         }
         // Components that look alike share one link.
         let mut shared = IndexSet::<_, FxBuildHasher>::default();
-        let mut demands = Vec::new();
+        let mut split_rules = Vec::new();
         for production in &binarised.productions {
             let (lhs, bodies) = (production.lhs.index(), rows.add_bodies(production));
             if production.rule.is_none() {
@@ -110,7 +110,7 @@ impl Rows {
             let own = &rows.of_categories[lhs];
             let link = |(&target, source)| shared.insert_full((target, source, own.len() > 1)).0;
             let links = own.iter().zip(bodies).map(link).collect();
-            demands.push(Demand {
+            split_rules.push(SplitRule {
                 cost: production.cost,
                 links,
             });
@@ -119,7 +119,7 @@ impl Rows {
             .iter()
             .map(|&(target, source, _)| rows.shape(target, source))
             .collect();
-        let costs = split(demands, &shapes, binarised.typical_cost(), grid);
+        let costs = split(split_rules, &shapes, binarised.typical_cost(), grid);
         for ((target, source, discontinuous), cost) in shared.into_iter().zip(costs) {
             rows.links
                 .push((source, Link::new(target, cost, discontinuous)));

@@ -18,11 +18,11 @@ use crate::cost::Cost;
 const SHARPNESS: f64 = 12.0;
 /// A chain's weight counts for less than a pair's, since it combines no tokens.
 const CHAIN_CLAIM: f64 = 0.1;
-const ASCENT_ROUNDS: usize = 100;
-const HAND_OUT_ROUNDS: usize = 16;
+const ASCENT_PASSES: usize = 100;
+const HAND_OUT_PASSES: usize = 16;
 
 /// A rule's cost, and the links of its components.
-pub(crate) struct Demand {
+pub(crate) struct SplitRule {
     pub(crate) cost: Cost,
     pub(crate) links: SmallVec<[usize; 4]>,
 }
@@ -48,23 +48,23 @@ impl Shape {
 
 /// The cost of each link, for any input.
 pub(super) fn split(
-    mut demands: Vec<Demand>,
+    mut rules: Vec<SplitRule>,
     shapes: &[Shape],
     typical: Cost,
     grid: Grid,
 ) -> Vec<Cost> {
     let mut costs = vec![Cost::INFINITE; shapes.len()];
-    for demand in demands.extract_if(.., |demand| demand.links.len() == 1) {
-        costs[demand.links[0]] = costs[demand.links[0]].min(demand.cost);
+    for rule in rules.extract_if(.., |rule| rule.links.len() == 1) {
+        costs[rule.links[0]] = costs[rule.links[0]].min(rule.cost);
     }
     let split = Split {
         claims: &shapes.iter().map(|shape| shape.claim()).collect::<Vec<_>>(),
         sharpness: SHARPNESS / typical.0,
-        ascent_rounds: ASCENT_ROUNDS,
-        hand_out_rounds: HAND_OUT_ROUNDS,
+        ascent_passes: ASCENT_PASSES,
+        hand_out_passes: HAND_OUT_PASSES,
         grid,
     };
-    split.apply(&demands, &mut costs);
+    split.apply(&rules, &mut costs);
     costs
 }
 
@@ -73,8 +73,8 @@ pub(crate) struct Split<'c> {
     /// One for each link. A link whose claim is zero gets no cost.
     pub(crate) claims: &'c [f64],
     pub(crate) sharpness: f64,
-    pub(crate) ascent_rounds: usize,
-    pub(crate) hand_out_rounds: usize,
+    pub(crate) ascent_passes: usize,
+    pub(crate) hand_out_passes: usize,
     pub(crate) grid: Grid,
 }
 
@@ -82,55 +82,54 @@ impl Split<'_> {
     /// Weights are kept between this and its inverse, so that nothing overflows.
     pub(crate) const GREATEST_WEIGHT: f64 = 1e100;
 
-    /// Sets the costs of the demands' links, which must come in as infinite.
-    pub(crate) fn apply(&self, demands: &[Demand], costs: &mut [Cost]) {
-        let wishes = self.ascend(demands);
-        for demand in demands {
+    /// Lowers the cost of each of the rules' links to its share. Infinite costs so become shares.
+    pub(crate) fn apply(&self, rules: &[SplitRule], costs: &mut [Cost]) {
+        let wishes = self.ascend(rules);
+        for rule in rules {
             // The ascent stops short of its goal, so a rule's links may still wish for too much.
-            let total: f64 = demand.links.iter().map(|&link| wishes[link]).sum();
-            let part = if total > demand.cost.0 {
-                demand.cost.0 / total
+            let total: f64 = rule.links.iter().map(|&link| wishes[link]).sum();
+            let part = if total > rule.cost.0 {
+                rule.cost.0 / total
             } else {
                 1.0
             };
-            for &link in &demand.links {
+            for &link in &rule.links {
                 costs[link] = costs[link].min(self.grid.below(wishes[link] * part));
             }
         }
-        self.hand_out(demands, costs);
+        self.hand_out(rules, costs);
     }
 
     /// At the optimum, each link's weight is the sum of its rules' multipliers, or its claim if
     /// that is less. Each rule in turn moves its multiplier towards where its links cost as much as
-    /// it does. The rounds work on exponentials of costs, which spares them the logarithms.
-    fn ascend(&self, demands: &[Demand]) -> Vec<f64> {
+    /// it does. The passes work on exponentials of costs, which spares them the logarithms.
+    fn ascend(&self, rules: &[SplitRule]) -> Vec<f64> {
         let moderate =
             |multiplier: f64| multiplier.clamp(1.0 / Self::GREATEST_WEIGHT, Self::GREATEST_WEIGHT);
-        let weight = |demand: &Demand| moderate((-self.sharpness * demand.cost.0).exp());
-        let rule_weights: Vec<_> = demands.iter().map(weight).collect();
+        let weight = |rule: &SplitRule| moderate((-self.sharpness * rule.cost.0).exp());
+        let rule_weights: Vec<_> = rules.iter().map(weight).collect();
         let mut multipliers = rule_weights.clone();
         let mut weights = vec![0.0; self.claims.len()];
         let wish = |weights: &[f64], link: usize| (self.claims[link] / weights[link]).max(1.0);
-        for _ in 0..self.ascent_rounds {
+        for _ in 0..self.ascent_passes {
             weights.fill(0.0);
-            for (demand, multiplier) in demands.iter().zip(&multipliers) {
-                demand
-                    .links
+            for (rule, multiplier) in rules.iter().zip(&multipliers) {
+                rule.links
                     .iter()
                     .for_each(|&link| weights[link] += multiplier);
             }
-            for ((demand, multiplier), weight) in
-                demands.iter().zip(&mut multipliers).zip(&rule_weights)
+            for ((rule, multiplier), weight) in
+                rules.iter().zip(&mut multipliers).zip(&rule_weights)
             {
-                let wishes = demand.links.iter().map(|&link| wish(&weights, link));
+                let wishes = rule.links.iter().map(|&link| wish(&weights, link));
                 let excess = weight * wishes.product::<f64>();
-                let factor = match demand.links.len() {
+                let factor = match rule.links.len() {
                     1 => excess,
                     2 => excess.sqrt(),
                     count => excess.powf(1.0 / count as f64),
                 };
                 let moved = moderate(*multiplier * factor);
-                for &link in &demand.links {
+                for &link in &rule.links {
                     weights[link] = (weights[link] - *multiplier).max(0.0) + moved;
                 }
                 *multiplier = moved;
@@ -141,14 +140,14 @@ impl Split<'_> {
             .collect()
     }
 
-    fn hand_out(&self, demands: &[Demand], costs: &mut [Cost]) {
+    fn hand_out(&self, rules: &[SplitRule], costs: &mut [Cost]) {
         // A link is settled once one of its rules has nothing left to give it.
         let mut settled: Vec<_> = self.claims.iter().map(|&claim| claim == 0.0).collect();
-        for _ in 0..self.hand_out_rounds {
+        for _ in 0..self.hand_out_passes {
             let mut raises = vec![Cost::INFINITE; costs.len()];
-            for demand in demands {
-                let spare = demand.cost - demand.links.iter().map(|&link| costs[link]).sum();
-                let open = || demand.links.iter().filter(|&&link| !settled[link]);
+            for rule in rules {
+                let spare = rule.cost - rule.links.iter().map(|&link| costs[link]).sum();
+                let open = || rule.links.iter().filter(|&&link| !settled[link]);
                 let share = self.grid.below(spare.0 / open().count() as f64);
                 open().for_each(|&link| raises[link] = raises[link].min(share));
             }

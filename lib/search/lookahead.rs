@@ -40,7 +40,7 @@ impl RoughCost {
 /// Keeps its memory from one sentence to the next.
 #[derive(Default)]
 pub(super) struct Lookahead {
-    bodies: Bodies,
+    pub(super) bodies: Bodies,
     /// Where each profile begins in `profiles`.
     places: FxHashMap<(CategoryId, u16, Span), u32>,
     profiles: Vec<RoughCost>,

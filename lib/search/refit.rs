@@ -1,22 +1,22 @@
 //! Fits the cost split to one input, where the stored split leaves the chart's bounds loose.
 //!
 //! The approximation errs by combining links that no rule has together. Which ones it combines
-//! depends on the input. So a *round* measures the [`usage`](super::usage) of each link, moves the
+//! depends on the input. So a *fit* measures the [`usage`](super::usage) of each link, moves the
 //! rules' costs onto the links that are used, and fills the chart again. This is a step of
 //! Lagrangian relaxation: no rule's links ever cost more than the rule, so the bounds stay bounds,
 //! and the parses stay what they are.
 //!
-//! The search must then begin anew. So the first round waits until the search has done more work
-//! than a round is, each further one waits twice as long, and they end when one does not help.
+//! The search must then begin anew. So the first fit waits until the search has done more work
+//! than a fit is, each further one waits twice as long, and they end when one does not help.
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::usage::Usage;
 use crate::cost::Cost;
 use crate::front::{Chart, Whole};
 use crate::limits::{Limit, Meter};
-use crate::repr::{CategoryId, Demand, Grid, LinkId, Representation, RowId, Split};
+use crate::repr::{CategoryId, Grid, LinkId, Representation, RowId, Split, SplitRule};
 
 /// Derivations are weighed by `exp(−SHARPNESS × cost / typical cost)` when their links are counted.
 const SHARPNESS: f64 = 12.0;
@@ -28,30 +28,30 @@ const DAMPING: f64 = 2.0;
 /// Added to each link's usage, so that an unused link does not give away all its cost.
 const LEAST_USAGE: f64 = 1e-3;
 
-const ASCENT_ROUNDS: usize = 8;
-const HAND_OUT_ROUNDS: usize = 2;
+const ASCENT_PASSES: usize = 8;
+const HAND_OUT_PASSES: usize = 2;
 
-/// The first round is due after this much work, and a unit more for so many of the chart's min-adds.
+/// The first fit is due after this much work, and a unit more for so many of the chart's min-adds.
 const LEAST_INTERVAL: u64 = 32_000;
 const MIN_ADDS_PER_UNIT: u64 = 4_000;
 
-/// A round has helped if it made up for this part of what the bound was known to lack.
+/// A fit has helped if it made up for this part of what the bound was known to lack.
 const LEAST_GAIN: f64 = 0.3;
 
 /// The rules whose costs can be moved between their links.
-pub(super) struct Refit {
+pub(super) struct Refit<'r> {
     /// Their links are places in `links`.
-    demands: Vec<Demand>,
+    split_rules: Vec<SplitRule>,
     links: Vec<LinkId>,
-    usage: Usage,
+    usage: Usage<'r>,
     grid: Grid,
     sharpness: f64,
 }
 
-impl Refit {
+impl<'r> Refit<'r> {
     /// `None` if no cost can be moved. What the empty string costs a row is stored, and is a part
     /// of other links' costs, so a grammar with empty components keeps its split too.
-    pub(super) fn new(representation: &Representation) -> Option<Self> {
+    pub(super) fn new(representation: &'r Representation) -> Option<Self> {
         let Representation {
             rules,
             steps,
@@ -61,39 +61,41 @@ impl Refit {
         if approximation.nullable().count() > 1 {
             return None;
         }
+        let by_ends = |(source, link, target)| ((source, target), link);
+        let stored: FxHashMap<_, _> = approximation.all_links().map(by_ends).collect();
         let mut links = IndexSet::<_, FxBuildHasher>::default();
-        let mut demands = Vec::new();
+        let mut split_rules = Vec::new();
         let categories = CategoryId::all(rules.nonterminal_count());
         for category in categories.filter(|&category| steps.rows(category).len() > 1) {
             for step in steps.of(category).map(|id| steps.get(id)) {
                 // A component that is just the same component of a child has no link.
-                let link = |(&body, &row): (&RowId, &RowId)| approximation.link_between(body, row);
+                let link = |(&body, &row): (&RowId, &RowId)| stored.get(&(body, row)).copied();
                 let own = steps
                     .bodies(step)
                     .iter()
                     .zip(steps.rows(category))
                     .filter_map(link);
-                demands.push(Demand {
+                split_rules.push(SplitRule {
                     cost: step.cost,
                     links: own.map(|link| links.insert_full(link).0).collect(),
                 });
             }
         }
-        demands.retain(|demand| !demand.links.is_empty());
-        let can_move = |demand: &Demand| demand.links.len() > 1 && demand.cost > Cost::ZERO;
+        split_rules.retain(|rule| !rule.links.is_empty());
+        let can_move = |rule: &SplitRule| rule.links.len() > 1 && rule.cost > Cost::ZERO;
         let sharpness = SHARPNESS / approximation.typical_cost().0;
-        demands.iter().any(can_move).then(|| Self {
-            grid: Grid::fitting(demands.iter().map(|demand| demand.cost)),
+        split_rules.iter().any(can_move).then(|| Self {
+            grid: Grid::fitting(split_rules.iter().map(|rule| rule.cost)),
             usage: Usage::new(approximation, sharpness),
             links: links.into_iter().collect(),
-            demands,
+            split_rules,
             sharpness,
         })
     }
 
-    /// Makes a round. `costs` has one for each link, and the chart was filled with them.
+    /// Makes a fit. `costs` has one for each link, and the chart was filled with them.
     pub(super) fn improve(
-        &self,
+        &mut self,
         costs: &mut [Cost],
         chart: &Chart,
         whole: Whole,
@@ -110,29 +112,29 @@ impl Refit {
         let split = Split {
             claims: &self.links.iter().map(claim).collect::<Vec<_>>(),
             sharpness,
-            ascent_rounds: ASCENT_ROUNDS,
-            hand_out_rounds: HAND_OUT_ROUNDS,
+            ascent_passes: ASCENT_PASSES,
+            hand_out_passes: HAND_OUT_PASSES,
             grid: self.grid,
         };
         let mut shares = vec![Cost::INFINITE; self.links.len()];
-        split.apply(&self.demands, &mut shares);
+        split.apply(&self.split_rules, &mut shares);
         for (link, share) in self.links.iter().zip(shares) {
             costs[link.index()] = share;
         }
-        meter.spend(self.demands.len());
+        meter.spend(2 * self.split_rules.len() + costs.len() / 16);
         Ok(())
     }
 }
 
-/// When the rounds for one input are due, by the work that the search has done.
-pub(super) struct Rounds {
-    /// The work at which the next round is due. `u64::MAX` if none is.
+/// When the fits for one input are due, by the work that the search has done.
+pub(super) struct Fits {
+    /// The work at which the next fit is due. `u64::MAX` if none is.
     pub(super) next: u64,
-    /// The work that the search had before the last round.
+    /// The work that the search had before the last fit.
     interval: u64,
 }
 
-impl Rounds {
+impl Fits {
     pub(super) const NONE: Self = Self {
         next: u64::MAX,
         interval: 0,
@@ -146,7 +148,7 @@ impl Rounds {
         }
     }
 
-    /// Notes a round that ended after `spent` units. It raised the input's bound by `gain`, where
+    /// Notes a fit that ended after `spent` units. It raised the input's bound by `gain`, where
     /// the search had proved that bound too low by `shortfall`.
     pub(super) fn note(&mut self, spent: u64, gain: Cost, shortfall: Cost) {
         self.interval *= 2;

@@ -1,12 +1,11 @@
 //! Runs the search on one input after another, within limits.
 //!
-//! Where the chart's bounds prove loose, the search begins again with [perfect](super::perfect)
-//! ones. If it runs out of work or time before its first derivation, it is begun again
+//! Where the chart's bounds prove loose, the search begins again with [fitted](super::refit) or
+//! [perfect](super::perfect) ones. If it runs out of work or time before its first derivation, it is begun again
 //! with overstated bounds. That makes it greedy: what it finds is a derivation, but not always the
 //! best.
 
 use std::borrow::Borrow;
-use std::cell::OnceCell;
 use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Instant;
@@ -18,11 +17,11 @@ use super::agenda::{Progress, Search};
 use super::forest::DerivationRef;
 use super::options::SearchOptions;
 use super::perfect::{FIRST_PAUSE, Pause, PerfectBounds};
-use super::refit::{Refit, Rounds};
+use super::refit::{Fits, Refit};
 use crate::automaton::Lattice;
 use crate::cost::Cost;
 use crate::engine::BestCosts;
-use crate::front::{Chart, Derivation, Inflation, Leaves, Problem, extract};
+use crate::front::{Bodies, Chart, Derivation, Inflation, Leaves, Problem, extract};
 use crate::limits::{DEFAULT_BUDGET, Limit, Meter};
 use crate::repr::Representation;
 
@@ -59,7 +58,7 @@ pub(crate) struct Effort {
     work: u64,
     /// The chart's min-adds, counted lane by lane.
     min_adds: u64,
-    /// How often the chart was filled: once, and again for each round of fitting the cost split and
+    /// How often the chart was filled: once, and again for each fit of the cost split and
     /// for each greedy attempt.
     charts: u32,
     /// The size of the chart.
@@ -79,8 +78,8 @@ pub(crate) struct Searcher<'r> {
     pub(crate) options: SearchOptions,
     /// The work of the engine's whole table, by the number of states and whether they are acyclic.
     estimates: FxHashMap<(usize, bool), Option<u64>>,
-    /// Made when the first input needs it.
-    refit: OnceCell<Option<Refit>>,
+    /// Made when the first input needs it, and then `Some(None)` if the grammar allows no fit.
+    refit: Option<Option<Refit<'r>>>,
 }
 
 impl<'r> Searcher<'r> {
@@ -88,7 +87,7 @@ impl<'r> Searcher<'r> {
         Self {
             search: Search::new(representation),
             estimates: FxHashMap::default(),
-            refit: OnceCell::new(),
+            refit: None,
             options,
         }
     }
@@ -157,9 +156,11 @@ impl<'r, L: Borrow<Lattice>> Derivations<'_, 'r, L> {
         self.effort
     }
 
-    /// The leaves and the chart. They hold lower bounds as long as every derivation so far is exact.
-    pub(crate) fn front(&self) -> (&Leaves, &Chart) {
-        (&self.searcher.search.leaves, &self.searcher.search.chart)
+    /// The chart, and what has been read off it. It holds lower bounds as long as every derivation
+    /// so far is exact.
+    pub(crate) fn front(&mut self) -> (&Chart, &mut Bodies) {
+        let search = &mut self.searcher.search;
+        (&search.chart, &mut search.lookahead.bodies)
     }
 
     fn first(&mut self) -> Result<Option<DerivationRef>, Limit> {
@@ -219,22 +220,22 @@ impl<'r, L: Borrow<Lattice>> Derivations<'_, 'r, L> {
     ) -> Result<Option<DerivationRef>, Limit> {
         let search = &mut self.searcher.search;
         search.meter = Meter::new(budget, deadline);
-        let mut rounds = match self.lower_bound.is_none() && search.leaves.acyclic {
-            true => Rounds::new(&search.chart),
-            false => Rounds::NONE,
+        let mut fits = match self.lower_bound.is_none() && search.leaves.acyclic {
+            true => Fits::new(&search.chart),
+            false => Fits::NONE,
         };
         let mut engine_pause = if tries_engine { FIRST_PAUSE } else { u64::MAX };
         loop {
-            if let Progress::Done(goal) = self.advance_until(engine_pause.min(rounds.next))? {
+            if let Progress::Done(goal) = self.advance_until(engine_pause.min(fits.next))? {
                 return Ok(goal);
             }
             let search = &self.searcher.search;
             let spent = search.meter.spent();
             if search.has_tight_bounds() {
                 engine_pause = engine_pause.max(2 * spent);
-                rounds.next = rounds.next.max(2 * spent);
+                fits.next = fits.next.max(2 * spent);
             } else if spent < engine_pause {
-                self.refit(&mut rounds, budget, deadline)?;
+                self.refit(&mut fits, budget, deadline)?;
             } else {
                 let pause = Pause::after(spent, budget, self.searcher.engine_estimate());
                 engine_pause = pause.next;
@@ -275,11 +276,11 @@ impl<'r, L: Borrow<Lattice>> Derivations<'_, 'r, L> {
         bounds
     }
 
-    /// Makes a round of fitting the cost split, if the grammar allows one and the budget would
+    /// Fits the cost split to the input, if the grammar allows it and the budget would
     /// leave the search enough to gain by it. The search then begins anew, with its meter as it is.
     fn refit(
         &mut self,
-        rounds: &mut Rounds,
+        fits: &mut Fits,
         budget: u64,
         deadline: Option<Instant>,
     ) -> Result<(), Limit> {
@@ -289,11 +290,11 @@ impl<'r, L: Borrow<Lattice>> Derivations<'_, 'r, L> {
         let spent = search.meter.spent();
         let whole = search.chart.whole(representation, &search.leaves);
         let Some(whole) = whole.filter(|_| spent <= budget / 4) else {
-            *rounds = Rounds::NONE;
+            *fits = Fits::NONE;
             return Ok(());
         };
-        let Some(refit) = refit.get_or_init(|| Refit::new(representation)) else {
-            *rounds = Rounds::NONE;
+        let Some(refit) = refit.get_or_insert_with(|| Refit::new(representation)) else {
+            *fits = Fits::NONE;
             return Ok(());
         };
         let mut costs = self
@@ -312,7 +313,7 @@ impl<'r, L: Borrow<Lattice>> Derivations<'_, 'r, L> {
             .chart
             .whole(representation, &search.leaves)
             .unwrap_or(whole);
-        rounds.note(search.meter.spent(), now.total - whole.total, shortfall);
+        fits.note(search.meter.spent(), now.total - whole.total, shortfall);
         Ok(())
     }
 

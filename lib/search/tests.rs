@@ -45,7 +45,7 @@ fn best_costs(
     search.chart.fill(problem, &mut search.meter)?;
     let whole = |chart: &Chart| chart.whole(representation, &search.leaves);
     if bounds == Bounds::Fitted
-        && let Some(refit) = Refit::new(representation)
+        && let Some(mut refit) = Refit::new(representation)
     {
         let mut costs = representation.approximation.link_costs();
         for _ in 0..3 {
@@ -128,8 +128,8 @@ fn the_k_best_are_the_same_with_perfect_bounds() {
 fn shortfalls(representation: &Representation, words: &[&str]) -> Option<[f64; 2]> {
     let tokens = words.iter().map(|&word| Token::Word(word.into()));
     let lattice = Lattice::new(Acceptor::of_sentence(tokens), &representation.rules);
-    let (stored, expected) = best_costs(representation, &lattice, Bounds::Stored).ok()?;
-    let (fitted, costs) = best_costs(representation, &lattice, Bounds::Fitted).ok()?;
+    let (stored, expected) = best_costs(representation, &lattice, Bounds::Stored).unwrap();
+    let (fitted, costs) = best_costs(representation, &lattice, Bounds::Fitted).unwrap();
     assert_eq!(costs, expected, "{words:?}");
     let best = *costs.first()?;
     assert!(fitted <= best, "{words:?}");

@@ -6,8 +6,10 @@
 
 use std::collections::BTreeMap;
 
+use fixedbitset::FixedBitSet;
+
 use crate::cost::Cost;
-use crate::front::{Chart, PairPlace, PairSet, Position, Span, Whole};
+use crate::front::{Chart, PairSet, Position, Span, Whole};
 use crate::limits::{Limit, Meter};
 use crate::repr::{Approximation, LinkId, RowId};
 
@@ -21,15 +23,12 @@ const LEAST_SHARE: f64 = 3e-4;
 const KEPT_IN_CYCLE: f64 = 0.9;
 
 /// The links to one row.
-struct Ways {
-    sources: PairSet,
-    links: Vec<Way>,
-}
-
-struct Way {
-    link: LinkId,
-    halves: [RowId; 2],
-    place: PairPlace,
+#[derive(Default)]
+struct Incoming {
+    /// Each after its source.
+    links: Vec<(RowId, LinkId)>,
+    /// Their sources, once the row has had any flow.
+    sources: Option<PairSet>,
 }
 
 /// In the order in which cells are made: by length, and then with a chain's source first.
@@ -54,86 +53,94 @@ impl Cell {
     }
 }
 
-pub(super) struct Usage {
+pub(super) struct Usage<'r> {
+    approximation: &'r Approximation,
     /// For each plain row.
-    ways: Vec<Ways>,
-    /// A way's share is in proportion to `exp(−sharpness × cost)`.
+    incoming: Vec<Incoming>,
+    linked: FixedBitSet,
+    /// The flow is shared in proportion to `exp(−sharpness × cost)`.
     sharpness: f64,
 }
 
-impl Usage {
-    pub(super) fn new(approximation: &Approximation, sharpness: f64) -> Self {
-        let mut links = vec![Vec::new(); approximation.plain_count()];
+impl<'r> Usage<'r> {
+    pub(super) fn new(approximation: &'r Approximation, sharpness: f64) -> Self {
+        let mut incoming = Vec::new();
+        incoming.resize_with(approximation.plain_count(), Incoming::default);
         for (source, link, target) in approximation.all_links() {
-            links[target.index()].push((source, link));
+            incoming[target.index()].links.push((source, link));
         }
-        let linked = approximation.linked_rows();
-        let ways = |links: Vec<(RowId, LinkId)>| {
-            let sources = links.iter().map(|&(source, _)| source);
-            let (sources, places) = PairSet::new(sources, approximation, &linked);
-            let way = |((source, link), place)| Way {
-                link,
-                halves: approximation.halves(source),
-                place,
-            };
-            let links = links.into_iter().zip(places).map(way).collect();
-            Ways { sources, links }
-        };
         Self {
-            ways: links.into_iter().map(ways).collect(),
+            approximation,
+            incoming,
+            linked: approximation.linked_rows(),
             sharpness,
         }
     }
 
     /// The flow through each link, in a chart that was filled with these costs.
     pub(super) fn measure(
-        &self,
+        &mut self,
         chart: &Chart,
         costs: &[Cost],
         whole: Whole,
         meter: &mut Meter,
     ) -> Result<Vec<f64>, Limit> {
+        let approximation = self.approximation;
         let mut usage = vec![0.0; costs.len()];
         let mut flows = BTreeMap::from([(Cell::new(whole.row, whole.span), 1.0f64)]);
-        let mut bounds = Vec::new();
+        let mut sums = Vec::new();
         let mut choices = Vec::new();
         while let Some((cell, flow)) = flows.pop_last() {
             if flow < LEAST_FLOW {
                 continue;
             }
             let span = cell.span();
-            let ways = &self.ways[cell.row.index()];
-            let mut look_ups = chart.bound_pairs(&ways.sources, span, &mut bounds);
-            let bound = |way: &Way| bounds[way.place.index()] + costs[way.link.index()];
-            let least = ways.links.iter().map(bound).fold(Cost::INFINITE, Cost::min);
+            let Incoming { links, sources } = &mut self.incoming[cell.row.index()];
+            let rows = links.iter().map(|&(source, _)| source);
+            let sources =
+                sources.get_or_insert_with(|| PairSet::new(rows, approximation, &self.linked));
+            sources.select(chart);
+            let mut look_ups = links.len() + chart.bound_pairs(sources, span, &mut sums);
+            let bounds = || {
+                let each = links.iter().zip(sources.places());
+                each.map(|(&(_, link), place)| sums[place.index()] + costs[link.index()])
+            };
+            let least = bounds().fold(Cost::INFINITE, Cost::min);
             let limit = least + Cost((flow / LEAST_SHARE).ln() / self.sharpness);
             choices.clear();
-            for way in ways.links.iter().filter(|way| bound(way) < limit) {
-                look_ups += chart.bound_cuts(
-                    way.halves.map(|half| chart.extent(half)),
-                    span,
-                    |cut, sum| {
-                        let cost = sum + costs[way.link.index()];
+            for (&(source, link), _) in links
+                .iter()
+                .zip(bounds())
+                .filter(|&(_, bound)| bound < limit)
+            {
+                let halves = approximation.halves(source);
+                look_ups +=
+                    chart.bound_cuts(halves.map(|half| chart.extent(half)), span, |cut, sum| {
+                        let cost = sum + costs[link.index()];
                         if cost < limit {
-                            choices.push((way, cut, (self.sharpness * (least - cost).0).exp()));
+                            choices.push((
+                                link,
+                                halves,
+                                cut,
+                                (self.sharpness * (least - cost).0).exp(),
+                            ));
                         }
-                    },
-                );
+                    });
             }
-            let total: f64 = choices.iter().map(|&(_, _, weight)| weight).sum();
-            for &(way, cut, weight) in &choices {
+            let total: f64 = choices.iter().map(|&(.., weight)| weight).sum();
+            for &(link, halves, cut, weight) in &choices {
                 let share = flow * weight / total;
-                usage[way.link.index()] += share;
+                usage[link.index()] += share;
                 let spans = [Span::new(span.start, cut), Span::new(cut, span.end)];
-                for (half, span) in way.halves.into_iter().zip(spans) {
-                    if !self.ways[half.index()].links.is_empty() {
+                for (half, span) in halves.into_iter().zip(spans) {
+                    if self.linked[half.index()] {
                         let part = Cell::new(half, span);
                         let kept = if part < cell { 1.0 } else { KEPT_IN_CYCLE };
                         *flows.entry(part).or_default() += kept * share;
                     }
                 }
             }
-            meter.look_up(look_ups + ways.links.len());
+            meter.look_up(look_ups);
             meter.spend(1 + choices.len());
             meter.check()?;
         }

@@ -280,8 +280,8 @@ impl<'r> Weigher<'r> {
                 // Where the chart's bounds are loose, a full table is the quicker way.
                 let table_work = BestCosts::estimate(self.representation, &leaves);
                 let trial = &mut Meter::new(table_work.unwrap_or(budget).min(budget / 2), None);
-                let (chart, best) = (derivations.front().1, found.derivation.cost);
-                near = BestCosts::near(instance, chart, best, margin, trial).ok();
+                let best = found.derivation.cost;
+                near = BestCosts::near(instance, derivations.front(), best, margin, trial).ok();
                 meter.spend(near.as_ref().map_or(0, |_| trial.spent() as usize));
                 self.best = Some(found.derivation);
             }

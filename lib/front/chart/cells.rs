@@ -24,7 +24,7 @@ pub(crate) struct RowExtent {
 
 impl RowExtent {
     /// The first triangle is impossible everywhere, and stands for all rows that are not found.
-    const NOWHERE: Self = Self {
+    pub(super) const NOWHERE: Self = Self {
         first: 0,
         shortest: Position::MAX,
         longest: 0,
@@ -36,14 +36,11 @@ impl RowExtent {
         longest: Position::MAX - 1,
     };
 
-    /// Has every length that any of the extents has, and no cells.
-    #[inline]
-    pub(super) fn hull(extents: impl Iterator<Item = Self>) -> Self {
-        extents.fold(Self::NOWHERE, |hull, extent| Self {
-            shortest: hull.shortest.min(extent.shortest),
-            longest: hull.longest.max(extent.longest),
-            ..hull
-        })
+    /// Takes in the lengths of another extent.
+    #[inline(always)]
+    pub(super) fn widen(&mut self, other: Self) {
+        self.shortest = self.shortest.min(other.shortest);
+        self.longest = self.longest.max(other.longest);
     }
 
     #[inline(always)]
@@ -63,8 +60,8 @@ impl RowExtent {
         self.longest = self.longest.max(length);
     }
 
-    /// Notes that the row has a span of this length, if it does and has a shorter one.
-    /// Needs no branch.
+    /// Like `include` if the row has a span of this length, but without a branch. The row must
+    /// have one that is no longer.
     #[inline(always)]
     pub(super) fn lengthen_if(&mut self, has_span: bool, length: Position) {
         self.longest = self
@@ -99,9 +96,10 @@ pub(super) struct Cells<L> {
 }
 
 impl<L: Lane> Cells<L> {
-    /// The size of a row in bytes, without cycles.
-    pub(super) fn row_bytes(states: usize) -> usize {
-        states * (states + 1) / 2 * size_of::<L>()
+    /// Whether so many rows fit into a chart without cycles, even if all are found.
+    pub(super) fn can_hold(rows: usize, states: usize) -> bool {
+        let row_bytes = (states + 8) * (states + 9) / 2 * size_of::<L>();
+        row_bytes.saturating_mul(rows + 1) <= LARGEST_CHART
     }
 
     /// Forgets all rows.

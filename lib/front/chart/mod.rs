@@ -23,18 +23,19 @@ mod stripe;
 mod tests;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use self::cells::Cells;
 pub(crate) use self::cells::RowExtent;
 use self::kernel::Kernel;
 use self::lanes::{Lane, NARROW_CAP};
 pub(crate) use self::pairs::{PairPlace, PairSet};
-use self::plan::Plan;
+use self::plan::{Plan, Rewrites};
 pub(crate) use self::problem::{Inflation, Problem};
 use crate::cost::Cost;
 use crate::front::leaves::Leaves;
 use crate::front::span::{Position, Span};
-use crate::limits::{LARGEST_CHART, Limit, Meter};
+use crate::limits::{Limit, Meter};
 use crate::repr::{Representation, RowId};
 
 /// Sentences of up to this many tokens always get narrow lanes.
@@ -59,6 +60,7 @@ pub(crate) struct Chart {
     narrow: LaneChart<u16>,
     wide: LaneChart<f64>,
     is_wide: bool,
+    /// Counts the fills from 1, so that what was read off one is not taken for the next.
     number: u64,
     pub(crate) min_adds: u64,
 }
@@ -67,8 +69,8 @@ pub(crate) struct Chart {
 #[derive(Default)]
 struct LaneChart<L> {
     cells: Cells<L>,
-    /// One for inputs without span costs and one for those with, each made when first needed.
-    kernels: [Option<Kernel<L>>; 2],
+    /// Each is made when it is first needed.
+    kernels: FxHashMap<Rewrites, Kernel<L>>,
 }
 
 /// Evaluates an expression on the cells that are in use, whatever their lanes.
@@ -89,8 +91,7 @@ impl Chart {
         let states = problem.leaves.state_count;
         let rows = problem.approximation().plain_count();
         let is_small = problem.approximation().row_count() - rows <= MOST_WIDE_PAIRS;
-        let fits_wide =
-            Cells::<f64>::row_bytes(states + 8).saturating_mul(rows + 1) <= LARGEST_CHART;
+        let fits_wide = Cells::<f64>::can_hold(rows, states);
         self.min_adds = 0;
         self.number += 1;
         // The finest unit in which the whole input is likely to fit into a narrow lane.
@@ -195,21 +196,10 @@ impl Chart {
         with_cells!(self, |cells| cells.bound_cuts(halves, span, take))
     }
 
-    /// Replaces `bounds` with the bound of each pair over the span. Counts the look-ups.
+    /// Replaces `bounds` with the bound over the span at each place of a set, which has been selected
+    /// for this chart. Counts the look-ups.
     pub(crate) fn bound_pairs(&self, pairs: &PairSet, span: Span, bounds: &mut Vec<Cost>) -> usize {
         with_cells!(self, |cells| pairs.bound(cells, span, bounds))
-    }
-
-    /// Whether the input has each of these plain rows somewhere.
-    #[inline]
-    pub(super) fn has_all(&self, rows: &[RowId]) -> bool {
-        rows.iter()
-            .fold(true, |all, &row| all & self.extent(row).is_found())
-    }
-
-    /// Counts the fills from 1, so that what was read off one chart is not taken for the next.
-    pub(super) fn number(&self) -> u64 {
-        self.number
     }
 }
 
@@ -218,9 +208,16 @@ impl<L: Lane> LaneChart<L> {
     fn fill(&mut self, problem: Problem, unit: Cost, meter: &mut Meter) -> Result<u64, Limit> {
         let cells = &mut self.cells;
         let states = problem.leaves.state_count;
-        let has_span_costs = problem.leaves.span_costs.is_some();
-        let kernel = self.kernels[usize::from(has_span_costs)]
-            .get_or_insert_with(|| Kernel::new(Plan::new(problem.representation, has_span_costs)));
+        let mut rewrites = Rewrites {
+            // Span costs tell equal rows apart.
+            shares: problem.leaves.span_costs.is_none(),
+            factors: true,
+        };
+        let new = |&rewrites: &Rewrites| Kernel::new(Plan::new(problem.representation, rewrites));
+        let factored = self.kernels.entry(rewrites).or_insert_with_key(new);
+        // The rows that factoring adds must not be what takes the chart past its limit.
+        rewrites.factors = Cells::<L>::can_hold(factored.schedule.plan.row_count(), states);
+        let kernel = self.kernels.entry(rewrites).or_insert_with_key(new);
         let min_adds = kernel.fill(problem, unit, cells, meter)?;
         for (row, cost) in problem.nullable() {
             cells.allocate(row)?;

@@ -9,6 +9,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::Chart;
 use super::cells::{Cells, RowExtent};
 use super::lanes::{Lane, lesser};
 use crate::cost::Cost;
@@ -16,69 +17,143 @@ use crate::front::span::Span;
 use crate::id::id;
 use crate::repr::{Approximation, RowId};
 
-/// Up to this many cuts are read without asking which of them the other halves can have.
-const FEW_CUTS: usize = 24;
+/// So many pairs of a group go through its cuts together.
+const PAIRS_AT_ONCE: usize = 4;
 
 id!(
     /// Where a pair's bound lies among those of its [`PairSet`]. Equal pairs have one place.
     PairPlace
 );
 
-/// Neighbours in a [`PairSet`] that have the same half on one side.
-struct Group {
+impl PairPlace {
+    /// The place of all pairs with a half that the input has nowhere. Its bound is infinite.
+    pub(crate) const UNFOUND: Self = Self(0);
+}
+
+/// A pair, in the order that brings each group together.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Member {
     common: RowId,
+    /// Whether the common half is the right one.
+    is_right: bool,
+    other: RowId,
+}
+
+/// The pairs that one chart has with one half in common.
+struct Group {
+    /// The left halves and the right ones. Only the common half's extent has cells.
+    halves: [RowExtent; 2],
     is_right: bool,
     size: u32,
 }
 
+/// Is made once for a grammar, and [selected](Self::select) from for each chart.
 pub(crate) struct PairSet {
+    /// Sorted, each once.
+    members: Vec<Member>,
+    /// For each of the sources that the set was made from, its index in `members`.
+    sources: Vec<u32>,
+    /// The number of the chart that the fields below belong to.
+    chart: u64,
+    /// The place of each member.
+    places: Vec<PairPlace>,
     groups: Vec<Group>,
-    /// Group by group, the other half of each pair.
-    others: Vec<RowId>,
+    /// Group by group, where the cells of each pair's other half begin.
+    others: Vec<u32>,
 }
 
 impl PairSet {
-    /// Also gives the place of each of the `sources`. One that is a plain row counts as a pair
-    /// with the empty row.
+    /// A source that is a plain row counts as a pair with the empty row. `linked` has the rows that
+    /// are no preterminals.
     pub(crate) fn new(
         sources: impl Iterator<Item = RowId>,
         approximation: &Approximation,
         linked: &FixedBitSet,
-    ) -> (Self, Vec<PairPlace>) {
+    ) -> Self {
         let pairs = sources.map(|row| approximation.halves(row)).collect_vec();
         let mut uses = FxHashMap::<_, u32>::default();
         for halves in &pairs {
             (0..2).for_each(|side| *uses.entry((halves[side], side)).or_default() += 1);
         }
-        let key = |halves: &[RowId; 2]| {
+        let member = |halves: &[RowId; 2]| {
             let merit = |side: usize| (!linked[halves[side].index()], uses[&(halves[side], side)]);
-            let side = usize::from(merit(1) >= merit(0));
-            (halves[side], side == 1, halves[1 - side])
+            let is_right = merit(1) >= merit(0);
+            Member {
+                common: halves[usize::from(is_right)],
+                is_right,
+                other: halves[usize::from(!is_right)],
+            }
         };
-        let keys = pairs.iter().map(key).zip(0..).sorted_unstable();
-        let mut set = Self {
+        let mut members = Vec::new();
+        let mut sources = vec![0; pairs.len()];
+        for (member, source) in pairs.iter().map(member).zip(0..).sorted_unstable() {
+            if members.last() != Some(&member) {
+                members.push(member);
+            }
+            sources[source] = members.len() as u32 - 1;
+        }
+        Self {
+            places: vec![PairPlace::UNFOUND; members.len()],
+            members,
+            sources,
+            chart: 0,
             groups: Vec::new(),
             others: Vec::new(),
-        };
-        let mut places = vec![PairPlace::default(); pairs.len()];
-        let mut last = None;
-        for (key @ (common, is_right, other), index) in keys {
-            if last.replace(key) != Some(key) {
-                match set.groups.last_mut() {
-                    Some(group) if (group.common, group.is_right) == (common, is_right) => {
-                        group.size += 1
-                    }
-                    _ => set.groups.push(Group {
-                        common,
-                        is_right,
-                        size: 1,
-                    }),
-                }
-                set.others.push(other);
-            }
-            places[index] = PairPlace::new(set.others.len() - 1);
         }
-        (set, places)
+    }
+
+    /// Keeps to the pairs whose halves the chart has. Says whether the chart is new to the set.
+    pub(crate) fn select(&mut self, chart: &Chart) -> bool {
+        if std::mem::replace(&mut self.chart, chart.number) == chart.number {
+            return false;
+        }
+        self.groups.clear();
+        self.others.resize(self.members.len(), 0);
+        let mut places = self.places.iter_mut();
+        let mut count = 0;
+        let is_alike = |one: &Member, other: &Member| {
+            (one.common, one.is_right) == (other.common, other.is_right)
+        };
+        for members in self.members.chunk_by(is_alike) {
+            let Member {
+                common, is_right, ..
+            } = members[0];
+            let common = chart.extent(common);
+            let mut hull = RowExtent::NOWHERE;
+            let first = count;
+            // Writing each pair and counting the found ones spares a branch that could not be
+            // predicted.
+            for (member, place) in members.iter().zip(&mut places) {
+                let other = chart.extent(member.other);
+                let is_found = u32::from(common.is_found() & other.is_found());
+                self.others[count as usize] = other.first;
+                hull.widen(other);
+                count += is_found;
+                *place = PairPlace(count * is_found);
+            }
+            if count > first {
+                let halves = if is_right {
+                    [hull, common]
+                } else {
+                    [common, hull]
+                };
+                self.groups.push(Group {
+                    halves,
+                    is_right,
+                    size: count - first,
+                });
+            }
+        }
+        self.others.truncate(count as usize);
+        true
+    }
+
+    /// The place of each source, in the selected chart.
+    #[inline]
+    pub(crate) fn places(&self) -> impl ExactSizeIterator<Item = PairPlace> {
+        self.sources
+            .iter()
+            .map(|&member| self.places[member as usize])
     }
 
     /// Replaces `bounds` with the bound at each place. Counts the look-ups.
@@ -89,66 +164,50 @@ impl PairSet {
         bounds: &mut Vec<Cost>,
     ) -> usize {
         bounds.clear();
-        bounds.resize(self.others.len(), Cost::INFINITE);
-        let extent = |row: &RowId| cells.extents[row.index()];
+        bounds.resize(1 + self.others.len(), Cost::INFINITE);
         let all = cells.cuts([RowExtent::EVERYWHERE; 2], span);
         let shifts: SmallVec<[_; 64]> = all.clone().map(|cut| cells.shifts(span, cut)).collect();
         // For each possible cut, the common half's bound and where the other half's cell lies.
         let mut possible: SmallVec<[_; 64]> = smallvec![(L::INFINITE.widen(), 0); shifts.len()];
         let (shifts, possible) = (&shifts[..], &mut possible[..]);
-        let mut count = self.groups.len() + bounds.len() / 8;
+        let mut count = self.groups.len();
         let mut end = 0;
         for group in &self.groups {
             let members = end..end + group.size as usize;
             end = members.end;
-            let others = &self.others[members.clone()];
             let side = usize::from(group.is_right);
-            let common = extent(&group.common);
-            let cuts_with = |other| match group.is_right {
-                false => cells.cuts([common, other], span),
-                true => cells.cuts([other, common], span),
-            };
-            let mut cuts = cuts_with(RowExtent::EVERYWHERE);
-            if cuts.len() > FEW_CUTS {
-                cuts = cuts_with(RowExtent::hull(others.iter().map(extent)));
-            }
-            let row = &cells.values[common.first as usize..];
+            let cuts = cells.cuts(group.halves, span);
+            let common = &cells.values[group.halves[side].first as usize..];
             let mut found = 0;
-            // Writing each cut and counting the possible ones spares a branch that could not be
-            // predicted.
             for shifts in &shifts[usize::from(cuts.start - all.start)..][..cuts.len()] {
-                let value = row[shifts[side] as usize];
+                let value = common[shifts[side] as usize];
                 possible[found] = (value.widen(), shifts[1 - side]);
                 found += usize::from(value < L::INFINITE);
             }
-            count += (cuts.len() + found * others.len()) / 2;
+            count += cuts.len() + found * members.len();
             if found == 0 {
                 continue;
             }
-            let (fours, rest) = others.as_chunks::<4>();
-            let (of_fours, of_rest) = bounds[members].as_chunks_mut::<4>();
-            for (bounds, others) in of_fours.iter_mut().zip(fours) {
+            let (several, rest) = self.others[members.clone()].as_chunks::<PAIRS_AT_ONCE>();
+            let (of_several, of_rest) = bounds[1..][members].as_chunks_mut();
+            for (bounds, &others) in of_several.iter_mut().zip(several) {
                 *bounds = least_sums(cells, others, &possible[..found]);
             }
             for (bound, &other) in of_rest.iter_mut().zip(rest) {
-                [*bound] = least_sums(cells, &[other], &possible[..found]);
+                [*bound] = least_sums(cells, [other], &possible[..found]);
             }
         }
-        count
+        count / 2
     }
 }
 
-/// For each row, the least sum of a bound and its cell at that bound's shift.
+/// For each row, given by its first cell, the least sum of a bound and the cell at that bound's shift.
 #[inline(always)]
 fn least_sums<L: Lane, const N: usize>(
     cells: &Cells<L>,
-    rows: &[RowId; N],
+    firsts: [u32; N],
     cuts: &[(L::Sum, u32)],
 ) -> [Cost; N] {
-    let mut firsts = [0; N];
-    for (first, row) in firsts.iter_mut().zip(rows) {
-        *first = cells.extents[row.index()].first;
-    }
     let mut least = [L::INFINITE.widen(); N];
     for &(bound, shift) in cuts {
         for (least, first) in least.iter_mut().zip(firsts) {

@@ -21,6 +21,12 @@ pub(super) enum Phase {
     Last,
 }
 
+impl Phase {
+    /// Those whose chains must be followed in the order of their sources.
+    pub(super) const ORDERED: [Self; 4] =
+        [Self::Before, Self::Forward, Self::Backward, Self::After];
+}
+
 /// The phase of each of the plan's chains.
 ///
 /// One sweep up the rows finds those that come after a backward chain, and one down those that come

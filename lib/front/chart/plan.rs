@@ -6,8 +6,8 @@
 //!   `X → A C` become `X → A M`, with chains from `B` and `C` to an added row `M`. A chain is one
 //!   min-add, and a pair is one for each cut.
 //!
-//! No cost is moved or summed, so every cell is as it would be without the plan. The links that
-//! sharing leaves out stay free if the cost split is fitted anew, which keeps the bounds bounds.
+//! No cost is moved or summed, so every cell is as it would be without the plan. Only under a
+//! fitted split can one be lower, since the links that sharing rests on stay free.
 
 use std::cmp::Reverse;
 
@@ -47,15 +47,22 @@ impl PlannedLink {
 
 /// A link with its source. The source of a chain is joined with the empty row.
 #[derive(Clone, Copy)]
-struct Rule {
+struct SourcedLink {
     halves: [RowId; 2],
     link: PlannedLink,
 }
 
-impl Rule {
+impl SourcedLink {
     fn is_chain(&self) -> bool {
         self.halves[1] == Approximation::EMPTY
     }
+}
+
+/// Which of the two rewrites a plan makes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Rewrites {
+    pub(super) shares: bool,
+    pub(super) factors: bool,
 }
 
 pub(super) struct Plan {
@@ -68,24 +75,24 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    /// Span costs tell equal rows apart, so with them nothing is shared.
-    pub(super) fn new(representation: &Representation, has_span_costs: bool) -> Self {
+    pub(super) fn new(representation: &Representation, rewrites: Rewrites) -> Self {
         let approximation = &representation.approximation;
         let mut row_count = approximation.plain_count();
-        let mut rules = rules(approximation);
+        let mut links = sourced_links(approximation);
         let mut homes = RowId::all(row_count).collect_vec();
-        if !has_span_costs {
-            share(&free_sole_rules(&rules, representation), &mut homes);
-            rules.retain(|rule| homes[rule.link.target.index()] == rule.link.target);
-            for rule in &mut rules {
-                rule.halves = rule.halves.map(|half| homes[half.index()]);
+        if rewrites.shares {
+            share(&pin_free_sole_links(&mut links, representation), &mut homes);
+            links.retain(|each| homes[each.link.target.index()] == each.link.target);
+            for each in &mut links {
+                each.halves = each.halves.map(|half| homes[half.index()]);
             }
         }
-        factor(&mut rules, &mut row_count);
-        let sharers = RowId::all(homes.len())
-            .zip(homes)
-            .filter(|(row, home)| row != home);
-        let (links, joins) = tables(&rules, row_count);
+        if rewrites.factors {
+            factor(&mut links, &approximation.linked_rows(), &mut row_count);
+        }
+        let rows = RowId::all(homes.len()).zip(homes);
+        let sharers = rows.filter(|(row, home)| row != home);
+        let (links, joins) = tables(&links, row_count);
         Self {
             links,
             joins,
@@ -100,12 +107,12 @@ impl Plan {
 }
 
 /// A pair with the empty row as a half has no cut within a span, and is left out.
-fn rules(approximation: &Approximation) -> Vec<Rule> {
+fn sourced_links(approximation: &Approximation) -> Vec<SourcedLink> {
     let has_cut = |&(source, ..): &(RowId, _, _)| {
         let halves = approximation.pair(source);
         halves.is_none_or(|halves| !halves.contains(&Approximation::EMPTY))
     };
-    let rule = |(source, origin, target)| Rule {
+    let each = |(source, origin, target)| SourcedLink {
         halves: approximation.halves(source),
         link: PlannedLink {
             target,
@@ -116,34 +123,43 @@ fn rules(approximation: &Approximation) -> Vec<Rule> {
     approximation
         .all_links()
         .filter(has_cut)
-        .map(rule)
+        .map(each)
         .collect()
 }
 
-/// The rules that cost nothing and are the only way to make their rows.
-fn free_sole_rules(rules: &[Rule], representation: &Representation) -> Vec<Rule> {
+/// The links that cost nothing and are the only way to make their rows. They are made to cost
+/// nothing under any split, since other rows may come to share their targets.
+fn pin_free_sole_links(
+    links: &mut [SourcedLink],
+    representation: &Representation,
+) -> Vec<SourcedLink> {
     let approximation = &representation.approximation;
     let mut ways = vec![0u32; approximation.row_count()];
-    let targets = rules.iter().map(|rule| rule.link.target);
+    let targets = links.iter().map(|each| each.link.target);
     let preterminals = representation.steps.preterminal_rows();
     let nullable = approximation.nullable().map(|(row, _)| row);
     for row in targets.chain(preterminals).chain(nullable) {
         ways[row.index()] += 1;
     }
-    let is_free_and_sole =
-        |rule: &&Rule| ways[rule.link.target.index()] == 1 && rule.link.cost == Cost::ZERO;
-    rules.iter().filter(is_free_and_sole).copied().collect()
+    let is_free_and_sole = |each: &&mut SourcedLink| {
+        ways[each.link.target.index()] == 1 && each.link.cost == Cost::ZERO
+    };
+    let pin = |each: &mut SourcedLink| {
+        each.link.origin = PlannedLink::FREE;
+        *each
+    };
+    links.iter_mut().filter(is_free_and_sole).map(pin).collect()
 }
 
-/// Gives each target of these rules its *home*: the row whose cells it uses.
-fn share(rules: &[Rule], homes: &mut [RowId]) {
+/// Gives each target of these links its *home*: the row whose cells it uses.
+fn share(links: &[SourcedLink], homes: &mut [RowId]) {
     let mut makers = FxHashMap::default();
     for _ in 0..SHARING_PASSES {
-        for rule in rules {
-            let target = rule.link.target;
+        for each in links {
+            let target = each.link.target;
             if homes[target.index()] == target {
-                let halves = rule.halves.map(|half| home(half, homes));
-                let equal = match rule.is_chain() {
+                let halves = each.halves.map(|half| home(half, homes));
+                let equal = match each.is_chain() {
                     true => halves[0],
                     false => *makers.entry(halves).or_insert(target),
                 };
@@ -166,18 +182,16 @@ fn home(mut row: RowId, homes: &mut [RowId]) -> RowId {
 }
 
 /// Factors the largest groups of pairs first. Pairs with a preterminal have one cut, and stay.
-fn factor(rules: &mut Vec<Rule>, row_count: &mut usize) {
-    let mut linked = FixedBitSet::with_capacity(*row_count);
-    linked.extend(rules.iter().map(|rule| rule.link.target.index()));
-    let has_cuts = |&rule: &usize| rules[rule].halves.iter().all(|half| linked[half.index()]);
-    let candidates = (0..rules.len()).filter(has_cuts).collect_vec();
+fn factor(links: &mut Vec<SourcedLink>, linked: &FixedBitSet, row_count: &mut usize) {
+    let has_cuts = |&each: &usize| links[each].halves.iter().all(|half| linked[half.index()]);
+    let candidates = (0..links.len()).filter(has_cuts).collect_vec();
     let mut uses = FxHashMap::<_, f64>::default();
-    for &rule in &candidates {
-        *uses.entry(rules[rule].halves).or_default() += 1.0;
+    for &each in &candidates {
+        *uses.entry(links[each].halves).or_default() += 1.0;
     }
-    let by_common_half = |rule: usize| {
-        let Rule { halves, link } = rules[rule];
-        [0, 1].map(|side| ((link.target, side, halves[side]), rule))
+    let by_common_half = |each: usize| {
+        let SourcedLink { halves, link } = links[each];
+        [0, 1].map(|side| ((link.target, side, halves[side]), each))
     };
     let members = candidates
         .into_iter()
@@ -189,14 +203,14 @@ fn factor(rules: &mut Vec<Rule>, row_count: &mut usize) {
         .filter(|group| group.len() > 1);
     for group in groups.sorted_by_key(|group| Reverse(group.len())) {
         let (target, side, common) = group[0].0;
-        let members = group.iter().map(|&(_, rule)| rule);
+        let members = group.iter().map(|&(_, each)| each);
         let members = members
-            .filter(|&rule| !rules[rule].is_chain())
+            .filter(|&each| !links[each].is_chain())
             .collect_vec();
         // A pair is saved only if all its links are factored, so each counts for its part.
         let saved: f64 = members
             .iter()
-            .map(|&rule| 1.0 / uses[&rules[rule].halves])
+            .map(|&each| 1.0 / uses[&links[each].halves])
             .sum();
         if saved - 1.0 < LEAST_SAVING {
             continue;
@@ -204,14 +218,14 @@ fn factor(rules: &mut Vec<Rule>, row_count: &mut usize) {
         let added = RowId::new(*row_count);
         *row_count += 1;
         for member in members {
-            let rule = &mut rules[member];
-            rule.halves = [rule.halves[1 - side], Approximation::EMPTY];
-            rule.link.target = added;
+            let each = &mut links[member];
+            each.halves = [each.halves[1 - side], Approximation::EMPTY];
+            each.link.target = added;
         }
         let mut halves = [added; 2];
         halves[side] = common;
         let origin = PlannedLink::FREE;
-        rules.push(Rule {
+        links.push(SourcedLink {
             halves,
             link: PlannedLink {
                 target,
@@ -222,13 +236,13 @@ fn factor(rules: &mut Vec<Rule>, row_count: &mut usize) {
     }
 }
 
-fn tables(rules: &[Rule], row_count: usize) -> (Lists<PlannedLink>, Lists<Join>) {
+fn tables(links: &[SourcedLink], row_count: usize) -> (Lists<PlannedLink>, Lists<Join>) {
     let mut pairs = IndexSet::<_, FxBuildHasher>::default();
-    let source = |rule: &Rule| match rule.is_chain() {
-        true => (rule.halves[0].index(), rule.link),
-        false => (row_count + pairs.insert_full(rule.halves).0, rule.link),
+    let source = |each: &SourcedLink| match each.is_chain() {
+        true => (each.halves[0].index(), each.link),
+        false => (row_count + pairs.insert_full(each.halves).0, each.link),
     };
-    let links = rules.iter().map(source).collect_vec();
+    let links = links.iter().map(source).collect_vec();
     let links = Lists::grouped(row_count + pairs.len(), links);
     let mut uses = vec![0u32; row_count];
     pairs

@@ -332,10 +332,9 @@ impl<L: Lane> Schedule<L> {
             }
             source.0 += 1;
         }
-        // The first phase and the last need no order.
-        let phases = self.chains.iter_mut().zip(counts);
-        for (chains, count) in phases.take(Phase::Last as usize).skip(1) {
-            if chains.len() > count {
+        for phase in Phase::ORDERED {
+            let chains = &mut self.chains[phase as usize];
+            if chains.len() > counts[phase as usize] {
                 chains.sort_by_key(|chain| self.rows[chain.source.index()]);
             }
         }

@@ -21,13 +21,13 @@ impl Block {
 }
 
 /// The scratch table, with the prices of its rows. Its stripes are `N` vectors wide.
-pub(super) struct Table<'t, S: Simd, V: Vector<S>, const N: usize> {
+pub(super) struct Scratch<'t, S: Simd, V: Vector<S>, const N: usize> {
     simd: S,
     stripes: &'t mut [[V::Lanes; N]],
     prices: PriceTable<'t, V::Element>,
 }
 
-impl<'t, S: Simd, V: Vector<S>, const N: usize> Table<'t, S, V, N> {
+impl<'t, S: Simd, V: Vector<S>, const N: usize> Scratch<'t, S, V, N> {
     #[inline(always)]
     pub(super) fn new(
         simd: S,
@@ -70,11 +70,11 @@ impl<'t, S: Simd, V: Vector<S>, const N: usize> Table<'t, S, V, N> {
     pub(super) fn relax_each<T: Copy>(
         &mut self,
         entries: &[T],
-        offer: impl Fn(&Table<S, V, N>, T) -> (ScheduledLink<V::Element>, Costs<S, V, N>),
+        offer: impl Fn(&Scratch<S, V, N>, T) -> (ScheduledLink<V::Element>, Costs<S, V, N>),
     ) {
         // The loop for inputs without span costs is the same, but need not ask for prices.
         if self.prices.is_empty() {
-            let mut table = Table {
+            let mut table = Scratch {
                 simd: self.simd,
                 stripes: &mut *self.stripes,
                 prices: PriceTable::NONE,

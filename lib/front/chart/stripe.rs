@@ -5,7 +5,7 @@
 //! 2. The chains are followed within that table until nothing changes.
 //! 3. The table is copied into the chart.
 //!
-//! All that handles vectors must be inlined into a call of [`Stripe::apart`], to be compiled for
+//! All that handles vectors must be inlined into a call of [`Stripe::in_own_function`], to be compiled for
 //! each instruction set. The loops give their numbers of min-adds of a stripe.
 
 use std::ops::Range;
@@ -22,7 +22,7 @@ use super::phases::Phase;
 use super::prices::PriceTable;
 use super::problem::Seed;
 use super::schedule::{ScheduledPair, TokenLinks, TokenSide};
-use super::scratch::{Block, Table};
+use super::scratch::{Block, Scratch};
 use crate::front::span::Position;
 use crate::limits::Limit;
 
@@ -69,25 +69,25 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
             let cell = &mut scratch[first + usize::from(seed.span.start) - self.starts.start];
             *cell = lesser(*cell, seed.cost);
         }
-        let mut count = self.apart(
+        let mut count = self.in_own_function(
             #[inline(always)]
             || self.join_tokens(kernel, cells),
         );
         count += match self.length < FIRST_ROUND {
-            true => self.apart(
+            true => self.in_own_function(
                 #[inline(always)]
                 || self.join_runs(kernel, cells),
             ),
-            false => self.apart(
+            false => self.in_own_function(
                 #[inline(always)]
                 || self.join_ahead(kernel, cells) + self.join_pairs(kernel, cells),
             ),
         };
-        count += self.apart(
+        count += self.in_own_function(
             #[inline(always)]
             || self.follow_links(kernel),
         );
-        self.apart(
+        self.in_own_function(
             #[inline(always)]
             || self.copy_out(kernel, cells),
         )?;
@@ -96,7 +96,7 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
 
     /// Runs some loops as a function of their own, in which they have all the registers.
     #[inline(never)]
-    fn apart<R>(&self, work: impl FnOnce() -> R) -> R {
+    fn in_own_function<R>(&self, work: impl FnOnce() -> R) -> R {
         self.simd.vectorize(work)
     }
 
@@ -109,7 +109,7 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
     #[inline(always)]
     fn join_tokens(&self, kernel: &mut Kernel<L>, cells: &Cells<L>) -> usize {
         let schedule = &kernel.schedule;
-        let mut table = Table::new(
+        let mut table = Scratch::new(
             self.simd,
             &mut kernel.scratch,
             kernel.prices.table(&schedule.rows),
@@ -145,7 +145,7 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
     #[inline(always)]
     fn join_runs(&self, kernel: &mut Kernel<L>, cells: &Cells<L>) -> usize {
         let schedule = &kernel.schedule;
-        let mut table = Table::new(
+        let mut table = Scratch::new(
             self.simd,
             &mut kernel.scratch,
             kernel.prices.table(&schedule.rows),
@@ -173,7 +173,7 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
         pairs: &[ScheduledPair<L>; K],
         cutting: &Cutting<L>,
         minima: &mut [L],
-        table: &mut Table<S, V, N>,
+        table: &mut Scratch<S, V, N>,
     ) {
         let mut least = [Costs::impossible(self.simd); K];
         let mut firsts = [[0; 2]; K];
@@ -191,7 +191,7 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
     #[inline(always)]
     fn join_pairs(&self, kernel: &mut Kernel<L>, cells: &Cells<L>) -> usize {
         let schedule = &kernel.schedule;
-        let mut table = Table::new(
+        let mut table = Scratch::new(
             self.simd,
             &mut kernel.scratch,
             kernel.prices.table(&schedule.rows),
@@ -309,7 +309,7 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
     #[inline(always)]
     fn follow_links(&self, kernel: &mut Kernel<L>) -> usize {
         let schedule = &kernel.schedule;
-        let mut table = Table::new(
+        let mut table = Scratch::new(
             self.simd,
             &mut kernel.scratch,
             kernel.prices.table(&schedule.rows),
@@ -339,7 +339,7 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
     #[inline(always)]
     fn copy_out(&self, kernel: &mut Kernel<L>, cells: &mut Cells<L>) -> Result<(), Limit> {
         let schedule = &mut kernel.schedule;
-        let mut table = Table::<S, V, N>::new(self.simd, &mut kernel.scratch, PriceTable::NONE);
+        let mut table = Scratch::<S, V, N>::new(self.simd, &mut kernel.scratch, PriceTable::NONE);
         let impossible = Costs::impossible(self.simd);
         let first_new = schedule.found.len();
         schedule.sort_out(
