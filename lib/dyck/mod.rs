@@ -10,6 +10,7 @@ pub(crate) mod fragment;
 mod member;
 mod published;
 mod report;
+mod sift;
 
 pub(crate) use alphabet::Alphabet;
 pub(crate) use candidate::{Candidate, Ending, to_brackets};

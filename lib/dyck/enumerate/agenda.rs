@@ -72,12 +72,13 @@ impl Agenda {
         cost: Cost,
         meter: &mut Meter,
     ) {
+        let states = reduct.states.between(from, to);
         for production in reduct
             .with_body(body)
             .iter()
-            .filter(|production| reduct.has_states((production.other, from, to)))
+            .filter(|production| states.admits(production.lhs))
         {
-            self.offer((production.other, from, to), production.after(cost), meter);
+            self.offer((production.lhs, from, to), production.after(cost), meter);
         }
     }
 }
@@ -134,7 +135,7 @@ impl Drawn {
     ) {
         let first_pair = reduct.first_pair();
         let as_left = reduct.with_left(symbol);
-        let as_right = reduct.by_right.get(symbol.index());
+        let as_right = reduct.with_right(symbol);
         meter.look_up(as_left.len() + as_right.len());
         for index in as_left {
             let pair = SymbolId::new(first_pair + index);

@@ -4,18 +4,14 @@
 //! Cycles do no harm: a triple's next derivation waits only for the successors of parts of its last
 //! one, and those parts came earlier.
 
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
-
 use rustc_hash::FxHashMap;
 
-use super::reduct::{Production, Reduct, Symbol, SymbolId, Triple};
-use super::roles::Role;
+use super::list::{Found, List, ListId, NO_PART, Part, SpareLists, Strand, StrandId, Waiting};
+use super::reduct::{Production, Reduct, Symbol, SymbolId, Triple, step_up};
 use super::{Stop, Words};
 use crate::cost::Cost;
 use crate::dyck::candidate::Candidate;
 use crate::dyck::fragment::NodeId;
-use crate::id::id;
 use crate::limits::{Limit, Meter};
 use crate::repr::FragmentId;
 
@@ -30,96 +26,45 @@ pub(super) trait Inside {
     fn hidden(&self) -> Cost;
 }
 
-id!(
-    /// A triple that has been asked for, or the goal.
-    ListId
-);
-
-/// The most back links that there is room for in the vectors kept between two products: 32 MiB.
-const MOST_SPARE: usize = 1 << 20;
-
 const GOAL: ListId = ListId(0);
-/// No child, or one that has not been looked up.
-const NO_LIST: ListId = ListId(u32::MAX);
 
-/// A derivation of a triple, as its top edge and the rank of each child's derivation.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Backlink {
-    cost: Cost,
-    /// Among the triple's productions, the arcs, the nodes to cut at, or the ways to accept.
-    edge: u32,
-    /// The sum of the charges of its components.
-    balance: u32,
-    children: [ListId; 2],
-    ranks: [u32; 2],
-}
-
-/// The cheapest is the greatest, as the heap wants it.
-impl Ord for Backlink {
-    #[inline]
-    fn cmp(&self, other: &Self) -> Ordering {
-        // Costs are not negative, so their bits have their order.
-        other.cost.0.to_bits().cmp(&self.cost.0.to_bits())
-    }
-}
-
-impl PartialOrd for Backlink {
-    #[inline]
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-#[derive(Default)]
-struct List<'b> {
-    /// `None` for the goal.
-    triple: Option<Triple>,
-    /// A nonterminal's productions. Other symbols have none.
-    productions: &'b [Production],
-    found: Vec<Backlink>,
-    waiting: BinaryHeap<Backlink>,
-    /// Whether the last one found has yet to offer its successors.
-    owes_successors: bool,
-}
-
-impl List<'_> {
-    /// Whether it is known if there is a derivation of this rank.
-    #[inline]
-    fn has_decided(&self, rank: u32) -> bool {
-        (rank as usize) < self.found.len() || (!self.owes_successors && self.waiting.is_empty())
-    }
-}
+/// The list whose next derivation must be found first.
+struct Blocked(ListId);
 
 pub(super) struct BestWords<'b, I> {
     reduct: &'b Reduct<'b>,
     inside: &'b I,
-    lists: Vec<List<'b>>,
+    lists: Vec<List>,
+    strands: Vec<Strand>,
     ids: FxHashMap<Triple, ListId>,
     /// Each start symbol's triple up to each final node, with that node's cost.
     accepting: Vec<(Triple, Cost)>,
-    /// The lists whose next derivation is wanted, the most urgent last.
-    wanted: Vec<ListId>,
-    spare: &'b mut SpareVectors,
+    /// The lists that are blocked, each by the one after it.
+    blocked: Vec<ListId>,
+    spare: &'b mut SpareLists,
 }
 
 impl<'b, I: Inside> BestWords<'b, I> {
-    pub(super) fn new(reduct: &'b Reduct, inside: &'b I, spare: &'b mut SpareVectors) -> Self {
+    pub(super) fn new(reduct: &'b Reduct, inside: &'b I, spare: &'b mut SpareLists) -> Self {
         let ends = itertools::iproduct!(&reduct.product.finals, reduct.starts());
         let accepting =
             Vec::from_iter(ends.map(|(&(node, cost), start)| ((start, NodeId(0), node), cost)));
         let costs = accepting
             .iter()
             .map(|&(triple, cost)| inside.cost(triple) + cost);
-        let goal = spare.list(costs.enumerate());
-        Self {
+        let costs = Vec::from_iter(costs);
+        let mut words = Self {
             reduct,
             inside,
-            lists: vec![goal],
+            lists: Vec::new(),
+            strands: Vec::new(),
             ids: FxHashMap::default(),
             accepting,
-            wanted: Vec::new(),
+            blocked: Vec::new(),
             spare,
-        }
+        };
+        words.add_list(None, costs.into_iter().enumerate());
+        words
     }
 
     /// The best word of a triple whose cost is finite.
@@ -132,7 +77,7 @@ impl<'b, I: Inside> BestWords<'b, I> {
         if self.lists[id.index()].found.is_empty() {
             self.extend(id, meter)?;
         }
-        Ok(self.spell_part(id, 0))
+        Ok(self.spell_part((id, 0)))
     }
 
     fn open(&mut self, triple @ (symbol, from, to): Triple, meter: &mut Meter) -> ListId {
@@ -140,200 +85,265 @@ impl<'b, I: Inside> BestWords<'b, I> {
             return id;
         }
         let (reduct, inside) = (self.reduct, self.inside);
-        let is_nonterminal = symbol.index() < reduct.nonterminal_count;
-        let productions = if is_nonterminal {
-            reduct.by_lhs.get(symbol.index())
-        } else {
-            &[]
-        };
-        let spare = &mut *self.spare;
-        let list = match reduct.symbol(symbol) {
-            Symbol::Nonterminal => spare.list(productions.iter().enumerate().filter_map(
-                |(edge, production)| {
-                    let body = match production.other {
+        let id = match reduct.symbol(symbol) {
+            Symbol::Nonterminal => {
+                let productions = reduct.by_lhs.get(symbol.index()).iter().enumerate();
+                let edges = productions.filter_map(|(edge, production)| {
+                    let body = match production.body {
                         Production::EMPTY => (from == to).then_some(Cost::ZERO)?,
                         body => inside.cost((body, from, to)),
                     };
-                    body.is_finite().then(|| (edge, production.after(body)))
-                },
-            )),
+                    body.is_finite()
+                        .then(|| (edge, step_up(body + production.cost)))
+                });
+                self.add_list(Some(triple), edges)
+            }
             Symbol::Terminal(fragment) => {
                 let arcs = &reduct.roles.arcs;
                 let edges = reduct
                     .arcs_between(from, to)
                     .filter(|&edge| arcs[edge].fragment == fragment);
-                spare.list(edges.map(|edge| (edge, arcs[edge].cost)))
+                self.add_list(Some(triple), edges.map(|edge| (edge, arcs[edge].cost)))
             }
-            Symbol::Pair(left, right) => spare.list(inside.cuts(left, from, to).map(|cut| {
-                let cost = inside.cost((left, from, cut)) + inside.cost((right, cut, to));
-                (cut.index(), cost)
-            })),
+            Symbol::Pair(left, right) => {
+                let edges = inside.cuts(left, from, to).map(|cut| {
+                    let cost = inside.cost((left, from, cut)) + inside.cost((right, cut, to));
+                    (cut.index(), cost)
+                });
+                self.add_list(Some(triple), edges)
+            }
         };
-        meter.spend(4 + list.waiting.len());
-        let id = ListId::new(self.lists.len());
-        self.lists.push(List {
-            triple: Some(triple),
-            productions,
-            ..list
-        });
+        meter.spend(4 + self.lists[id.index()].waiting.len());
         self.ids.insert(triple, id);
         id
     }
 
+    /// Adds a list in which the best derivation along each edge is waiting, from the edges' costs.
+    fn add_list(
+        &mut self,
+        triple: Option<Triple>,
+        edges: impl Iterator<Item = (usize, Cost)>,
+    ) -> ListId {
+        let spare = self.spare.take();
+        let mut waiting = spare.waiting.into_vec();
+        for (edge, cost) in edges.filter(|(_, cost)| cost.is_finite()) {
+            waiting.push(Waiting::new(cost, 0, StrandId::new(self.strands.len())));
+            self.strands.push(Strand {
+                edge: edge as u32,
+                left: NO_PART,
+                last: NO_PART,
+                cost: Cost::ZERO,
+                balance: 0,
+            });
+        }
+        self.lists.push(List {
+            triple,
+            is_nonterminal: triple
+                .is_some_and(|(symbol, ..)| symbol.index() < self.reduct.nonterminal_count),
+            waiting: waiting.into(),
+            ..spare
+        });
+        ListId::new(self.lists.len() - 1)
+    }
+
     /// Finds a list's next derivation, if it has one.
-    fn extend(&mut self, id: ListId, meter: &mut Meter) -> Result<(), Limit> {
-        self.wanted.push(id);
-        while let Some(&id) = self.wanted.last() {
+    fn extend(&mut self, mut id: ListId, meter: &mut Meter) -> Result<(), Limit> {
+        loop {
             meter.check()?;
-            match self
-                .offer_successors(id)
-                .and_then(|()| self.take_best(id, meter))
-            {
-                Ok(()) => _ = self.wanted.pop(),
-                Err(child) => self.wanted.push(child),
-            }
+            id = match self.try_to_extend(id, meter) {
+                Ok(()) => match self.blocked.pop() {
+                    Some(parent) => parent,
+                    None => return Ok(()),
+                },
+                Err(Blocked(child)) => {
+                    self.blocked.push(id);
+                    child
+                }
+            };
         }
-        Ok(())
     }
 
-    /// Fails with a child whose next derivation must be found first.
-    fn offer_successors(&mut self, id: ListId) -> Result<(), ListId> {
-        let list = &self.lists[id.index()];
-        let Some(&last) = list.found.last().filter(|_| list.owes_successors) else {
-            return Ok(());
-        };
-        let ([left, right], ranks) = (last.children, last.ranks);
-        // The left child moves on only while the right one is at its best, so each comes once.
-        let moves_left = left != NO_LIST && ranks[1] == 0;
-        if moves_left && !self.lists[left.index()].has_decided(ranks[0] + 1) {
-            return Err(left);
-        }
-        if right != NO_LIST && !self.lists[right.index()].has_decided(ranks[1] + 1) {
-            return Err(right);
-        }
-        if moves_left {
-            self.offer_successor::<0>(id, last);
-        }
-        if right != NO_LIST {
-            self.offer_successor::<1>(id, last);
-        }
-        self.lists[id.index()].owes_successors = false;
-        Ok(())
-    }
-
-    /// Queues the derivation in which one child has the next rank, if the child has that many.
     #[inline(always)]
-    fn offer_successor<const SIDE: usize>(&mut self, id: ListId, mut link: Backlink) {
-        let found = &self.lists[link.children[SIDE].index()].found;
-        let [old, new, ..] = &found[link.ranks[SIDE] as usize..] else {
-            return;
-        };
-        link.ranks[SIDE] += 1;
-        link.balance = link
-            .balance
-            .wrapping_sub(old.balance)
-            .wrapping_add(new.balance);
-        link.cost = if let Some(other) = self.child(&link, 1 - SIDE) {
-            new.cost + other.cost
-        } else if let Some(production) = self.production(id, link.edge) {
-            production.after(new.cost)
-        } else {
-            new.cost + self.accepting[link.edge as usize].1
-        };
-        self.lists[id.index()].waiting.push(link);
+    fn try_to_extend(&mut self, id: ListId, meter: &mut Meter) -> Result<(), Blocked> {
+        if let Some(owing) = self.lists[id.index()].owing {
+            let next = self.move_on(id, owing)?;
+            let list = &mut self.lists[id.index()];
+            match next {
+                Some(next) if list.waiting.is_empty() => {
+                    list.found
+                        .push(next.found(self.strands[owing.index()].last.1));
+                    meter.spend(2);
+                    return Ok(());
+                }
+                Some(next) => list.waiting.push(next),
+                None => {}
+            }
+            list.owing = None;
+        }
+        self.take_best(id, meter)
     }
 
-    /// Fails with a child whose first derivation must be found first.
-    fn take_best(&mut self, id: ListId, meter: &mut Meter) -> Result<(), ListId> {
-        let Some(&(mut best)) = self.lists[id.index()].waiting.peek() else {
+    /// Gives a strand's next derivation, if it has one, and branches off where that is due.
+    #[inline(always)]
+    fn move_on(&mut self, id: ListId, owing: StrandId) -> Result<Option<Waiting>, Blocked> {
+        let Strand { left, last, .. } = self.strands[owing.index()];
+        // The left half moves on only while the right one is at its best, so each comes once.
+        let next_left = match last.1 == 0 && left != NO_PART {
+            true => self.after(left)?,
+            false => None,
+        };
+        let next = self.after(last)?;
+        if let Some(next_left) = next_left {
+            self.branch_off(id, owing, next_left);
+        }
+        let Some((cost, balance)) = next else {
+            return Ok(None);
+        };
+        let strand = &mut self.strands[owing.index()];
+        strand.last.1 += 1;
+        let cost = match self.lists[id.index()].is_nonterminal {
+            true => step_up(strand.cost + cost),
+            false => strand.cost + cost,
+        };
+        Ok(Some(Waiting::new(
+            cost,
+            strand.balance.wrapping_add(balance),
+            owing,
+        )))
+    }
+
+    #[inline(always)]
+    fn take_best(&mut self, id: ListId, meter: &mut Meter) -> Result<(), Blocked> {
+        let Some(&best) = self.lists[id.index()].waiting.peek() else {
             return Ok(());
         };
-        if best.children[0] == NO_LIST {
-            best = self.with_children(id, best, meter)?;
+        let strand = best.strand();
+        let mut found = best.found(self.strands[strand.index()].last.1);
+        if self.strands[strand.index()].last == NO_PART {
+            found.balance = self.find_children(id, strand, meter)?;
         }
+        let has_children = self.strands[strand.index()].last != NO_PART;
         let list = &mut self.lists[id.index()];
-        list.found.push(best);
+        list.found.push(found);
         list.waiting.pop();
-        list.owes_successors = true;
+        list.owing = has_children.then_some(strand);
         meter.spend(2);
         Ok(())
     }
 
-    /// Completes the first derivation along an edge. Fails like [`Self::take_best`].
+    /// The cost and the balance of a list's next derivation after this one, if it has another.
+    #[inline(always)]
+    fn after(&self, (id, rank): Part) -> Result<Option<(Cost, u32)>, Blocked> {
+        let list = &self.lists[id.index()];
+        match list.found.get(rank as usize + 1) {
+            None if list.owing.is_some() || !list.waiting.is_empty() => Err(Blocked(id)),
+            next => Ok(next.map(|next| (next.cost, next.balance))),
+        }
+    }
+
+    /// Begins the strand that is like a pair's `old` one, but with the next left half.
     #[inline(never)]
-    fn with_children(
+    fn branch_off(&mut self, id: ListId, old: StrandId, (cost, balance): (Cost, u32)) {
+        let mut strand = Strand {
+            cost,
+            balance,
+            ..self.strands[old.index()]
+        };
+        strand.left.1 += 1;
+        let right = self.found(strand.last);
+        let new = StrandId::new(self.strands.len());
+        let first = Waiting::new(cost + right.cost, balance.wrapping_add(right.balance), new);
+        self.lists[id.index()].waiting.push(first);
+        self.strands.push(strand);
+    }
+
+    /// Completes the first strand along an edge, and gives the balance of its first derivation.
+    #[inline(never)]
+    fn find_children(
         &mut self,
         id: ListId,
-        mut link: Backlink,
+        first: StrandId,
         meter: &mut Meter,
-    ) -> Result<Backlink, ListId> {
-        if let Some(production) = self.production(id, link.edge) {
-            link.balance = self.reduct.fragments.components()[production.component as usize].charge;
-        }
-        for (side, triple) in self
-            .children(id, link.edge)
-            .into_iter()
-            .flatten()
-            .enumerate()
-        {
-            link.children[side] = self.open(triple, meter);
-            let first = self.child(&link, side).ok_or(link.children[side])?;
-            link.balance = link.balance.wrapping_add(first.balance);
-        }
-        Ok(link)
-    }
-
-    #[inline]
-    fn child(&self, derivation: &Backlink, side: usize) -> Option<&Backlink> {
-        self.lists
-            .get(derivation.children[side].index())?
-            .found
-            .get(derivation.ranks[side] as usize)
-    }
-
-    #[inline]
-    fn production(&self, id: ListId, edge: u32) -> Option<Production> {
-        self.lists[id.index()]
-            .productions
-            .get(edge as usize)
-            .copied()
-    }
-
-    fn children(&self, id: ListId, edge: u32) -> [Option<Triple>; 2] {
-        let Some((symbol, from, to)) = self.lists[id.index()].triple else {
-            return [Some(self.accepting[edge as usize].0), None];
+    ) -> Result<u32, Blocked> {
+        let mut strand = self.strands[first.index()];
+        let last = match self.lists[id.index()].triple {
+            None => {
+                let (start, cost) = self.accepting[strand.edge as usize];
+                strand.cost = cost;
+                start
+            }
+            Some((symbol, from, to)) => match self.reduct.symbol(symbol) {
+                Symbol::Terminal(_) => return Ok(0),
+                Symbol::Nonterminal => {
+                    let production = self.reduct.by_lhs.get(symbol.index())[strand.edge as usize];
+                    strand.cost = production.cost;
+                    strand.balance = self.reduct.component(production).charge;
+                    if production.body == Production::EMPTY {
+                        return Ok(strand.balance);
+                    }
+                    (production.body, from, to)
+                }
+                Symbol::Pair(left, right) => {
+                    let cut = NodeId(strand.edge);
+                    strand.left = self.best_part((left, from, cut), meter)?;
+                    Found {
+                        cost: strand.cost,
+                        balance: strand.balance,
+                        ..
+                    } = self.found(strand.left);
+                    (right, cut, to)
+                }
+            },
         };
-        if let Symbol::Pair(left, right) = self.reduct.symbol(symbol) {
-            return [
-                Some((left, from, NodeId(edge))),
-                Some((right, NodeId(edge), to)),
-            ];
+        strand.last = self.best_part(last, meter)?;
+        self.strands[first.index()] = strand;
+        Ok(strand.balance.wrapping_add(self.found(strand.last).balance))
+    }
+
+    fn best_part(&mut self, triple: Triple, meter: &mut Meter) -> Result<Part, Blocked> {
+        let id = self.open(triple, meter);
+        match self.lists[id.index()].found.is_empty() {
+            true => Err(Blocked(id)),
+            false => Ok((id, 0)),
         }
-        let body = self.production(id, edge).map(|production| production.other);
-        [
-            body.filter(|&body| body != Production::EMPTY)
-                .map(|body| (body, from, to)),
-            None,
-        ]
+    }
+
+    #[inline]
+    fn found(&self, (id, rank): Part) -> Found {
+        self.lists[id.index()].found[rank as usize]
+    }
+
+    /// A derivation's edge, its left half and its last child.
+    fn parts_of(&self, part: Part) -> (usize, Part, Part) {
+        let found = self.found(part);
+        let Strand {
+            edge, left, last, ..
+        } = self.strands[found.strand.index()];
+        (edge as usize, left, (last.0, found.rank))
     }
 
     /// Spells a derivation of a nonterminal.
-    fn spell_part(&self, id: ListId, rank: u32) -> Candidate {
+    fn spell_part(&self, part: Part) -> Candidate {
         let Reduct {
             fragments, roles, ..
         } = self.reduct;
         let mut word = Candidate::default();
-        let mut pending = vec![Piece::Part(id, rank)];
+        let mut pending = vec![Piece::Part(part)];
         while let Some(piece) = pending.pop() {
             let (fragment, cost) = match piece {
                 Piece::Free(fragment) => (fragment, roles.cost(fragment)),
-                Piece::Part(id, rank) => {
-                    let derivation = &self.lists[id.index()].found[rank as usize];
-                    if let Some(production) = self.production(id, derivation.edge) {
-                        self.unfold(production, derivation, &mut pending);
+                Piece::Part(part) => {
+                    let (edge, _, body) = self.parts_of(part);
+                    let list = &self.lists[part.0.index()];
+                    if let Some((lhs, ..)) = list.triple.filter(|_| list.is_nonterminal) {
+                        self.unfold(
+                            self.reduct.by_lhs.get(lhs.index())[edge],
+                            body,
+                            &mut pending,
+                        );
                         continue;
                     }
-                    let arc = &roles.arcs[derivation.edge as usize];
+                    let arc = &roles.arcs[edge];
                     word.tokens.extend_from_slice(&arc.tokens);
                     (arc.fragment, arc.cost)
                 }
@@ -345,20 +355,22 @@ impl<'b, I: Inside> BestWords<'b, I> {
     }
 
     /// Adds the fragments of a production and the parts between them, from the last to the first.
-    fn unfold(&self, production: Production, derivation: &Backlink, pending: &mut Vec<Piece>) {
-        let mut rest = (derivation.children[0], derivation.ranks[0]);
-        let mut peel = || {
-            let last = &self.lists[rest.0.index()].found[rest.1 as usize];
-            if last.children[1] == NO_LIST {
-                return Piece::Part(rest.0, rest.1);
+    fn unfold(&self, production: Production, mut rest: Part, pending: &mut Vec<Piece>) {
+        let mut peel = || match self.parts_of(rest) {
+            (_, NO_PART, _) => Piece::Part(rest),
+            (_, left, right) => {
+                rest = left;
+                Piece::Part(right)
             }
-            rest = (last.children[0], last.ranks[0]);
-            Piece::Part(last.children[1], last.ranks[1])
         };
-        let component = &self.reduct.fragments.components()[production.component as usize];
-        for (place, fragment) in component.fragments().enumerate().rev() {
-            let is_tied = self.reduct.roles.of(fragment) == Role::Tied;
-            pending.push(if is_tied {
+        for (place, fragment) in self
+            .reduct
+            .component(production)
+            .fragments()
+            .enumerate()
+            .rev()
+        {
+            pending.push(if self.reduct.roles.is_tied(fragment) {
                 peel()
             } else {
                 Piece::Free(fragment)
@@ -367,9 +379,8 @@ impl<'b, I: Inside> BestWords<'b, I> {
         }
     }
 
-    fn current(&self) -> &Backlink {
-        let found = &self.lists[GOAL.index()].found;
-        &found[found.len() - 1]
+    fn current(&self) -> Part {
+        (GOAL, self.lists[GOAL.index()].found.len() as u32 - 1)
     }
 }
 
@@ -377,53 +388,12 @@ impl<'b, I: Inside> BestWords<'b, I> {
 enum Piece {
     Free(FragmentId),
     /// A derivation of a nonterminal or of a terminal.
-    Part(ListId, u32),
-}
-
-/// The emptied vectors of earlier lists. Growing new ones for each product would take a tenth of
-/// the time.
-#[derive(Default)]
-pub(super) struct SpareVectors(Vec<[Vec<Backlink>; 2]>);
-
-impl SpareVectors {
-    /// A list in which the best derivation along each edge is waiting, from the edges' costs.
-    fn list<'b>(&mut self, edges: impl Iterator<Item = (usize, Cost)>) -> List<'b> {
-        let first = |(edge, cost)| Backlink {
-            cost,
-            edge: edge as u32,
-            balance: 0,
-            children: [NO_LIST; 2],
-            ranks: [0; 2],
-        };
-        let [found, mut waiting] = self.0.pop().unwrap_or_default();
-        waiting.extend(edges.filter(|(_, cost)| cost.is_finite()).map(first));
-        List {
-            found,
-            waiting: waiting.into(),
-            ..List::default()
-        }
-    }
+    Part(Part),
 }
 
 impl<I> Drop for BestWords<'_, I> {
     fn drop(&mut self) {
-        // The first lists are the longest, and their vectors go to the first lists again.
-        for mut list in self.lists.drain(..).rev() {
-            list.found.clear();
-            list.waiting.clear();
-            self.spare.0.push([list.found, list.waiting.into_vec()]);
-        }
-        if self
-            .spare
-            .0
-            .iter()
-            .flatten()
-            .map(Vec::capacity)
-            .sum::<usize>()
-            > MOST_SPARE
-        {
-            self.spare.0 = Vec::new();
-        }
+        self.spare.take_back(std::mem::take(&mut self.lists));
     }
 }
 
@@ -438,13 +408,13 @@ impl<I: Inside> Words for BestWords<'_, I> {
     }
 
     fn may_be_consistent(&self) -> bool {
-        self.current().balance == 0
+        self.found(self.current()).balance == 0
     }
 
     fn spell(&self) -> Candidate {
-        let current = self.current();
-        let mut word = self.spell_part(current.children[0], current.ranks[0]);
-        word.cost += self.accepting[current.edge as usize].1;
+        let (edge, _, start) = self.parts_of(self.current());
+        let mut word = self.spell_part(start);
+        word.cost += self.accepting[edge].1;
         word
     }
 

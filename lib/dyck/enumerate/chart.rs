@@ -8,69 +8,51 @@ use crate::limits::{LARGEST_CHART, Limit};
 
 const BITS: usize = u64::BITS as usize;
 
-/// The cost of each symbol over one span.
-pub(super) struct SpanCosts {
-    costs: Vec<Cost>,
-    /// A bit for each symbol whose cost is finite.
-    found: Vec<u64>,
-}
-
-impl SpanCosts {
-    pub(super) fn new(symbol_count: usize) -> Self {
-        Self {
-            costs: vec![Cost::INFINITE; symbol_count],
-            found: vec![0; symbol_count.div_ceil(BITS)],
-        }
-    }
-
-    #[inline]
-    pub(super) fn get(&self, symbol: SymbolId) -> Cost {
-        self.costs[symbol.index()]
-    }
-
-    /// Offers a symbol a finite cost.
-    #[inline]
-    pub(super) fn lower(&mut self, symbol: SymbolId, cost: Cost) {
-        self.lower_all([(symbol, cost)]);
-    }
-
-    #[inline]
-    pub(super) fn lower_all(&mut self, offers: impl IntoIterator<Item = (SymbolId, Cost)>) {
-        let (costs, found) = (&mut self.costs[..], &mut self.found[..]);
-        for (symbol, cost) in offers {
-            costs[symbol.index()] = cost.min(costs[symbol.index()]);
-            found[symbol.index() / BITS] |= 1 << (symbol.index() % BITS);
-        }
-    }
-
-    /// Gives each symbol whose cost is finite, in order.
-    #[inline]
-    pub(super) fn each(&self, mut take: impl FnMut(SymbolId, Cost)) {
-        for (block, &bits) in self.found.iter().enumerate() {
-            members(block, bits).for_each(|symbol| take(symbol, self.get(symbol)));
-        }
-    }
-}
-
-#[inline]
-fn members(block: usize, mut bits: u64) -> impl Iterator<Item = SymbolId> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
-        bits &= bits - 1;
-        Some(SymbolId::new(block * BITS + lowest))
-    })
-}
-
 /// Which of 64 symbols a span has, and where the cost of the first of them lies.
+#[derive(Clone, Copy, Default)]
 struct Block {
     found: u64,
     first: usize,
 }
 
+impl Block {
+    /// Where the cost of one of its symbols lies.
+    #[inline]
+    fn place(self, symbol: SymbolId) -> usize {
+        self.first + (self.found & (bit(symbol) - 1)).count_ones() as usize
+    }
+}
+
+/// A symbol's bit in its block.
+#[inline]
+fn bit(symbol: SymbolId) -> u64 {
+    1 << (symbol.index() % BITS)
+}
+
+/// One span of the chart.
+#[derive(Clone, Copy)]
+pub(super) struct Cell<'c> {
+    blocks: &'c [Block],
+    costs: &'c [Cost],
+}
+
+impl Cell<'_> {
+    #[inline]
+    pub(super) fn has(self, symbol: SymbolId) -> bool {
+        self.blocks[symbol.index() / BITS].found & bit(symbol) != 0
+    }
+
+    /// The cost of a symbol that it has.
+    #[inline]
+    pub(super) fn cost_of(self, symbol: SymbolId) -> Cost {
+        self.costs[self.blocks[symbol.index() / BITS].place(symbol)]
+    }
+}
+
 /// A chart's memory, which the next chart uses again.
 #[derive(Default)]
 pub(super) struct Memory {
-    /// The same number for each span, in the order of [`span_index`].
+    /// The same number for each span, in the order of [`Chart::push`].
     blocks: Vec<Block>,
     costs: Vec<Cost>,
 }
@@ -82,17 +64,16 @@ pub(super) struct Chart<'c> {
     hidden: Cost,
 }
 
-/// Spans go by their ends, and the shorter first among those with one end.
+/// The number of spans between some nodes.
 #[inline]
-fn span_index(from: NodeId, to: NodeId) -> usize {
-    to.index() * (to.index() + 1) / 2 + to.index() - from.index()
+fn span_count(node_count: usize) -> usize {
+    node_count * (node_count + 1) / 2
 }
 
 impl<'c> Chart<'c> {
     /// Fails if it would be too large should every span have every symbol.
     pub(super) fn new(reduct: &'c Reduct, memory: &'c mut Memory) -> Result<Self, Limit> {
-        let end = NodeId::new(reduct.product.node_count);
-        let spans = span_index(end, end);
+        let spans = span_count(reduct.product.node_count);
         if spans.saturating_mul(reduct.symbol_count()) > LARGEST_CHART / size_of::<Cost>() {
             return Err(Limit::Memory);
         }
@@ -108,20 +89,26 @@ impl<'c> Chart<'c> {
         })
     }
 
-    /// Moves the costs of the next span into the chart, and shows each to `watch`.
-    #[inline]
-    pub(super) fn push(&mut self, span: &mut SpanCosts, mut watch: impl FnMut(SymbolId, Cost)) {
+    /// Adds the next span. They come from the last start to the first, and the shorter first among
+    /// those with one start.
+    #[inline(always)]
+    pub(super) fn push(&mut self, entries: &[(SymbolId, Cost)]) {
         let Memory { blocks, costs } = self.memory;
-        for (block, found) in span.found.iter_mut().map(std::mem::take).enumerate() {
-            blocks.push(Block {
-                found,
-                first: costs.len(),
-            });
-            for symbol in members(block, found) {
-                let cost = std::mem::replace(&mut span.costs[symbol.index()], Cost::INFINITE);
-                costs.push(cost);
-                watch(symbol, cost);
-            }
+        let start = blocks.len();
+        blocks.resize(start + self.blocks_per_span, Block::default());
+        let blocks = &mut blocks[start..];
+        for &(symbol, _) in entries {
+            blocks[symbol.index() / BITS].found |= bit(symbol);
+        }
+        let mut count = costs.len();
+        for block in &mut *blocks {
+            block.first = count;
+            count += block.found.count_ones() as usize;
+        }
+        costs.resize(count, Cost::ZERO);
+        let costs = &mut costs[..];
+        for &(symbol, cost) in entries {
+            costs[blocks[symbol.index() / BITS].place(symbol)] = cost;
         }
     }
 
@@ -131,14 +118,22 @@ impl<'c> Chart<'c> {
     }
 
     #[inline]
-    pub(super) fn get(&self, (symbol, from, to): Triple) -> Cost {
-        let block = span_index(from, to) * self.blocks_per_span + symbol.index() / BITS;
-        let Block { found, first } = self.memory.blocks[block];
-        let bit = 1 << (symbol.index() % BITS);
-        if found & bit == 0 {
-            return Cost::INFINITE;
+    pub(super) fn cell(&self, from: NodeId, to: NodeId) -> Cell<'_> {
+        let later_nodes = self.reduct.product.node_count - 1 - from.index();
+        let span = span_count(later_nodes) + to.index() - from.index();
+        Cell {
+            blocks: &self.memory.blocks[span * self.blocks_per_span..][..self.blocks_per_span],
+            costs: &self.memory.costs,
         }
-        self.memory.costs[first + (found & (bit - 1)).count_ones() as usize]
+    }
+
+    #[inline]
+    pub(super) fn get(&self, (symbol, from, to): Triple) -> Cost {
+        let cell = self.cell(from, to);
+        match cell.has(symbol) {
+            true => cell.cost_of(symbol),
+            false => Cost::INFINITE,
+        }
     }
 
     /// The fewest and then the cheapest triples of nonterminals that lead from the first node to the

@@ -7,13 +7,21 @@
 
 mod agenda;
 mod best;
+mod bodies;
+mod buckets;
 mod chart;
+mod closure;
 mod cyk;
+mod list;
 mod multiple;
+mod offers;
 mod reduct;
 mod roles;
 mod runs;
+mod span_costs;
+mod states;
 
+use std::cell::OnceCell;
 use std::num::NonZeroU64;
 
 use anyhow::Result;
@@ -142,8 +150,9 @@ pub(crate) struct Enumerator<'r> {
     options: EnumerationOptions,
     search: SearchOptions,
     searcher: Option<Searcher<'r>>,
+    bodies: OnceCell<bodies::Bodies>,
     chart: chart::Memory,
-    spare: best::SpareVectors,
+    spare: list::SpareLists,
 }
 
 impl<'r> Enumerator<'r> {
@@ -157,6 +166,7 @@ impl<'r> Enumerator<'r> {
             options,
             search,
             searcher: None,
+            bodies: OnceCell::new(),
             chart: Default::default(),
             spare: Default::default(),
         }
@@ -197,9 +207,9 @@ impl<'r> Enumerator<'r> {
 
     fn list_dyck_words(&mut self, driver: &mut Driver) -> Result<Ending> {
         let (beam, meter) = (self.options.beam, &mut driver.meter);
-        let reduct = Reduct::new(driver.product, self.fragments, meter)?;
+        let reduct = Reduct::new(driver.product, self.fragments, &self.bodies, meter)?;
         if self.options.algorithm == Algorithm::Cyk && reduct.is_centred() {
-            let chart = cyk::fill(&reduct, beam, &mut self.chart, meter)?;
+            let chart = cyk::fill(&reduct, beam, self.search.level(), &mut self.chart, meter)?;
             driver.drive(&mut BestWords::new(&reduct, &chart, &mut self.spare))
         } else {
             let drawn = agenda::Drawn::find(&reduct, beam, meter)?;
@@ -211,8 +221,14 @@ impl<'r> Enumerator<'r> {
     /// from left to right, with `None` for each token that is left over.
     pub(super) fn pieces(&mut self, product: &Automaton) -> Result<Vec<Option<Candidate>>, Limit> {
         let meter = &mut self.search.meter();
-        let reduct = Reduct::new(product, self.fragments, meter)?;
-        let chart = cyk::fill(&reduct, self.options.beam, &mut self.chart, meter)?;
+        let reduct = Reduct::new(product, self.fragments, &self.bodies, meter)?;
+        let chart = cyk::fill(
+            &reduct,
+            self.options.beam,
+            self.search.level(),
+            &mut self.chart,
+            meter,
+        )?;
         let mut words = BestWords::new(&reduct, &chart, &mut self.spare);
         let spell = |piece: Option<(_, NodeId, NodeId)>| {
             piece.map(|triple| words.best_of(triple, meter)).transpose()

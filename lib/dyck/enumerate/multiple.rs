@@ -8,7 +8,7 @@
 use anyhow::Result;
 use indexmap::IndexSet;
 
-use super::roles::{Role, Roles};
+use super::roles::Roles;
 use super::{Driver, Stop, Words};
 use crate::automaton::{Acceptor, Lattice, StateId, Token, TokenArc};
 use crate::cost::Cost;
@@ -63,9 +63,9 @@ fn list_intersected(driver: &mut Driver, roles: &Roles, options: SearchOptions) 
     if roles.arcs.len() > MOST_ARCS {
         return Err(Limit::Memory.into());
     }
-    let is_present = |&fragment: &FragmentId| roles.of(fragment) != Role::Absent;
-    let useful = fragments.useful_rules(FragmentId::all(fragments.count()).filter(is_present));
-    let originals = Vec::from_iter(useful.ones().map(RuleId::new));
+    let is_absent = |&fragment: &FragmentId| !roles.cost(fragment).is_finite();
+    let useful = fragments.useful_rules(FragmentId::all(fragments.count()).filter(is_absent));
+    let originals = Vec::from_iter(RuleId::all(useful.len()).filter(|rule| useful[rule.index()]));
     if originals.is_empty() {
         return Ok(driver.exhausted());
     }
@@ -176,7 +176,7 @@ fn components_over_fragments(
     terminals: &mut Vec<String>,
 ) -> Vec<Vec<Symbol>> {
     let mut next_fragment = || {
-        let is_tied = |&fragment: &FragmentId| roles.of(fragment) == Role::Tied;
+        let is_tied = |&fragment: &FragmentId| roles.is_tied(fragment);
         terminals.push(terminal_name(own.next().filter(is_tied)?));
         Some(Symbol::Terminal(TerminalId::new(terminals.len() - 1)))
     };

@@ -6,13 +6,16 @@
 //! from the left, and share their prefixes. A *pair* concatenates two Dyck words, and a production
 //! puts brackets around one.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::roles::{Role, Roles};
+use super::bodies::Bodies;
+use super::roles::Roles;
+use super::states::States;
 use crate::cost::Cost;
-use crate::dyck::fragment::{Automaton, Component, Fragments, NodeId, NodeSets};
+use crate::dyck::fragment::{Automaton, Component, Fragments, NodeId};
 use crate::id::id;
 use crate::limits::{Limit, Meter};
 use crate::repr::{FragmentId, GeneratorState, Lists};
@@ -36,16 +39,25 @@ pub(super) enum Symbol {
 pub(super) struct Production {
     /// The cost of its free fragments.
     pub(super) cost: Cost,
-    /// The left-hand side where productions are listed by body, and the other way round.
-    pub(super) other: SymbolId,
+    pub(super) body: SymbolId,
     /// Its place in [`Fragments::components`].
-    pub(super) component: u32,
+    component: u32,
 }
 
 impl Production {
     /// The body of a production that has none.
     pub(super) const EMPTY: SymbolId = SymbolId(u32::MAX);
+}
 
+/// A production as it is applied bottom up.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed(4))]
+pub(super) struct Bracketing {
+    cost: Cost,
+    pub(super) lhs: SymbolId,
+}
+
+impl Bracketing {
     /// The cost of applying it to a body.
     #[inline]
     pub(super) fn after(self, body: Cost) -> Cost {
@@ -56,7 +68,7 @@ impl Production {
 /// The next greater cost. This keeps every cycle from being free, so that no triple's best derivation
 /// contains the triple itself.
 #[inline]
-fn step_up(cost: Cost) -> Cost {
+pub(super) fn step_up(cost: Cost) -> Cost {
     Cost(f64::from_bits(cost.0.to_bits() + 1))
 }
 
@@ -71,31 +83,24 @@ pub(super) struct Reduct<'a> {
     pub(super) pairs: Vec<[SymbolId; 2]>,
     /// For each symbol, the first pair that has it or a later one on the left.
     first_pairs: Vec<u32>,
-    pub(super) by_right: Lists<SymbolId>,
+    by_right: OnceCell<Lists<SymbolId>>,
     pub(super) by_lhs: Lists<Production>,
-    /// Only the cheapest for each left-hand side, by cost. The last list is for the empty body.
-    by_body: Lists<Production>,
-    /// For each generator state, the nodes at which the product has it.
-    states: NodeSets,
+    /// Only the cheapest for each left-hand side. The last list is for the empty body.
+    pub(super) by_body: Lists<Bracketing>,
+    pub(super) states: States,
 }
 
 /// The nonterminal for the component that a state lies before or after.
-fn nonterminal(state: GeneratorState) -> SymbolId {
+pub(super) fn nonterminal(state: GeneratorState) -> SymbolId {
     SymbolId(state.0 / 2)
 }
 
-/// A production whose body is being binarised.
-struct Binarising {
-    lhs: SymbolId,
-    production: Production,
-    /// Where its other symbols lie among those of all bodies.
-    rest: Range<usize>,
-}
-
 impl<'a> Reduct<'a> {
+    /// `usual` keeps the bodies for the products in which only fragments with terminals are tied.
     pub(super) fn new(
         product: &'a Automaton,
         fragments: &'a Fragments,
+        usual: &OnceCell<Bodies>,
         meter: &mut Meter,
     ) -> Result<Self, Limit> {
         let state_count = fragments.generator.state_count();
@@ -105,46 +110,32 @@ impl<'a> Reduct<'a> {
         terminals.sort_unstable();
         terminals.dedup();
         let nonterminal_count = state_count / 2;
-        let (mut productions, symbols) = productions(fragments, &roles, &terminals);
-        let pairs = binarise(
-            &mut productions,
-            &symbols,
-            nonterminal_count + terminals.len(),
-        );
+        let bodies = match roles.arcs.iter().all(|arc| !arc.tokens.is_empty()) {
+            true => usual.get_or_init(|| {
+                Bodies::new(fragments, |fragment| {
+                    fragments.terminals(fragment).next().is_some()
+                })
+            }),
+            false => &Bodies::new(fragments, |fragment| roles.is_tied(fragment)),
+        };
+        let mut productions = productions(fragments, &roles, bodies);
+        let used = productions.iter().map(|(_, production)| production.body);
+        let (ids, pairs) = bodies.narrow(&terminals, used);
+        for (_, Production { body, .. }) in &mut productions {
+            *body = ids.get(body.index()).copied().unwrap_or(Production::EMPTY);
+        }
         let symbol_count = nonterminal_count + terminals.len() + pairs.len();
         let mut first_pairs = Vec::with_capacity(symbol_count + 1);
         (0..)
             .zip(&pairs)
             .for_each(|(index, [left, _])| first_pairs.resize(left.index() + 1, index));
         first_pairs.resize(symbol_count + 1, pairs.len() as u32);
-        let pair_ids = (symbol_count - pairs.len()..).map(SymbolId::new);
-        let by_body = |&Binarising {
-                           lhs, production, ..
-                       }: &Binarising| {
-            (
-                production.other.index().min(symbol_count),
-                Production {
-                    other: lhs,
-                    ..production
-                },
-            )
-        };
+        let by_lhs = Lists::grouped(nonterminal_count, productions);
         Ok(Self {
-            by_right: Lists::grouped(
-                symbol_count,
-                pairs.iter().map(|[_, right]| right.index()).zip(pair_ids),
-            ),
-            by_lhs: Lists::grouped(
-                nonterminal_count,
-                productions
-                    .iter()
-                    .map(|each| (each.lhs.index(), each.production)),
-            ),
-            by_body: cheapest(
-                &Lists::grouped(symbol_count + 1, productions.iter().map(by_body)),
-                nonterminal_count,
-            ),
-            states: states(product, fragments),
+            by_right: OnceCell::new(),
+            by_body: by_body(&by_lhs, symbol_count),
+            by_lhs,
+            states: States::of(product, fragments),
             product,
             fragments,
             roles,
@@ -183,6 +174,10 @@ impl<'a> Reduct<'a> {
         )
     }
 
+    pub(super) fn component(&self, production: Production) -> &Component {
+        &self.fragments.components()[production.component as usize]
+    }
+
     pub(super) fn starts(&self) -> impl Iterator<Item = SymbolId> + Clone {
         self.fragments.ends().map(|(first, _)| nonterminal(first))
     }
@@ -193,9 +188,19 @@ impl<'a> Reduct<'a> {
         self.first_pairs[left.index()] as usize..self.first_pairs[left.index() + 1] as usize
     }
 
+    /// The pairs with this symbol on the right.
+    pub(super) fn with_right(&self, right: SymbolId) -> &[SymbolId] {
+        let by_right = self.by_right.get_or_init(|| {
+            let rights = self.pairs.iter().map(|[_, right]| right.index());
+            let pairs = (self.first_pair()..).map(SymbolId::new);
+            Lists::grouped(self.symbol_count(), rights.zip(pairs))
+        });
+        by_right.get(right.index())
+    }
+
     /// The cheapest productions with this body, which may be [`Production::EMPTY`].
     #[inline]
-    pub(super) fn with_body(&self, body: SymbolId) -> &[Production] {
+    pub(super) fn with_body(&self, body: SymbolId) -> &[Bracketing] {
         self.by_body.get(body.index().min(self.symbol_count()))
     }
 
@@ -206,11 +211,10 @@ impl<'a> Reduct<'a> {
             ..arcs.partition_point(|arc| (arc.from, arc.to) <= (from, to))
     }
 
-    /// Whether the product has the states before and after a nonterminal's triple.
-    #[inline]
-    pub(super) fn has_states(&self, (symbol, from, to): Triple) -> bool {
-        self.states.contains(2 * symbol.index(), from)
-            && self.states.contains(2 * symbol.index() + 1, to)
+    /// Whether any triple may be empty.
+    pub(super) fn has_empty(&self) -> bool {
+        !self.with_body(Production::EMPTY).is_empty()
+            || self.roles.arcs.iter().any(|arc| arc.from == arc.to)
     }
 
     /// Whether the nodes are positions that no arc goes back along, which makes the product an
@@ -220,110 +224,46 @@ impl<'a> Reduct<'a> {
     }
 }
 
-/// A production for each component that has all its fragments, and the symbols of their bodies.
-fn productions(
-    fragments: &Fragments,
-    roles: &Roles,
-    terminals: &[FragmentId],
-) -> (Vec<Binarising>, Vec<SymbolId>) {
-    let first_terminal = fragments.generator.state_count() / 2;
-    let (mut productions, mut symbols) = (Vec::new(), Vec::new());
-    let is_whole = |(_, component): &(u32, &Component)| {
-        component
+/// A production for each component that has all its fragments, with the index of its left-hand
+/// side. Their bodies are those of `bodies`.
+fn productions(fragments: &Fragments, roles: &Roles, bodies: &Bodies) -> Vec<(usize, Production)> {
+    let mut productions = Vec::with_capacity(bodies.productions.len());
+    let components = (0..).zip(fragments.components());
+    for ((index, component), &[lhs, body]) in components.zip(&bodies.productions) {
+        let cost: Cost = component
             .fragments()
-            .all(|fragment| roles.of(fragment) != Role::Absent)
-    };
-    for (index, component) in (0..).zip(fragments.components()).filter(is_whole) {
-        let (start, mut cost) = (symbols.len(), Cost::ZERO);
-        for fragment in component.fragments() {
-            cost += roles.cost(fragment);
-            if roles.of(fragment) == Role::Tied {
-                symbols.push(SymbolId::new(
-                    first_terminal + terminals.partition_point(|&other| other < fragment),
-                ));
-            }
-            symbols.push(nonterminal(fragments.transition(fragment).target));
-        }
-        // The last fragment enters the state after the component itself.
-        let lhs = symbols.pop().unwrap_or_default();
-        let mut rest = start..symbols.len();
-        let other = rest
-            .next()
-            .map_or(Production::EMPTY, |first| symbols[first]);
-        productions.push(Binarising {
-            lhs,
-            production: Production {
-                cost,
-                other,
-                component: index,
-            },
-            rest,
-        });
-    }
-    (productions, symbols)
-}
-
-/// Takes one more symbol into each body at a time, and gives the pairs that this needs.
-fn binarise(
-    productions: &mut [Binarising],
-    symbols: &[SymbolId],
-    first_pair: usize,
-) -> Vec<[SymbolId; 2]> {
-    let mut pairs: Vec<[SymbolId; 2]> = Vec::new();
-    let mut growing = Vec::from_iter((0..productions.len()).map(|index| (0u64, index)));
-    while !growing.is_empty() {
-        growing.retain_mut(|(key, index)| {
-            let each = &mut productions[*index];
-            let next = each.rest.next();
-            next.map(|next| {
-                *key = u64::from(each.production.other.0) << 32 | u64::from(symbols[next].0)
-            })
-            .is_some()
-        });
-        growing.sort_unstable_by_key(|&(key, _)| key);
-        for &(key, index) in &growing {
-            let pair = [SymbolId((key >> 32) as u32), SymbolId(key as u32)];
-            pairs.extend((pairs.last() != Some(&pair)).then_some(pair));
-            productions[index].production.other = SymbolId::new(first_pair + pairs.len() - 1);
+            .map(|fragment| roles.cost(fragment))
+            .sum();
+        if cost.is_finite() {
+            productions.push((
+                lhs.index(),
+                Production {
+                    cost,
+                    body,
+                    component: index,
+                },
+            ));
         }
     }
-    pairs
+    productions
 }
 
-/// Keeps the cheapest production for each body and left-hand side, and sorts each body's by cost.
-fn cheapest(by_body: &Lists<Production>, nonterminal_count: usize) -> Lists<Production> {
-    let mut kept: Vec<(usize, Production)> = Vec::with_capacity(by_body.elements().len());
-    let mut latest = vec![usize::MAX; nonterminal_count];
-    for body in 0..by_body.len() {
-        let first = kept.len();
-        for &production in by_body.get(body) {
-            let place = &mut latest[production.other.index()];
-            match kept.get_mut(*place).filter(|(other, _)| *other == body) {
-                Some((_, rival)) if production.cost < rival.cost => *rival = production,
-                Some(_) => {}
-                None => {
-                    *place = kept.len();
-                    kept.push((body, production));
+/// The productions by body, with only the cheapest for each left-hand side. Those without a body
+/// come after the others.
+fn by_body(by_lhs: &Lists<Production>, symbol_count: usize) -> Lists<Bracketing> {
+    let mut kept: Vec<(usize, Bracketing)> = Vec::with_capacity(by_lhs.elements().len());
+    let mut latest = vec![usize::MAX; symbol_count + 1];
+    for lhs in SymbolId::all(by_lhs.len()) {
+        for &Production { cost, body, .. } in by_lhs.get(lhs.index()) {
+            let list = body.index().min(symbol_count);
+            match kept.get_mut(latest[list]) {
+                Some((_, rival)) if rival.lhs == lhs => rival.cost = cost.min(rival.cost),
+                _ => {
+                    latest[list] = kept.len();
+                    kept.push((list, Bracketing { cost, lhs }));
                 }
             }
         }
-        kept[first..].sort_by_key(|(_, production)| production.cost);
     }
-    Lists::grouped(by_body.len(), kept)
-}
-
-fn states(product: &Automaton, fragments: &Fragments) -> NodeSets {
-    let mut states = NodeSets::new(fragments.generator.state_count(), product.node_count);
-    for (index, arcs) in product.loops.iter().enumerate() {
-        let transition = fragments.transition(arcs.fragment);
-        for state in [transition.source, transition.target] {
-            states.unite(state.index(), product.presence.words(index));
-        }
-    }
-    for arc in &product.moves {
-        let transition = fragments.transition(arc.fragment);
-        states.insert(transition.source.index(), arc.from);
-        states.insert(transition.target.index(), arc.to);
-    }
-    states
+    Lists::grouped(symbol_count + 1, kept)
 }

@@ -12,15 +12,9 @@ use crate::dyck::fragment::{Automaton, Fragments, LARGEST_AUTOMATON, Move, NodeS
 use crate::limits::Limit;
 use crate::repr::FragmentId;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
-    Absent,
-    Free(Cost),
-    Tied,
-}
-
 pub(super) struct Roles<'a> {
-    roles: Vec<Role>,
+    costs: Vec<Cost>,
+    is_tied: Vec<bool>,
     /// The arcs of the tied fragments, by their ends and then by fragment.
     pub(super) arcs: Vec<Cow<'a, Move>>,
 }
@@ -30,25 +24,29 @@ impl<'a> Roles<'a> {
         if !NodeSets::fit(fragments.generator.state_count(), product.node_count) {
             return Err(Limit::Memory);
         }
-        let mut roles = vec![Role::Absent; fragments.count()];
-        product
-            .moves
-            .iter()
-            .for_each(|arc| roles[arc.fragment.index()] = Role::Tied);
+        let mut costs = vec![Cost::INFINITE; fragments.count()];
+        let mut is_tied = vec![false; fragments.count()];
+        for arc in &product.moves {
+            is_tied[arc.fragment.index()] = true;
+        }
         for arcs in &product.loops {
-            let role = &mut roles[arcs.fragment.index()];
-            *role = if *role == Role::Absent {
-                Role::Free(arcs.cost)
-            } else {
-                Role::Tied
-            };
+            let cost = &mut costs[arcs.fragment.index()];
+            if std::mem::replace(cost, arcs.cost).is_finite() {
+                is_tied[arcs.fragment.index()] = true;
+            }
         }
         if !product.is_saturated && !product.loops.is_empty() {
-            tie_unsaturated(product, fragments, &mut roles);
+            tie_unsaturated(product, fragments, &mut is_tied);
         }
-        let tied = (0..product.loops.len())
-            .filter(|&index| roles[product.loops[index].fragment.index()] == Role::Tied);
+        let mut tied = Vec::new();
+        for (index, arcs) in product.loops.iter().enumerate() {
+            if is_tied[arcs.fragment.index()] {
+                costs[arcs.fragment.index()] = Cost::INFINITE;
+                tied.push(index);
+            }
+        }
         let unrolled = tied
+            .into_iter()
             .flat_map(|index| product.unrolled(index))
             .map(Cow::Owned);
         let most = product.moves.len() + LARGEST_AUTOMATON;
@@ -64,27 +62,32 @@ impl<'a> Roles<'a> {
             return Err(Limit::Memory);
         }
         arcs.sort();
-        Ok(Self { roles, arcs })
+        for arc in &arcs {
+            costs[arc.fragment.index()] = Cost::ZERO;
+        }
+        Ok(Self {
+            costs,
+            is_tied,
+            arcs,
+        })
     }
 
     #[inline]
-    pub(super) fn of(&self, fragment: FragmentId) -> Role {
-        self.roles[fragment.index()]
+    pub(super) fn is_tied(&self, fragment: FragmentId) -> bool {
+        self.is_tied[fragment.index()]
     }
 
-    /// What reading the fragment costs, apart from the cost of a tied one's arc.
+    /// What reading the fragment costs, apart from the cost of a tied one's arc. It is infinite if
+    /// the product lacks the fragment.
+    #[inline]
     pub(super) fn cost(&self, fragment: FragmentId) -> Cost {
-        match self.of(fragment) {
-            Role::Absent => Cost::INFINITE,
-            Role::Free(cost) => cost,
-            Role::Tied => Cost::ZERO,
-        }
+        self.costs[fragment.index()]
     }
 }
 
 /// Puts every loop at every node, trims, and ties the loops that have gained a node. With the others
 /// left everywhere, there is then no accepting run that the product lacks.
-fn tie_unsaturated(product: &Automaton, fragments: &Fragments, roles: &mut [Role]) {
+fn tie_unsaturated(product: &Automaton, fragments: &Fragments, is_tied: &mut [bool]) {
     let presence = NodeSets::full(product.loops.len(), product.node_count);
     let saturated = Automaton {
         presence,
@@ -102,7 +105,7 @@ fn tie_unsaturated(product: &Automaton, fragments: &Fragments, roles: &mut [Role
             .iter()
             .zip(product.presence.words(index));
         if words.any(|(possible, present)| possible & !present != 0) {
-            roles[arcs.fragment.index()] = Role::Tied;
+            is_tied[arcs.fragment.index()] = true;
         }
     }
 }

@@ -52,22 +52,27 @@ impl FilterKind {
             }
             _ => return Automaton::too_large(filter.subject, filter.kind),
         }
-        let mut silent = fragments.silent.clone();
-        if self == Self::Useful {
-            let mut spelled = FixedBitSet::with_capacity(fragments.count());
-            spelled.extend(filter.moves.iter().map(|arc| arc.fragment.index()));
-            let available = silent
-                .iter()
-                .copied()
-                .chain(spelled.ones().map(FragmentId::new));
-            let useful = fragments.useful_rules(available);
-            let is_useful = |fragment| useful[fragments.rule(fragment).index()];
-            silent.retain(|&fragment| is_useful(fragment));
-            filter.moves.retain(|arc| is_useful(arc.fragment));
+        let useful = match self {
+            Self::Useful => {
+                let mut spelled = FixedBitSet::with_capacity(fragments.count());
+                spelled.extend(filter.moves.iter().map(|arc| arc.fragment.index()));
+                let all = fragments.with_terminals().iter().copied();
+                fragments.useful_rules(all.filter(|fragment| !spelled[fragment.index()]))
+            }
+            Self::Plain => vec![true; fragments.rules.len()],
+        };
+        let is_useful = |fragment| useful[fragments.rule(fragment).index()];
+        filter.moves.retain(|arc| is_useful(arc.fragment));
+        filter.loops.reserve(fragments.silent.len());
+        for &fragment in fragments
+            .silent
+            .iter()
+            .filter(|&&fragment| is_useful(fragment))
+        {
+            let cost = Cost::ZERO;
+            filter.loops.push(Loop { fragment, cost });
         }
-        let cost = Cost::ZERO;
-        filter.presence = NodeSets::full(silent.len(), node_count);
-        filter.loops = Vec::from_iter(silent.into_iter().map(|fragment| Loop { fragment, cost }));
+        filter.presence = NodeSets::full(filter.loops.len(), node_count);
         filter.moves.sort_unstable();
         filter.is_saturated = true;
         filter

@@ -5,9 +5,11 @@ use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
 
+use super::flow::Flow;
+use super::graph::Direction;
 use crate::automaton::on_cycles;
 use crate::cost::Cost;
-use crate::grammar::{RuleId, Symbol, TerminalId};
+use crate::grammar::{NonterminalId, RuleId, Symbol, TerminalId};
 use crate::repr::{
     BracketPair, FragmentId, Generator, GeneratorState, Lists, Meaning, Representation, Rules,
     Transition,
@@ -39,13 +41,18 @@ pub(crate) struct Fragments<'r> {
     components: Vec<Component>,
     /// The rule of each fragment.
     owners: Vec<RuleId>,
-    /// For each rule, the number of its fragments and its children together.
-    needs: Vec<u32>,
+    /// The number of each rule's children.
+    ranks: Vec<u32>,
+    /// The left-hand side of each rule, closer together than the rules have them.
+    lhs: Vec<NonterminalId>,
     /// The fragments without terminals.
     pub(super) silent: Vec<FragmentId>,
+    /// One for each [`Direction`].
+    flows: [OnceLock<Flow>; 2],
     /// The fragments with terminals, by the first of them.
     by_terminal: Lists<FragmentId>,
-    by_lhs: Lists<RuleId>,
+    /// Each rule and a child, for each of its children.
+    by_lhs: Lists<[u32; 2]>,
     /// Once for each time that a rule has the nonterminal as a child.
     by_child: Lists<RuleId>,
     on_free_cycles: OnceLock<FixedBitSet>,
@@ -83,7 +90,10 @@ impl<'r> Fragments<'r> {
         let by_terminal = all
             .clone()
             .filter_map(|fragment| Some((first_terminal(fragment)?.index(), fragment)));
-        let by_lhs = rules.iter().map(|rule| (rule.lhs().index(), rule.id));
+        let by_lhs = rules.iter().flat_map(|rule| {
+            let children = rule.children().iter();
+            children.map(move |child| (rule.lhs().index(), [rule.id.0, child.0]))
+        });
         let by_child = rules.iter().flat_map(|rule| {
             rule.children()
                 .iter()
@@ -95,12 +105,12 @@ impl<'r> Fragments<'r> {
             generator,
             components,
             owners,
-            needs: rules
+            ranks: rules
                 .iter()
-                .map(|rule| {
-                    (generator.fragments_of(rule.id).count() + rule.children().len()) as u32
-                })
+                .map(|rule| rule.children().len() as u32)
                 .collect(),
+            lhs: rules.iter().map(|rule| rule.lhs()).collect(),
+            flows: Default::default(),
             on_free_cycles: OnceLock::new(),
             by_terminal: Lists::grouped(rules.terminal_count(), by_terminal),
             silent: all
@@ -162,6 +172,14 @@ impl<'r> Fragments<'r> {
         self.by_terminal.get(terminal.index())
     }
 
+    pub(super) fn with_terminals(&self) -> &[FragmentId] {
+        self.by_terminal.elements()
+    }
+
+    pub(super) fn flow(&self, direction: Direction) -> &Flow {
+        self.flows[direction as usize].get_or_init(|| Flow::new(self, direction))
+    }
+
     /// The fragments on the generator's cycles that read no token and cost nothing.
     pub(super) fn on_free_cycles(&self) -> &FixedBitSet {
         self.on_free_cycles.get_or_init(|| {
@@ -179,36 +197,32 @@ impl<'r> Fragments<'r> {
         })
     }
 
-    /// The rules that occur in some complete derivation that reads only the given fragments. These
-    /// must be distinct.
-    pub(crate) fn useful_rules(&self, available: impl Iterator<Item = FragmentId>) -> FixedBitSet {
-        let lacking = self.lacking(available);
-        let mut useful = FixedBitSet::with_capacity(self.rules.len());
-        let mut reached = FixedBitSet::with_capacity(self.rules.nonterminal_count());
+    /// For each rule, whether it occurs in some complete derivation that reads none of the `missing`
+    /// fragments.
+    pub(crate) fn useful_rules(&self, missing: impl Iterator<Item = FragmentId>) -> Vec<bool> {
+        let lacking = self.lacking(missing);
+        let mut reached = vec![false; self.rules.nonterminal_count()];
         let mut agenda = self.rules.starts().to_vec();
         agenda
             .iter()
-            .for_each(|start| reached.insert(start.index()));
+            .for_each(|start| reached[start.index()] = true);
         while let Some(lhs) = agenda.pop() {
-            for &rule in self
-                .by_lhs
-                .get(lhs.index())
-                .iter()
-                .filter(|rule| lacking[rule.index()] == 0)
-            {
-                useful.insert(rule.index());
-                let children = self.rules.get(rule).children().iter();
-                agenda.extend(children.filter(|child| !reached.put(child.index())));
+            for &[rule, child] in self.by_lhs.get(lhs.index()) {
+                if !reached[child as usize] && lacking[rule as usize] == 0 {
+                    reached[child as usize] = true;
+                    agenda.push(NonterminalId(child));
+                }
             }
         }
-        useful
+        let rules = lacking.iter().zip(&self.lhs);
+        Vec::from_iter(rules.map(|(&lacks, lhs)| (lacks == 0) & reached[lhs.index()]))
     }
 
-    /// For each rule, how many of its fragments are not available and of its children derive
-    /// nothing. So the productive rules (thesis, definition 60) get 0.
-    fn lacking(&self, available: impl Iterator<Item = FragmentId>) -> Vec<u32> {
-        let mut lacking = self.needs.clone();
-        available.for_each(|fragment| lacking[self.rule(fragment).index()] -= 1);
+    /// For each rule, how many of its fragments are missing and of its children derive nothing. So
+    /// the productive rules (thesis, definition 60) get 0.
+    fn lacking(&self, missing: impl Iterator<Item = FragmentId>) -> Vec<u32> {
+        let mut lacking = self.ranks.clone();
+        missing.for_each(|fragment| lacking[self.rule(fragment).index()] += 1);
         // Each rule is written, and counted only if it is ready, which spares a branch that could
         // not be predicted.
         let (mut ready, mut count) = (vec![RuleId(0); lacking.len() + 1], 0);
@@ -219,7 +233,7 @@ impl<'r> Fragments<'r> {
         let mut productive = FixedBitSet::with_capacity(self.rules.nonterminal_count());
         let mut done = 0;
         while done < count {
-            let lhs = self.rules.get(ready[done]).lhs();
+            let lhs = self.lhs[ready[done].index()];
             done += 1;
             if productive.put(lhs.index()) {
                 continue;

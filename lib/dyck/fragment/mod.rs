@@ -6,6 +6,7 @@
 //! position and a stack.
 
 mod filter;
+mod flow;
 mod graph;
 mod harmful;
 mod index;
@@ -13,6 +14,7 @@ mod model;
 mod node_sets;
 mod product;
 mod pushdown;
+mod reach;
 
 pub(crate) use filter::FilterKind;
 pub(crate) use graph::{Direction, Graph, Hop, State};

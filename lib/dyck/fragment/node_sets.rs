@@ -62,6 +62,14 @@ impl NodeSets {
                 .all(|(word, all)| word & !all == 0)
     }
 
+    /// Whether each set has all nodes.
+    pub(super) fn are_full(&self, node_count: usize) -> bool {
+        // The first has them, and each word equals the one a set before it.
+        self.words.is_empty()
+            || (self.words.starts_with(&Self::everywhere(node_count))
+                && self.words.starts_with(&self.words[self.width..]))
+    }
+
     /// Adds a set, given by its words.
     pub(crate) fn push(&mut self, words: impl IntoIterator<Item = u64>) {
         self.words.extend(words);
@@ -115,6 +123,14 @@ impl NodeSets {
     #[inline]
     pub(super) fn word(&self, set: usize, word: usize) -> u64 {
         self.words[set * self.width + word]
+    }
+
+    /// One word of every set.
+    #[inline]
+    pub(crate) fn column(&self, word: usize) -> impl Iterator<Item = u64> {
+        self.words
+            .chunks_exact(self.width)
+            .map(move |set| set[word])
     }
 
     /// Replaces one word of every set.

@@ -3,11 +3,12 @@
 //! The push-down generator has the finite one's transitions, and its instructions can be read off
 //! their fragments. So the two products differ only in their kind.
 
-use super::graph::{Direction, Graph};
+use super::graph::Direction;
 use super::index::Fragments;
 use super::model::{Automaton, AutomatonKind, Loop, Subject};
 use super::node_sets::{NodeId, NodeSets};
 use super::pushdown::approximate;
+use super::reach::reachable;
 use crate::cost::Cost;
 
 impl Automaton {
@@ -62,11 +63,8 @@ impl Automaton {
         if !NodeSets::fit(fragments.generator.state_count(), self.node_count) {
             return Self::too_large(self.subject, self.kind);
         }
-        let reachable = |direction| Graph::new(&self, fragments, direction).reachable();
-        let (forward, backward) = (
-            reachable(Direction::Forward),
-            reachable(Direction::Backward),
-        );
+        let forward = reachable(&self, fragments, Direction::Forward);
+        let backward = reachable(&self, fragments, Direction::Backward);
         let ends = |fragment| {
             let transition = fragments.transition(fragment);
             (transition.source.index(), transition.target.index())

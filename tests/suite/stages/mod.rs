@@ -1,6 +1,7 @@
 //! The five stage filters, `cs-inspect`, and the published parser in one process.
 
 mod agreement;
+mod chains;
 mod edits;
 mod experiments;
 mod faults;

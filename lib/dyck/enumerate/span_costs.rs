@@ -1,0 +1,56 @@
+//! The costs over the span that CYK is working on.
+
+use super::reduct::SymbolId;
+use crate::cost::Cost;
+use crate::dyck::sift::sift;
+
+/// The cost of each symbol, and a list of the few whose cost is finite.
+pub(super) struct SpanCosts {
+    costs: Vec<Cost>,
+    /// The list is the first `count` of these.
+    symbols: Vec<SymbolId>,
+    count: usize,
+}
+
+impl SpanCosts {
+    pub(super) fn new(symbol_count: usize) -> Self {
+        Self {
+            costs: vec![Cost::INFINITE; symbol_count],
+            symbols: vec![SymbolId(0); symbol_count + 1],
+            count: 0,
+        }
+    }
+
+    #[inline]
+    pub(super) fn get(&self, symbol: SymbolId) -> Cost {
+        self.costs[symbol.index()]
+    }
+
+    /// Gives each symbol the cost that it is offered, if that is less. It must be finite.
+    #[inline(always)]
+    pub(super) fn lower(&mut self, offers: impl IntoIterator<Item = (SymbolId, Cost)>) {
+        let costs = &mut self.costs[..];
+        let news = offers.into_iter().map(|(symbol, offer)| {
+            let cost = &mut costs[symbol.index()];
+            (
+                symbol,
+                !std::mem::replace(cost, offer.min(*cost)).is_finite(),
+            )
+        });
+        self.count += sift(&mut self.symbols[self.count..], news).len();
+    }
+
+    /// Moves the finite costs to `entries`, which it empties first.
+    pub(super) fn drain_into(&mut self, entries: &mut Vec<(SymbolId, Cost)>) {
+        let costs = &mut self.costs[..];
+        let symbols = self.symbols[..std::mem::take(&mut self.count)].iter();
+        let take = |&symbol: &SymbolId| {
+            (
+                symbol,
+                std::mem::replace(&mut costs[symbol.index()], Cost::INFINITE),
+            )
+        };
+        entries.clear();
+        entries.extend(symbols.map(take));
+    }
+}

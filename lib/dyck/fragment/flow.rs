@@ -1,0 +1,77 @@
+//! Passes sets of nodes along the generator's transitions that read no token.
+//!
+//! The states are swept in reverse postorder, as in data-flow analysis. One sweep settles all that
+//! lies on no cycle, and it reads the transitions in the order of their memory.
+
+use petgraph::graph::DiGraph;
+use petgraph::visit::DfsPostOrder;
+
+use super::graph::Direction;
+use super::index::Fragments;
+use crate::repr::{FragmentId, GeneratorState, Lists};
+
+/// With cycles, a generator can need as many sweeps as it has states.
+const MOST_SWEEPS: usize = 64;
+
+pub(super) struct Flow {
+    order: Vec<GeneratorState>,
+    /// For each state in that order, the fragment and the other end of each transition from it.
+    transitions: Lists<[u32; 2]>,
+}
+
+impl Flow {
+    pub(super) fn new(fragments: &Fragments, direction: Direction) -> Self {
+        let ends = |fragment: FragmentId| {
+            let transition = fragments.transition(fragment);
+            direction.orient(transition.source.0, transition.target.0)
+        };
+        let silent = fragments.silent.iter().copied();
+        let graph = DiGraph::<(), ()>::from_edges(silent.clone().map(ends));
+        let mut search = DfsPostOrder::empty(&graph);
+        let mut order = Vec::new();
+        for root in graph.node_indices() {
+            search.move_to(root);
+            order.extend(std::iter::from_fn(|| search.next(&graph)));
+        }
+        let order = Vec::from_iter(
+            order
+                .iter()
+                .rev()
+                .map(|node| GeneratorState::new(node.index())),
+        );
+        let mut places = vec![0; order.len()];
+        for (place, state) in order.iter().enumerate() {
+            places[state.index()] = place;
+        }
+        let transitions = silent.map(|fragment| {
+            let (near, far) = ends(fragment);
+            (places[near as usize], [fragment.0, far])
+        });
+        Self {
+            transitions: Lists::grouped(order.len(), transitions),
+            order,
+        }
+    }
+
+    /// Passes the `nodes` of each state on along each fragment that `is_present`, as far as they
+    /// get. Fails if that takes too many sweeps.
+    pub(super) fn spread(&self, nodes: &mut [u64], is_present: &[bool]) -> Option<()> {
+        let mut passed = vec![0; self.order.len()];
+        for _ in 0..MOST_SWEEPS {
+            let mut is_settled = true;
+            for (place, (state, passed)) in self.order.iter().zip(&mut passed).enumerate() {
+                let here = nodes[state.index()];
+                if here != *passed {
+                    (*passed, is_settled) = (here, false);
+                    for &[fragment, far] in self.transitions.get(place) {
+                        nodes[far as usize] |= here * u64::from(is_present[fragment as usize]);
+                    }
+                }
+            }
+            if is_settled {
+                return Some(());
+            }
+        }
+        None
+    }
+}
