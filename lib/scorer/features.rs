@@ -80,10 +80,10 @@ impl Keys {
         Self { word, spelling }
     }
 
-    /// Those of the features that are `known`, a sorted list of keys.
-    pub(super) fn features(&self, known: &[u32]) -> Vec<Feature> {
+    /// Those of the features whose keys have an id.
+    pub(super) fn features(&self, id_of: impl Fn(u32) -> Option<FeatureId>) -> Vec<Feature> {
         let find = |key: &u32, is_word| {
-            let id = FeatureId::new(known.binary_search(key).ok()?);
+            let id = id_of(*key)?;
             Some(Feature { id, is_word })
         };
         let spelling = self.spelling.iter().filter_map(|key| find(key, false));

@@ -10,6 +10,8 @@ mod features;
 
 mod network;
 
+mod memo;
+
 mod description;
 
 mod score;

@@ -2,9 +2,12 @@
 
 use anyhow::Result;
 use indexmap::IndexMap;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::description::Description;
-use super::features::Keys;
+use super::features::{FeatureId, Keys};
+use super::memo::Memo;
 use super::network::{Batch, Machine, Matrix, Narrow, Network, Plan, SPANS_AT_ONCE, surprisal};
 use super::prepare::links;
 use crate::automaton::{Sentence, SpanCost, SpanRecord, Token};
@@ -21,12 +24,13 @@ const STEPS_PER_NAT: f64 = 100.0;
 pub(crate) struct Scorer<'r> {
     description: Description,
     plan: Plan,
-    features: &'r [u32],
+    features: FxHashMap<u32, FeatureId>,
     packed: &'r [f32],
     narrow: Vec<Narrow>,
     embeddings: &'r [f32],
     /// For each preterminal, the treebank's tag that its chain ends in.
     plain_tags: Vec<String>,
+    memo: Memo,
     machine: Machine,
 }
 
@@ -55,10 +59,11 @@ impl<'r> Scorer<'r> {
 
     pub(super) fn new(
         description: Description,
-        features: &'r [u32],
+        features: &[u32],
         packed: &'r [f32],
         embeddings: &'r [f32],
     ) -> Self {
+        keep_freed_memory();
         let plain_tags = description.tags.iter().filter_map(|tag| links(tag).last());
         let plan = Plan::new(description.shape);
         Self {
@@ -66,9 +71,14 @@ impl<'r> Scorer<'r> {
             plan,
             plain_tags: plain_tags.collect(),
             description,
-            features,
+            features: features
+                .iter()
+                .copied()
+                .zip(FeatureId::all(features.len()))
+                .collect(),
             packed,
             embeddings,
+            memo: Memo::new(),
             machine: Machine::new(1),
         }
     }
@@ -127,12 +137,8 @@ impl<'r> Scorer<'r> {
             return record;
         }
         let mut batch = Batch::default();
-        batch.push(
-            tokens
-                .iter()
-                .map(|(word, _)| Keys::of(word).features(self.features)),
-        );
-        let states = self.network().encode(&batch);
+        batch.push(tokens.iter().map(|_| []));
+        let states = self.states(&record.tokens, &batch);
         let logits = self.network().tag_logits(&states);
         let tags = logits
             .rows()
@@ -141,6 +147,27 @@ impl<'r> Scorer<'r> {
         record.tags = Some(tags.collect());
         record.spans = self.spans(&states, &batch);
         record
+    }
+
+    /// The state of each word of the batch's one sentence.
+    fn states(&self, words: &[String], batch: &Batch) -> Matrix {
+        let known = Vec::from_iter(words.iter().map(|word| self.memo.get(word)));
+        let features = |word| Keys::of(word).features(|key| self.features.get(&key).copied());
+        let new = known.iter().positions(Option::is_none);
+        let mut spelled = Batch::default();
+        spelled.push(new.map(|place| features(&words[place])));
+        let [forward, backward] = self.network().open(&spelled);
+        let mut row = 0;
+        let opening = |(word, known): (&String, Option<_>)| {
+            known.unwrap_or_else(|| {
+                let opening = [&forward[row], &backward[row]];
+                row += 1;
+                self.memo.offer(word, opening);
+                opening
+            })
+        };
+        let openings = Vec::from_iter(words.iter().zip(known).map(opening));
+        self.network().encode(&openings, batch)
     }
 
     fn network(&self) -> Network<'_> {
@@ -216,6 +243,13 @@ impl<'r> Scorer<'r> {
         }
         spans
     }
+}
+
+/// The allocator of glibc gives free memory back to the system as soon as there is more than twice
+/// the largest block that it has ever unmapped. Without a large one, that happens to the matrices of
+/// every other sentence, and the next one has to wait for new pages.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(4 << 20)));
 }
 
 /// Whatever the weights in a file were, this is a number of at least 0.

@@ -47,14 +47,20 @@ pub(super) struct Trace {
 }
 
 impl Lstm {
-    pub(super) fn forward(self, input: &Matrix, reading: Reading, network: &Network) -> Trace {
-        let machine = network.machine.half();
+    /// What each token's input adds to its gates.
+    pub(super) fn project(self, input: &Matrix, network: &Network) -> Matrix {
+        network.map(self.input).apply(input, network.machine.half())
+    }
+
+    /// Reads the tokens, from their [projections](Self::project).
+    pub(super) fn forward(self, gates: Matrix, reading: Reading, network: &Network) -> Trace {
+        let machine = network.machine;
         let units = self.recurrent.inputs;
         let recurrent = network.map(self.recurrent);
         let mut trace = Trace {
-            gates: network.map(self.input).apply(input, machine),
-            cells: Matrix::zeros(input.height(), units),
-            states: Matrix::zeros(input.height(), units),
+            cells: Matrix::zeros(gates.height(), units),
+            states: Matrix::zeros(gates.height(), units),
+            gates,
         };
         // These three have a row for each sentence.
         let mut states = Matrix::zeros(reading.sentences.len(), units);

@@ -45,10 +45,13 @@ pub(super) struct Network<'w> {
     pub(super) machine: Machine,
 }
 
+/// What a token adds to the gates of the first layer, forwards and backwards.
+pub(super) type Opening<'o> = [&'o [f32]; 2];
+
 /// Sentences that go through the network together. Each token is one row of every matrix.
 #[derive(Default)]
 pub(super) struct Batch {
-    /// The rows of each sentence. The longest comes first, and none is empty.
+    /// The rows of each sentence. The longest comes first, and none that is read is empty.
     sentences: Vec<Range<usize>>,
     /// Each with its token's row.
     features: Vec<(Feature, usize)>,
@@ -83,12 +86,23 @@ impl Batch {
 }
 
 impl Network<'_> {
-    /// The state of each token.
-    pub(super) fn encode(&self, batch: &Batch) -> Matrix {
-        let layers = 0..self.plan.layers.len();
-        layers.fold(self.embed(batch), |input, layer| {
-            self.read(layer, &input, batch).0
-        })
+    /// The rows of each token's [`Opening`].
+    pub(super) fn open(&self, batch: &Batch) -> [Matrix; 2] {
+        let input = self.embed(batch);
+        self.plan.layers[0].map(|lstm| lstm.project(&input, self))
+    }
+
+    /// The state of each token. The batch needs no features.
+    pub(super) fn encode(&self, openings: &[Opening], batch: &Batch) -> Matrix {
+        let (first, _) = self.recur(0, batch, |half| {
+            let rows = Vec::from_iter(openings.iter().map(|opening| opening[half]));
+            Matrix {
+                columns: 4 * self.plan.shape.hidden,
+                values: rows.concat(),
+            }
+        });
+        let layers = 1..self.plan.layers.len();
+        layers.fold(first, |input, layer| self.read(layer, &input, batch).0)
     }
 
     pub(super) fn borders(&self, states: &Matrix, batch: &Batch) -> Borders {
@@ -114,21 +128,42 @@ impl Network<'_> {
     fn embed(&self, batch: &Batch) -> Matrix {
         let width = self.plan.shape.embedding;
         let mut input = Matrix::zeros(batch.height(), 2 * width);
+        let embedding = |feature: Feature| &self.embeddings[embedding_place(feature.id, width)];
+        // Few of them are in the cache. Touching them first lets many of the misses overlap.
+        let lines = batch
+            .features
+            .iter()
+            .flat_map(|&(feature, _)| embedding(feature).iter().step_by(LANES));
+        std::hint::black_box(lines.fold(0, |bits, value| bits | value.to_bits()));
         for &(feature, row) in &batch.features {
-            let embedding = &self.embeddings[embedding_place(feature.id, width)];
-            add_row(&mut input[row][feature.half() * width..], embedding);
+            add_row(
+                &mut input[row][feature.half() * width..],
+                embedding(feature),
+            );
         }
         input
     }
 
     /// The output of one layer, and how each direction came to its half of it.
     fn read(&self, layer: usize, input: &Matrix, batch: &Batch) -> (Matrix, Vec<Trace>) {
-        let directions = self.plan.layers[layer].into_iter().zip(batch.readings());
-        let traces = self.machine.map(directions, |(lstm, reading)| {
-            lstm.forward(input, reading, self)
+        self.recur(layer, batch, |half| {
+            self.plan.layers[layer][half].project(input, self)
+        })
+    }
+
+    /// Like [`Self::read`], from what the input adds to the gates of each direction.
+    fn recur(
+        &self,
+        layer: usize,
+        batch: &Batch,
+        project: impl Fn(usize) -> Matrix + Sync,
+    ) -> (Matrix, Vec<Trace>) {
+        let directions = batch.readings().into_iter().enumerate();
+        let traces = self.machine.map(directions, |(half, reading)| {
+            self.plan.layers[layer][half].forward(project(half), reading, self)
         });
         let units = self.plan.shape.hidden;
-        let mut output = Matrix::zeros(input.height(), 2 * units);
+        let mut output = Matrix::zeros(batch.height(), 2 * units);
         for (half, trace) in traces.iter().enumerate() {
             for (row, state) in trace.states.rows().enumerate() {
                 output[row][half * units..][..units].copy_from_slice(state);

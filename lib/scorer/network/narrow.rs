@@ -145,6 +145,13 @@ fn cover<S: Simd>(simd: S, panels: &[Panel], input: &[f32], inputs: usize, outpu
         units.push(factor.recip());
     }
     let width = panels.len();
+    // This is the state that each direction of an LSTM begins with.
+    if pairs.iter().all(|&pair| pair == 0) {
+        let outputs = output[..units.len() * width].iter_mut();
+        return outputs
+            .zip(panels.iter().cycle())
+            .for_each(|(output, panel)| *output = panel.biases);
+    }
     let heights = tile_heights(units.len(), TILE_ROWS);
     for (index, panel) in panels.iter().enumerate() {
         let mut row = 0;

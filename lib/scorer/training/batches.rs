@@ -7,7 +7,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::corpus::{Example, Inventory};
-use crate::scorer::features::{Feature, Keys};
+use crate::scorer::features::{Feature, FeatureId, Keys};
 use crate::scorer::network::{Batch, Extent, Gold, QUESTIONS};
 
 /// A word seen c times is hidden with the probability 1 / (1 + c) and this much more, so that
@@ -52,7 +52,10 @@ impl Syllabus {
             let count = occurrences
                 .get(&spelled.word)
                 .map_or(0.0, |&count| count as f32);
-            (spelled.features(&keys), 1.0 / (1.0 + count) + WORD_DROPOUT)
+            (
+                spelled.features(|key| keys.binary_search(&key).ok().map(FeatureId::new)),
+                1.0 / (1.0 + count) + WORD_DROPOUT,
+            )
         };
         let words = spelled.iter().map(word).collect();
         let mut classes = inventory.classes.each_ref().map(|tally| tally.0.len());

@@ -47,6 +47,21 @@ fn the_pipe_gives_the_output_of_one_process() {
     }
 }
 
+/// There are more words than the scorer remembers, so some of them compete for a place.
+#[test]
+fn a_record_does_not_depend_on_the_sentences_before_it() {
+    let scratch = workshop();
+    let sentences = scratch.read("sentences");
+    let words = sentences.split_whitespace().cycle().zip(0..3000);
+    let line = |(word, id): (&str, usize)| format!("{id}\t{word} {word}{id} {word}\n");
+    let lines = Vec::from_iter(words.map(line));
+    let score = |input: String| scratch.pipe("span-score parser.bin --ids -j 1", input).ok();
+    let forwards = score(lines.concat());
+    let backwards = score(lines.into_iter().rev().collect());
+    assert_eq!(forwards.lines().count(), 3000);
+    assert!(forwards.lines().eq(backwards.lines().rev()));
+}
+
 #[test]
 fn every_sentence_but_the_empty_one_has_a_parse() {
     let scratch = with_odd_sentences();
