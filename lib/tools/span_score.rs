@@ -50,11 +50,10 @@ impl Job {
             })
             .with_context(|| self.parser.display().to_string())?;
         let reader = SentenceReader {
-            format: SentenceFormat::Lines,
             tags: self.tags,
             ids: self.ids,
-            counts: false,
             decoding: self.encoding.decoding(),
+            ..SentenceReader::of(SentenceFormat::Lines)
         };
         let mut output = self.output.text()?;
         let mut progress = Progress::new("sentences").of_lines_in(&self.files);
