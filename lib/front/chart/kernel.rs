@@ -64,7 +64,8 @@ impl<L: Lane> Kernel<L> {
         seeds.sort_unstable_by_key(|seed| (seed.length(), seed.span.start));
         self.schedule.reset(problem, &seeds, unit);
         self.prices.reset(problem, row_count, unit);
-        let outcome = dispatch!(problem.level, simd => self.fill_lengths(simd, problem, &seeds, cells, meter));
+        let outcome =
+            dispatch!(problem.level, simd => self.fill_lengths(simd, &seeds, cells, meter));
         cells.share(&self.schedule.plan.sharers);
         outcome.inspect_err(|_| self.scratch.clear())
     }
@@ -73,7 +74,6 @@ impl<L: Lane> Kernel<L> {
     fn fill_lengths<S: Simd>(
         &mut self,
         simd: S,
-        problem: Problem,
         mut seeds: &[Seed<L>],
         cells: &mut Cells<L>,
         meter: &mut Meter,
@@ -83,7 +83,7 @@ impl<L: Lane> Kernel<L> {
         for length in 1..states {
             meter.check_time()?;
             let count = seeds.partition_point(|seed| seed.length() == length);
-            self.begin_length(problem, length, &seeds[..count], cells);
+            self.begin_length(length, &seeds[..count], cells);
             for first in (0..states - length).step_by(WIDEST_STRIPE * L::COUNT) {
                 let starts = first..(states - length).min(first + WIDEST_STRIPE * L::COUNT);
                 let is_here = |seed: &Seed<L>| {
@@ -109,17 +109,11 @@ impl<L: Lane> Kernel<L> {
     }
 
     /// Gets ready for the spans of `length` tokens, whose preterminals are `seeds`.
-    fn begin_length(
-        &mut self,
-        problem: Problem,
-        length: usize,
-        seeds: &[Seed<L>],
-        cells: &Cells<L>,
-    ) {
+    fn begin_length(&mut self, length: usize, seeds: &[Seed<L>], cells: &Cells<L>) {
         let shifts = |cut| cells.shifts(Span::new(0, length as Position), cut);
         self.shifts.clear();
         self.shifts.extend((0..length as Position).map(shifts));
-        self.schedule.extend(problem, length, seeds, cells);
+        self.schedule.extend(length, seeds, cells);
         self.ahead.advance(length, self.schedule.pairs.len(), cells);
         for (blocks, stripes) in [
             (&mut self.scratch, self.schedule.rows.len()),

@@ -11,6 +11,7 @@ mod cells;
 mod cyclic;
 mod kernel;
 mod lanes;
+mod links;
 mod pairs;
 mod phases;
 mod plan;

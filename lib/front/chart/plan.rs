@@ -32,8 +32,6 @@ const LEAST_SAVING: f64 = 1.0;
 pub(super) struct PlannedLink {
     pub(super) target: RowId,
     origin: LinkId,
-    /// What it costs under the stored split.
-    pub(super) cost: Cost,
 }
 
 impl PlannedLink {
@@ -114,11 +112,7 @@ fn sourced_links(approximation: &Approximation) -> Vec<SourcedLink> {
     };
     let each = |(source, origin, target)| SourcedLink {
         halves: approximation.halves(source),
-        link: PlannedLink {
-            target,
-            origin,
-            cost: approximation.link(origin).cost,
-        },
+        link: PlannedLink { target, origin },
     };
     approximation
         .all_links()
@@ -142,7 +136,8 @@ fn pin_free_sole_links(
         ways[row.index()] += 1;
     }
     let is_free_and_sole = |each: &&mut SourcedLink| {
-        ways[each.link.target.index()] == 1 && each.link.cost == Cost::ZERO
+        ways[each.link.target.index()] == 1
+            && approximation.link(each.link.origin).cost == Cost::ZERO
     };
     let pin = |each: &mut SourcedLink| {
         each.link.origin = PlannedLink::FREE;
@@ -227,11 +222,7 @@ fn factor(links: &mut Vec<SourcedLink>, linked: &FixedBitSet, row_count: &mut us
         let origin = PlannedLink::FREE;
         links.push(SourcedLink {
             halves,
-            link: PlannedLink {
-                target,
-                origin,
-                cost: Cost::ZERO,
-            },
+            link: PlannedLink { target, origin },
         });
     }
 }

@@ -3,7 +3,6 @@
 use fearless_simd::Level;
 
 use super::lanes::Lane;
-use super::plan::PlannedLink;
 use crate::cost::Cost;
 use crate::front::leaves::{Leaf, Leaves};
 use crate::front::span::Span;
@@ -66,15 +65,6 @@ impl<'p> Problem<'p> {
         let link = self.approximation().link(id);
         let cost = self.fitted.map_or(link.cost, |costs| costs[id.index()]);
         self.inflation.of(link, cost)
-    }
-
-    /// What a link of the plan costs in this chart.
-    #[inline(always)]
-    pub(super) fn planned_cost(self, link: PlannedLink) -> Cost {
-        if self.fitted.is_none() && self.inflation == Inflation::NONE {
-            return link.cost;
-        }
-        link.origin().map_or(Cost::ZERO, |origin| self.cost(origin))
     }
 
     /// The least cost of each preterminal over each span. With empty arcs there can be quadratically

@@ -11,6 +11,7 @@ use fixedbitset::FixedBitSet;
 
 use super::cells::Cells;
 use super::lanes::Lane;
+use super::links::LaneLinks;
 use super::phases::{Phase, phases};
 use super::plan::Plan;
 use super::problem::{Problem, Seed};
@@ -111,8 +112,7 @@ pub(super) struct Schedule<L> {
     linked: FixedBitSet,
     /// The rows that can be longer than one token.
     long: FixedBitSet,
-    /// The cost that the value 1 stands for.
-    unit: Cost,
+    links: LaneLinks<L>,
     /// The phase of each chain.
     phases: Vec<Phase>,
 }
@@ -139,7 +139,7 @@ impl<L: Lane> Schedule<L> {
             first_waiting: vec![None; plan.row_count()],
             long: linked.clone(),
             linked,
-            unit: Cost::ZERO,
+            links: LaneLinks::default(),
             phases: phases(&plan),
             plan,
         }
@@ -149,7 +149,7 @@ impl<L: Lane> Schedule<L> {
         self.long.clone_from(&self.linked);
         let long_seeds = seeds.iter().filter(|seed| seed.length() > 1);
         self.long.extend(long_seeds.map(|seed| seed.row.index()));
-        self.unit = unit;
+        self.links.update(problem, &self.plan, unit);
         self.token_links.clear();
         self.pairs.clear();
         self.runs.clear();
@@ -177,13 +177,7 @@ impl<L: Lane> Schedule<L> {
     }
 
     /// Extends the lists for the spans of `length` tokens, whose preterminals are `seeds`.
-    pub(super) fn extend(
-        &mut self,
-        problem: Problem,
-        length: usize,
-        seeds: &[Seed<L>],
-        cells: &Cells<L>,
-    ) {
+    pub(super) fn extend(&mut self, length: usize, seeds: &[Seed<L>], cells: &Cells<L>) {
         let first_slot = self.rows.len();
         seeds.iter().for_each(|seed| _ = self.reach(seed.row));
         if length == 1 {
@@ -193,11 +187,11 @@ impl<L: Lane> Schedule<L> {
         let first_pair = self.pairs.len();
         let mut due = std::mem::take(&mut self.due[length]);
         for join in due.drain(..) {
-            self.add_pair(problem, join, cells);
+            self.add_pair(join, cells);
         }
         self.due[length] = due;
         self.add_runs(first_pair, length, cells);
-        self.add_chains(problem, first_slot);
+        self.add_chains(first_slot);
         let slots = (first_slot..self.rows.len()).map(Slot::new);
         self.unfound
             .extend(slots.map(|slot| (slot, self.rows[slot.index()])));
@@ -265,7 +259,7 @@ impl<L: Lane> Schedule<L> {
     }
 
     #[inline(always)]
-    fn add_pair(&mut self, problem: Problem, join: Join, cells: &Cells<L>) {
+    fn add_pair(&mut self, join: Join, cells: &Cells<L>) {
         let firsts = join.halves.map(|half| cells.extents[half.index()].first);
         let mut links = join.links[0] as usize..join.links[1] as usize;
         let side = match join.halves.map(|half| self.long[half.index()]) {
@@ -278,7 +272,7 @@ impl<L: Lane> Schedule<L> {
             let token = usize::from(matches!(side, TokenSide::Right));
             let slot = self.slot(join.halves[token]);
             for index in links {
-                let link = self.link(problem, index);
+                let link = self.link(index);
                 let list = &mut self.token_links[slot.index()][side as usize];
                 list.first = firsts[token];
                 list.links.push((firsts[1 - token], link));
@@ -290,7 +284,7 @@ impl<L: Lane> Schedule<L> {
                 self.place_count
             };
             self.place_count += u32::from(place > 0);
-            let link = self.link(problem, index);
+            let link = self.link(index);
             self.pairs.push(ScheduledPair {
                 halves: join.halves,
                 firsts,
@@ -298,7 +292,7 @@ impl<L: Lane> Schedule<L> {
                 place,
             });
             for index in links {
-                let link = self.link(problem, index);
+                let link = self.link(index);
                 self.further_links.push(FurtherLink { place, link });
             }
         }
@@ -322,12 +316,12 @@ impl<L: Lane> Schedule<L> {
     }
 
     /// Lists the chains from the slots from `first` on, and from all that those chains reach.
-    fn add_chains(&mut self, problem: Problem, first: usize) {
+    fn add_chains(&mut self, first: usize) {
         let counts = self.chains.each_ref().map(Vec::len);
         let mut source = Slot::new(first);
         while let Some(&row) = self.rows.get(source.index()) {
             for index in self.plan.links.range(row.index()) {
-                let link = self.link(problem, index);
+                let link = self.link(index);
                 self.chains[self.phases[index] as usize].push(Chain { source, link });
             }
             source.0 += 1;
@@ -342,11 +336,11 @@ impl<L: Lane> Schedule<L> {
 
     /// One of the plan's links, whose target is so reached.
     #[inline(always)]
-    fn link(&mut self, problem: Problem, index: usize) -> ScheduledLink<L> {
-        let link = self.plan.links.elements()[index];
+    fn link(&mut self, index: usize) -> ScheduledLink<L> {
+        let link = self.links.current[index];
         ScheduledLink {
             target: self.reach(link.target),
-            cost: L::below(problem.planned_cost(link), self.unit),
+            cost: link.cost,
         }
     }
 
