@@ -30,6 +30,8 @@ mod cost;
 
 mod limits;
 
+mod sift;
+
 mod io;
 
 mod grammar;

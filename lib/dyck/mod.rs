@@ -10,7 +10,6 @@ pub(crate) mod fragment;
 mod member;
 mod published;
 mod report;
-mod sift;
 
 pub(crate) use alphabet::Alphabet;
 pub(crate) use candidate::{Candidate, Ending, to_brackets};

@@ -11,6 +11,7 @@ use super::span::Span;
 use crate::cost::Cost;
 use crate::limits::Meter;
 use crate::repr::{CategoryId, Representation, StepId};
+use crate::sift::retain;
 
 /// The steps of one category.
 pub(crate) struct StepBodies {
@@ -48,7 +49,7 @@ impl Bodies {
         let bodies = self.categories.entry(category).or_insert_with(new);
         let mut is_new = false;
         for component in &mut bodies.components {
-            is_new = component.bodies.select(chart);
+            is_new |= component.bodies.select(chart);
         }
         if is_new {
             bodies.choose_usable(representation.steps.of(category));
@@ -109,12 +110,8 @@ impl StepBodies {
     }
 }
 
-/// Does what `retain` would, without a branch that could not be predicted.
 fn keep<T: Copy>(items: &mut Vec<T>, is_kept: &[bool]) {
-    let mut count = 0;
-    for (index, &is_kept) in is_kept.iter().enumerate() {
-        items[count] = items[index];
-        count += usize::from(is_kept);
-    }
+    let mut is_kept = is_kept.iter();
+    let count = retain(items, |_| is_kept.next() == Some(&true)).len();
     items.truncate(count);
 }

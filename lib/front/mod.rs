@@ -14,7 +14,7 @@ mod leaves;
 mod span;
 
 pub(crate) use bodies::Bodies;
-pub(crate) use chart::{Chart, Inflation, PairSet, Problem, Whole};
+pub(crate) use chart::{Chart, Inflation, PairPlace, PairSet, Problem, Whole};
 pub(crate) use cuts::{Cutter, Guide};
 pub(crate) use derivation::{Derivation, Via, extract};
 pub(crate) use gaps::Gaps;

@@ -100,7 +100,7 @@ impl Description {
             && self.labels.len() <= self.shape.labels
             && (1..=self.shape.classes[0]).contains(&self.tags.len())
             && prices.all(|price| (0.0..=1000.0).contains(&price))
-            && tables.features.is_sorted()
+            && tables.features.is_sorted_by(|one, next| one < next)
             && tables.weights.len() >= self.weight_count(tables.features.len())
     }
 }

@@ -63,7 +63,6 @@ impl<'r> Scorer<'r> {
         packed: &'r [f32],
         embeddings: &'r [f32],
     ) -> Self {
-        keep_freed_memory();
         let plain_tags = description.tags.iter().filter_map(|tag| links(tag).last());
         let plan = Plan::new(description.shape);
         Self {
@@ -136,8 +135,7 @@ impl<'r> Scorer<'r> {
         if !(1..=LONGEST_SENTENCE).contains(&tokens.len()) {
             return record;
         }
-        let mut batch = Batch::default();
-        batch.push(tokens.iter().map(|_| []));
+        let batch = Batch::of_length(tokens.len());
         let states = self.states(&record.tokens, &batch);
         let logits = self.network().tag_logits(&states);
         let tags = logits
@@ -243,13 +241,6 @@ impl<'r> Scorer<'r> {
         }
         spans
     }
-}
-
-/// The allocator of glibc gives free memory back to the system as soon as there is more than twice
-/// the largest block that it has ever unmapped. Without a large one, that happens to the matrices of
-/// every other sentence, and the next one has to wait for new pages.
-fn keep_freed_memory() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(4 << 20)));
 }
 
 /// Whatever the weights in a file were, this is a number of at least 0.

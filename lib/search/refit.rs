@@ -93,7 +93,8 @@ impl<'r> Refit<'r> {
         })
     }
 
-    /// Makes a fit. `costs` has one for each link, and the chart was filled with them.
+    /// Makes a fit. `costs` has one for each link, and the chart was filled with them. They are
+    /// left as they are if it fails.
     pub(super) fn improve(
         &mut self,
         costs: &mut [Cost],
@@ -126,37 +127,25 @@ impl<'r> Refit<'r> {
     }
 }
 
-/// When the fits for one input are due, by the work that the search has done.
+/// When the fits for one input are due, by the work that the search has done since it last began.
 pub(super) struct Fits {
     /// The work at which the next fit is due. `u64::MAX` if none is.
     pub(super) next: u64,
-    /// The work that the search had before the last fit.
-    interval: u64,
 }
 
 impl Fits {
-    pub(super) const NONE: Self = Self {
-        next: u64::MAX,
-        interval: 0,
-    };
+    pub(super) const NONE: Self = Self { next: u64::MAX };
 
     pub(super) fn new(chart: &Chart) -> Self {
-        let interval = LEAST_INTERVAL + chart.min_adds / MIN_ADDS_PER_UNIT;
         Self {
-            next: interval,
-            interval,
+            next: LEAST_INTERVAL + chart.min_adds / MIN_ADDS_PER_UNIT,
         }
     }
 
-    /// Notes a fit that ended after `spent` units. It raised the input's bound by `gain`, where
-    /// the search had proved that bound too low by `shortfall`.
-    pub(super) fn note(&mut self, spent: u64, gain: Cost, shortfall: Cost) {
-        self.interval *= 2;
+    /// Notes a fit that raised the input's bound by `gain`, where the search had proved that bound
+    /// too low by `shortfall`.
+    pub(super) fn note(&mut self, gain: Cost, shortfall: Cost) {
         let has_helped = gain.0 > LEAST_GAIN * shortfall.0;
-        self.next = if has_helped {
-            spent + self.interval
-        } else {
-            u64::MAX
-        };
+        self.next = if has_helped { 2 * self.next } else { u64::MAX };
     }
 }

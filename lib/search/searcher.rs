@@ -21,7 +21,7 @@ use super::refit::{Fits, Refit};
 use crate::automaton::Lattice;
 use crate::cost::Cost;
 use crate::engine::BestCosts;
-use crate::front::{Bodies, Chart, Derivation, Inflation, Leaves, Problem, extract};
+use crate::front::{Bodies, Chart, Derivation, Inflation, Leaves, Problem, Whole, extract};
 use crate::limits::{DEFAULT_BUDGET, Limit, Meter};
 use crate::repr::Representation;
 
@@ -37,6 +37,10 @@ const INFLATIONS: [Inflation; 2] = [
         discontinuous: 4.0,
     },
 ];
+
+/// A fit of the cost split may take this many times the work that the search has had, and is made
+/// only if the budget is that large.
+const FIT_ALLOWANCE: u64 = 4;
 
 /// The budget of the exact attempt under `--fast`.
 const FAST_BUDGET: u64 = 20_000;
@@ -236,6 +240,7 @@ impl<'r, L: Borrow<Lattice>> Derivations<'_, 'r, L> {
                 fits.next = fits.next.max(2 * spent);
             } else if spent < engine_pause {
                 self.refit(&mut fits, budget, deadline)?;
+                engine_pause -= spent - self.searcher.search.meter.spent();
             } else {
                 let pause = Pause::after(spent, budget, self.searcher.engine_estimate());
                 engine_pause = pause.next;
@@ -276,45 +281,50 @@ impl<'r, L: Borrow<Lattice>> Derivations<'_, 'r, L> {
         bounds
     }
 
-    /// Fits the cost split to the input, if the grammar allows it and the budget would
-    /// leave the search enough to gain by it. The search then begins anew, with its meter as it is.
+    /// Fits the cost split to the input, and begins the search anew with its whole budget. If the
+    /// grammar allows no fit, or the budget or the time is too short for one, the search goes on.
     fn refit(
         &mut self,
         fits: &mut Fits,
         budget: u64,
         deadline: Option<Instant>,
     ) -> Result<(), Limit> {
+        let allowance = FIT_ALLOWANCE * self.searcher.search.meter.spent();
+        let meter = &mut Meter::new(allowance, deadline);
         let started = Instant::now();
+        let before = (allowance <= budget).then(|| self.fit(meter)).flatten();
+        self.effort.search_seconds += started.elapsed().as_secs_f64();
+        self.effort.work += meter.spent();
+        let Some(before) = before else {
+            *fits = Fits::NONE;
+            return Ok(());
+        };
+        let proved = self.searcher.search.proven_bound();
+        self.proved = self.proved.max(proved);
+        self.begin(Inflation::NONE, deadline)?;
+        let search = &mut self.searcher.search;
+        search.meter.renew();
+        let now = search.chart.whole(search.representation, &search.leaves);
+        fits.note(
+            now.unwrap_or(before).total - before.total,
+            proved - before.total,
+        );
+        Ok(())
+    }
+
+    /// Gives the whole input's cell before the fit, if one was made.
+    fn fit(&mut self, meter: &mut Meter) -> Option<Whole> {
         let Searcher { search, refit, .. } = self.searcher;
         let representation = search.representation;
-        let spent = search.meter.spent();
-        let whole = search.chart.whole(representation, &search.leaves);
-        let Some(whole) = whole.filter(|_| spent <= budget / 4) else {
-            *fits = Fits::NONE;
-            return Ok(());
-        };
-        let Some(refit) = refit.get_or_insert_with(|| Refit::new(representation)) else {
-            *fits = Fits::NONE;
-            return Ok(());
-        };
-        let mut costs = self
+        let whole = search.chart.whole(representation, &search.leaves)?;
+        let refit = refit
+            .get_or_insert_with(|| Refit::new(representation))
+            .as_mut()?;
+        let costs = self
             .fitted
-            .take()
-            .unwrap_or_else(|| representation.approximation.link_costs());
-        refit.improve(&mut costs, &search.chart, whole, &mut search.meter)?;
-        self.fitted = Some(costs);
-        self.effort.search_seconds += started.elapsed().as_secs_f64();
-        self.effort.work += search.meter.spent() - spent;
-        let shortfall = search.proven_bound() - whole.total;
-        self.proved = self.proved.max(search.proven_bound());
-        self.begin(Inflation::NONE, deadline)?;
-        let search = &self.searcher.search;
-        let now = search
-            .chart
-            .whole(representation, &search.leaves)
-            .unwrap_or(whole);
-        fits.note(search.meter.spent(), now.total - whole.total, shortfall);
-        Ok(())
+            .get_or_insert_with(|| representation.approximation.link_costs());
+        refit.improve(costs, &search.chart, whole, meter).ok()?;
+        Some(whole)
     }
 
     fn halfway(&self) -> Option<Instant> {

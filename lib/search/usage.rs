@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use fixedbitset::FixedBitSet;
 
 use crate::cost::Cost;
-use crate::front::{Chart, PairSet, Position, Span, Whole};
+use crate::front::{Chart, PairPlace, PairSet, Position, Span, Whole};
 use crate::limits::{Limit, Meter};
 use crate::repr::{Approximation, LinkId, RowId};
 
@@ -29,6 +29,8 @@ struct Incoming {
     links: Vec<(RowId, LinkId)>,
     /// Their sources, once the row has had any flow.
     sources: Option<PairSet>,
+    /// Those whose sources the latest chart has, after their places.
+    found: Vec<(PairPlace, (RowId, LinkId))>,
 }
 
 /// In the order in which cells are made: by length, and then with a chain's source first.
@@ -95,37 +97,37 @@ impl<'r> Usage<'r> {
                 continue;
             }
             let span = cell.span();
-            let Incoming { links, sources } = &mut self.incoming[cell.row.index()];
-            let rows = links.iter().map(|&(source, _)| source);
-            let sources =
-                sources.get_or_insert_with(|| PairSet::new(rows, approximation, &self.linked));
-            sources.select(chart);
-            let mut look_ups = links.len() + chart.bound_pairs(sources, span, &mut sums);
-            let bounds = || {
-                let each = links.iter().zip(sources.places());
-                each.map(|(&(_, link), place)| sums[place.index()] + costs[link.index()])
+            let incoming = &mut self.incoming[cell.row.index()];
+            let rows = incoming.links.iter().map(|&(source, _)| source);
+            let new = || PairSet::new(rows, approximation, &self.linked);
+            let sources = incoming.sources.get_or_insert_with(new);
+            if sources.select(chart) {
+                let each = sources.places().zip(incoming.links.iter().copied());
+                incoming.found = each
+                    .filter(|&(place, _)| place != PairPlace::UNFOUND)
+                    .collect();
+            }
+            let mut look_ups = incoming.found.len() + chart.bound_pairs(sources, span, &mut sums);
+            let bound = |&(place, (_, link)): &(PairPlace, (_, LinkId))| {
+                sums[place.index()] + costs[link.index()]
             };
-            let least = bounds().fold(Cost::INFINITE, Cost::min);
+            let least = incoming
+                .found
+                .iter()
+                .map(bound)
+                .fold(Cost::INFINITE, Cost::min);
             let limit = least + Cost((flow / LEAST_SHARE).ln() / self.sharpness);
             choices.clear();
-            for (&(source, link), _) in links
-                .iter()
-                .zip(bounds())
-                .filter(|&(_, bound)| bound < limit)
-            {
+            for &(_, (source, link)) in incoming.found.iter().filter(|each| bound(each) < limit) {
                 let halves = approximation.halves(source);
-                look_ups +=
-                    chart.bound_cuts(halves.map(|half| chart.extent(half)), span, |cut, sum| {
-                        let cost = sum + costs[link.index()];
-                        if cost < limit {
-                            choices.push((
-                                link,
-                                halves,
-                                cut,
-                                (self.sharpness * (least - cost).0).exp(),
-                            ));
-                        }
-                    });
+                let choose = |cut, sum: Cost| {
+                    let cost = sum + costs[link.index()];
+                    if cost < limit {
+                        let weight = (self.sharpness * (least - cost).0).exp();
+                        choices.push((link, halves, cut, weight));
+                    }
+                };
+                look_ups += chart.bound_cuts(halves.map(|half| chart.extent(half)), span, choose);
             }
             let total: f64 = choices.iter().map(|&(.., weight)| weight).sum();
             for &(link, halves, cut, weight) in &choices {

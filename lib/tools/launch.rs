@@ -23,6 +23,7 @@ pub fn launch<Arguments: Parser>(run: impl FnOnce(Arguments) -> Result<()>) -> E
     };
     let mut parser = with_generators(command());
     name_tool(parser.get_name());
+    keep_freed_memory();
     // Clap would wrap the examples, and they could then not be pasted into a shell.
     let examples = parser.get_after_help().cloned().unwrap_or_default();
     parser = parser.after_help(None);
@@ -45,6 +46,13 @@ pub fn launch<Arguments: Parser>(run: impl FnOnce(Arguments) -> Result<()>) -> E
             .unwrap_or_else(|error| error.format(&mut parser).exit()))
     };
     exit_status(outcome)
+}
+
+/// The allocator of glibc gives free memory back to the system as soon as there is more than twice
+/// the largest block that it has ever unmapped. Without a large one, that happens to the scorer's
+/// matrices after every other sentence, and the next one has to wait for new pages.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(4 << 20)));
 }
 
 fn with_generators(command: Command) -> Command {

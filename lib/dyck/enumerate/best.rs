@@ -183,7 +183,7 @@ impl<'b, I: Inside> BestWords<'b, I> {
         self.take_best(id, meter)
     }
 
-    /// Gives a strand's next derivation, if it has one, and branches off where that is due.
+    /// Gives a strand's next derivation, if it has one, and branches off if its left half can move on.
     #[inline(always)]
     fn move_on(&mut self, id: ListId, owing: StrandId) -> Result<Option<Waiting>, Blocked> {
         let Strand { left, last, .. } = self.strands[owing.index()];

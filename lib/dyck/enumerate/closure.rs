@@ -12,13 +12,13 @@ use std::collections::BinaryHeap;
 use itertools::Itertools;
 
 use super::buckets::{BUCKETS, Buckets};
+use super::cell_costs::CellCosts;
 use super::chart::Chart;
 use super::offers::{self, Offers};
 use super::reduct::{Reduct, SymbolId, Triple};
-use super::span_costs::SpanCosts;
 use crate::cost::Cost;
 use crate::dyck::fragment::NodeId;
-use crate::dyck::sift::sift;
+use crate::sift::sift;
 
 /// A cost and then a nonterminal, in one number that compares without a branch.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,13 +38,13 @@ impl Rank {
 }
 
 /// A span that is being closed. The chart has all spans within it.
-pub(super) struct Span<'s, 'c> {
+pub(super) struct OpenSpan<'s, 'c> {
     pub(super) from: NodeId,
     pub(super) to: NodeId,
     /// Its terminals and the pairs of shorter spans, and in the end all its symbols.
     pub(super) entries: &'s mut Vec<(SymbolId, Cost)>,
     /// Room for its costs, which is left empty.
-    pub(super) costs: &'s mut SpanCosts,
+    pub(super) costs: &'s mut CellCosts,
     pub(super) chart: &'s mut Chart<'c>,
 }
 
@@ -74,7 +74,7 @@ impl<'c> Closure<'c> {
     }
 
     /// Gives the number of pairs with an empty span that it has tried.
-    pub(super) fn close(&mut self, mut span: Span) -> usize {
+    pub(super) fn close(&mut self, mut span: OpenSpan) -> usize {
         // Such pairs must not be made of nonterminals that the beam drops later.
         if !self.has_empty && self.settle_by_buckets(&mut span) {
             return 0;
@@ -85,7 +85,7 @@ impl<'c> Closure<'c> {
     /// Gives up, with the span unchanged, if nonterminals are settled again too often. That could
     /// take quadratic time.
     #[inline(never)]
-    fn settle_by_buckets(&mut self, span: &mut Span) -> bool {
+    fn settle_by_buckets(&mut self, span: &mut OpenSpan) -> bool {
         let (reduct, buckets) = (self.reduct, &mut self.buckets);
         let ends = (span.from, span.to);
         let mut offers = Offers::new(reduct, ends, span.entries, self.beam, &mut self.offers);
@@ -133,7 +133,7 @@ impl<'c> Closure<'c> {
     }
 
     /// Gives the number of pairs with an empty span that it has tried.
-    fn settle_best_first(&mut self, span: &mut Span) -> usize {
+    fn settle_best_first(&mut self, span: &mut OpenSpan) -> usize {
         let reduct = self.reduct;
         let ends = (span.from, span.to);
         let mut offers = Offers::new(reduct, ends, span.entries, self.beam, &mut self.offers);
@@ -169,7 +169,7 @@ impl<'c> Closure<'c> {
     }
 }
 
-impl Span<'_, '_> {
+impl OpenSpan<'_, '_> {
     /// Pairs a symbol with the empty spans at both ends. Gives the number of pairs that it has tried.
     fn pair_with_empty(
         &mut self,

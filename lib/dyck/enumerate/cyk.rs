@@ -8,14 +8,14 @@
 
 use fearless_simd::{Level, dispatch};
 
+use super::cell_costs::CellCosts;
 use super::chart::{Chart, Memory};
-use super::closure::{Closure, Span};
+use super::closure::{Closure, OpenSpan};
 use super::reduct::{Reduct, SymbolId};
-use super::span_costs::SpanCosts;
 use crate::cost::Cost;
 use crate::dyck::fragment::NodeId;
-use crate::dyck::sift::{retain, sift};
 use crate::limits::{Limit, Meter};
+use crate::sift::{retain, sift};
 
 /// A pair that has its left half, at some cost, and waits for its right one.
 #[derive(Clone, Copy, Default)]
@@ -29,7 +29,7 @@ struct Filler<'c> {
     reduct: &'c Reduct<'c>,
     chart: Chart<'c>,
     /// Room for the costs of a span while they are being lowered.
-    costs: SpanCosts,
+    costs: CellCosts,
     /// The symbols of the current span.
     entries: Vec<(SymbolId, Cost)>,
     /// For each node, whether each symbol leads from there to a later one.
@@ -53,7 +53,7 @@ pub(super) fn fill<'c>(
     let mut filler = Filler {
         reduct,
         chart: Chart::new(reduct, memory)?,
-        costs: SpanCosts::new(reduct.symbol_count()),
+        costs: CellCosts::new(reduct.symbol_count()),
         entries: Vec::new(),
         begins: vec![vec![false; reduct.symbol_count()]; nodes.len()],
         halves: vec![Vec::new(); nodes.len()],
@@ -66,7 +66,7 @@ pub(super) fn fill<'c>(
         filler.half_count = 0;
         for to in nodes.clone().skip(from.index()) {
             dispatch!(level, _ => filler.concatenate(from, to));
-            let look_ups = closure.close(Span {
+            let look_ups = closure.close(OpenSpan {
                 from,
                 to,
                 entries: &mut filler.entries,

@@ -7,8 +7,9 @@
 
 mod agenda;
 mod best;
-mod bodies;
+mod binarised;
 mod buckets;
+mod cell_costs;
 mod chart;
 mod closure;
 mod cyk;
@@ -18,7 +19,6 @@ mod offers;
 mod reduct;
 mod roles;
 mod runs;
-mod span_costs;
 mod states;
 
 use std::cell::OnceCell;
@@ -150,7 +150,7 @@ pub(crate) struct Enumerator<'r> {
     options: EnumerationOptions,
     search: SearchOptions,
     searcher: Option<Searcher<'r>>,
-    bodies: OnceCell<bodies::Bodies>,
+    bodies: OnceCell<binarised::BinarisedBodies>,
     chart: chart::Memory,
     spare: list::SpareLists,
 }

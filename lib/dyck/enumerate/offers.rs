@@ -4,8 +4,8 @@ use super::reduct::{Bracketing, Production, Reduct, SymbolId};
 use super::states::Between;
 use crate::cost::Cost;
 use crate::dyck::fragment::NodeId;
-use crate::dyck::sift::retain;
 use crate::repr::Lists;
+use crate::sift::retain;
 
 /// Kept from span to span.
 pub(super) struct Memory {

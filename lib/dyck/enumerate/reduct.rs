@@ -2,7 +2,7 @@
 //!
 //! A Dyck word between two states is a component's, so the nonterminals are the components of the
 //! grammar's nonterminals, and each component of a rule is a production (2019 paper, definition 8).
-//! Its body has the tied fragments as terminals, and leaves out the free ones. Bodies are binarised
+//! Its body has the tied fragments as terminals, and leaves out the free ones. BinarisedBodies are binarised
 //! from the left, and share their prefixes. A *pair* concatenates two Dyck words, and a production
 //! puts brackets around one.
 
@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::bodies::Bodies;
+use super::binarised::BinarisedBodies;
 use super::roles::Roles;
 use super::states::States;
 use crate::cost::Cost;
@@ -100,7 +100,7 @@ impl<'a> Reduct<'a> {
     pub(super) fn new(
         product: &'a Automaton,
         fragments: &'a Fragments,
-        usual: &OnceCell<Bodies>,
+        usual: &OnceCell<BinarisedBodies>,
         meter: &mut Meter,
     ) -> Result<Self, Limit> {
         let state_count = fragments.generator.state_count();
@@ -110,13 +110,14 @@ impl<'a> Reduct<'a> {
         terminals.sort_unstable();
         terminals.dedup();
         let nonterminal_count = state_count / 2;
+        // The readers of streams see to it that an arc has a token for each of its terminals.
         let bodies = match roles.arcs.iter().all(|arc| !arc.tokens.is_empty()) {
             true => usual.get_or_init(|| {
-                Bodies::new(fragments, |fragment| {
+                BinarisedBodies::new(fragments, |fragment| {
                     fragments.terminals(fragment).next().is_some()
                 })
             }),
-            false => &Bodies::new(fragments, |fragment| roles.is_tied(fragment)),
+            false => &BinarisedBodies::new(fragments, |fragment| roles.is_tied(fragment)),
         };
         let mut productions = productions(fragments, &roles, bodies);
         let used = productions.iter().map(|(_, production)| production.body);
@@ -226,7 +227,11 @@ impl<'a> Reduct<'a> {
 
 /// A production for each component that has all its fragments, with the index of its left-hand
 /// side. Their bodies are those of `bodies`.
-fn productions(fragments: &Fragments, roles: &Roles, bodies: &Bodies) -> Vec<(usize, Production)> {
+fn productions(
+    fragments: &Fragments,
+    roles: &Roles,
+    bodies: &BinarisedBodies,
+) -> Vec<(usize, Production)> {
     let mut productions = Vec::with_capacity(bodies.productions.len());
     let components = (0..).zip(fragments.components());
     for ((index, component), &[lhs, body]) in components.zip(&bodies.productions) {

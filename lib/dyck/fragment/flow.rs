@@ -3,6 +3,8 @@
 //! The states are swept in reverse postorder, as in data-flow analysis. One sweep settles all that
 //! lies on no cycle, and it reads the transitions in the order of their memory.
 
+use std::collections::VecDeque;
+
 use petgraph::graph::DiGraph;
 use petgraph::visit::DfsPostOrder;
 
@@ -10,11 +12,14 @@ use super::graph::Direction;
 use super::index::Fragments;
 use crate::repr::{FragmentId, GeneratorState, Lists};
 
-/// With cycles, a generator can need as many sweeps as it has states.
+/// With cycles, a generator can need as many sweeps as it has states. After this many, an agenda
+/// takes over.
 const MOST_SWEEPS: usize = 64;
 
 pub(super) struct Flow {
     order: Vec<GeneratorState>,
+    /// Each state's place in that order.
+    places: Vec<usize>,
     /// For each state in that order, the fragment and the other end of each transition from it.
     transitions: Lists<[u32; 2]>,
 }
@@ -50,12 +55,13 @@ impl Flow {
         Self {
             transitions: Lists::grouped(order.len(), transitions),
             order,
+            places,
         }
     }
 
     /// Passes the `nodes` of each state on along each fragment that `is_present`, as far as they
-    /// get. Fails if that takes too many sweeps.
-    pub(super) fn spread(&self, nodes: &mut [u64], is_present: &[bool]) -> Option<()> {
+    /// get.
+    pub(super) fn spread(&self, nodes: &mut [u64], is_present: &[bool]) {
         let mut passed = vec![0; self.order.len()];
         for _ in 0..MOST_SWEEPS {
             let mut is_settled = true;
@@ -69,9 +75,20 @@ impl Flow {
                 }
             }
             if is_settled {
-                return Some(());
+                return;
             }
         }
-        None
+        let mut agenda = VecDeque::from_iter(0..self.order.len());
+        while let Some(place) = agenda.pop_front() {
+            let here = nodes[self.order[place].index()];
+            if here != std::mem::replace(&mut passed[place], here) {
+                for &[fragment, far] in self.transitions.get(place) {
+                    if is_present[fragment as usize] && here & !nodes[far as usize] != 0 {
+                        nodes[far as usize] |= here;
+                        agenda.push_back(self.places[far as usize]);
+                    }
+                }
+            }
+        }
     }
 }

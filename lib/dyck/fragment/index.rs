@@ -14,6 +14,7 @@ use crate::repr::{
     BracketPair, FragmentId, Generator, GeneratorState, Lists, Meaning, Representation, Rules,
     Transition,
 };
+use crate::sift::sift;
 
 /// A component of a rule, and so a rule of the context-free approximation (2019 paper,
 /// definition 8).
@@ -223,13 +224,9 @@ impl<'r> Fragments<'r> {
     fn lacking(&self, missing: impl Iterator<Item = FragmentId>) -> Vec<u32> {
         let mut lacking = self.ranks.clone();
         missing.for_each(|fragment| lacking[self.rule(fragment).index()] += 1);
-        // Each rule is written, and counted only if it is ready, which spares a branch that could
-        // not be predicted.
-        let (mut ready, mut count) = (vec![RuleId(0); lacking.len() + 1], 0);
-        for (rule, &lacks) in RuleId::all(lacking.len()).zip(&lacking) {
-            ready[count] = rule;
-            count += usize::from(lacks == 0);
-        }
+        let mut ready = vec![RuleId(0); lacking.len() + 1];
+        let rules = RuleId::all(lacking.len()).zip(&lacking);
+        let mut count = sift(&mut ready, rules.map(|(rule, &lacks)| (rule, lacks == 0))).len();
         let mut productive = FixedBitSet::with_capacity(self.rules.nonterminal_count());
         let mut done = 0;
         while done < count {

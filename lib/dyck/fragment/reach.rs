@@ -12,21 +12,21 @@ pub(super) fn reachable(
     fragments: &Fragments,
     direction: Direction,
 ) -> NodeSets {
-    let search = Search {
+    let reach = Reach {
         automaton,
         fragments,
         direction,
     };
-    search.at_once().unwrap_or_else(|| search.state_by_state())
+    reach.at_once().unwrap_or_else(|| reach.state_by_state())
 }
 
-struct Search<'s> {
+struct Reach<'s> {
     automaton: &'s Automaton,
     fragments: &'s Fragments<'s>,
     direction: Direction,
 }
 
-impl Search<'_> {
+impl Reach<'_> {
     fn nowhere(&self) -> NodeSets {
         NodeSets::new(
             self.fragments.generator.state_count(),
@@ -72,7 +72,7 @@ impl Search<'_> {
         );
         for _ in 0..ROUNDS {
             let entered = guess.iter().map(|&(_, far)| far);
-            let reached = self.along_loops(self.origins().chain(entered))?;
+            let reached = self.along_loops(self.origins().chain(entered));
             let guessed = guess.len();
             guess.retain(|(near, _)| reached.contains(near.control.index(), near.node));
             if guess.len() == guessed {
@@ -82,7 +82,7 @@ impl Search<'_> {
         None
     }
 
-    fn along_loops(&self, seeds: impl Iterator<Item = State>) -> Option<NodeSets> {
+    fn along_loops(&self, seeds: impl Iterator<Item = State>) -> NodeSets {
         let mut reached = self.nowhere();
         for State { node, control } in seeds {
             reached.insert(control.index(), node);
@@ -96,9 +96,9 @@ impl Search<'_> {
             let mut nodes = Vec::from_iter(reached.column(word));
             self.fragments
                 .flow(self.direction)
-                .spread(&mut nodes, &is_present)?;
+                .spread(&mut nodes, &is_present);
             reached.set_column(word, nodes);
         }
-        Some(reached)
+        reached
     }
 }

@@ -6,7 +6,8 @@ use super::problem::{Inflation, Problem};
 use crate::cost::Cost;
 use crate::repr::RowId;
 
-/// The links are kept in this many units. A sentence's unit depends on its length.
+/// What the value 1 of a lane stands for depends on the sentence's length. The links are kept for
+/// this many such units.
 const MOST_KEPT: usize = 6;
 
 #[derive(Clone, Copy)]

@@ -16,6 +16,7 @@ use crate::cost::Cost;
 use crate::front::span::Span;
 use crate::id::id;
 use crate::repr::{Approximation, RowId};
+use crate::sift::sift;
 
 /// So many pairs of a group go through its cuts together.
 const PAIRS_AT_ONCE: usize = 4;
@@ -168,8 +169,8 @@ impl PairSet {
         let all = cells.cuts([RowExtent::EVERYWHERE; 2], span);
         let shifts: SmallVec<[_; 64]> = all.clone().map(|cut| cells.shifts(span, cut)).collect();
         // For each possible cut, the common half's bound and where the other half's cell lies.
-        let mut possible: SmallVec<[_; 64]> = smallvec![(L::INFINITE.widen(), 0); shifts.len()];
-        let (shifts, possible) = (&shifts[..], &mut possible[..]);
+        let mut room: SmallVec<[_; 64]> = smallvec![(L::INFINITE.widen(), 0); shifts.len()];
+        let (shifts, room) = (&shifts[..], &mut room[..]);
         let mut count = self.groups.len();
         let mut end = 0;
         for group in &self.groups {
@@ -178,23 +179,23 @@ impl PairSet {
             let side = usize::from(group.is_right);
             let cuts = cells.cuts(group.halves, span);
             let common = &cells.values[group.halves[side].first as usize..];
-            let mut found = 0;
-            for shifts in &shifts[usize::from(cuts.start - all.start)..][..cuts.len()] {
+            let shifts = shifts[usize::from(cuts.start - all.start)..][..cuts.len()].iter();
+            let each = shifts.map(|shifts| {
                 let value = common[shifts[side] as usize];
-                possible[found] = (value.widen(), shifts[1 - side]);
-                found += usize::from(value < L::INFINITE);
-            }
-            count += cuts.len() + found * members.len();
-            if found == 0 {
+                ((value.widen(), shifts[1 - side]), value < L::INFINITE)
+            });
+            let possible = &*sift(room, each);
+            count += cuts.len() + possible.len() * members.len();
+            if possible.is_empty() {
                 continue;
             }
             let (several, rest) = self.others[members.clone()].as_chunks::<PAIRS_AT_ONCE>();
             let (of_several, of_rest) = bounds[1..][members].as_chunks_mut();
             for (bounds, &others) in of_several.iter_mut().zip(several) {
-                *bounds = least_sums(cells, others, &possible[..found]);
+                *bounds = least_sums(cells, others, possible);
             }
             for (bound, &other) in of_rest.iter_mut().zip(rest) {
-                [*bound] = least_sums(cells, [other], &possible[..found]);
+                [*bound] = least_sums(cells, [other], possible);
             }
         }
         count / 2

@@ -51,13 +51,20 @@ pub(super) type Opening<'o> = [&'o [f32]; 2];
 /// Sentences that go through the network together. Each token is one row of every matrix.
 #[derive(Default)]
 pub(super) struct Batch {
-    /// The rows of each sentence. The longest comes first, and none that is read is empty.
+    /// The rows of each sentence. The longest comes first, and the LSTM needs each to have some.
     sentences: Vec<Range<usize>>,
     /// Each with its token's row.
     features: Vec<(Feature, usize)>,
 }
 
 impl Batch {
+    /// One sentence, whose tokens have no features.
+    pub(super) fn of_length(length: usize) -> Self {
+        let mut batch = Self::default();
+        batch.push((0..length).map(|_| []));
+        batch
+    }
+
     /// Adds a sentence no longer than those before, by the features of each token. Gives its rows.
     pub(super) fn push(
         &mut self,

@@ -45,10 +45,7 @@ fn sentences_with_a_split_of_their_own_cost_what_the_engine_says() {
         };
         let sentences = (0..3).map(line).join("");
         let records = parse(&scratch, &sentences, "-j 1 --stats stats");
-        let expected = scratch.pipe(
-            "cs-weigh rep.bin --semiring viterbi --format jsonl",
-            &sentences,
-        );
+        let expected = scratch.pipe("cs-weigh rep.bin --semiring viterbi", &sentences);
         for (record, expected) in records.iter().zip_eq(expected.records()) {
             assert_eq!(record["status"], "exact");
             assert_eq!(number(record, "cost"), number(&expected, "cost"), "{seed}");

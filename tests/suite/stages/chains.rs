@@ -24,6 +24,7 @@ fn tangle(rng: &mut Rng) -> String {
 #[test]
 fn cyk_and_the_agenda_keep_the_same_beam() {
     let mut counts = Vec::new();
+    let mut bounded = 0;
     for seed in 0..6 {
         let scratch = compiled(&tangle(&mut Rng::with_seed(seed)));
         scratch
@@ -41,10 +42,12 @@ fn cyk_and_the_agenda_keep_the_same_beam() {
                     .collect_vec()
             });
             counts.push(cyk.len());
+            bounded += usize::from(cyk.chunks(2).any(|word| word[1] >= 0.0));
             assert_close(cyk, &agenda, &format!("seed {seed}, beam {beam}"));
         }
     }
     assert!(counts.iter().filter(|&&count| count > 0).count() > 15);
+    assert!(bounded > 0);
 }
 
 /// The best derivation climbs the whole chain, against the order of the rules, and each rung is

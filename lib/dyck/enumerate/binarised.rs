@@ -10,7 +10,7 @@ use crate::dyck::fragment::Fragments;
 use crate::repr::FragmentId;
 
 /// Its symbols are the nonterminals, then a terminal for each fragment, and then the pairs.
-pub(super) struct Bodies {
+pub(super) struct BinarisedBodies {
     /// The left-hand side and the body of each of [`Fragments::components`].
     pub(super) productions: Vec<[SymbolId; 2]>,
     pub(super) first_terminal: usize,
@@ -19,7 +19,7 @@ pub(super) struct Bodies {
     pub(super) pairs: Vec<[SymbolId; 2]>,
 }
 
-impl Bodies {
+impl BinarisedBodies {
     pub(super) fn new(fragments: &Fragments, is_tied: impl Fn(FragmentId) -> bool) -> Self {
         let first_terminal = fragments.generator.state_count() / 2;
         let (mut productions, mut symbols, mut rests) = (Vec::new(), Vec::new(), Vec::new());

@@ -6,7 +6,7 @@
 /// Moves the wanted items to the front of `room`, which must have a place for one more, and gives
 /// them.
 #[inline(always)]
-pub(super) fn sift<T>(room: &mut [T], items: impl Iterator<Item = (T, bool)>) -> &mut [T] {
+pub(crate) fn sift<T>(room: &mut [T], items: impl Iterator<Item = (T, bool)>) -> &mut [T] {
     let mut count = 0;
     for (item, is_wanted) in items {
         room[count] = item;
@@ -17,7 +17,7 @@ pub(super) fn sift<T>(room: &mut [T], items: impl Iterator<Item = (T, bool)>) ->
 
 /// Moves the wanted items to the front, and gives them.
 #[inline(always)]
-pub(super) fn retain<T: Copy>(items: &mut [T], mut is_wanted: impl FnMut(T) -> bool) -> &mut [T] {
+pub(crate) fn retain<T: Copy>(items: &mut [T], mut is_wanted: impl FnMut(T) -> bool) -> &mut [T] {
     let mut count = 0;
     for place in 0..items.len() {
         let item = items[place];

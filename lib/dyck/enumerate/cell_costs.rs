@@ -2,17 +2,17 @@
 
 use super::reduct::SymbolId;
 use crate::cost::Cost;
-use crate::dyck::sift::sift;
+use crate::sift::sift;
 
 /// The cost of each symbol, and a list of the few whose cost is finite.
-pub(super) struct SpanCosts {
+pub(super) struct CellCosts {
     costs: Vec<Cost>,
     /// The list is the first `count` of these.
     symbols: Vec<SymbolId>,
     count: usize,
 }
 
-impl SpanCosts {
+impl CellCosts {
     pub(super) fn new(symbol_count: usize) -> Self {
         Self {
             costs: vec![Cost::INFINITE; symbol_count],
