@@ -32,7 +32,7 @@ const ASCENT_PASSES: usize = 8;
 const HAND_OUT_PASSES: usize = 2;
 
 /// The first fit is due after this much work, and a unit more for so many of the chart's min-adds.
-const LEAST_INTERVAL: u64 = 32_000;
+const LEAST_INTERVAL: u64 = 48_000;
 const MIN_ADDS_PER_UNIT: u64 = 4_000;
 
 /// A fit has helped if it made up for this part of what the bound was known to lack.
