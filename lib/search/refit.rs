@@ -31,8 +31,9 @@ const LEAST_USAGE: f64 = 1e-3;
 const ASCENT_PASSES: usize = 8;
 const HAND_OUT_PASSES: usize = 2;
 
-/// The first fit is due after this much work, and a unit more for so many of the chart's min-adds.
-const LEAST_INTERVAL: u64 = 48_000;
+/// The first fit is due after this much work, and more under a larger grammar or chart.
+const LEAST_INTERVAL: u64 = 24_000;
+const UNITS_PER_LINK: u64 = 2;
 const MIN_ADDS_PER_UNIT: u64 = 4_000;
 
 /// A fit has helped if it made up for this part of what the bound was known to lack.
@@ -99,10 +100,10 @@ impl<'r> Refit<'r> {
         &mut self,
         costs: &mut [Cost],
         chart: &Chart,
-        whole: Whole,
+        wholes: impl Iterator<Item = Whole>,
         meter: &mut Meter,
     ) -> Result<(), Limit> {
-        let usage = self.usage.measure(chart, costs, whole, meter)?;
+        let usage = self.usage.measure(chart, costs, wholes, meter)?;
         let sharpness = self.sharpness * DAMPING;
         // At its present cost, a link weighs as much as it is used.
         let claim = |link: &LinkId| {
@@ -136,9 +137,11 @@ pub(super) struct Fits {
 impl Fits {
     pub(super) const NONE: Self = Self { next: u64::MAX };
 
-    pub(super) fn new(chart: &Chart) -> Self {
+    pub(super) fn new(representation: &Representation, chart: &Chart) -> Self {
         Self {
-            next: LEAST_INTERVAL + chart.min_adds / MIN_ADDS_PER_UNIT,
+            next: LEAST_INTERVAL
+                + UNITS_PER_LINK * representation.approximation.links().elements().len() as u64
+                + chart.min_adds / MIN_ADDS_PER_UNIT,
         }
     }
 

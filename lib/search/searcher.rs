@@ -225,7 +225,7 @@ impl<'r, L: Borrow<Lattice>> Derivations<'_, 'r, L> {
         let search = &mut self.searcher.search;
         search.meter = Meter::new(budget, deadline);
         let mut fits = match self.lower_bound.is_none() && search.leaves.acyclic {
-            true => Fits::new(&search.chart),
+            true => Fits::new(search.representation, &search.chart),
             false => Fits::NONE,
         };
         let mut engine_pause = if tries_engine { FIRST_PAUSE } else { u64::MAX };
@@ -323,7 +323,8 @@ impl<'r, L: Borrow<Lattice>> Derivations<'_, 'r, L> {
         let costs = self
             .fitted
             .get_or_insert_with(|| representation.approximation.link_costs());
-        refit.improve(costs, &search.chart, whole, meter).ok()?;
+        let wholes = search.chart.wholes(representation, &search.leaves);
+        refit.improve(costs, &search.chart, wholes, meter).ok()?;
         Some(whole)
     }
 

@@ -9,7 +9,7 @@ use super::perfect::PerfectBounds;
 use super::refit::Refit;
 use crate::automaton::{Acceptor, Lattice, Token};
 use crate::cost::Cost;
-use crate::front::{Chart, Inflation, Leaves, Problem};
+use crate::front::{Inflation, Leaves, Problem};
 use crate::limits::{Limit, Meter};
 use crate::random_grammar::{Features, RandomGrammar};
 use crate::random_treebank;
@@ -43,22 +43,21 @@ fn best_costs(
         level,
     };
     search.chart.fill(problem, &mut search.meter)?;
-    let whole = |chart: &Chart| chart.whole(representation, &search.leaves);
     if bounds == Bounds::Fitted
         && let Some(mut refit) = Refit::new(representation)
     {
         let mut costs = representation.approximation.link_costs();
         for _ in 0..3 {
-            if let Some(whole) = whole(&search.chart) {
-                refit.improve(&mut costs, &search.chart, whole, &mut search.meter)?;
-                let fitted = Some(&costs[..]);
-                search
-                    .chart
-                    .fill(Problem { fitted, ..problem }, &mut search.meter)?;
-            }
+            let wholes = search.chart.wholes(representation, &search.leaves);
+            refit.improve(&mut costs, &search.chart, wholes, &mut search.meter)?;
+            let fitted = Some(&costs[..]);
+            search
+                .chart
+                .fill(Problem { fitted, ..problem }, &mut search.meter)?;
         }
     }
-    let bound = whole(&search.chart).map_or(Cost::INFINITE, |whole| whole.total);
+    let whole = search.chart.whole(representation, &search.leaves);
+    let bound = whole.map_or(Cost::INFINITE, |whole| whole.total);
     if bounds == Bounds::Perfect {
         let mut meter = Meter::new(200_000, None);
         match PerfectBounds::new(representation, lattice, &search.leaves, level, &mut meter)? {

@@ -1,6 +1,6 @@
 //! How much the cheap derivations of the approximation use each link, over one input.
 //!
-//! One unit of *flow* starts at the whole input. Each cell of the chart shares its flow among the
+//! A *flow* starts at the whole input. Each cell of the chart shares its flow among the
 //! ways to make it, giving less to the costlier ones, and passes it on to their cells. That is a
 //! rough outside pass, which visits only the few cells that get a noticeable flow.
 
@@ -79,17 +79,29 @@ impl<'r> Usage<'r> {
         }
     }
 
+    /// Each cell over the whole input gets a flow of 1 if it is the cheapest, and else less.
+    fn first_flows(&self, wholes: &[Whole]) -> BTreeMap<Cell, f64> {
+        let totals = wholes.iter().map(|whole| whole.total);
+        let least = totals.fold(Cost::INFINITE, Cost::min);
+        let mut flows = BTreeMap::new();
+        for whole in wholes {
+            let flow: &mut f64 = flows.entry(Cell::new(whole.row, whole.span)).or_default();
+            *flow = flow.max((self.sharpness * (least - whole.total).0).exp());
+        }
+        flows
+    }
+
     /// The flow through each link, in a chart that was filled with these costs.
     pub(super) fn measure(
         &mut self,
         chart: &Chart,
         costs: &[Cost],
-        whole: Whole,
+        wholes: impl Iterator<Item = Whole>,
         meter: &mut Meter,
     ) -> Result<Vec<f64>, Limit> {
         let approximation = self.approximation;
         let mut usage = vec![0.0; costs.len()];
-        let mut flows = BTreeMap::from([(Cell::new(whole.row, whole.span), 1.0f64)]);
+        let mut flows = self.first_flows(&Vec::from_iter(wholes));
         let mut sums = Vec::new();
         let mut choices = Vec::new();
         while let Some((cell, flow)) = flows.pop_last() {

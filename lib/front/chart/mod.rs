@@ -144,8 +144,18 @@ impl Chart {
         Ok(whole.is_none_or(|whole| whole.bound.0 < 0.9 * unit.0 * f64::from(NARROW_CAP)))
     }
 
-    /// The cheapest of the start symbols over the accepting paths, if the chart has any.
+    /// The cheapest of the [wholes](Self::wholes).
     pub(crate) fn whole(&self, representation: &Representation, leaves: &Leaves) -> Option<Whole> {
+        self.wholes(representation, leaves)
+            .min_by_key(|whole| whole.total)
+    }
+
+    /// Each start symbol over each accepting path, as far as the chart has it.
+    pub(crate) fn wholes(
+        &self,
+        representation: &Representation,
+        leaves: &Leaves,
+    ) -> impl Iterator<Item = Whole> {
         let finals = leaves.finals.iter();
         let ends = finals.flat_map(|&(state, cost)| {
             leaves
@@ -165,8 +175,7 @@ impl Chart {
                 total: bound + rest,
             }
         });
-        let possible = wholes.filter(|whole| whole.bound.is_finite());
-        possible.min_by_key(|whole| whole.total)
+        wholes.filter(|whole| whole.bound.is_finite())
     }
 
     pub(crate) fn bytes(&self) -> usize {
