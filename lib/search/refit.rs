@@ -6,8 +6,9 @@
 //! Lagrangian relaxation: no rule's links ever cost more than the rule, so the bounds stay bounds,
 //! and the parses stay what they are.
 //!
-//! The search must then begin anew. So the first fit waits until the search has done more work
-//! than a fit is, each further one waits twice as long, and they end when one does not help.
+//! The search must then begin anew. So the first fit waits until the search has done about as
+//! much work as a fit takes, each further one waits twice as long, and they end when one does not
+//! help.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};

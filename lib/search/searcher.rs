@@ -292,6 +292,7 @@ impl<'r, L: Borrow<Lattice>> Derivations<'_, 'r, L> {
         let allowance = FIT_ALLOWANCE * self.searcher.search.meter.spent();
         let meter = &mut Meter::new(allowance, deadline);
         let started = Instant::now();
+        let earlier = self.fitted.clone();
         let before = (allowance <= budget).then(|| self.fit(meter)).flatten();
         self.effort.search_seconds += started.elapsed().as_secs_f64();
         self.effort.work += meter.spent();
@@ -299,20 +300,22 @@ impl<'r, L: Borrow<Lattice>> Derivations<'_, 'r, L> {
             *fits = Fits::NONE;
             return Ok(());
         };
-        let proved = self.searcher.search.proven_bound();
-        self.proved = self.proved.max(proved);
-        self.begin(Inflation::NONE, deadline)?;
+        self.proved = self.proved.max(self.searcher.search.proven_bound());
+        let filled = self.begin(Inflation::NONE, deadline).ok();
         let search = &mut self.searcher.search;
         search.meter.renew();
-        let now = search.chart.whole(search.representation, &search.leaves);
-        fits.note(
-            now.unwrap_or(before).total - before.total,
-            proved - before.total,
-        );
-        Ok(())
+        let now = filled.and_then(|()| search.chart.whole(search.representation, &search.leaves));
+        if let Some(now) = now.filter(|now| now.total >= before.total) {
+            fits.note(now.total - before.total, self.proved - before.total);
+            return Ok(());
+        }
+        // The new chart is past a limit, or its bound is worse.
+        self.fitted = earlier;
+        *fits = Fits::NONE;
+        self.begin(Inflation::NONE, deadline)
     }
 
-    /// Gives the whole input's cell before the fit, if one was made.
+    /// Changes `fitted`, and gives the whole input's cell from before. `None` if no fit was made.
     fn fit(&mut self, meter: &mut Meter) -> Option<Whole> {
         let Searcher { search, refit, .. } = self.searcher;
         let representation = search.representation;

@@ -25,11 +25,11 @@ const KEPT_IN_CYCLE: f64 = 0.9;
 /// The links to one row.
 #[derive(Default)]
 struct Incoming {
-    /// Each after its source.
+    /// Each link to the row, with its source.
     links: Vec<(RowId, LinkId)>,
     /// Their sources, once the row has had any flow.
     sources: Option<PairSet>,
-    /// Those whose sources the latest chart has, after their places.
+    /// The links whose sources the latest chart has, with each source's place in `sources`.
     found: Vec<(PairPlace, (RowId, LinkId))>,
 }
 

@@ -2,7 +2,7 @@
 //!
 //! A Dyck word between two states is a component's, so the nonterminals are the components of the
 //! grammar's nonterminals, and each component of a rule is a production (2019 paper, definition 8).
-//! Its body has the tied fragments as terminals, and leaves out the free ones. BinarisedBodies are binarised
+//! Its body has the tied fragments as terminals, and leaves out the free ones. Bodies are binarised
 //! from the left, and share their prefixes. A *pair* concatenates two Dyck words, and a production
 //! puts brackets around one.
 

@@ -11,10 +11,11 @@ use crate::search::SearchOptions;
 pub(crate) struct SearchFlags {
     /// Give the exact search N units of work per sentence, the same on every machine
     ///
-    /// A unit keeps at most 48 bytes. Each filling of the chart, and the exhaustive engine that is tried where the
-    /// search is slow, get at most as many. If they run out before the first derivation, a greedy search
-    /// finds one, which is marked approximate and comes with a lower bound on the best cost. If
-    /// they run out later, the sentence's last record is marked unfinished.
+    /// A unit keeps at most 48 bytes. Each filling of the chart, and the exhaustive engine that is
+    /// tried where the search is slow, get at most as many. The search gets them anew if it begins
+    /// again with better bounds. If they run out before the first derivation, a greedy search finds
+    /// one, which is marked approximate and comes with a lower bound on the best cost. If they run
+    /// out later, the sentence's last record is marked unfinished.
     #[arg(long, value_name = "N", default_value_t = DEFAULT_BUDGET)]
     budget: u64,
 
