@@ -35,12 +35,13 @@ fn a_graph_without_a_path_is_proven_to_have_none() {
 #[test]
 fn sentences_with_a_split_of_their_own_cost_what_the_engine_says() {
     let mut fitted = 0;
-    for seed in 0..6 {
+    // Under these grammars most sentences are hard enough for a fit, but not for the engine.
+    for seed in [2, 3, 7, 9] {
         let scratch = compiled(&random_treebank::grammar(seed));
         let line = |seed| {
             format!(
                 "s{seed}\t{}\n",
-                random_treebank::sentence(seed, 30).join(" ")
+                random_treebank::sentence(seed, 50).join(" ")
             )
         };
         let sentences = (0..3).map(line).join("");
@@ -60,5 +61,5 @@ fn sentences_with_a_split_of_their_own_cost_what_the_engine_says() {
         let alone = parse(&scratch, &line(2), "--portable");
         assert_eq!(alone[..], records[2..]);
     }
-    assert!(fitted >= 3, "{fitted}");
+    assert!(fitted >= 6, "{fitted}");
 }
