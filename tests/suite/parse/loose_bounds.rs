@@ -45,8 +45,8 @@ fn sentences_with_a_split_of_their_own_cost_what_the_engine_says() {
             )
         };
         let sentences = (0..3).map(line).join("");
-        let records = parse(&scratch, &sentences, "-j 1 --stats stats");
-        let expected = scratch.pipe("cs-weigh rep.bin --semiring viterbi", &sentences);
+        let records = parse(&scratch, &sentences, "--ids -j 1 --stats stats");
+        let expected = scratch.pipe("cs-weigh rep.bin --ids --semiring viterbi", &sentences);
         for (record, expected) in records.iter().zip_eq(expected.records()) {
             assert_eq!(record["status"], "exact");
             assert_eq!(number(record, "cost"), number(&expected, "cost"), "{seed}");
@@ -58,7 +58,7 @@ fn sentences_with_a_split_of_their_own_cost_what_the_engine_says() {
             .iter()
             .filter(is_fitted)
             .count();
-        let alone = parse(&scratch, &line(2), "--portable");
+        let alone = parse(&scratch, &line(2), "--ids --portable");
         assert_eq!(alone[..], records[2..]);
     }
     assert!(fitted >= 6, "{fitted}");
