@@ -4,6 +4,7 @@
 
 mod file;
 mod parsing;
+mod stored;
 mod targets;
 mod training;
 
