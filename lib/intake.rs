@@ -2,15 +2,15 @@
 //! into lattices, with the scorer's costs if there is one.
 
 use std::path::Path;
-use std::sync::Once;
 
 use anyhow::{Context, Result};
 
 use crate::automaton::{Acceptor, Lattice, LatticeMaker, Sentence, StateId};
 use crate::cost::Cost;
-use crate::io::{Input, warn};
+use crate::io::Input;
 use crate::repr::Representation;
 use crate::scorer::Scorer;
+use crate::warnings::Warnings;
 
 impl Representation {
     /// Loads and checks a file that `cs-extract`, `span-train` or [`Representation::write`] made.
@@ -30,23 +30,23 @@ impl Representation {
 pub(crate) struct Intake<'r> {
     maker: LatticeMaker<'r>,
     scorer: Option<Scorer<'r>>,
-    has_warned: Once,
+    warnings: Warnings,
 }
 
 impl<'r> Intake<'r> {
-    pub(crate) fn new(representation: &'r Representation) -> Self {
+    pub(crate) fn new(representation: &'r Representation, warnings: Warnings) -> Self {
         Self {
             scorer: Scorer::of(representation)
                 .expect("the scorer was checked when its file was opened"),
-            ..Self::without_scorer(representation)
+            ..Self::without_scorer(representation, warnings)
         }
     }
 
-    pub(crate) fn without_scorer(representation: &'r Representation) -> Self {
+    pub(crate) fn without_scorer(representation: &'r Representation, warnings: Warnings) -> Self {
         Self {
-            maker: LatticeMaker::new(&representation.rules),
+            maker: LatticeMaker::new(&representation.rules, warnings.clone()),
             scorer: None,
-            has_warned: Once::new(),
+            warnings,
         }
     }
 
@@ -56,9 +56,10 @@ impl<'r> Intake<'r> {
             Some(scorer) if is_plain(&sentence.acceptor) => {
                 return self.maker.lattice(scorer.score_sentence(&sentence).into());
             }
-            Some(_) => self.has_warned.call_once(|| {
-                warn("the scorer takes only whole, plain sentences, so lattices and prefixes get this parser's grammar alone, which is far less accurate");
-            }),
+            Some(_) => self.warnings.warn_once(
+                "unscored",
+                "the scorer takes only whole, plain sentences, so lattices and prefixes get this parser's grammar alone, which is far less accurate",
+            ),
             None => {}
         }
         self.maker.lattice(sentence)

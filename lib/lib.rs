@@ -32,6 +32,10 @@ mod limits;
 
 mod sift;
 
+mod bad_option;
+
+mod warnings;
+
 mod io;
 
 mod grammar;
@@ -77,6 +81,8 @@ mod random_treebank;
 pub mod tools;
 
 pub use api::{Node, Parse, Parser, Parses, Sentence};
+pub use bad_option::BadOption;
 pub use grammar::Grammar;
 pub use limits::Limit;
 pub use repr::Representation;
+pub use warnings::Warnings;

@@ -10,6 +10,7 @@ use crate::intake::Intake;
 use crate::limits::Limit;
 use crate::repr::{Representation, Rules};
 use crate::search::{SearchOptions, Searcher, Sorted};
+use crate::warnings::Warnings;
 
 /// How many approximate parses are found and sorted at a time.
 const APPROXIMATE_BATCH: usize = 1000;
@@ -27,7 +28,7 @@ impl<'r> Parser<'r> {
     /// `span-train` wrote, its scorer prices the spans of each sentence.
     pub fn new(representation: &'r Representation) -> Self {
         Self {
-            intake: Intake::new(representation),
+            intake: Intake::new(representation, Warnings::default()),
             searcher: Searcher::new(representation, SearchOptions::default()),
         }
     }

@@ -7,7 +7,6 @@
 //! Kaldi's lattices are read here too, with the differences that [`kaldi`] describes.
 
 use std::collections::hash_map::Entry;
-use std::sync::Once;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -19,7 +18,8 @@ use super::field::{Field, Size};
 use super::kaldi;
 use super::reweight::rounded;
 use crate::cost::Cost;
-use crate::io::{Fault, Line, Text, warn};
+use crate::io::{Fault, Line, Text};
+use crate::warnings::Warnings;
 
 /// The first bytes of OpenFst's binary format.
 pub(super) const BINARY_MAGIC: &[u8] = b"\xd6\xfd\xb2\x7e";
@@ -46,11 +46,16 @@ pub(super) fn next_block(text: &mut Text) -> Result<Option<Vec<Line>>, Fault> {
 }
 
 /// The acceptor on these lines, none of which is empty. With no lines, it accepts nothing.
-pub(super) fn read(lines: &[Line], tags: bool, is_kaldi: bool) -> Result<Acceptor, Fault> {
+pub(super) fn read(
+    lines: &[Line],
+    tags: bool,
+    is_kaldi: bool,
+    warnings: &Warnings,
+) -> Result<Acceptor, Fault> {
     let form = match is_kaldi {
         true if kaldi::is_compact(lines) => Form::Acceptor,
         true => Form::Transducer,
-        false => Form::of(lines),
+        false => Form::of(lines, warnings),
     };
     let mut reader = Reader {
         tags,
@@ -80,18 +85,21 @@ pub(super) fn read(lines: &[Line], tags: bool, is_kaldi: bool) -> Result<Accepto
             "is a negative cost, and some cycle keeps making paths cheaper, for ever or for too many rounds; raise the costs on the cycles to at least 0",
         ))?;
     }
-    warn_of_free_cycle(&acceptor, reader.empty_arcs);
+    warn_of_free_cycle(&acceptor, reader.empty_arcs, warnings);
     Ok(acceptor)
 }
 
 /// Says, once in a run, that some empty arcs form a cycle that costs nothing.
-fn warn_of_free_cycle(acceptor: &Acceptor, mut empty_arcs: Vec<(usize, &Line)>) {
-    static WARNING: Once = Once::new();
+fn warn_of_free_cycle(
+    acceptor: &Acceptor,
+    mut empty_arcs: Vec<(usize, &Line)>,
+    warnings: &Warnings,
+) {
     empty_arcs.retain(|&(arc, _)| acceptor.arcs[arc].cost < Cost(1e-9));
     let ends = |&(arc, _): &(usize, _)| (acceptor.arcs[arc].source, acceptor.arcs[arc].target);
     if let Some((_, line)) = on_cycles(empty_arcs, ends).last() {
         let cause = "this empty arc closes a cycle that costs nothing, so a path through it counts endlessly often: sums diverge, and one derivation fills every rank; remove the arc, which CCPC's prefix automata have but do not need";
-        WARNING.call_once(|| warn(line.fault(cause)));
+        warnings.warn_once("free cycle", line.fault(cause));
     }
 }
 
@@ -114,7 +122,7 @@ enum Form {
 }
 
 impl Form {
-    fn of(lines: &[Line]) -> Self {
+    fn of(lines: &[Line], warnings: &Warnings) -> Self {
         let arcs = || {
             lines
                 .iter()
@@ -141,14 +149,13 @@ impl Form {
             && line.text.contains('\t')
             && arcs().all(|arc| outputs.admit(arc[2], arc[3]))
         {
-            form.warn_of_doubt(line);
+            form.warn_of_doubt(line, warnings);
         }
         form
     }
 
     /// Says, once in a run, that `fstprint` could have written the acceptor in either form.
-    fn warn_of_doubt(self, line: &Line) {
-        static WARNING: Once = Once::new();
+    fn warn_of_doubt(self, line: &Line, warnings: &Warnings) {
         let reading = match self {
             Self::Acceptor => {
                 "a cost, but could be the label's number; if so, use fstprint --acceptor"
@@ -157,8 +164,8 @@ impl Form {
                 "the label again, but could be a cost; if so, give it a decimal point"
             }
         };
-        WARNING
-            .call_once(|| warn(line.fault(format_args!("the fourth column is read as {reading}"))));
+        let doubt = line.fault(format_args!("the fourth column is read as {reading}"));
+        warnings.warn_once("fourth column", doubt);
     }
 }
 

@@ -64,7 +64,7 @@ impl SentenceFormat {
 }
 
 /// How sentences are read.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct SentenceReader {
     pub(crate) format: SentenceFormat,
     /// Whether tokens are `word/TAG`.
@@ -101,10 +101,11 @@ impl SentenceReader {
         self,
         inputs: impl Iterator<Item = Result<Input, Fault>> + Send,
     ) -> impl Iterator<Item = Result<Sentence>> + Send {
-        let files = inputs.map(move |input| self.open(input?));
+        let (format, opener) = (self.format, self.clone());
+        let files = inputs.map(move |input| opener.open(input?));
         let blocks = files.flatten_ok().map(Result::flatten);
         let is_blank_record = move |block: &[Line]| {
-            self.format == SentenceFormat::Spans && block[0].text.trim().is_empty()
+            format == SentenceFormat::Spans && block[0].text.trim().is_empty()
         };
         blocks
             .zip(1..)
@@ -161,6 +162,7 @@ impl SentenceReader {
                 _ => token(text.into()),
             }))
         };
+        let warnings = &self.decoding.warnings;
         let unnamed = |acceptor| Sentence::new(String::new(), acceptor);
         let mut sentence = match self.format {
             SentenceFormat::Lines => {
@@ -178,9 +180,11 @@ impl SentenceReader {
             }
             SentenceFormat::Att | SentenceFormat::Kaldi => {
                 let heading = usize::from(self.counts || id.is_some());
-                unnamed(att::read(&block[heading..], self.tags, is_kaldi)?)
+                unnamed(att::read(&block[heading..], self.tags, is_kaldi, warnings)?)
             }
-            SentenceFormat::Spans => SpanRecord::read(&block[0], text.text, self.tags)?.into(),
+            SentenceFormat::Spans => {
+                SpanRecord::read(&block[0], text.text, self.tags, warnings)?.into()
+            }
         };
         if id.is_some() || sentence.id.is_empty() {
             sentence.id = id.map_or_else(|| number.to_string(), str::to_owned);

@@ -1,19 +1,16 @@
 //! Span costs in terms of one grammar: a record's labels become the canonical nonterminals.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::OnceLock;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::lattice::{Label, Lattice};
 use super::sentences::Sentence;
 use super::spans::SpanList;
 use crate::cost::Cost;
 use crate::grammar::NonterminalId;
-use crate::io::warn;
 use crate::repr::Rules;
-
-/// Past so many labels that the grammar lacks, no more are named or remembered.
-const MOST_WARNINGS: usize = 1000;
+use crate::warnings::Warnings;
 
 /// A component of a canonical nonterminal over the tokens from `start` up to `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -80,19 +77,19 @@ struct Meaning {
     nonterminals: Vec<(NonterminalId, Vec<u32>)>,
 }
 
-/// Makes sentences ready for one grammar. Threads share one, so that each warning comes once.
+/// Makes sentences ready for one grammar. Threads share one.
 pub(crate) struct LatticeMaker<'r> {
     rules: &'r Rules,
     meanings: OnceLock<FxHashMap<&'r str, Meaning>>,
-    warnings: Mutex<FxHashSet<String>>,
+    warnings: Warnings,
 }
 
 impl<'r> LatticeMaker<'r> {
-    pub(crate) fn new(rules: &'r Rules) -> Self {
+    pub(crate) fn new(rules: &'r Rules, warnings: Warnings) -> Self {
         Self {
             rules,
             meanings: OnceLock::new(),
-            warnings: Mutex::default(),
+            warnings,
         }
     }
 
@@ -159,11 +156,7 @@ impl<'r> LatticeMaker<'r> {
     }
 
     fn warn_once(&self, message: String) {
-        let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
-        if warnings.len() < MOST_WARNINGS && !warnings.contains(&message) {
-            warn(&message);
-            warnings.insert(message);
-        }
+        self.warnings.warn_once(&message, &message);
     }
 }
 

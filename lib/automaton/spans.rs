@@ -3,7 +3,6 @@
 
 use std::fmt;
 use std::io::{self, Write};
-use std::sync::Once;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -15,7 +14,8 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 use super::acceptor::{Acceptor, StateId, Token, TokenArc};
 use super::sentences::Sentence;
 use crate::cost::Cost;
-use crate::io::{Fault, Line, warn};
+use crate::io::{Fault, Line};
+use crate::warnings::Warnings;
 
 /// The greatest cost in a record. Any sum of such costs is finite, even in single precision.
 const GREATEST_COST: Cost = Cost(1e30);
@@ -66,20 +66,25 @@ pub(crate) struct SpanList {
 
 impl SpanRecord {
     /// Reads `text`, which is the end of `line`. With `tagged`, the tokens are `word/TAG`.
-    pub(super) fn read(line: &Line, text: &str, tagged: bool) -> Result<Self, Fault> {
+    pub(super) fn read(
+        line: &Line,
+        text: &str,
+        tagged: bool,
+        warnings: &Warnings,
+    ) -> Result<Self, Fault> {
         if !text.trim_start().starts_with('{') {
             return Err(line.fault(
                 r#"with --input spans, a line is a JSON object such as {"tokens":["a","b"]}"#,
             ));
         }
-        static UNKNOWN_FIELD: Once = Once::new();
         let ignore = |field: serde_ignored::Path| {
-            UNKNOWN_FIELD.call_once(|| {
-                warn(format_args!(
-                    "{}:{}: the field {field} is unknown, and such fields are ignored",
-                    line.file, line.number
-                ));
-            });
+            let Line { file, number, .. } = line;
+            warnings.warn_once(
+                "unknown field",
+                format_args!(
+                    "{file}:{number}: the field {field} is unknown, and such fields are ignored"
+                ),
+            );
         };
         let mut json = serde_json::Deserializer::from_str(text);
         let record = serde_ignored::deserialize(&mut json, ignore);

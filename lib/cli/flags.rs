@@ -1,12 +1,13 @@
 //! Flags that mean the same in every tool.
 
-use std::fmt::{self, Display};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use crate::io::{Decoding, Encoding, Fault, Output, Text, Wanted};
+use super::diagnostic::warnings;
+use super::output::Output;
+use crate::io::{Decoding, Encoding, Fault};
 
 /// The most threads that `-j` takes.
 const THREAD_LIMIT: i64 = 1024;
@@ -43,12 +44,10 @@ pub(crate) struct EncodingFlag {
 
 impl EncodingFlag {
     pub(crate) fn decoding(self) -> Decoding {
-        Decoding(self.encoding)
-    }
-
-    /// Opens `path` or standard input as text, unless it holds another stage's output.
-    pub(crate) fn open(self, path: Option<&Path>, wanted: Wanted) -> Result<Text, Fault> {
-        self.decoding().open(path, wanted)
+        Decoding {
+            encoding: self.encoding,
+            warnings: warnings(),
+        }
     }
 }
 
@@ -65,15 +64,3 @@ impl ThreadsFlag {
         self.threads.map_or_else(cores, usize::from)
     }
 }
-
-/// Bad usage that clap cannot see. It ends the tool with exit status 2.
-#[derive(Debug)]
-pub(crate) struct Misuse(pub(crate) String);
-
-impl Display for Misuse {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Misuse {}

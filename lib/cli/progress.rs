@@ -9,7 +9,9 @@ use indexmap::IndexMap;
 use indicatif::{HumanDuration, ProgressBar, ProgressState, ProgressStyle};
 use itertools::Itertools;
 
-use crate::io::{Input, report, results_go_to_terminal, show_progress};
+use super::diagnostic::{report, show_progress};
+use super::output::results_go_to_terminal;
+use crate::io::Input;
 
 /// How long a run goes on before it gets a bar.
 const PATIENCE: Duration = Duration::from_secs(1);

@@ -7,7 +7,8 @@ use anyhow::Result;
 use clap::{Args, ValueHint};
 use serde::Serialize;
 
-use crate::io::{Fault, Output};
+use super::output::Output;
+use crate::io::Fault;
 
 #[derive(Args, Clone, Debug)]
 pub(crate) struct StatsFlag {

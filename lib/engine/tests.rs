@@ -104,7 +104,7 @@ fn with_span_costs(representation: &Representation, rng: &mut Rng) -> Lattice {
         default: Cost(0.5),
         ..SpanRecord::default()
     };
-    LatticeMaker::new(&representation.rules).lattice(record.into())
+    LatticeMaker::new(&representation.rules, crate::Warnings::default()).lattice(record.into())
 }
 
 /// A row of tokens, and some more arcs that are longer or empty.

@@ -13,7 +13,8 @@ use super::start::find_starts;
 use super::usefulness::Usefulness;
 use super::validate::validate;
 use super::{Grammar, Target, Weight, WeightKind, Weights};
-use crate::io::{Document, Fault, Input, Text, Wanted};
+use crate::io::{Decoding, Document, Fault, Input, Text, Wanted};
+use crate::warnings::Warnings;
 
 /// What the user says about a grammar. It goes before what the file says.
 #[derive(Default)]
@@ -93,7 +94,7 @@ impl Grammar {
     /// ```
     pub fn open(path: impl AsRef<Path>) -> anyhow::Result<Self> {
         let input = Input::open(Some(path.as_ref()))?.expect(Wanted::Grammar)?;
-        Ok(Self::from_text(Text::new(input, None)?)?)
+        Ok(Self::from_text(Decoding::default().decode(input)?)?)
     }
 
     /// This grammar with one of `probabilities` for each rule. Rules of probability 0 are dropped,
@@ -111,8 +112,12 @@ impl Grammar {
     }
 
     /// Reads the output of `mcfg-normalise`, and says to run that tool on anything else.
-    pub(crate) fn read_canonical(input: Input) -> Result<Self, Fault> {
-        Self::from_text(Text::new(input.expect(Wanted::CanonicalGrammar)?, None)?)
+    pub(crate) fn read_canonical(input: Input, warnings: Warnings) -> Result<Self, Fault> {
+        let decoding = Decoding {
+            encoding: None,
+            warnings,
+        };
+        Self::from_text(decoding.decode(input.expect(Wanted::CanonicalGrammar)?)?)
     }
 
     fn from_text(text: Text) -> Result<Self, Fault> {

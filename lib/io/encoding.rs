@@ -9,7 +9,8 @@ use std::sync::Arc;
 
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Fault, Input, warn};
+use super::{Fault, Input};
+use crate::warnings::Warnings;
 
 /// How many bytes the guess at UTF-16 looks at.
 const SAMPLE_LENGTH: usize = 1024;
@@ -83,6 +84,7 @@ impl LineDecoder {
         &mut self,
         line: Vec<u8>,
         fault: impl Fn(&str) -> Fault,
+        warnings: &Warnings,
     ) -> Result<String, Fault> {
         if memchr::memchr(0, &line).is_some() {
             return Err(fault(
@@ -95,7 +97,7 @@ impl LineDecoder {
                 Ok(text) => return Ok(text),
                 Err(error) => {
                     let guess = || {
-                        warn(fault(
+                        warnings.warn(fault(
                             "not UTF-8, so read as Windows-1252 (Latin-1); --encoding settles it",
                         ));
                         WINDOWS_1252

@@ -8,7 +8,7 @@ pub(crate) fn escape(text: &str) -> Cow<'_, str> {
 }
 
 /// Like [`escape`], but keeps the tabs and newlines that lay the text out.
-pub(super) fn escape_within_layout(text: &str) -> Cow<'_, str> {
+pub(crate) fn escape_within_layout(text: &str) -> Cow<'_, str> {
     escape_where(text, |character| {
         is_control(character) && !matches!(character, '\n' | '\t')
     })

@@ -1,16 +1,14 @@
-//! Files and pipes: opening and decoding input, writing output, and saying what went wrong.
+//! Files and pipes: opening and decoding input, and saying what is wrong with it.
 //!
 //! Every reader starts from an [`Input`], and every reader of text from a [`Text`], so that all
 //! of them take the same saved forms and word their errors alike.
 
 mod bytes;
 mod content;
-mod diagnostic;
 mod encoding;
 mod escape;
 mod fault;
 mod input;
-mod output;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -19,10 +17,8 @@ pub(crate) use bytes::Bytes;
 pub(crate) use content::{
     AUTOMATON_MAGIC, Content, NO_SPAN_COSTS, PARSER_MAGIC, REPRESENTATION_MAGIC, Wanted,
 };
-pub(crate) use diagnostic::{name_tool, report, show_progress, warn};
 pub(crate) use encoding::Encoding;
-pub(crate) use escape::escape;
+pub(crate) use escape::{escape, escape_within_layout};
 pub(crate) use fault::Fault;
 pub(crate) use input::{Input, inputs};
-pub(crate) use output::{Output, pipe_was_closed, results_go_to_terminal};
 pub(crate) use text::{Decoding, Document, Line, Text, TextReader};

@@ -4,7 +4,7 @@ use std::io::{self, Cursor, Read, Write};
 
 use flate2::{Compression, write::GzEncoder};
 
-use super::{Fault, Input, Text};
+use super::{Decoding, Fault, Input};
 
 const CLEAN: &str = "Zoé’s café\n\n€ 5\n";
 
@@ -17,10 +17,12 @@ impl Read for Trickle {
 }
 
 fn decode(source: impl Read + Send + 'static, label: Option<&str>) -> Result<String, Fault> {
-    let encoding = label.map(|label| label.parse().unwrap());
-    Ok(Text::new(Input::from_reader("f", source)?, encoding)?
-        .into_document()?
-        .text)
+    let decoding = Decoding {
+        encoding: label.map(|label| label.parse().unwrap()),
+        ..Decoding::default()
+    };
+    let text = decoding.decode(Input::from_reader("f", source)?)?;
+    Ok(text.into_document()?.text)
 }
 
 /// The text or the message, which must not depend on how the bytes arrive.

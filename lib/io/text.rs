@@ -13,6 +13,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::encoding::LineDecoder;
 use super::{Encoding, Fault, Input, Wanted};
+use crate::warnings::Warnings;
 
 /// The most bytes in a line.
 const LINE_LIMIT: usize = 64 << 20;
@@ -21,6 +22,7 @@ const LINE_LIMIT: usize = 64 << 20;
 pub(crate) struct Text {
     input: Input,
     decoder: LineDecoder,
+    pub(crate) warnings: Warnings,
     lines_read: usize,
     /// Whether the last line ended in CR, so that an LF now belongs to it.
     follows_return: bool,
@@ -54,22 +56,9 @@ impl Line {
 }
 
 impl Text {
-    /// Decodes `input` as its byte-order mark says, or else as `encoding`, or else as it seems.
-    pub(crate) fn new(input: Input, encoding: Option<Encoding>) -> Result<Self, Fault> {
-        let (input, decoder) = LineDecoder::detect(input, encoding)?;
-        Ok(Self {
-            input,
-            decoder,
-            lines_read: 0,
-            follows_return: false,
-            peeked: VecDeque::new(),
-            has_failed: false,
-        })
-    }
-
-    /// Text that is in memory already.
+    /// Text that is in memory already. Its warnings are dropped.
     pub(crate) fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Self, Fault> {
-        Self::new(Input::from_reader(name, Cursor::new(bytes.into()))?, None)
+        Decoding::default().decode(Input::from_reader(name, Cursor::new(bytes.into()))?)
     }
 
     pub(crate) fn name(&self) -> &Arc<str> {
@@ -120,9 +109,8 @@ impl Text {
             .map_err(|error| Fault::of_io(&file, &error).on_line(number))?;
         let Some(bytes) = bytes else { return Ok(None) };
         self.lines_read = number;
-        let text = self
-            .decoder
-            .decode(bytes, |cause| Fault::new(&file, cause).on_line(number))?;
+        let fault = |cause: &str| Fault::new(&file, cause).on_line(number);
+        let text = self.decoder.decode(bytes, fault, &self.warnings)?;
         Ok(Some(Line {
             file,
             number,
@@ -257,16 +245,30 @@ impl Read for TextReader {
 }
 
 /// How text is decoded: in the encoding that the user has named, or else as it seems to be.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Decoding(pub(crate) Option<Encoding>);
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Decoding {
+    pub(crate) encoding: Option<Encoding>,
+    /// For the decoder, and for whatever reads the text.
+    pub(crate) warnings: Warnings,
+}
 
 impl Decoding {
-    pub(crate) fn decode(self, input: Input) -> Result<Text, Fault> {
-        Text::new(input, self.0)
+    /// A byte-order mark counts before the encoding that is named.
+    pub(crate) fn decode(&self, input: Input) -> Result<Text, Fault> {
+        let (input, decoder) = LineDecoder::detect(input, self.encoding)?;
+        Ok(Text {
+            input,
+            decoder,
+            warnings: self.warnings.clone(),
+            lines_read: 0,
+            follows_return: false,
+            peeked: VecDeque::new(),
+            has_failed: false,
+        })
     }
 
     /// Opens `path` or standard input as text, unless it holds another stage's output.
-    pub(crate) fn open(self, path: Option<&Path>, wanted: Wanted) -> Result<Text, Fault> {
+    pub(crate) fn open(&self, path: Option<&Path>, wanted: Wanted) -> Result<Text, Fault> {
         self.decode(Input::open(path)?.expect(wanted)?)
     }
 }

@@ -170,7 +170,7 @@ pub(crate) struct CandidateReader<'r> {
 impl<'r> CandidateReader<'r> {
     pub(crate) fn open(
         input: Input,
-        decoding: Decoding,
+        decoding: &Decoding,
         representation: &'r Representation,
         alphabet: &'r Alphabet,
     ) -> Result<Self, Fault> {

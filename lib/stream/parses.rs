@@ -44,7 +44,7 @@ pub(crate) struct ParseReader<'r> {
 impl<'r> ParseReader<'r> {
     pub(crate) fn open(
         mut input: Input,
-        decoding: Decoding,
+        decoding: &Decoding,
         representation: &'r Representation,
     ) -> Result<Self, Fault> {
         if !matches!(input.content()?, Content::JsonParses | Content::Empty) {

@@ -9,9 +9,10 @@ use clap::{Arg, Args, ValueHint};
 
 use super::flags::stages::{MembershipFlag, StageFlags};
 use super::stage::Measures;
-use crate::cli::{Misuse, Stats, answer_each};
+use crate::bad_option::BadOption;
+use crate::cli::{Output, Stats, answer_each};
 use crate::dyck::{Alphabet, Candidate, Ending, Membership, Nearest, Tester, Verdict};
-use crate::io::{Input, Line, Output, Wanted, escape, inputs};
+use crate::io::{Input, Line, Wanted, escape, inputs};
 use crate::repr::Representation;
 use crate::stream::{CandidateReader, CandidateWriter, Closing, Record};
 
@@ -94,7 +95,7 @@ impl Job {
         let mut tally = Tally::default();
         let decoding = self.stage.input.encoding.decoding();
         for input in inputs(&self.stage.input.files) {
-            let mut reader = CandidateReader::open(input?, decoding, representation, &alphabet)?;
+            let mut reader = CandidateReader::open(input?, &decoding, representation, &alphabet)?;
             while let Some(record) = reader.read()? {
                 match record {
                     Record::Candidate { .. } if tally.has_given_up => {}
@@ -140,7 +141,9 @@ impl Job {
     fn check_words(&self, partition: &Path) -> Result<()> {
         let test = self.membership.membership.unwrap_or(Membership::TreeStack);
         if test == Membership::ComponentWise {
-            bail!(Misuse("the component-wise test needs a grammar; choose another --membership for --partition".into()));
+            bail!(BadOption::new(
+                "the component-wise test needs a grammar; choose another --membership for --partition"
+            ));
         }
         let encoding = self.stage.input.encoding.decoding();
         let alphabet = Alphabet::read(encoding.decode(Input::open(Some(partition))?)?)?;

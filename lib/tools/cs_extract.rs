@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, ValueHint};
 
-use crate::cli::OutputFlag;
+use crate::cli::{OutputFlag, warnings};
 use crate::grammar::Grammar;
 use crate::io::Input;
 use crate::repr::Representation;
@@ -25,7 +25,7 @@ impl Job {
     /// Runs the tool.
     pub fn run(self) -> Result<()> {
         let mut output = self.output.binary()?;
-        let grammar = Grammar::read_canonical(Input::open(self.grammar.as_deref())?)?;
+        let grammar = Grammar::read_canonical(Input::open(self.grammar.as_deref())?, warnings())?;
         Representation::new(&grammar).write(&mut output)?;
         Ok(output.finish()?)
     }

@@ -8,11 +8,11 @@ use clap::{Args, ValueHint};
 
 use super::flags::{SentenceFlags, value_enum};
 use crate::automaton::Sentence;
-use crate::cli::{Misuse, OutputFlag, Pool, ThreadsFlag};
+use crate::bad_option::BadOption;
+use crate::cli::{OutputFlag, Pool, ThreadsFlag, warnings};
 use crate::cost::Cost;
 use crate::grammar::{Target, WeightKind};
 use crate::intake::Intake;
-use crate::io::warn;
 use crate::limits::DEFAULT_BUDGET;
 use crate::repr::Representation;
 use crate::scorer::Scorer;
@@ -97,25 +97,23 @@ fn nats(text: &str) -> Result<f64, &'static str> {
 impl Job {
     /// Runs the tool.
     pub fn run(self) -> Result<()> {
-        if let Some(advice) = self.misuse() {
-            return Err(Misuse(advice.into()).into());
-        }
+        BadOption::refuse(self.misuse())?;
         let representation = Representation::open(&self.representation)?;
         if representation.rules.weights() == WeightKind::None
             && (self.prefix || self.entropy || self.posteriors)
         {
-            warn(
+            warnings().warn(
                 "the grammar has no weights, so each rule counts as 1/e; for probabilities, \
                  give mcfg-normalise --weights count, or run mcfg-train",
             );
         }
         // A scorer's costs hold for one sentence, and not for the longer ones that begin with it.
         let intake = match self.prefix {
-            true => Intake::without_scorer(&representation),
-            false => Intake::new(&representation),
+            true => Intake::without_scorer(&representation, warnings()),
+            false => Intake::new(&representation, warnings()),
         };
         if self.prefix && Scorer::of(&representation).is_ok_and(|scorer| scorer.is_some()) {
-            warn("prefixes get this parser's grammar alone, without its scorer");
+            warnings().warn("prefixes get this parser's grammar alone, without its scorer");
         }
         let new_weigher = || Weigher::new(&representation, self.options());
         let mut output = self.output.text()?;

@@ -9,9 +9,10 @@ use super::flags::SentenceFlags;
 use super::flags::stages::{FilterFlag, FormatFlag, StageFlags};
 use super::stage::Measures;
 use crate::automaton::Lattice;
-use crate::cli::Misuse;
+use crate::bad_option::BadOption;
+use crate::cli::warnings;
 use crate::dyck::fragment::Fragments;
-use crate::io::{NO_SPAN_COSTS, warn};
+use crate::io::NO_SPAN_COSTS;
 use crate::stream::{AutomatonFormat, AutomatonWriter, Legend};
 
 /// The flags of `filter-fsa`.
@@ -31,11 +32,11 @@ impl Job {
     /// Runs the tool.
     pub fn run(self) -> Result<()> {
         if self.stage.input.has_span_costs() {
-            bail!(Misuse(NO_SPAN_COSTS.into()));
+            bail!(BadOption::new(NO_SPAN_COSTS));
         }
         let representation = self.stage.representation()?;
         if representation.scorer.is_some() {
-            warn(
+            warnings().warn(
                 "the stage filters cannot carry span costs, so they use this parser's grammar without its scorer; cs-parse uses both",
             );
         }

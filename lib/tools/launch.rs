@@ -8,8 +8,8 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, Command, Parser, value_parser};
 use clap_complete::Shell;
 
-use crate::cli::{Misuse, write_manual};
-use crate::io::{Output, name_tool, pipe_was_closed, report};
+use crate::bad_option::BadOption;
+use crate::cli::{Output, name_tool, pipe_was_closed, report, write_manual};
 
 /// Parses the command line and calls `run`.
 ///
@@ -79,7 +79,7 @@ fn exit_status(outcome: Result<()>) -> ExitCode {
     match outcome {
         Err(error) if !pipe_was_closed() => {
             report(format_args!("{error:#}"));
-            ExitCode::from(if error.is::<Misuse>() { 2 } else { 1 })
+            ExitCode::from(if error.is::<BadOption>() { 2 } else { 1 })
         }
         _ => ExitCode::SUCCESS,
     }

@@ -6,9 +6,10 @@ use anyhow::Result;
 use clap::{Args, ValueHint};
 
 use super::flags::value_enum;
-use crate::cli::{EncodingFlag, Misuse, OutputFlag, warn};
+use crate::bad_option::BadOption;
+use crate::cli::{EncodingFlag, Output, OutputFlag, warnings};
 use crate::grammar::{self, Grammar, Notation, Settings, Target, Weights};
-use crate::io::{Document, Fault, Output, Wanted};
+use crate::io::{Document, Fault, Wanted};
 
 value_enum!(Notation, Target, Weights);
 
@@ -64,7 +65,7 @@ pub struct Job {
 impl Job {
     /// Reads the grammar and writes its normal form.
     pub fn run(self) -> Result<()> {
-        self.check_usage()?;
+        BadOption::refuse(self.misuse())?;
         let document = self.open(self.grammar.as_deref())?;
         let open = |path: &PathBuf| self.open(Some(path));
         let settings = Settings {
@@ -75,7 +76,8 @@ impl Job {
             dictionary: self.dict.as_ref().map(open).transpose()?,
         };
         let normalised = grammar::read(&document, &settings)?;
-        normalised.warnings.iter().for_each(warn);
+        let warn = |message: String| warnings().warn(message);
+        normalised.warnings.into_iter().for_each(warn);
         if let Some(objection) = self.to.objection(&normalised.grammar) {
             return Err(Fault::new(&document.file, objection).into());
         }
@@ -86,23 +88,27 @@ impl Job {
         self.write(&normalised.grammar)
     }
 
-    fn check_usage(&self) -> Result<(), Misuse> {
+    fn misuse(&self) -> Option<&'static str> {
         let stdin = Path::new("-");
         let grammar = self.grammar.as_deref().or(Some(stdin));
         let files = [grammar, self.lexicon.as_deref(), self.dict.as_deref()];
-        let problem = if self.to_lexicon.is_some() && self.to != Target::DiscoDop {
-            "--to-lexicon needs --to disco-dop; the other notations keep words among the rules"
+        if self.to_lexicon.is_some() && self.to != Target::DiscoDop {
+            Some(
+                "--to-lexicon needs --to disco-dop; the other notations keep words among the rules",
+            )
         } else if files.iter().filter(|&&file| file == Some(stdin)).count() > 1 {
-            "only one of the grammar, the lexicon and the .dict file can be standard input; \
-             name files for the others"
+            Some(
+                "only one of the grammar, the lexicon and the .dict file can be standard input; \
+                 name files for the others",
+            )
         } else {
-            return Ok(());
-        };
-        Err(Misuse(problem.into()))
+            None
+        }
     }
 
     fn open(&self, path: Option<&Path>) -> Result<Document, Fault> {
-        self.encoding.open(path, Wanted::Grammar)?.into_document()
+        let text = self.encoding.decoding().open(path, Wanted::Grammar)?;
+        text.into_document()
     }
 
     fn write(&self, grammar: &Grammar) -> Result<()> {

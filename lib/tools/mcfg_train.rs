@@ -9,10 +9,10 @@ use clap::{Args, ValueHint};
 
 use super::flags::SentenceFlags;
 use crate::automaton::{Lattice, LatticeMaker, Sentence};
-use crate::cli::{OutputFlag, Pool, Progress, ThreadsFlag};
+use crate::cli::{OutputFlag, Pool, Progress, ThreadsFlag, report, warnings};
 use crate::derivation::Decimal;
 use crate::grammar::{Grammar, Target};
-use crate::io::{Input, report, warn};
+use crate::io::Input;
 use crate::limits::DEFAULT_BUDGET;
 use crate::repr::Representation;
 use crate::weigh::{Counts, Trainer};
@@ -68,7 +68,7 @@ impl Job {
     /// Runs the tool.
     pub fn run(self) -> Result<()> {
         let mut output = self.output.text()?;
-        let grammar = Grammar::read_canonical(Input::open(Some(&self.grammar))?)?;
+        let grammar = Grammar::read_canonical(Input::open(Some(&self.grammar))?, warnings())?;
         let representation = Representation::new(&grammar);
         let mut examples = self.examples(&representation)?;
         let given = examples.len();
@@ -89,7 +89,7 @@ impl Job {
                 ));
             } else if examples.len() < given {
                 let count = given - examples.len();
-                warn(format_args!("{count} of {given} sentences left out"));
+                warnings().warn(format_args!("{count} of {given} sentences left out"));
             }
             if round < rounds {
                 trainer.maximise(&pass.totals);
@@ -104,7 +104,7 @@ impl Job {
             true => self.sentences.read_counted().collect(),
             false => self.sentences.read().collect(),
         };
-        let maker = LatticeMaker::new(&representation.rules);
+        let maker = LatticeMaker::new(&representation.rules, warnings());
         let example = |sentence: Sentence| Example {
             id: sentence.id.clone(),
             frequency: sentence.frequency,
@@ -137,7 +137,9 @@ impl Job {
                         pass.log_likelihood -= frequency * counts.cost.0;
                         trainer.add(&counts, *frequency, &mut pass.totals);
                     }
-                    Err(reason) => warn(format_args!("sentence {id} is left out: {reason}")),
+                    Err(reason) => {
+                        warnings().warn(format_args!("sentence {id} is left out: {reason}"))
+                    }
                 }
                 Ok(())
             },

@@ -9,9 +9,8 @@ use clap::{Args, ValueHint};
 use indicatif::HumanDuration;
 
 use super::flags::treebank::{HeadFlag, SourceFlags};
-use crate::cli::{OutputFlag, ThreadsFlag};
+use crate::cli::{Output, OutputFlag, ThreadsFlag, report};
 use crate::grammar::Target;
-use crate::io::{Output, report};
 use crate::repr::Representation;
 use crate::scorer::{Corpus, LANES, MOST_LAYERS, MOST_UNITS, Settings, Training};
 use crate::treebank::{Binarisation, Punctuation};

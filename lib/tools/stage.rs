@@ -30,7 +30,7 @@ impl StreamFlags {
                 Takes::Filters => "expected filters, but got products (the output of intersect); they go to enumerate-dyck",
                 Takes::Products => "expected products, but got filters (the output of filter-fsa); run intersect on them first",
             });
-            let mut reader = AutomatonReader::open(input, self.encoding.decoding(), Some(legend))?;
+            let mut reader = AutomatonReader::open(input, &self.encoding.decoding(), Some(legend))?;
             while let Some(automaton) = reader.read()? {
                 if (automaton.kind == AutomatonKind::Filter) != (takes == Takes::Filters) {
                     bail!(mistake);

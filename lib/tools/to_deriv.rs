@@ -58,7 +58,7 @@ impl Job {
         let mut progress = Progress::new("sentences");
         let decoding = self.stage.input.encoding.decoding();
         for input in inputs(&self.stage.input.files) {
-            let mut reader = CandidateReader::open(input?, decoding, representation, alphabet)?;
+            let mut reader = CandidateReader::open(input?, &decoding, representation, alphabet)?;
             while let Some(first) = reader.read()? {
                 let id = first.id().to_owned();
                 let records = Records::new(self.records.options(), fragments.rules, &id, output);
@@ -125,7 +125,7 @@ impl Job {
         let mut open: Option<Subject> = None;
         let decoding = self.stage.input.encoding.decoding();
         for input in inputs(&self.stage.input.files) {
-            let mut reader = ParseReader::open(input?, decoding, representation)?;
+            let mut reader = ParseReader::open(input?, &decoding, representation)?;
             while let Some(parse) = reader.read()? {
                 let (id, tokens) = (parse.id, parse.tokens);
                 if let Some(subject) = open.take_if(|subject| subject.id != id || parse.rank == 1) {

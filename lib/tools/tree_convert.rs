@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 use std::io::Write;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use clap::{Args, ValueEnum};
 use itertools::Itertools;
 
 use super::flags::treebank::{HeadFlag, MarkovFlags, SourceFlags};
-use crate::cli::{Misuse, OutputFlag, warn};
-use crate::io::Output;
+use crate::bad_option::BadOption;
+use crate::cli::{Output, OutputFlag, warnings};
 use crate::scorer::write_targets;
 use crate::treebank::{
     Binarisation, EXPORT_HEADER, Punctuation, Source, TIGER_FOOTER, TIGER_HEADER, Tree,
@@ -70,7 +70,7 @@ enum Format {
 impl Job {
     /// Converts each tree as it is read.
     pub fn run(self) -> Result<()> {
-        self.check_flags()?;
+        BadOption::refuse(self.misuse())?;
         let mut source = self.source.source(match self.to {
             Format::Spans => Punctuation::Move,
             _ => Punctuation::Keep,
@@ -93,19 +93,19 @@ impl Job {
         Ok(output.finish()?)
     }
 
-    fn check_flags(&self) -> Result<()> {
-        let misuse = match self.to {
+    fn misuse(&self) -> Option<&'static str> {
+        match self.to {
             Format::Spans if self.binarise => {
-                "--to spans binarises in its own way; leave out --binarise"
+                Some("--to spans binarises in its own way; leave out --binarise")
             }
             _ if self.heads.is_given() && !self.binarise && self.to != Format::Spans => {
-                "--head-rules is for --binarise and --to spans"
+                Some("--head-rules is for --binarise and --to spans")
             }
-            Format::Bracket | Format::Discbracket => return Ok(()),
-            _ if self.edges => "--edges is for --to bracket and --to discbracket",
-            _ => return Ok(()),
-        };
-        bail!(Misuse(misuse.into()))
+            Format::Bracket | Format::Discbracket => None,
+            _ => self
+                .edges
+                .then_some("--edges is for --to bracket and --to discbracket"),
+        }
     }
 
     fn convert(
@@ -139,7 +139,7 @@ impl Job {
         })?;
         if !dropped.is_empty() {
             let names = dropped.iter().join(", ");
-            warn(format!(
+            warnings().warn(format!(
                 "export has no column for these attributes, which --to tiger keeps: {names}"
             ));
         }

@@ -8,8 +8,7 @@ use anyhow::Result;
 use clap::{Args, ValueHint};
 
 use super::flags::treebank::SourceFlags;
-use crate::cli::OutputFlag;
-use crate::io::results_go_to_terminal;
+use crate::cli::{OutputFlag, results_go_to_terminal};
 use crate::treebank::{Picture, PosteriorFile, Punctuation, ReadOptions, Refusal, SvgPage, Trees};
 
 /// The flags of `tree-draw`.
@@ -52,7 +51,7 @@ impl Job {
                 vec![path],
                 ReadOptions {
                     format: None,
-                    ..source.reading
+                    ..source.reading.clone()
                 },
             ),
         });

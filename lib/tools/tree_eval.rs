@@ -6,7 +6,8 @@ use anyhow::Result;
 use clap::{Args, ValueHint};
 
 use super::flags::treebank::ReadFlags;
-use crate::cli::{Misuse, OutputFlag, warn};
+use crate::bad_option::BadOption;
+use crate::cli::{OutputFlag, warnings};
 use crate::io::Input;
 use crate::treebank::{Parameters, Trees, evaluate, tree_files};
 
@@ -53,7 +54,7 @@ impl Job {
     pub fn run(self) -> Result<()> {
         let paths = [&self.gold, &self.parses].into_iter().chain(&self.params);
         if paths.filter(|&path| path == Path::new("-")).count() > 1 {
-            return Err(Misuse("only one of the files can be standard input".into()).into());
+            return Err(BadOption::new("only one of the files can be standard input").into());
         }
         let reading = self.reading.options(None);
         let parameters = match &self.params {
@@ -61,11 +62,11 @@ impl Job {
             None => Parameters::usual(),
         };
         let mut output = self.output.text()?;
-        let gold = Trees::new(tree_files(&[self.gold])?, reading);
-        let parses = Trees::new(tree_files(&[self.parses])?, reading);
-        let report = evaluate(gold, parses, &parameters, self.skip_bad)?;
+        let gold = Trees::new(tree_files(&[self.gold], &warnings())?, reading.clone());
+        let parses = Trees::new(tree_files(&[self.parses], &warnings())?, reading);
+        let report = evaluate(gold, parses, &parameters, self.skip_bad, warnings())?;
         if report.sentences() == 0 {
-            warn("there are no trees to score");
+            warnings().warn("there are no trees to score");
         }
         if self.json {
             report.write_json(&mut output)?;

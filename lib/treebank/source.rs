@@ -8,7 +8,8 @@ use super::format::{Entry, Found, ReadOptions, Trees, tree_files};
 use super::selection::Selection;
 use super::transform::{Cleaning, remove_tokens};
 use super::tree::{Node, Tree};
-use crate::io::{Fault, warn};
+use crate::io::Fault;
+use crate::warnings::Warnings;
 
 pub(crate) struct Source {
     /// Files or folders. None at all stands for standard input.
@@ -30,13 +31,15 @@ pub(crate) enum Refusal {
 pub(super) struct BadTrees {
     pub(super) are_skipped: bool,
     pub(super) count: usize,
+    pub(super) warnings: Warnings,
 }
 
 impl BadTrees {
-    pub(super) fn new(are_skipped: bool) -> Self {
+    pub(super) fn new(are_skipped: bool, warnings: Warnings) -> Self {
         Self {
             are_skipped,
             count: 0,
+            warnings,
         }
     }
 
@@ -45,7 +48,7 @@ impl BadTrees {
             self.are_skipped,
             "{fault}\n  (--skip-bad goes on without such trees)"
         );
-        warn(fault);
+        self.warnings.warn(fault);
         self.count += 1;
         Ok(())
     }
@@ -58,7 +61,7 @@ impl BadTrees {
                 has_sound_tree,
                 "no tree is left; bad trees skipped: {count}"
             );
-            warn(format!("bad trees skipped: {count}"));
+            self.warnings.warn(format!("bad trees skipped: {count}"));
         }
         Ok(())
     }
@@ -74,7 +77,7 @@ impl Source {
     ) -> Result<()> {
         let (total, trees) = self.count_if_needed()?;
         let (wanted, excepted) = self.selection.places(total);
-        let mut bad_trees = BadTrees::new(self.skips_bad);
+        let mut bad_trees = BadTrees::new(self.skips_bad, self.reading.decoding.warnings.clone());
         let mut has_taken = false;
         for (index, found) in (0..wanted.end).zip(trees) {
             let entry = found?.entry;
@@ -126,24 +129,27 @@ impl Source {
             entry.tree = remove_tokens(entry.tree, |_| false);
             take(entry)
         })?;
+        let warnings = &self.reading.decoding.warnings;
         if !unused.is_empty() {
             let count = unused.len();
             let ids = unused.join(" ");
-            warn(format!(
+            warnings.warn(format!(
                 "trees left out as NOPARSE or without tokens: {count} (ids: {ids})"
             ));
         }
         if has_traces {
-            warn("the trees have traces, which become words of the grammar; use --remove-traces");
+            warnings.warn(
+                "the trees have traces, which become words of the grammar; use --remove-traces",
+            );
         }
         Ok(())
     }
 
     /// A fold depends on the number of trees. Files are read twice for it; a pipe is held.
     fn count_if_needed(&self) -> Result<(usize, FoundTrees), Fault> {
-        let paths = tree_files(&self.files)?;
+        let paths = tree_files(&self.files, &self.reading.decoding.warnings)?;
         let is_regular = |path: &PathBuf| path.is_file() && !path.starts_with("/dev");
-        let open = || Trees::new(paths.clone(), self.reading);
+        let open = || Trees::new(paths.clone(), self.reading.clone());
         if self.selection.fold.or(self.selection.except_fold).is_none() {
             Ok((usize::MAX, Box::new(open())))
         } else if paths.iter().all(is_regular) {

@@ -7,6 +7,7 @@ use crate::scorer::network::Machine;
 use crate::scorer::score::Scorer;
 use crate::search::{SearchOptions, Searcher};
 use crate::treebank::{Matches, Node, Tree};
+use crate::warnings::Warnings;
 
 /// How many sentences are one thread's job.
 const CHUNK: usize = 32;
@@ -18,7 +19,7 @@ pub(super) fn f1(
     machine: Machine,
 ) -> f64 {
     let rules = &representation.rules;
-    let maker = LatticeMaker::new(rules);
+    let maker = LatticeMaker::new(rules, Warnings::default());
     // A scorer that has yet to learn gives the search little to go by.
     let options = SearchOptions {
         fast: true,

@@ -76,7 +76,7 @@ impl<'r> AutomatonReader<'r> {
     /// With a legend, it takes only a stream that was made from the same representation.
     pub(crate) fn open(
         input: Input,
-        decoding: Decoding,
+        decoding: &Decoding,
         legend: Option<&'r Legend>,
     ) -> Result<Self, Fault> {
         let mut input = input.expect(Wanted::Automata)?;

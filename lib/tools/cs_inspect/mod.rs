@@ -8,9 +8,10 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum, ValueHint};
 
-use crate::cli::{EncodingFlag, Misuse, OutputFlag};
+use crate::bad_option::BadOption;
+use crate::cli::{EncodingFlag, Output, OutputFlag};
 use crate::dyck::fragment::{Automaton, AutomatonKind, Fragments};
-use crate::io::{Content, Input, Output, escape};
+use crate::io::{Content, Input, escape};
 use crate::repr::Representation;
 use crate::stream::{AutomatonFormat, AutomatonReader, AutomatonWriter, Drawing, Legend};
 
@@ -68,7 +69,7 @@ impl Job {
     /// Runs the tool.
     pub fn run(self) -> Result<()> {
         if self.symbols.is_some() && self.format != Format::Att {
-            bail!(Misuse("--symbols goes with --format att".into()));
+            bail!(BadOption::new("--symbols goes with --format att"));
         }
         let mut input = Input::open(self.file.as_deref())?;
         let mut output = self.output.text()?;
@@ -93,8 +94,8 @@ impl Job {
                 self.draw(&Automaton::generator(&fragments), &legend, output)?;
                 return self.write_symbols(&legend);
             }
-            (Format::Dot | Format::Att, _) => bail!(Misuse(
-                "only the generator is an automaton; use --format text or jsonl".into()
+            (Format::Dot | Format::Att, _) => bail!(BadOption::new(
+                "only the generator is an automaton; use --format text or jsonl"
             )),
             (_, None | Some(Part::Summary)) => tables::summary,
             (_, Some(Part::Generator)) => tables::generator,
@@ -112,11 +113,11 @@ impl Job {
 
     fn show_stream(&self, input: Input, output: &mut dyn Write) -> Result<()> {
         if self.show.is_some() {
-            bail!(Misuse(
-                "--show is for a representation, but this is a stream of automata".into()
+            bail!(BadOption::new(
+                "--show is for a representation, but this is a stream of automata"
             ));
         }
-        let mut reader = AutomatonReader::open(input, self.encoding.decoding(), None)?;
+        let mut reader = AutomatonReader::open(input, &self.encoding.decoding(), None)?;
         if self.format == Format::Jsonl {
             let mut writer =
                 AutomatonWriter::begin(AutomatonFormat::Jsonl, reader.legend(), output)?;

@@ -6,17 +6,17 @@ use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use clap::{Args, ValueEnum, ValueHint};
 
 use self::worker::{Summary, Worker};
 use super::flags::stages::PublishedFlags;
 use super::flags::{RecordFlags, SearchFlags, SentenceFlags};
-use crate::cli::{Misuse, OutputFlag, Pool, StatsFlag, ThreadsFlag};
+use crate::bad_option::BadOption;
+use crate::cli::{OutputFlag, Pool, StatsFlag, ThreadsFlag, warnings};
 use crate::dyck::Repairer;
 use crate::dyck::fragment::Fragments;
 use crate::intake::Intake;
-use crate::io::warn;
 use crate::repr::Representation;
 use crate::search::Searcher;
 
@@ -93,9 +93,7 @@ pub struct Job {
 impl Job {
     /// Runs the tool.
     pub fn run(self) -> Result<()> {
-        if let Some(advice) = self.misuse() {
-            bail!(Misuse(advice.into()));
-        }
+        BadOption::refuse(self.misuse())?;
         let representation = Representation::open(&self.representation)?;
         let is_published = self.parser == Method::Published;
         let fragments = (is_published || self.fallback).then(|| Fragments::new(&representation));
@@ -105,13 +103,13 @@ impl Job {
         let repairing = fragments.as_ref().filter(|_| self.fallback);
         let intake = if is_published {
             if representation.scorer.is_some() {
-                warn(
+                warnings().warn(
                     "the published parser cannot carry span costs, so it uses this parser's grammar without its scorer",
                 );
             }
-            Intake::without_scorer(&representation)
+            Intake::without_scorer(&representation, warnings())
         } else {
-            Intake::new(&representation)
+            Intake::new(&representation, warnings())
         };
         let search = self.search.options();
         let mut output = self.output.text()?;

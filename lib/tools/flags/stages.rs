@@ -8,14 +8,14 @@ use clap::{Args, ValueHint};
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::value_enum;
-use crate::cli::{EncodingFlag, Misuse, OutputFlag, Stats, StatsFlag};
+use crate::bad_option::BadOption;
+use crate::cli::{EncodingFlag, Output, OutputFlag, Stats, StatsFlag};
 use crate::cost::Cost;
 use crate::dyck::fragment::{AutomatonKind, FilterKind};
 use crate::dyck::{
     Algorithm, DEFAULT_CANDIDATES, EnumerationOptions, Membership, PublishedOptions,
 };
 use crate::grammar::{Weight, WeightKind};
-use crate::io::Output;
 use crate::repr::Representation;
 use crate::stream::AutomatonFormat;
 
@@ -146,14 +146,14 @@ pub(crate) struct EnumerationFlags {
 }
 
 impl EnumerationFlags {
-    pub(crate) fn options(self, weights: WeightKind) -> Result<EnumerationOptions, Misuse> {
+    pub(crate) fn options(self, weights: WeightKind) -> Result<EnumerationOptions, BadOption> {
         let threshold = self.threshold.map(|weight| weights.cost(Weight(weight)));
         if threshold.is_some_and(|cost| cost.0.is_nan() || cost < Cost::ZERO) {
             let wanted = match weights {
                 WeightKind::Probability => "a probability, from 0 to 1",
                 WeightKind::Cost | WeightKind::None => "a cost of at least 0",
             };
-            return Err(Misuse(format!(
+            return Err(BadOption::new(format!(
                 "for this grammar, --threshold takes {wanted}"
             )));
         }
@@ -190,7 +190,7 @@ pub(crate) struct PublishedFlags {
 }
 
 impl PublishedFlags {
-    pub(crate) fn options(self, weights: WeightKind) -> Result<PublishedOptions, Misuse> {
+    pub(crate) fn options(self, weights: WeightKind) -> Result<PublishedOptions, BadOption> {
         Ok(PublishedOptions {
             filter: self.filter.filter,
             generator: self.generator.kind(),

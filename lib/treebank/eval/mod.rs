@@ -24,7 +24,7 @@ use super::format::{Entry, Trees};
 use super::source::BadTrees;
 use super::transform::remove_tokens;
 use super::tree::{Node, Tree, is_virtual_root};
-use crate::io::warn;
+use crate::warnings::Warnings;
 
 /// Scores each gold tree's first parse. Further parses of a sentence count for the oracle.
 /// `skips_bad` leaves out the sentences that EVALB does: failed parses, and those of other words.
@@ -33,11 +33,18 @@ pub(crate) fn evaluate(
     parses: Trees,
     parameters: &Parameters,
     skips_bad: bool,
+    warnings: Warnings,
 ) -> Result<Report> {
     let mut report = Report::new(parameters.cutoff_length);
-    let mut pairing = Pairing::new(gold, parses, parameters, skips_bad);
+    let mut pairing = Pairing::new(
+        gold,
+        parses,
+        parameters,
+        BadTrees::new(skips_bad, warnings.clone()),
+    );
     let mut judge = Judge {
         parameters,
+        warnings,
         has_warned_of_root: false,
     };
     while let Some((truth, parse)) = pairing.next_pair()? {
@@ -60,6 +67,7 @@ pub(crate) fn evaluate(
 /// Decides whether and how a parse is scored, and warns where that could surprise.
 struct Judge<'a> {
     parameters: &'a Parameters,
+    warnings: Warnings,
     has_warned_of_root: bool,
 }
 
@@ -99,7 +107,7 @@ impl Judge<'_> {
                 let cause = format!(
                     "it is scored, though its capitals are not those of {gold}: {difference}"
                 );
-                warn(parse.origin.fault(cause));
+                self.warnings.warn(parse.origin.fault(cause));
                 mismatch.trees
             }
         };
@@ -125,7 +133,7 @@ impl Judge<'_> {
             bad_trees.add(&truth.origin.fault(format!("its parse {form}")))?;
             return Ok(None);
         }
-        warn(truth.origin.fault(format!(
+        self.warnings.warn(truth.origin.fault(format!(
             "its parse {form}, and counts as NOPARSE; --skip-bad leaves it out"
         )));
         let mut gold = remove_tokens(truth.tree.clone(), Node::is_trace);
@@ -140,7 +148,7 @@ impl Judge<'_> {
         if !self.has_warned_of_root && self.parameters.bracket_label(root).is_some() {
             self.has_warned_of_root = true;
             let label = &root.label;
-            warn(format!(
+            self.warnings.warn(format!(
                 "the root {label} is scored as a bracket; to leave it out, add DELETE_LABEL {label} to the parameters"
             ));
         }

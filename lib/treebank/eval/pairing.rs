@@ -42,7 +42,7 @@ impl<'a> Pairing<'a> {
         gold: Trees,
         parses: Trees,
         parameters: &'a Parameters,
-        skips_bad: bool,
+        bad_trees: BadTrees,
     ) -> Self {
         let [gold, parses] = [gold, parses].map(|trees| Queue {
             trees,
@@ -53,7 +53,7 @@ impl<'a> Pairing<'a> {
             gold,
             parses,
             parameters,
-            bad_trees: BadTrees::new(skips_bad),
+            bad_trees,
             failures: 0,
             count: 0,
         }

@@ -1,6 +1,7 @@
 //! The comments that treebanks put between their trees.
 
-use crate::io::{Fault, Line, warn};
+use crate::io::{Fault, Line};
+use crate::warnings::Warnings;
 
 /// What starts a comment that ends with its line. The Penn Treebank's notices start with `*x*`.
 const LINE_MARKS: [&str; 5] = ["#", "%", ";", "//", "*x*"];
@@ -15,13 +16,13 @@ pub(super) fn is_comment(line: &str) -> bool {
 }
 
 /// A tree may have been commented out on purpose, or may follow its number, as in `#1 (S ...)`.
-pub(super) fn warn_if_tree(comment: &Line) {
+pub(super) fn warn_if_tree(comment: &Line, warnings: &Warnings) {
     let tree = comment
         .text
         .trim_end()
         .trim_start_matches(|character| character != '(');
     if tree.ends_with("))") && tree.matches('(').count() == tree.matches(')').count() {
-        warn(comment.fault("this line is a comment, so the tree in it is skipped"));
+        warnings.warn(comment.fault("this line is a comment, so the tree in it is skipped"));
     }
 }
 

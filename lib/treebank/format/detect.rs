@@ -31,6 +31,7 @@ const BRACKET_MARKUP: [&str; 2] = ["<DOC>", "<S ID="];
 /// The format of `text`, or one that has the same reader. Consumes the comments and empty lines
 /// at its start, and adds the number of the latter to `blank_lines`.
 pub(super) fn detect(text: &mut Text, blank_lines: &mut usize) -> Result<InputFormat, Fault> {
+    let warnings = text.warnings.clone();
     let mut first_comment = None;
     while let Some(line) = text.peek_line(0)? {
         let content = line.text.trim();
@@ -46,7 +47,7 @@ pub(super) fn detect(text: &mut Text, blank_lines: &mut usize) -> Result<InputFo
                 Err(fault)
             };
         } else if !content.starts_with("%%") && !content.starts_with("*x*") {
-            warn_if_tree(line);
+            warn_if_tree(line, &warnings);
             first_comment.get_or_insert_with(|| line.clone());
         }
         text.next();

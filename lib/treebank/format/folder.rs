@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use crate::io::{Fault, warn};
+use crate::io::Fault;
+use crate::warnings::Warnings;
 
 /// The usual extensions of files of trees. Of two that are as common in a folder, the first wins.
 const EXTENSIONS: [&str; 16] = [
@@ -31,11 +32,11 @@ const EXTENSIONS: [&str; 16] = [
 const NAME_LIMIT: usize = 10;
 
 /// The files that `paths` stand for. No path at all stands for standard input.
-pub(crate) fn tree_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Fault> {
+pub(crate) fn tree_files(paths: &[PathBuf], warnings: &Warnings) -> Result<Vec<PathBuf>, Fault> {
     let mut files = Vec::new();
     for path in paths {
         if path.is_dir() {
-            files.extend(files_of_one_kind(path)?);
+            files.extend(files_of_one_kind(path, warnings)?);
         } else {
             files.push(path.clone());
         }
@@ -45,7 +46,7 @@ pub(crate) fn tree_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Fault> {
 }
 
 /// Treebanks often come in several formats side by side, so only the commonest one is taken.
-fn files_of_one_kind(folder: &Path) -> Result<Vec<PathBuf>, Fault> {
+fn files_of_one_kind(folder: &Path, warnings: &Warnings) -> Result<Vec<PathBuf>, Fault> {
     let name = folder.to_string_lossy();
     let files = files_below(folder)?;
     let counts = files.iter().filter_map(|file| extension(file)).counts();
@@ -69,7 +70,7 @@ fn files_of_one_kind(folder: &Path) -> Result<Vec<PathBuf>, Fault> {
         let more = if count > NAME_LIMIT { ", …" } else { "" };
         let cause =
             format!("only the .{kind} files are read; others passed over: {count} ({names}{more})");
-        warn(Fault::new(&name, cause));
+        warnings.warn(Fault::new(&name, cause));
     }
     Ok(taken)
 }

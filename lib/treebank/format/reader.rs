@@ -11,10 +11,11 @@ use super::entry::{Found, Origin, Part, RawTree, Reader};
 use super::export::ExportReader;
 use super::records::RecordReader;
 use super::xml::XmlReader;
-use crate::io::{Decoding, Fault, Wanted, warn};
+use crate::io::{Decoding, Fault, Wanted};
+use crate::warnings::Warnings;
 
 /// How files of trees are read. What is `None` is told from the content.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct ReadOptions {
     pub(crate) format: Option<InputFormat>,
     pub(crate) leaves: Option<Leaves>,
@@ -33,8 +34,7 @@ pub(crate) struct Trees {
     count: usize,
     /// How many empty lines have followed the last tree.
     pub(crate) blank_lines: usize,
-    /// Whether it gives no warnings, since the files will be read again.
-    is_silent: bool,
+    warnings: Warnings,
     guesses: FxHashSet<&'static str>,
 }
 
@@ -48,20 +48,20 @@ impl Trees {
     pub(crate) fn new(paths: Vec<PathBuf>, options: ReadOptions) -> Self {
         Self {
             paths: paths.into_iter(),
+            warnings: options.decoding.warnings.clone(),
             options,
             open: Vec::new(),
             opened: FxHashSet::default(),
             included: FxHashSet::default(),
             count: 0,
             blank_lines: 0,
-            is_silent: false,
             guesses: FxHashSet::default(),
         }
     }
 
     /// How many trees there are, bad ones included.
     pub(crate) fn total(mut self) -> Result<usize, Fault> {
-        self.is_silent = true;
+        self.warnings = Warnings::default();
         self.try_fold(0, |count, found| found.map(|_| count + 1))
     }
 
@@ -93,7 +93,8 @@ impl Trees {
             let is_new = self.opened.insert(canonical.clone());
             if !is_new && (is_subcorpus || self.included.contains(&canonical)) {
                 let cause = "this subcorpus has been read already, and is not read again";
-                self.warn(Fault::new(&path.to_string_lossy(), cause));
+                self.warnings
+                    .warn(Fault::new(&path.to_string_lossy(), cause));
                 return Ok(());
             }
             self.included.extend(is_subcorpus.then_some(canonical));
@@ -137,21 +138,15 @@ impl Trees {
 
     fn found(&mut self, mut raw: RawTree, origin: Origin) -> Found {
         if let Some(guess) = raw.guess.filter(|guess| self.guesses.insert(guess)) {
-            self.warn(origin.fault(guess));
+            self.warnings.warn(origin.fault(guess));
         }
         for loss in raw.losses.drain(..) {
-            self.warn(loss.into_fault(&origin));
+            self.warnings.warn(loss.into_fault(&origin));
         }
         Found {
             line: origin.line,
             entry: raw.check(origin),
             blank_lines: std::mem::take(&mut self.blank_lines),
-        }
-    }
-
-    fn warn(&self, fault: Fault) {
-        if !self.is_silent {
-            warn(fault);
         }
     }
 }

@@ -11,7 +11,7 @@ use std::ops::Range;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use crate::io::{Fault, Line, Text, warn};
+use crate::io::{Fault, Line, Text};
 use crate::treebank::format::comments::{BlockComments, is_comment, warn_if_tree};
 use crate::treebank::format::limits::check_text_length;
 use crate::treebank::tree::is_virtual_root;
@@ -114,7 +114,9 @@ impl Passages {
             let row = self.pop();
             match row.kind {
                 Kind::Blank => return Ok(Some(Passage::Blank)),
-                Kind::Comment | Kind::CommentOrTokens => warn_if_tree(&row.line),
+                Kind::Comment | Kind::CommentOrTokens => {
+                    warn_if_tree(&row.line, &self.text.warnings)
+                }
                 Kind::Brackets => return self.passage(row, last_indent).map(Some),
             }
         }
@@ -249,7 +251,7 @@ impl Passages {
             if row.kind != Kind::Comment {
                 passage.line.text += &row.line.text;
             } else if row.indent > 0 && !row.line.text.trim().is_empty() {
-                warn(row.line.fault("this line is read as a comment within a tree; if it has tokens, join it to the line above"));
+                self.text.warnings.warn(row.line.fault("this line is read as a comment within a tree; if it has tokens, join it to the line above"));
             }
         }
         let Line { file, number, text } = &passage.line;

@@ -4,12 +4,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::row::{Row, Version};
 use super::{COMMENT, NO_ROOT_NOTE, ROOT_NOTE, phrase_number};
-use crate::io::{Fault, Line, Text, warn};
+use crate::io::{Fault, Line, Text};
 use crate::treebank::builder::TreeBuilder;
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::format::limits::{check_node_count, check_text_length};
 use crate::treebank::format::{Flaw, Part, RawTree, Reader};
 use crate::treebank::tree::{DEFAULT_ROOT, Node, NodeId, SecondaryEdge};
+use crate::warnings::Warnings;
 
 pub(crate) struct ExportReader {
     text: Text,
@@ -88,7 +89,9 @@ impl ExportReader {
         }
         check_node_count(lines.len()).map_err(|cause| Flaw::of(start, cause))?;
         let rows = self.rows(lines)?;
-        link(rows, lines, root_label(start))
+        let numbers = phrase_numbers(&rows);
+        check_lookalikes(&rows, &numbers, lines, &self.text.warnings)?;
+        link(rows, numbers, lines, root_label(start))
     }
 
     /// Changes to the other version if more of the lines are in that one.
@@ -175,9 +178,12 @@ fn phrase_numbers(rows: &[Row]) -> Vec<Option<usize>> {
     numbers
 }
 
-fn link(rows: Vec<Row>, lines: &[Line], root: Option<&str>) -> Result<TreeBuilder, Flaw> {
-    let numbers = phrase_numbers(&rows);
-    check_lookalikes(&rows, &numbers, lines)?;
+fn link(
+    rows: Vec<Row>,
+    numbers: Vec<Option<usize>>,
+    lines: &[Line],
+    root: Option<&str>,
+) -> Result<TreeBuilder, Flaw> {
     let mut builder = TreeBuilder::default();
     let virtual_root = builder.add(None, Node::phrase(root.unwrap_or(DEFAULT_ROOT)));
     let ids = NodeId::all(rows.len() + 1).skip(1);
@@ -212,7 +218,12 @@ fn link(rows: Vec<Row>, lines: &[Line], root: Option<&str>) -> Result<TreeBuilde
 }
 
 /// Refuses a row that looks like a phrase and is none, unless it stands among the words.
-fn check_lookalikes(rows: &[Row], numbers: &[Option<usize>], lines: &[Line]) -> Result<(), Flaw> {
+fn check_lookalikes(
+    rows: &[Row],
+    numbers: &[Option<usize>],
+    lines: &[Line],
+    warnings: &Warnings,
+) -> Result<(), Flaw> {
     let first_phrase = numbers
         .iter()
         .position(Option::is_some)
@@ -231,7 +242,7 @@ fn check_lookalikes(rows: &[Row], numbers: &[Option<usize>], lines: &[Line]) -> 
                 format!("the phrase {name} has no children, or its number is used twice"),
             ));
         } else if Some(index) > last_plain_word && row.node.lemma.is_empty() {
-            warn(line.fault(format!(
+            warnings.warn(line.fault(format!(
                 "{name} is read as a word, since it cannot be a phrase with children"
             )));
         }

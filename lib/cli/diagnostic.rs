@@ -2,14 +2,17 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 
 use indicatif::ProgressBar;
 
-use super::escape::escape_within_layout;
+use crate::io::escape_within_layout;
+use crate::warnings::Warnings;
 
 static TOOL: OnceLock<String> = OnceLock::new();
 static PROGRESS: OnceLock<ProgressBar> = OnceLock::new();
+static WARNINGS: LazyLock<Warnings> =
+    LazyLock::new(|| Warnings::to(|message| report(format_args!("warning: {message}"))));
 
 /// Sets the name that every message starts with.
 pub(crate) fn name_tool(name: &str) {
@@ -17,7 +20,7 @@ pub(crate) fn name_tool(name: &str) {
 }
 
 /// Makes later messages appear above `bar`.
-pub(crate) fn show_progress(bar: &ProgressBar) {
+pub(super) fn show_progress(bar: &ProgressBar) {
     PROGRESS.get_or_init(|| bar.clone());
 }
 
@@ -29,14 +32,12 @@ pub(crate) fn report(message: impl Display) {
     // nowhere left to say so.
     let write = || drop(io::stderr().write_all(line.as_bytes()));
     match PROGRESS.get() {
-        // The test harness captures only what the macros print.
-        _ if cfg!(test) => eprint!("{line}"),
         Some(bar) => bar.suspend(write),
         None => write(),
     }
 }
 
-/// Writes `tool: warning: message`.
-pub(crate) fn warn(message: impl Display) {
-    report(format_args!("warning: {message}"));
+/// The one handle of a run. It writes `tool: warning: message`.
+pub(crate) fn warnings() -> Warnings {
+    WARNINGS.clone()
 }

@@ -9,8 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use atomic_write_file::AtomicWriteFile;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
-use super::Fault;
-use super::escape::escape_within_layout;
+use crate::io::{Fault, escape_within_layout};
 
 const BUFFER_SIZE: usize = 64 << 10;
 

@@ -1,0 +1,61 @@
+//! Where warnings go. The library prints nothing itself.
+
+use std::fmt::{self, Debug, Display};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashSet;
+
+/// Past so many keys, [`Warnings::warn_once`] neither says nor remembers more.
+const MOST_KEYS: usize = 1000;
+
+/// Receives what is doubtful about an input, but no reason to stop. The default drops it.
+///
+/// Clones share the callback, and a warning that is given only once is given once among them.
+///
+/// ```
+/// let warnings = mdyck::Warnings::to(|message| eprintln!("warning: {message}"));
+/// ```
+#[derive(Clone, Default)]
+pub struct Warnings(Option<Arc<Listener>>);
+
+struct Listener {
+    callback: Box<dyn Fn(&str) + Send + Sync>,
+    keys: Mutex<FxHashSet<String>>,
+}
+
+impl Warnings {
+    /// Hands each warning to `callback`, on whichever thread it arises.
+    pub fn to(callback: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self(Some(Arc::new(Listener {
+            callback: Box::new(callback),
+            keys: Mutex::default(),
+        })))
+    }
+
+    pub(crate) fn warn(&self, message: impl Display) {
+        if let Some(listener) = &self.0 {
+            (listener.callback)(&message.to_string());
+        }
+    }
+
+    /// Warns unless a warning with this key has been given.
+    pub(crate) fn warn_once(&self, key: &str, message: impl Display) {
+        if self.0.as_ref().is_some_and(|it| it.admits(key)) {
+            self.warn(message);
+        }
+    }
+}
+
+impl Listener {
+    /// The lock is released before the callback runs, which may call the library again.
+    fn admits(&self, key: &str) -> bool {
+        let mut keys = self.keys.lock().unwrap_or_else(PoisonError::into_inner);
+        keys.len() < MOST_KEYS && !keys.contains(key) && keys.insert(key.to_owned())
+    }
+}
+
+impl Debug for Warnings {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Warnings").finish_non_exhaustive()
+    }
+}
