@@ -83,6 +83,6 @@ pub mod tools;
 pub use api::{Node, Parse, Parser, Parses, Sentence};
 pub use bad_option::BadOption;
 pub use grammar::Grammar;
-pub use limits::Limit;
+pub use limits::{Cancel, Limit};
 pub use repr::Representation;
 pub use warnings::Warnings;

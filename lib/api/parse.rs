@@ -43,7 +43,7 @@ impl Parse {
         Self {
             cost: derivation.cost.0,
             weights: rules.weights(),
-            lower_bound: found.lower_bound.map(|bound| bound.0),
+            lower_bound: found.claim.lower_bound().map(|bound| bound.0),
             tree,
             nodes: nodes(&layout, &words, rules),
             rules: numbers.flatten().collect(),

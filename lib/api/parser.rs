@@ -71,9 +71,13 @@ impl<'r> Parser<'r> {
     /// The parses of any kind of [`Sentence`], best first and as lazily as [`Parser::parse`].
     pub fn parse_sentence(&mut self, sentence: Sentence) -> Parses<'_, 'r> {
         let lattice = self.intake.lattice(sentence.0);
+        let deadline = self.searcher.options.deadline();
         Parses {
             rules: &self.searcher.representation().rules,
-            sorted: self.searcher.derivations(lattice).sorted(APPROXIMATE_BATCH),
+            sorted: self
+                .searcher
+                .derivations(lattice, &deadline)
+                .sorted(APPROXIMATE_BATCH),
         }
     }
 }

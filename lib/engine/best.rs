@@ -1,16 +1,15 @@
 //! The least cost of every item: perfect bounds, from which the search lists the best derivations
 //! where the chart's bounds are too loose.
 
-use super::estimate::estimate;
 use super::graph::Graph;
 use super::inside::Inside;
 use super::instance::{Instance, Prices};
 use super::least::Least;
 use super::node::Node;
 use crate::cost::Cost;
-use crate::front::{Leaves, Span};
+use crate::front::Span;
 use crate::limits::{Limit, Meter};
-use crate::repr::{CategoryId, Representation};
+use crate::repr::CategoryId;
 
 /// In the costs by which the search ranks.
 pub(crate) struct BestCosts<'i>(pub(super) Inside<'i, Least>);
@@ -43,11 +42,5 @@ impl<'i> BestCosts<'i> {
     ) -> Result<Cost, Limit> {
         let item = self.0.item(category, spans, meter);
         Ok(self.0.weight(item, meter)?.0)
-    }
-
-    /// The units of work that [`Self::new`] takes if every step can be cut in every way. `None` for
-    /// an input with cycles.
-    pub(crate) fn estimate(representation: &Representation, leaves: &Leaves) -> Option<u64> {
-        estimate(representation, leaves)
     }
 }

@@ -11,7 +11,7 @@ const EDGE_WORK: f64 = 1.0 / 8.0;
 const LANE_WORK: f64 = 1.0 / 512.0;
 
 /// In units, if every step can be cut in every way. An input with cycles has no bundles.
-pub(super) fn estimate(representation: &Representation, leaves: &Leaves) -> Option<u64> {
+pub(crate) fn estimate(representation: &Representation, leaves: &Leaves) -> Option<u64> {
     let Representation { rules, steps, .. } = representation;
     let states = leaves.acyclic.then_some(leaves.state_count as f64)?;
     let mut pending: Vec<CategoryId> = rules.starts().iter().map(|&it| it.into()).collect();

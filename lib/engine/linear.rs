@@ -198,6 +198,7 @@ impl<'m> Elimination<'m> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::limits::Deadline;
 
     /// Each row has three random entries that add up to `radius`, and one of them closes a ring.
     fn random_matrix(size: usize, radius: f64) -> Matrix {
@@ -214,7 +215,7 @@ mod tests {
     fn both_methods_sum_the_geometric_series_or_see_it_diverge() {
         for size in [1, 7, LARGE] {
             let solve = |radius| {
-                let meter = &mut Meter::new(u64::MAX, None);
+                let meter = &mut Meter::new(u64::MAX, Deadline::NONE);
                 random_matrix(size, radius)
                     .closure_times(vec![1.0; size], Tolerance::FINE, meter)
                     .unwrap()

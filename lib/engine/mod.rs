@@ -41,6 +41,7 @@ mod walk;
 
 pub(crate) use best::BestCosts;
 pub(crate) use count::Count;
+pub(crate) use estimate::estimate;
 pub(crate) use graph::Graph;
 pub(crate) use inside::{Alternative, Inside};
 pub(crate) use instance::{Instance, Prices};

@@ -15,7 +15,7 @@ use crate::automaton::{
 };
 use crate::cost::Cost;
 use crate::front::{Leaves, Span};
-use crate::limits::Meter;
+use crate::limits::{Deadline, Meter};
 use crate::random_grammar::RandomGrammar;
 use crate::repr::Representation;
 
@@ -47,7 +47,7 @@ fn filled<'i, S: Solve>(instance: Instance<'i>, way: Way, meter: &mut Meter) -> 
 
 /// The count of derivations, and by name every other number that follows from the table.
 fn results(instance: Instance, way: Way) -> (String, BTreeMap<String, f64>) {
-    let meter = &mut Meter::new(u64::MAX, None);
+    let meter = &mut Meter::new(u64::MAX, Deadline::NONE);
     let count = filled::<Count>(instance, way, meter).1.to_string();
     let (mut inside, total) = filled::<Probability>(instance, way, meter);
     let mut numbers = BTreeMap::new();
@@ -131,7 +131,7 @@ fn items_bundles_and_the_closure_give_the_same_results() {
         let representation = Representation::new(&grammar.parse().unwrap());
         let make = [with_span_costs, with_detours][seed as usize % 2];
         let lattice = make(&representation, &mut Rng::with_seed(seed));
-        let meter = &mut Meter::new(u64::MAX, None);
+        let meter = &mut Meter::new(u64::MAX, Deadline::NONE);
         let leaves = Leaves::new(&lattice, &representation, meter).unwrap();
         let instance = Instance::new(&representation, &lattice, &leaves);
         let (count, numbers) = results(instance, Way::Items);

@@ -15,11 +15,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
+use std::time::Instant;
 
+use super::bounds::Bounds;
 use super::cuts::CutBuffers;
+use super::effort::Effort;
 use super::forest::{BoundedTask, Demand, DerivationRef, EdgeId, Forest, ItemId, ItemKind, Task};
 use super::lookahead::Lookahead;
-use super::perfect::PerfectBounds;
 use crate::cost::Cost;
 use crate::front::{Chart, Leaves};
 use crate::limits::{Limit, Meter};
@@ -58,12 +60,13 @@ pub(super) struct Search<'r> {
     pub(super) representation: &'r Representation,
     pub(super) leaves: Arc<Leaves>,
     pub(super) chart: Chart,
-    pub(super) perfect: Option<PerfectBounds<'r>>,
+    /// Only [`Self::restart`] puts others in their place.
+    pub(super) bounds: Bounds<'r>,
     pub(super) lookahead: Lookahead,
     pub(super) forest: Forest,
     pub(super) meter: Meter,
     pub(super) buffers: CutBuffers,
-    pub(super) opened: u64,
+    pub(super) effort: Effort,
     pub(super) frontier: Cost,
     /// Items that are due at the frontier. The last comes first, so that ties are settled in depth.
     due_now: Vec<ItemId>,
@@ -77,13 +80,13 @@ impl<'r> Search<'r> {
         Self {
             representation,
             leaves: Arc::default(),
-            perfect: None,
+            bounds: Bounds::Chart,
             chart: Chart::default(),
             lookahead: Lookahead::default(),
             forest: Forest::default(),
             meter: Meter::default(),
             buffers: CutBuffers::default(),
-            opened: 0,
+            effort: Effort::default(),
             frontier: Cost::ZERO,
             due_now: Vec::new(),
             due_later: BinaryHeap::new(),
@@ -92,8 +95,8 @@ impl<'r> Search<'r> {
     }
 
     /// Begins anew, on the leaves and the chart as they now are.
-    pub(super) fn restart(&mut self) {
-        self.perfect = None;
+    pub(super) fn restart(&mut self, bounds: Bounds<'r>) {
+        self.bounds = bounds;
         self.lookahead.clear();
         self.forest.clear();
         self.due_now.clear();
@@ -101,16 +104,11 @@ impl<'r> Search<'r> {
         self.frontier = Cost::ZERO;
         // Only a final cost can be negative. The goal's context makes up for it.
         let finals = self.leaves.finals.iter().map(|&(_, cost)| cost);
-        self.forest
-            .item(ItemKind::Goal, &[], || finals.fold(Cost::ZERO, Cost::min));
-    }
-
-    /// Begins anew with perfect bounds. `meter` has paid for their memory.
-    pub(super) fn restart_with(&mut self, bounds: PerfectBounds<'r>, meter: Meter) {
-        self.restart();
-        self.forest[GOAL].bound = bounds.best;
-        self.perfect = Some(bounds);
-        self.meter = meter;
+        let bound = match &self.bounds {
+            Bounds::Perfect(bounds) => bounds.best,
+            Bounds::Chart | Bounds::Overstated { .. } => finals.fold(Cost::ZERO, Cost::min),
+        };
+        self.forest.item(ItemKind::Goal, &[], || bound);
     }
 
     /// Whether the search has so far gone straight down: it has asked for few items, and no bound
@@ -128,8 +126,24 @@ impl<'r> Search<'r> {
             && first.is_some_and(|first| self.proven_bound() <= first)
     }
 
+    /// The goal's next derivation, or `None` if it has no more.
+    pub(super) fn advance(&mut self) -> Result<Option<DerivationRef>, Limit> {
+        loop {
+            if let Progress::Done(goal) = self.advance_until(u64::MAX)? {
+                return Ok(goal);
+            }
+        }
+    }
+
     /// Works towards the goal's next derivation, until the meter has spent `pause` units.
-    pub(super) fn advance(&mut self, pause: u64) -> Result<Progress, Limit> {
+    pub(super) fn advance_until(&mut self, pause: u64) -> Result<Progress, Limit> {
+        let (started, spent) = (Instant::now(), self.meter.spent());
+        let outcome = self.work(pause);
+        self.effort.add_work(started, self.meter.spent() - spent);
+        outcome
+    }
+
+    fn work(&mut self, pause: u64) -> Result<Progress, Limit> {
         let rank = self.forest[GOAL].found.len();
         if !self.forest[GOAL].bound.is_finite() {
             return Ok(Progress::Done(None));
@@ -202,7 +216,7 @@ impl<'r> Search<'r> {
         });
         if !item.is_open {
             item.is_open = true;
-            self.opened += 1;
+            self.effort.items += 1;
             self.open(id);
         }
         self.schedule(id);

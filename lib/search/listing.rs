@@ -7,6 +7,7 @@
 use smallvec::SmallVec;
 
 use super::agenda::Search;
+use super::bounds::Bounds;
 use super::forest::{BoundedTask, DerivationRef, Edge, EdgeId, ItemId, ItemKind, Task};
 use super::window::Window;
 use crate::cost::Cost;
@@ -187,10 +188,8 @@ impl Search<'_> {
         } = self;
         self.forest.item(ItemKind::Category(category), spans, || {
             meter.spend(4 + spans.len() / 6);
-            if let Some(cost) = self
-                .perfect
-                .as_mut()
-                .and_then(|it| it.of(category, spans, meter))
+            if let Bounds::Perfect(perfect) = &mut self.bounds
+                && let Some(cost) = perfect.of(category, spans, meter)
             {
                 return cost;
             }

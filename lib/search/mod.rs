@@ -4,10 +4,14 @@
 //! language. Here that test is part of the enumeration. The [`Chart`](crate::front::Chart) over the context-free
 //! approximation bounds what each component can cost, and an [`agenda`] builds only those items of
 //! the grammar itself that the bounds cannot rule out. Where they prove loose, they are
-//! [fitted](refit) to the input, or made [`perfect`]. `man/architecture.md` has a glossary.
+//! [fitted](refit) to the input, or made [`perfect`]. [`attempts`] decides that, and
+//! [`bounds`] what may then be claimed. `man/architecture.md` has a glossary.
 
 mod agenda;
+mod attempts;
+mod bounds;
 mod cuts;
+mod effort;
 mod forest;
 mod listing;
 mod lookahead;
@@ -22,7 +26,9 @@ mod tests;
 mod usage;
 mod window;
 
+pub(crate) use bounds::Claim;
+pub(crate) use effort::Effort;
 pub(crate) use options::SearchOptions;
 pub(crate) use prefix::{continued, explain};
-pub(crate) use searcher::{Effort, Found, Searcher};
+pub(crate) use searcher::{Found, Searcher};
 pub(crate) use sorted::Sorted;

@@ -1,7 +1,5 @@
 //! Sentences that begin with a given prefix, and by them, why a sentence has no derivation.
 
-use std::time::Instant;
-
 use indexmap::IndexMap;
 use itertools::Itertools;
 
@@ -9,7 +7,7 @@ use super::searcher::Searcher;
 use crate::automaton::{Acceptor, ArcId, Label, Lattice, StateId, Token, TokenArc};
 use crate::cost::Cost;
 use crate::grammar::TerminalId;
-use crate::limits::Limit;
+use crate::limits::{Deadline, Limit};
 use crate::repr::{CategoryId, Representation, Rules};
 
 /// The most tokens that an explanation names.
@@ -46,20 +44,21 @@ fn any_word(rules: &Rules) -> Vec<Token> {
     }
 }
 
-/// Searches that share one time limit.
+/// Searches that share one deadline.
 struct Prober<'p, 'r> {
     searcher: &'p mut Searcher<'r>,
-    deadline: Option<Instant>,
+    deadline: &'p Deadline,
 }
 
 /// Says at which token no sentence can go on, and what could stand there. `sentence` is a row of
 /// positions, and has no derivation.
-pub(crate) fn explain(sentence: &Acceptor, searcher: &mut Searcher) -> Result<String, Limit> {
+pub(crate) fn explain(
+    sentence: &Acceptor,
+    searcher: &mut Searcher,
+    deadline: &Deadline,
+) -> Result<String, Limit> {
     let rules = &searcher.representation().rules;
-    let prober = &mut Prober {
-        deadline: searcher.options.deadline(),
-        searcher,
-    };
+    let prober = &mut Prober { searcher, deadline };
     let length = sentence.state_count - 1;
     // Some sentence begins with the first `viable` tokens, and none with the first `failing`.
     let mut viable = 0;
@@ -123,12 +122,8 @@ fn best_words(
 ) -> Result<Option<Vec<(usize, String)>>, Limit> {
     let rules = &prober.searcher.representation().rules;
     let lattice = Lattice::new(acceptor, rules);
-    let found = prober
-        .searcher
-        .derivations(&lattice)
-        .until(prober.deadline)
-        .next()
-        .transpose()?;
+    let mut derivations = prober.searcher.derivations(&lattice, prober.deadline);
+    let found = derivations.next().transpose()?;
     let word = |&arc: &ArcId| {
         (
             lattice.arcs()[arc.index()].source.index(),

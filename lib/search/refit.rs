@@ -129,27 +129,14 @@ impl<'r> Refit<'r> {
     }
 }
 
-/// When the fits for one input are due, by the work that the search has done since it last began.
-pub(super) struct Fits {
-    /// The work at which the next fit is due. `u64::MAX` if none is.
-    pub(super) next: u64,
+/// The work of the search at which the first fit is due.
+pub(super) fn first_fit(representation: &Representation, chart: &Chart) -> u64 {
+    let links = representation.approximation.links().elements().len() as u64;
+    LEAST_INTERVAL + UNITS_PER_LINK * links + chart.min_adds / MIN_ADDS_PER_UNIT
 }
 
-impl Fits {
-    pub(super) const NONE: Self = Self { next: u64::MAX };
-
-    pub(super) fn new(representation: &Representation, chart: &Chart) -> Self {
-        Self {
-            next: LEAST_INTERVAL
-                + UNITS_PER_LINK * representation.approximation.links().elements().len() as u64
-                + chart.min_adds / MIN_ADDS_PER_UNIT,
-        }
-    }
-
-    /// Notes a fit that raised the input's bound by `gain`, where the search had proved that bound
-    /// too low by `shortfall`.
-    pub(super) fn note(&mut self, gain: Cost, shortfall: Cost) {
-        let has_helped = gain.0 > LEAST_GAIN * shortfall.0;
-        self.next = if has_helped { 2 * self.next } else { u64::MAX };
-    }
+/// Judges a fit that raised the input's bound by `gain`, where the search had proved that bound too
+/// low by `shortfall`.
+pub(super) fn has_helped(gain: Cost, shortfall: Cost) -> bool {
+    gain.0 > LEAST_GAIN * shortfall.0
 }

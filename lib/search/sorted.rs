@@ -46,6 +46,9 @@ impl<L: Borrow<Lattice>> Sorted<'_, '_, L> {
                 None => break,
             }
         }
+        if self.limit == Some(Limit::Cancelled) {
+            self.batch.clear();
+        }
         self.batch.retain(|&(cost, _)| Some(cost) >= self.given);
         self.batch.sort_by_key(|&(cost, _)| cost);
         self.batch.reverse();

@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use fearless_simd::Level;
 
-use super::agenda::{Progress, Search};
+use super::agenda::Search;
+use super::bounds::Bounds;
 use super::perfect::PerfectBounds;
 use super::refit::Refit;
+use super::{SearchOptions, Searcher};
 use crate::automaton::{Acceptor, Lattice, Token};
 use crate::cost::Cost;
 use crate::front::{Inflation, Leaves, Problem};
-use crate::limits::{Limit, Meter};
+use crate::limits::{Cancel, Deadline, Limit, Meter};
 use crate::random_grammar::{Features, RandomGrammar};
 use crate::random_treebank;
 use crate::repr::Representation;
@@ -18,7 +20,7 @@ use crate::repr::Representation;
 const K: usize = 10;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Bounds {
+enum Way {
     Stored,
     Fitted,
     Perfect,
@@ -28,12 +30,12 @@ enum Bounds {
 fn best_costs(
     representation: &Representation,
     lattice: &Lattice,
-    bounds: Bounds,
+    way: Way,
 ) -> Result<(Cost, Vec<Cost>), Limit> {
     let mut search = Search::new(representation);
-    search.meter = Meter::new(200_000, None);
+    search.meter = Meter::new(200_000, Deadline::NONE);
     search.leaves = Arc::new(Leaves::new(lattice, representation, &mut search.meter)?);
-    search.restart();
+    search.restart(Bounds::Chart);
     let level = Level::new();
     let problem = Problem {
         representation,
@@ -43,7 +45,7 @@ fn best_costs(
         level,
     };
     search.chart.fill(problem, &mut search.meter)?;
-    if bounds == Bounds::Fitted
+    if way == Way::Fitted
         && let Some(mut refit) = Refit::new(representation)
     {
         let mut costs = representation.approximation.link_costs();
@@ -58,20 +60,21 @@ fn best_costs(
     }
     let whole = search.chart.whole(representation, &search.leaves);
     let bound = whole.map_or(Cost::INFINITE, |whole| whole.total);
-    if bounds == Bounds::Perfect {
-        let mut meter = Meter::new(200_000, None);
+    if way == Way::Perfect {
+        let mut meter = Meter::new(200_000, Deadline::NONE);
         match PerfectBounds::new(representation, lattice, &search.leaves, level, &mut meter)? {
-            Some(bounds) => search.restart_with(bounds, meter),
+            Some(bounds) => search.restart(Bounds::Perfect(bounds)),
             None => return Ok((bound, Vec::new())),
         }
+        search.meter = meter;
     }
     let mut costs = Vec::new();
     while costs.len() < K
-        && let Progress::Done(Some(goal)) = search.advance(u64::MAX)?
+        && let Some(goal) = search.advance()?
     {
         costs.push(search.forest[goal.item].found[goal.rank as usize].0);
     }
-    if let Some(bounds) = &search.perfect {
+    if let Bounds::Perfect(bounds) = &search.bounds {
         assert!((costs[0].0 - bounds.best.0).abs() < 1e-8);
     }
     Ok((bound, costs))
@@ -105,8 +108,8 @@ fn the_k_best_are_the_same_with_perfect_bounds() {
                     acceptor
                 };
                 let lattice = Lattice::new(acceptor, &representation.rules);
-                let costs = [Bounds::Stored, Bounds::Perfect]
-                    .map(|bounds| best_costs(&representation, &lattice, bounds));
+                let costs = [Way::Stored, Way::Perfect]
+                    .map(|way| best_costs(&representation, &lattice, way));
                 if let [Ok((_, by_chart)), Ok((_, by_engine))] = costs {
                     let agree = by_chart.len() == by_engine.len()
                         && by_chart
@@ -127,8 +130,8 @@ fn the_k_best_are_the_same_with_perfect_bounds() {
 fn shortfalls(representation: &Representation, words: &[&str]) -> Option<[f64; 2]> {
     let tokens = words.iter().map(|&word| Token::Word(word.into()));
     let lattice = Lattice::new(Acceptor::of_sentence(tokens), &representation.rules);
-    let (stored, expected) = best_costs(representation, &lattice, Bounds::Stored).unwrap();
-    let (fitted, costs) = best_costs(representation, &lattice, Bounds::Fitted).unwrap();
+    let (stored, expected) = best_costs(representation, &lattice, Way::Stored).unwrap();
+    let (fitted, costs) = best_costs(representation, &lattice, Way::Fitted).unwrap();
     assert_eq!(costs, expected, "{words:?}");
     let best = *costs.first()?;
     assert!(fitted <= best, "{words:?}");
@@ -167,4 +170,27 @@ fn a_fitted_split_tightens_the_bounds_of_a_treebank_grammar() {
         }
     }
     assert!(fitted < 0.8 * stored, "{fitted} of {stored}");
+}
+
+#[test]
+fn a_searcher_that_was_cancelled_serves_another_thread() {
+    let grammar = "S(x y) -> S(x) S(y) [0.4]\nS(\"a\") [0.6]";
+    let representation = Representation::new(&grammar.parse().unwrap());
+    let sentence = Acceptor::of_sentence(vec![Token::Word("a".into()); 5]);
+    let lattice = Lattice::new(sentence, &representation.rules);
+    let mut searcher = Searcher::new(&representation, SearchOptions::default());
+    let cancel = Cancel::new();
+    let mut derivations =
+        searcher.derivations(&lattice, &Deadline::new(None, Some(cancel.clone())));
+    assert!(derivations.next().unwrap().is_ok());
+    cancel.cancel();
+    assert_eq!(
+        Vec::from_iter(derivations.map(Result::err)),
+        [Some(Limit::Cancelled)]
+    );
+    let count = || searcher.derivations(&lattice, Deadline::NONE).count();
+    assert_eq!(
+        std::thread::scope(|scope| scope.spawn(count).join().unwrap()),
+        14
+    );
 }

@@ -13,7 +13,7 @@ use crate::cost::Cost;
 use crate::engine::{Graph, Inside, Instance, Node, Prices, Probability};
 use crate::front::Leaves;
 use crate::grammar::{RuleId, WeightKind};
-use crate::limits::{Limit, Meter};
+use crate::limits::{Deadline, Limit, Meter};
 use crate::repr::Representation;
 
 /// What one sentence contributes.
@@ -89,7 +89,7 @@ impl<'r> Trainer<'r> {
         lattice: &Lattice,
         with_counts: bool,
     ) -> Result<Result<Counts, Status>, Limit> {
-        let meter = &mut Meter::new(self.budget, None);
+        let meter = &mut Meter::new(self.budget, Deadline::NONE);
         let leaves = Leaves::new(lattice, self.representation, meter)?;
         let instance = Instance {
             prices: Prices::Rules(&self.costs),

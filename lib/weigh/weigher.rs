@@ -14,10 +14,12 @@ use super::total::Total;
 use crate::automaton::Lattice;
 use crate::cost::Cost;
 use crate::derivation::{JsonLine, Layout, Naming};
-use crate::engine::{BestCosts, Count, Graph, Inside, Instance, Least, Node, Prices, Solve};
+use crate::engine::{
+    BestCosts, Count, Graph, Inside, Instance, Least, Node, Prices, Solve, estimate,
+};
 use crate::front::{Derivation, Leaves};
 use crate::grammar::Grammar;
-use crate::limits::{Limit, Meter};
+use crate::limits::{Deadline, Limit, Meter};
 use crate::repr::Representation;
 use crate::search::{SearchOptions, Searcher};
 
@@ -201,7 +203,15 @@ impl<'r> Weigher<'r> {
 
     /// The best tree, so that a record with posteriors can be drawn by itself.
     fn write_best(&mut self, lattice: &Lattice, json: &mut JsonLine) -> io::Result<()> {
-        let search = || Some(self.searcher.derivations(lattice).next()?.ok()?.derivation);
+        let search = || {
+            Some(
+                self.searcher
+                    .derivations(lattice, Deadline::NONE)
+                    .next()?
+                    .ok()?
+                    .derivation,
+            )
+        };
         let Some(best) = self.best.take().or_else(search) else {
             return write_tokens(lattice, json);
         };
@@ -227,7 +237,7 @@ impl<'r> Weigher<'r> {
     fn least(&mut self, lattice: &Lattice) -> Result<Cost, Limit> {
         let is_boolean = self.options.sum == Sum::In(Algebra::Boolean);
         if lattice.is_acyclic() {
-            match self.searcher.derivations(lattice).next() {
+            match self.searcher.derivations(lattice, Deadline::NONE).next() {
                 None => return Ok(Cost::INFINITE),
                 Some(Ok(found)) => {
                     return Ok(found.derivation.cost);
@@ -235,7 +245,7 @@ impl<'r> Weigher<'r> {
                 Some(Err(_)) => {}
             }
         }
-        let meter = &mut Meter::new(self.options.budget, None);
+        let meter = &mut Meter::new(self.options.budget, Deadline::NONE);
         let leaves = Leaves::new(lattice, self.representation, meter)?;
         let mut instance = Instance::new(self.representation, lattice, &leaves);
         if is_boolean {
@@ -256,7 +266,7 @@ impl<'r> Weigher<'r> {
         work: impl FnOnce(Graph, &mut Meter) -> Result<T, Limit>,
     ) -> Result<T, Limit> {
         let WeighOptions { budget, margin, .. } = self.options;
-        let meter = &mut Meter::new(budget, None);
+        let meter = &mut Meter::new(budget, Deadline::NONE);
         let mut leaves = Leaves::default();
         // Without leaves, and so without final states, the goal has no edge.
         if lattice.obstacle().is_none() {
@@ -270,7 +280,7 @@ impl<'r> Weigher<'r> {
             return work(Graph::new(instance), meter);
         };
         let mut near = None;
-        let mut derivations = self.searcher.derivations(lattice);
+        let mut derivations = self.searcher.derivations(lattice, Deadline::NONE);
         match derivations.next() {
             None => {
                 let leaves = &Leaves::default();
@@ -278,8 +288,9 @@ impl<'r> Weigher<'r> {
             }
             Some(Ok(found)) => {
                 // Where the chart's bounds are loose, a full table is the quicker way.
-                let table_work = BestCosts::estimate(self.representation, &leaves);
-                let trial = &mut Meter::new(table_work.unwrap_or(budget).min(budget / 2), None);
+                let table_work = estimate(self.representation, &leaves);
+                let trial =
+                    &mut Meter::new(table_work.unwrap_or(budget).min(budget / 2), Deadline::NONE);
                 let best = found.derivation.cost;
                 near = BestCosts::near(instance, derivations.front(), best, margin, trial).ok();
                 meter.spend(near.as_ref().map_or(0, |_| trial.spent() as usize));
@@ -297,12 +308,12 @@ impl<'r> Weigher<'r> {
         let WeighOptions {
             entropy, margin, ..
         } = self.options;
-        let meter = &mut Meter::new(self.options.budget, None);
+        let meter = &mut Meter::new(self.options.budget, Deadline::NONE);
         Prefixes::new(sentence, self.representation, entropy, margin, meter)
     }
 
     fn listed_sum(&mut self, bimonoid: Bimonoid, lattice: &Lattice) -> ListedSum {
-        let derivations = self.searcher.derivations(lattice);
+        let derivations = self.searcher.derivations(lattice, Deadline::NONE);
         let costs = derivations.map(|found| Ok(found?.derivation.cost));
         ListedSum::new(
             bimonoid,

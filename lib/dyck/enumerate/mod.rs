@@ -148,8 +148,8 @@ pub(crate) struct Listing {
 pub(crate) struct Enumerator<'r> {
     fragments: &'r Fragments<'r>,
     options: EnumerationOptions,
-    search: SearchOptions,
-    searcher: Option<Searcher<'r>>,
+    /// Its options hold for all algorithms.
+    pub(crate) searcher: Searcher<'r>,
     bodies: OnceCell<binarised::BinarisedBodies>,
     chart: chart::Memory,
     spare: list::SpareLists,
@@ -164,8 +164,7 @@ impl<'r> Enumerator<'r> {
         Self {
             fragments,
             options,
-            search,
-            searcher: None,
+            searcher: Searcher::new(fragments.representation, search),
             bodies: OnceCell::new(),
             chart: Default::default(),
             spare: Default::default(),
@@ -183,19 +182,12 @@ impl<'r> Enumerator<'r> {
             fragments,
             consumer,
             options,
-            meter: self.search.meter(),
+            meter: self.searcher.options.meter(),
             count: 0,
         };
         let ending = match options.algorithm {
             _ if product.finals.is_empty() => Ok(driver.exhausted()),
-            _ if options.multiple => {
-                let new = || Searcher::new(fragments.representation, self.search);
-                multiple::list(
-                    &mut driver,
-                    self.searcher.get_or_insert_with(new),
-                    self.search,
-                )
-            }
+            _ if options.multiple => multiple::list(&mut driver, &mut self.searcher),
             Algorithm::AStar => driver.drive(&mut runs::Runs::new(product, fragments, options)),
             Algorithm::Cyk | Algorithm::Agenda => self.list_dyck_words(&mut driver),
         };
@@ -209,7 +201,8 @@ impl<'r> Enumerator<'r> {
         let (beam, meter) = (self.options.beam, &mut driver.meter);
         let reduct = Reduct::new(driver.product, self.fragments, &self.bodies, meter)?;
         if self.options.algorithm == Algorithm::Cyk && reduct.is_centred() {
-            let chart = cyk::fill(&reduct, beam, self.search.level(), &mut self.chart, meter)?;
+            let level = self.searcher.options.level();
+            let chart = cyk::fill(&reduct, beam, level, &mut self.chart, meter)?;
             driver.drive(&mut BestWords::new(&reduct, &chart, &mut self.spare))
         } else {
             let drawn = agenda::Drawn::find(&reduct, beam, meter)?;
@@ -220,15 +213,10 @@ impl<'r> Enumerator<'r> {
     /// The fewest and then the cheapest Dyck words of components that cover a sentence's product
     /// from left to right, with `None` for each token that is left over.
     pub(super) fn pieces(&mut self, product: &Automaton) -> Result<Vec<Option<Candidate>>, Limit> {
-        let meter = &mut self.search.meter();
+        let meter = &mut self.searcher.options.meter();
         let reduct = Reduct::new(product, self.fragments, &self.bodies, meter)?;
-        let chart = cyk::fill(
-            &reduct,
-            self.options.beam,
-            self.search.level(),
-            &mut self.chart,
-            meter,
-        )?;
+        let level = self.searcher.options.level();
+        let chart = cyk::fill(&reduct, self.options.beam, level, &mut self.chart, meter)?;
         let mut words = BestWords::new(&reduct, &chart, &mut self.spare);
         let spell = |piece: Option<(_, NodeId, NodeId)>| {
             piece.map(|triple| words.best_of(triple, meter)).transpose()
@@ -280,6 +268,10 @@ impl Driver<'_> {
                     .spend(candidate.brackets.len().saturating_sub(FREE_BRACKETS));
                 if !self.consumer.take(candidate)? {
                     return Ok(Ending::Stopped("no more candidates were wanted".into()));
+                }
+                // The consumer's work is not on the meter.
+                if self.meter.deadline.is_cancelled() {
+                    return Err(Limit::Cancelled.into());
                 }
             }
         }

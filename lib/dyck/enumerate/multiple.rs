@@ -28,11 +28,7 @@ use crate::search::{Found, SearchOptions, Searcher};
 /// may take.
 const MOST_ARCS: usize = 1_000_000;
 
-pub(super) fn list(
-    driver: &mut Driver,
-    searcher: &mut Searcher,
-    options: SearchOptions,
-) -> Result<Ending> {
+pub(super) fn list(driver: &mut Driver, searcher: &mut Searcher) -> Result<Ending> {
     let (product, fragments) = (driver.product, driver.fragments);
     let sentence = Acceptor::of_sentence(product.subject.sentence());
     let lattice = Lattice::new(sentence, fragments.rules);
@@ -49,13 +45,10 @@ pub(super) fn list(
             cost: derivation.cost,
             lower_bound: None,
         };
-        return driver.drive(&mut Searched {
-            derivations: searcher.derivations(&lattice),
-            spell,
-            current: None,
-        });
+        return search(driver, searcher, &lattice, spell);
     }
-    list_intersected(driver, &Roles::new(product, fragments)?, options)
+    let roles = Roles::new(product, fragments)?;
+    list_intersected(driver, &roles, searcher.options.clone())
 }
 
 fn list_intersected(driver: &mut Driver, roles: &Roles, options: SearchOptions) -> Result<Ending> {
@@ -86,8 +79,18 @@ fn list_intersected(driver: &mut Driver, roles: &Roles, options: SearchOptions) 
         }
     };
     let mut searcher = Searcher::new(&representation, options);
+    search(driver, &mut searcher, &lattice, spell)
+}
+
+fn search(
+    driver: &mut Driver,
+    searcher: &mut Searcher,
+    lattice: &Lattice,
+    spell: impl Fn(&Derivation) -> Candidate,
+) -> Result<Ending> {
+    let deadline = searcher.options.deadline();
     driver.drive(&mut Searched {
-        derivations: searcher.derivations(&lattice),
+        derivations: searcher.derivations(lattice, &deadline),
         spell,
         current: None,
     })
@@ -218,7 +221,10 @@ where
     }
 
     fn hidden(&self) -> Cost {
-        let bound = self.current.as_ref().and_then(|found| found.lower_bound);
+        let bound = self
+            .current
+            .as_ref()
+            .and_then(|found| found.claim.lower_bound());
         bound.unwrap_or(Cost::INFINITE)
     }
 }

@@ -15,7 +15,7 @@ use crate::automaton::{ArcId, Label, Lattice, StateId};
 use crate::cost::Cost;
 use crate::front::{Gaps, Position};
 use crate::grammar::TerminalId;
-use crate::limits::{Limit, Meter};
+use crate::limits::{Deadline, Limit, Meter};
 use crate::repr::FragmentId;
 
 /// The most steps along the lattice's arcs that making one filter may take.
@@ -91,7 +91,7 @@ struct Stride {
 impl Automaton {
     /// Gives a filter its final nodes and its moves.
     fn follow(&mut self, lattice: &Lattice, fragments: &Fragments) -> Result<(), Limit> {
-        let meter = &mut Meter::new(MOST_STEPS, None);
+        let meter = &mut Meter::new(MOST_STEPS, Deadline::NONE);
         let gaps = Gaps::new(lattice, |arc| lattice.arcs()[arc.index()].cost, meter)?;
         let mut strides = Vec::new();
         for (arc, token) in ArcId::all(lattice.arcs().len()).zip(lattice.arcs()) {

@@ -81,7 +81,7 @@ impl<L: Lane> Kernel<L> {
         let states = cells.offsets.len();
         let mut min_adds = 0;
         for length in 1..states {
-            meter.check_time()?;
+            meter.deadline.check()?;
             let count = seeds.partition_point(|seed| seed.length() == length);
             self.begin_length(length, &seeds[..count], cells);
             for first in (0..states - length).step_by(WIDEST_STRIPE * L::COUNT) {

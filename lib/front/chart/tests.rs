@@ -11,7 +11,12 @@ use crate::repr::Link;
 fn leaves(representation: &Representation, words: &[&str]) -> Leaves {
     let tokens = words.iter().map(|&word| Token::Word(word.into()));
     let lattice = Lattice::new(Acceptor::of_sentence(tokens), &representation.rules);
-    Leaves::new(&lattice, representation, &mut Meter::new(u64::MAX, None)).unwrap()
+    Leaves::new(
+        &lattice,
+        representation,
+        &mut Meter::new(u64::MAX, Deadline::NONE),
+    )
+    .unwrap()
 }
 
 fn problem<'p>(representation: &'p Representation, leaves: &'p Leaves) -> Problem<'p> {
@@ -34,7 +39,12 @@ fn by_agenda(problem: Problem) -> Cells<f64> {
     cells
         .reset(rows, problem.leaves.state_count, false, Cost(1.0))
         .unwrap();
-    cyclic::fill(problem, &mut cells, &mut Meter::new(u64::MAX, None)).unwrap();
+    cyclic::fill(
+        problem,
+        &mut cells,
+        &mut Meter::new(u64::MAX, Deadline::NONE),
+    )
+    .unwrap();
     cells
 }
 
@@ -63,10 +73,10 @@ fn every_cell_is_what_the_agenda_finds() {
                 fitted: Some(&costs),
                 ..problem(&representation, &leaves)
             };
-            let meter = &mut Meter::new(u64::MAX, None);
+            let meter = &mut Meter::new(u64::MAX, Deadline::NONE);
             let expected = by_agenda(problem);
             // What a fill that was cut short leaves behind must not show in the next.
-            let short = chart.fill(problem, &mut Meter::new(length as u64 + 2, None));
+            let short = chart.fill(problem, &mut Meter::new(length as u64 + 2, Deadline::NONE));
             assert!(short.is_err() || length < 19);
             let mut wide = LaneChart::<f64>::default();
             wide.fill(problem, Cost(1.0), meter).unwrap();
@@ -121,7 +131,7 @@ fn no_cell_is_above_what_the_agenda_finds_under_any_link_costs() {
         let expected = by_agenda(problem);
         let mut chart = Chart::default();
         chart
-            .fill(problem, &mut Meter::new(u64::MAX, None))
+            .fill(problem, &mut Meter::new(u64::MAX, Deadline::NONE))
             .unwrap();
         for (row, span) in iproduct!(RowId::all(approximation.plain_count()), spans(words.len())) {
             assert!(
@@ -139,7 +149,7 @@ fn a_set_of_pairs_gives_each_its_best_cut() {
         let approximation = &representation.approximation;
         let leaves = leaves(&representation, &random_treebank::sentence(seed, length));
         let mut chart = Chart::default();
-        let meter = &mut Meter::new(u64::MAX, None);
+        let meter = &mut Meter::new(u64::MAX, Deadline::NONE);
         chart
             .fill(problem(&representation, &leaves), meter)
             .unwrap();
@@ -179,7 +189,7 @@ fn a_long_sentence_gets_wide_lanes_only_if_narrow_ones_would_round() {
         let representation = Representation::new(&grammar.parse().unwrap());
         let leaves = leaves(&representation, &["b"; 200]);
         let mut chart = Chart::default();
-        let meter = &mut Meter::new(u64::MAX, None);
+        let meter = &mut Meter::new(u64::MAX, Deadline::NONE);
         chart
             .fill(problem(&representation, &leaves), meter)
             .unwrap();

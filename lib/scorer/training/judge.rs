@@ -2,6 +2,7 @@
 
 use crate::automaton::{LatticeMaker, Sentence};
 use crate::derivation::{Layout, Naming};
+use crate::limits::Deadline;
 use crate::repr::Representation;
 use crate::scorer::network::Machine;
 use crate::scorer::score::Scorer;
@@ -30,7 +31,10 @@ pub(super) fn f1(
         let words = Vec::from_iter(words.iter().map(AsRef::as_ref));
         let tokens = Vec::from_iter(words.iter().map(|&word| (word, None)));
         let lattice = maker.lattice(Sentence::from(scorer.score(&tokens)));
-        let found = searcher.derivations(&lattice).next().and_then(Result::ok);
+        let found = searcher
+            .derivations(&lattice, Deadline::NONE)
+            .next()
+            .and_then(Result::ok);
         let parse = found.and_then(|found| {
             let layout = Layout::of(&found.derivation.tree, rules);
             layout.draft(&words, Naming::labels(rules)).finish("").ok()
@@ -38,7 +42,7 @@ pub(super) fn f1(
         Matches::of(gold, &parse.unwrap_or_else(|| Tree::unparsed("", tokens)))
     };
     let parts = machine.map(trees.chunks(CHUNK), |trees| {
-        let mut searcher = Searcher::new(representation, options);
+        let mut searcher = Searcher::new(representation, options.clone());
         Vec::from_iter(trees.iter().map(|gold| compare(&mut searcher, gold)))
     });
     let mut total = Matches::default();

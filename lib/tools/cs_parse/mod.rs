@@ -120,8 +120,9 @@ impl Job {
             new_state: || Worker {
                 job: &self,
                 intake: &intake,
-                searcher: Searcher::new(&representation, search),
-                published: published.map(|(options, fragments)| options.parser(fragments, search)),
+                searcher: Searcher::new(&representation, search.clone()),
+                published: published
+                    .map(|(options, fragments)| options.parser(fragments, search.clone())),
                 repairer: repairing.map(Repairer::new),
             },
             answer: |worker: &mut Worker, sentence, output: &mut dyn Write| {

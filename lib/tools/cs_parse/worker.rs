@@ -15,7 +15,7 @@ use crate::dyck::{Ending, PublishedParser, Repairer, Report};
 use crate::engine::{Instance, NoSample, Sampler};
 use crate::front::{Derivation, Leaves};
 use crate::intake::Intake;
-use crate::search::{Effort, Searcher, continued, explain};
+use crate::search::{Claim, Effort, Searcher, continued, explain};
 use crate::tools::stage::Measures;
 
 /// A line of `--stats`.
@@ -108,16 +108,17 @@ impl Worker<'_> {
     ) -> Result<Option<String>> {
         let rules = &self.searcher.representation().rules;
         let wanted = records.wanted();
-        let mut sorted = self.searcher.derivations(lattice).sorted(wanted);
+        let deadline = self.searcher.options.deadline();
+        let mut sorted = self.searcher.derivations(lattice, &deadline).sorted(wanted);
         let mut limit = None;
         for outcome in sorted.by_ref().take(wanted) {
             match outcome {
                 Ok(found) => records.derivation(&Derived {
-                    lower_bound: found.lower_bound,
+                    lower_bound: found.claim.lower_bound(),
                     ..derived(
                         &found.derivation,
                         &found.derivation.words(lattice, rules),
-                        found.lower_bound.is_none(),
+                        found.claim == Claim::Exact,
                     )
                 })?,
                 Err(reached) => limit = Some(reached.to_string()),
@@ -133,7 +134,7 @@ impl Worker<'_> {
             return Ok(None);
         }
         let representation = self.searcher.representation();
-        let options = self.searcher.options;
+        let options = &self.searcher.options;
         let mut meter = options.meter();
         let leaves = match Leaves::new(lattice, representation, &mut meter) {
             Ok(leaves) => leaves,
@@ -177,10 +178,13 @@ impl Worker<'_> {
             return obstacle;
         }
         let cause = obstacle.unwrap_or_else(|| "no derivation".into());
-        Some(match explain(sentence.acceptor(), &mut self.searcher) {
-            Ok(explanation) => format!("{cause}: {explanation}"),
-            Err(limit) => format!("{cause}; finding out why met the {limit}"),
-        })
+        let deadline = self.searcher.options.deadline();
+        Some(
+            match explain(sentence.acceptor(), &mut self.searcher, &deadline) {
+                Ok(explanation) => format!("{cause}: {explanation}"),
+                Err(limit) => format!("{cause}; finding out why met the {limit}"),
+            },
+        )
     }
 }
 

@@ -42,7 +42,7 @@ impl SearchFlags {
             fast: self.fast,
             time_limit: self.time_limit,
             portable: self.portable,
-            greedy: true,
+            ..SearchOptions::default()
         }
     }
 }
