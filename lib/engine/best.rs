@@ -3,7 +3,7 @@
 
 use super::graph::Graph;
 use super::inside::Inside;
-use super::instance::{Instance, Prices};
+use super::instance::{Instance, Pricing};
 use super::least::Least;
 use super::node::Node;
 use crate::cost::Cost;
@@ -17,7 +17,7 @@ pub(crate) struct BestCosts<'i>(pub(super) Inside<'i, Least>);
 impl<'i> BestCosts<'i> {
     pub(crate) fn new(instance: Instance<'i>, meter: &mut Meter) -> Result<Self, Limit> {
         let instance = Instance {
-            prices: Prices::Ranking,
+            pricing: Pricing::Ranking,
             ..instance
         };
         Self::of(Graph::new(instance), meter)

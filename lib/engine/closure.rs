@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use smallvec::SmallVec;
 
 use super::chains::Chains;
-use super::edge::{Child, Edge, EdgeLists, Layout};
+use super::edge::{Child, Edge, EdgeLists, Grouping};
 use super::instance::Instance;
 use super::node::{Kind, Node, Spans};
 use super::nodes::Nodes;
@@ -115,7 +115,7 @@ impl<'i> Closure<'i> {
         for (index, leaf) in (0..).zip(&leaves.all) {
             for (start, _) in leaves.gaps.ending(leaf.span.start) {
                 let gap = Span::new(start, leaf.span.start);
-                if let Some(edge) = nodes.after_gap(Layout::Items, Via::Leaf(index), gap, meter) {
+                if let Some(edge) = nodes.after_gap(Grouping::Items, Via::Leaf(index), gap, meter) {
                     let spans = [Span::new(start, leaf.span.end)];
                     self.add(leaf.category, &spans, edge, nodes, meter)?;
                 }

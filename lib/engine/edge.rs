@@ -7,7 +7,7 @@ use crate::limits::{Limit, Meter};
 
 /// What a node stands for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Layout {
+pub(super) enum Grouping {
     /// One item.
     Items,
     /// A *bundle*: an item that begins at state 0, and all that are shifted copies of it. Each

@@ -3,13 +3,13 @@
 //! An edge makes an item from a step and items for the step's children, or from a token. Only cuts
 //! that have [`Support`] in the context-free approximation are tried.
 
-use super::candidates::Candidates;
-use super::edge::{Batch, BatchSink, Edge, EdgeLists, Layout};
-use super::instance::{Instance, Prices};
+use super::edge::{Batch, BatchSink, Edge, EdgeLists, Grouping};
+use super::instance::{Instance, Pricing};
 use super::masks::{Mask, MaskGuide, Masks};
 use super::node::{Kind, Node, Spans};
 use super::nodes::Nodes;
 use super::support::Support;
+use super::supported::SupportedSteps;
 use crate::cost::Cost;
 use crate::front::{Cutter, Position, Span, Via};
 use crate::limits::{Limit, Meter};
@@ -23,10 +23,10 @@ pub(crate) struct Graph<'i> {
     support: Option<Support>,
     masks: Option<Masks>,
     /// By category, made when first needed.
-    candidates: Vec<Option<Candidates>>,
+    supported: Vec<Option<SupportedSteps>>,
     item_cutter: Cutter<()>,
     bundle_cutters: [Cutter<Mask>; 2],
-    /// For each candidate, the lanes in which it has support.
+    /// For each supported step, the lanes in which it has support.
     lanes: Vec<Mask>,
     batch: Vec<Edge>,
 }
@@ -37,9 +37,9 @@ impl<'i> Graph<'i> {
     }
 
     /// A hypergraph with some of this one's edges.
-    pub(super) fn restricted(&self, lists: EdgeLists, prices: Prices<'i>) -> Self {
+    pub(super) fn restricted(&self, lists: EdgeLists, pricing: Pricing<'i>) -> Self {
         let mut nodes = self.nodes.clone();
-        nodes.instance.prices = prices;
+        nodes.instance.pricing = pricing;
         Self::of(nodes, Some(lists))
     }
 
@@ -49,7 +49,7 @@ impl<'i> Graph<'i> {
             lists,
             support: None,
             masks: None,
-            candidates: Vec::new(),
+            supported: Vec::new(),
             item_cutter: Cutter::default(),
             bundle_cutters: Default::default(),
             lanes: Vec::new(),
@@ -79,7 +79,7 @@ impl<'i> Graph<'i> {
     /// Lists a node's edges. A child may turn out to have no derivation.
     pub(super) fn edges(
         &mut self,
-        layout: Layout,
+        grouping: Grouping,
         node: Node,
         meter: &mut Meter,
         take: &mut BatchSink,
@@ -95,10 +95,10 @@ impl<'i> Graph<'i> {
             is_listed = true;
         }
         match node.kind.category() {
-            None if !is_listed => self.nodes.input_edges(layout, node, meter, push)?,
+            None if !is_listed => self.nodes.input_edges(grouping, node, meter, push)?,
             None => {}
             Some(_) if self.lists.is_some() => {}
-            Some(category) => self.category_edges(layout, (category, node), meter, &mut batch)?,
+            Some(category) => self.category_edges(grouping, (category, node), meter, &mut batch)?,
         }
         batch.flush(meter)?;
         self.batch = batch.edges;
@@ -108,7 +108,7 @@ impl<'i> Graph<'i> {
     #[inline]
     fn category_edges(
         &mut self,
-        layout: Layout,
+        grouping: Grouping,
         (category, node): (CategoryId, Node),
         meter: &mut Meter,
         batch: &mut Batch,
@@ -118,26 +118,26 @@ impl<'i> Graph<'i> {
             Some(support) => support,
             none => none.insert(self.nodes.support(meter)?),
         };
-        if self.candidates.len() <= category.index() {
-            self.candidates.resize_with(category.index() + 1, || None);
+        if self.supported.len() <= category.index() {
+            self.supported.resize_with(category.index() + 1, || None);
         }
-        let candidates = self.candidates[category.index()]
-            .get_or_insert_with(|| Candidates::new(category, &self.nodes.instance, support));
-        if candidates.has_leaves {
+        let supported = self.supported[category.index()]
+            .get_or_insert_with(|| SupportedSteps::new(category, &self.nodes.instance, support));
+        if supported.has_leaves {
             let push = &mut |edge: &Edge, meter: &mut Meter| batch.push(edge, meter);
-            self.nodes.input_edges(layout, node, meter, push)?;
+            self.nodes.input_edges(grouping, node, meter, push)?;
         }
-        meter.look_up(candidates.steps.len() / 4);
+        meter.look_up(supported.steps.len() / 4);
         let spans = self.nodes.spans(node);
         let spans = &spans[..];
-        if layout == Layout::Items {
-            for &(id, _) in &candidates.steps {
+        if grouping == Grouping::Items {
+            for &(id, _) in &supported.steps {
                 let step = steps.get(id);
                 let mut bodies = steps.bodies(step).iter().zip(spans);
                 if bodies.all(|(&body, &span)| support.derives(body, span)) {
                     let offer = |_: &mut _, placed: &[Vec<Span>; 2], ()| {
                         let edge = batch.begin(Via::Step(id), meter)?;
-                        (self.nodes).add_children(edge, Layout::Items, step, placed, meter);
+                        (self.nodes).add_children(edge, Grouping::Items, step, placed, meter);
                         Ok(())
                     };
                     (self.item_cutter).walk((steps, step), spans, &mut &*support, (), offer)?;
@@ -150,27 +150,27 @@ impl<'i> Graph<'i> {
             none => none.insert(Masks::new(support, &self.nodes.instance, meter)?),
         };
         // Now a constant, for the code that is inlined below.
-        let layout = Layout::Bundles;
-        let all = Masks::first(self.nodes.lane_count(layout, spans));
+        let grouping = Grouping::Bundles;
+        let all = Masks::first(self.nodes.lane_count(grouping, spans));
         self.lanes.clear();
-        self.lanes.resize(candidates.steps.len(), all);
-        candidates.narrow(&mut self.lanes, spans, (steps, masks), meter);
+        self.lanes.resize(supported.steps.len(), all);
+        supported.narrow(&mut self.lanes, spans, (steps, masks), meter);
         let [cutter, helper_cutter] = &mut self.bundle_cutters;
         let guide = &mut MaskGuide { masks, meter };
-        let supported = candidates.steps.iter().zip(&self.lanes);
-        for (&(id, helper), &lanes) in supported.filter(|&(_, &lanes)| lanes != 0) {
+        let with_lanes = supported.steps.iter().zip(&self.lanes);
+        for (&(id, helper), &lanes) in with_lanes.filter(|&(_, &lanes)| lanes != 0) {
             let step = steps.get(id);
             let offer = |guide: &mut MaskGuide, placed: &[Vec<Span>; 2], lanes| {
                 let Some(helper) = helper.map(|helper| steps.get(helper)) else {
                     let edge = batch.begin(Via::Step(id), guide.meter)?;
-                    (self.nodes).add_children(edge, layout, step, placed, guide.meter);
+                    (self.nodes).add_children(edge, grouping, step, placed, guide.meter);
                     return Ok(());
                 };
                 let kind = Kind::of(step.children()[1]);
-                let last = self.nodes.child(layout, kind, &placed[1], guide.meter);
+                let last = self.nodes.child(grouping, kind, &placed[1], guide.meter);
                 let offer = |guide: &mut MaskGuide, placed: &[Vec<Span>; 2], _| {
                     let edge = batch.begin(Via::Step(id), guide.meter)?;
-                    (self.nodes).add_children(edge, layout, helper, placed, guide.meter);
+                    (self.nodes).add_children(edge, grouping, helper, placed, guide.meter);
                     edge.push(last);
                     Ok(())
                 };

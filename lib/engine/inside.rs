@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::closure::Closure;
-use super::edge::{Child, Layout};
+use super::edge::{Child, Grouping};
 use super::estimate::estimate;
 use super::graph::Graph;
 use super::node::{Kind, Node};
@@ -32,7 +32,7 @@ const FIRST_SLICE: u64 = 3_000;
 /// Bundles are chosen once they would hold this many of the items each, on average.
 const CROWDED: f64 = 1.5;
 
-/// They are also chosen once they could at worst take this many times the work that is done.
+/// Bundles are also chosen once their estimate is less than this many times the work done so far.
 const AFFORDABLE: u64 = 32;
 
 /// Items over fewer tokens have shifted copies under any grammar, and so are not counted.
@@ -41,7 +41,8 @@ const TELLING_LENGTH: usize = 3;
 /// The closure gets work while fewer than one in this many nodes has a derivation.
 const SPARSE: usize = 16;
 
-/// It gets three times the walk's work, but no more than a quarter of it and this many units.
+/// A closure that finishes at all is mostly small. So up to about this many units it runs three
+/// times as fast as the walk, and from there on a quarter as fast.
 const SMALL_CLOSURE: u64 = 500_000;
 
 /// If cycles magnify errors by less, there is no need to work the mean size out.
@@ -65,7 +66,7 @@ impl<'i, S: Solve> Inside<'i, S> {
     pub(crate) fn new(graph: Graph<'i>, goal: Node, meter: &mut Meter) -> Result<Self, Limit> {
         let instance = *graph.instance();
         let mut inside = Self {
-            walk: Walk::new(instance, Layout::Items),
+            walk: Walk::new(instance, Grouping::Items),
             graph,
         };
         let mut closure = None;
@@ -84,7 +85,7 @@ impl<'i, S: Solve> Inside<'i, S> {
             }
             let walked = (meter.spent() - begun).saturating_sub(closure_work);
             if inside.suits_bundles(walked, meter) {
-                inside.walk = Walk::new(instance, Layout::Bundles);
+                inside.walk = Walk::new(instance, Grouping::Bundles);
             } else if SPARSE * inside.walk.derivable < inside.walk.visited {
                 let closure = closure.get_or_insert_with(|| Closure::new(instance));
                 let due = (3 * walked).min(SMALL_CLOSURE + walked / 4);
@@ -92,7 +93,7 @@ impl<'i, S: Solve> Inside<'i, S> {
                 closure_work = due;
                 if let Some(lists) = closure.run(&mut inside.graph.nodes, pause, meter)? {
                     inside.graph.lists = Some(lists);
-                    inside.walk = Walk::new(instance, Layout::Items);
+                    inside.walk = Walk::new(instance, Grouping::Items);
                 }
             }
             slice += slice / 2;
@@ -102,7 +103,7 @@ impl<'i, S: Solve> Inside<'i, S> {
     /// Whether to give single items up, after this much work on them.
     fn suits_bundles(&mut self, work: u64, meter: &mut Meter) -> bool {
         let instance = self.graph.instance();
-        if self.walk.layout == Layout::Bundles {
+        if self.walk.grouping == Grouping::Bundles {
             return false;
         }
         match estimate(instance.representation, instance.leaves) {
@@ -118,7 +119,11 @@ impl<'i, S: Solve> Inside<'i, S> {
             let lengths = spans.iter().map(|span| usize::from(span.end - span.start));
             if lengths.sum::<usize>() >= TELLING_LENGTH {
                 items += 1;
-                bundles.insert(nodes.child(Layout::Bundles, node.kind, &spans, meter).node);
+                bundles.insert(
+                    nodes
+                        .child(Grouping::Bundles, node.kind, &spans, meter)
+                        .node,
+                );
             }
         }
         f64::from(items) > CROWDED * bundles.len() as f64
@@ -134,9 +139,9 @@ impl<'i, S: Solve> Inside<'i, S> {
             node: item,
             shift: 0,
         };
-        if self.walk.layout == Layout::Bundles && item.kind != Kind::GOAL {
+        if self.walk.grouping == Grouping::Bundles && item.kind != Kind::GOAL {
             let spans = self.graph.spans(item);
-            holder = (self.graph.nodes).child(Layout::Bundles, item.kind, &spans, meter);
+            holder = (self.graph.nodes).child(Grouping::Bundles, item.kind, &spans, meter);
         }
         if holder.shift == Child::EVERYWHERE {
             holder.shift = 0;
@@ -155,7 +160,7 @@ impl<'i, S: Solve> Inside<'i, S> {
 
     pub(super) fn item(&mut self, category: CategoryId, spans: &[Span], meter: &mut Meter) -> Node {
         let kind = Kind::of(category);
-        (self.graph.nodes.child(Layout::Items, kind, spans, meter)).node
+        (self.graph.nodes.child(Grouping::Items, kind, spans, meter)).node
     }
 
     /// The edges of an item that have a derivation.
@@ -165,7 +170,7 @@ impl<'i, S: Solve> Inside<'i, S> {
         meter: &mut Meter,
     ) -> Result<Vec<Alternative<S>>, Limit> {
         let mut edges = Vec::new();
-        (self.graph).edges(Layout::Items, item, meter, &mut |batch, meter| {
+        (self.graph).edges(Grouping::Items, item, meter, &mut |batch, meter| {
             edges.extend_from_slice(batch);
             meter.look_up(8 * batch.len());
             Ok(())
@@ -213,7 +218,7 @@ impl<'i, S: Solve> Inside<'i, S> {
 impl Inside<'_, Probability> {
     /// The goal's weight with its means, from a table of its own.
     pub(crate) fn moments(&mut self, meter: &mut Meter) -> Result<Moments, Limit> {
-        let mut walk = Walk::new(*self.graph.instance(), self.walk.layout);
+        let mut walk = Walk::new(*self.graph.instance(), self.walk.grouping);
         let slot = walk.run(&mut self.graph, Node::GOAL, u64::MAX, meter)?;
         let place = slot.and_then(|slot| slot.place(0));
         Ok(place.map_or(Moments::ZERO, |place| walk.table.weights[place]))

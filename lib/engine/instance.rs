@@ -10,7 +10,7 @@ use crate::repr::{CategoryId, Representation};
 
 /// Which costs the edges have.
 #[derive(Clone, Copy)]
-pub(crate) enum Prices<'p> {
+pub(crate) enum Pricing<'p> {
     /// Those that the grammar and the input give.
     Given,
     /// The same with their signs turned.
@@ -29,7 +29,7 @@ pub(crate) struct Instance<'i> {
     pub(crate) representation: &'i Representation,
     pub(crate) lattice: &'i Lattice,
     pub(crate) leaves: &'i Leaves,
-    pub(crate) prices: Prices<'i>,
+    pub(crate) pricing: Pricing<'i>,
     /// The instructions that may be used. The results are the same with any.
     pub(crate) level: Level,
     /// Whether the lattice is an automaton of prefixes. Its final states then end the prefixes of
@@ -38,7 +38,7 @@ pub(crate) struct Instance<'i> {
 }
 
 impl<'i> Instance<'i> {
-    /// At the given prices, on the best instructions that the processor has.
+    /// At the given costs, on the best instructions that the processor has.
     pub(crate) fn new(
         representation: &'i Representation,
         lattice: &'i Lattice,
@@ -48,7 +48,7 @@ impl<'i> Instance<'i> {
             representation,
             lattice,
             leaves,
-            prices: Prices::Given,
+            pricing: Pricing::Given,
             level: Level::new(),
             of_prefixes: false,
         }
@@ -65,19 +65,21 @@ impl<'i> Instance<'i> {
 
     /// What an edge costs without its children. For a step, [`Self::span_cost`] comes on top.
     pub(crate) fn cost(&self, via: Via) -> Cost {
-        match self.prices {
-            Prices::Given | Prices::Rules(_) => self.rule_cost(via) + self.input_cost(via),
-            Prices::Negated => Cost::ZERO - self.rule_cost(via) - self.input_cost(via),
-            Prices::Free => Cost::ZERO,
-            Prices::Ranking => self.ranking_cost(via),
+        match self.pricing {
+            Pricing::Given | Pricing::Rules(_) => self.rule_cost(via) + self.input_cost(via),
+            Pricing::Negated => Cost::ZERO - self.rule_cost(via) - self.input_cost(via),
+            Pricing::Free => Cost::ZERO,
+            Pricing::Ranking => self.ranking_cost(via),
         }
     }
 
     /// Not the step's cost, which is rounded: a critical grammar would magnify that.
     fn rule_cost(&self, via: Via) -> Cost {
-        match (self.rule(via), self.prices) {
+        match (self.rule(via), self.pricing) {
             (None, _) => Cost::ZERO,
-            (Some(rule), Prices::Rules(costs)) if rule.index() < costs.len() => costs[rule.index()],
+            (Some(rule), Pricing::Rules(costs)) if rule.index() < costs.len() => {
+                costs[rule.index()]
+            }
             (Some(rule), _) => self.representation.rules.get(rule).cost(),
         }
     }
@@ -129,20 +131,20 @@ impl<'i> Instance<'i> {
     /// What each step of the category pays for covering the spans, once they are shifted.
     pub(crate) fn span_cost(&self, category: CategoryId, spans: &[Span], shift: Position) -> Cost {
         let given = || self.given_span_cost(category, spans, shift);
-        match self.prices {
-            Prices::Given | Prices::Rules(_) => given(),
-            Prices::Ranking => (spans.iter().enumerate())
+        match self.pricing {
+            Pricing::Given | Pricing::Rules(_) => given(),
+            Pricing::Ranking => (spans.iter().enumerate())
                 .map(|(component, span)| {
                     let span = Span::new(span.start + shift, span.end + shift);
                     self.leaves.span_cost(category, component, span)
                 })
                 .sum(),
-            Prices::Negated => Cost::ZERO - given(),
-            Prices::Free => Cost::ZERO,
+            Pricing::Negated => Cost::ZERO - given(),
+            Pricing::Free => Cost::ZERO,
         }
     }
 
-    /// The same as the input gives it, whatever the prices.
+    /// The same as the input gives it, whatever the pricing.
     pub(crate) fn given_span_cost(
         &self,
         category: CategoryId,

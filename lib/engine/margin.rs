@@ -13,9 +13,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::best::BestCosts;
-use super::edge::{Child, Edge, EdgeLists, Layout};
+use super::edge::{Child, Edge, EdgeLists, Grouping};
 use super::graph::Graph;
-use super::instance::{Instance, Prices};
+use super::instance::{Instance, Pricing};
 use super::node::{Kind, Node};
 use super::nodes::Nodes;
 use crate::cost::Cost;
@@ -102,7 +102,7 @@ impl<'i> BestCosts<'i> {
         meter: &mut Meter,
     ) -> Result<Self, Limit> {
         let mut graph = Graph::new(Instance {
-            prices: Prices::Ranking,
+            pricing: Pricing::Ranking,
             ..instance
         });
         let mut bounds = ChartBounds {
@@ -124,12 +124,12 @@ impl<'i> BestCosts<'i> {
         &mut self,
         goal: Node,
         margin: Cost,
-        prices: Prices<'i>,
+        pricing: Pricing<'i>,
         meter: &mut Meter,
     ) -> Result<Graph<'i>, Limit> {
         let best = self.0.weight(goal, meter)?.0;
         let lists = expand(self, goal, with_margin(best, margin), meter)?;
-        Ok(self.0.graph.restricted(lists, prices))
+        Ok(self.0.graph.restricted(lists, pricing))
     }
 }
 
@@ -196,10 +196,15 @@ impl Bounds for ChartBounds<'_, '_> {
             }
         };
         let mut from_input = Vec::new();
-        (self.nodes).input_edges(Layout::Items, item, meter, &mut |edge: &Edge, _: &mut _| {
-            from_input.push(*edge);
-            Ok(())
-        })?;
+        (self.nodes).input_edges(
+            Grouping::Items,
+            item,
+            meter,
+            &mut |edge: &Edge, _: &mut _| {
+                from_input.push(*edge);
+                Ok(())
+            },
+        )?;
         for edge in from_input {
             offer(edge, instance.cost(edge.via), self.nodes);
         }
@@ -233,7 +238,7 @@ impl Bounds for ChartBounds<'_, '_> {
             };
             let take = |guide: &mut LimitGuide, placed: &[Vec<Span>; 2], _| {
                 let mut edge = Edge::new(Via::Step(id), None);
-                (self.nodes).add_children(&mut edge, Layout::Items, step, placed, guide.meter);
+                (self.nodes).add_children(&mut edge, Grouping::Items, step, placed, guide.meter);
                 offer(edge, cost, self.nodes);
                 guide.meter.spend(1);
                 guide.meter.check()

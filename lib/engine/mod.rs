@@ -11,7 +11,6 @@
 //! search, and the hypergraph within a [`margin`] of the best derivation.
 
 mod best;
-mod candidates;
 mod chains;
 mod closure;
 mod count;
@@ -33,6 +32,7 @@ mod sampler;
 mod semiring;
 mod slots;
 mod support;
+mod supported;
 mod system;
 mod table;
 #[cfg(test)]
@@ -44,7 +44,7 @@ pub(crate) use count::Count;
 pub(crate) use estimate::estimate;
 pub(crate) use graph::Graph;
 pub(crate) use inside::{Alternative, Inside};
-pub(crate) use instance::{Instance, Prices};
+pub(crate) use instance::{Instance, Pricing};
 pub(crate) use least::Least;
 pub(crate) use margin::with_margin;
 pub(crate) use node::Node;

@@ -1,6 +1,6 @@
 //! Names the nodes of one input, and gives them the edges that come from the input alone.
 
-use super::edge::{Child, Edge, Layout, Sink};
+use super::edge::{Child, Edge, Grouping, Sink};
 use super::instance::Instance;
 use super::node::{Keys, Kind, Node, Spans};
 use super::support::Support;
@@ -45,31 +45,31 @@ impl<'i> Nodes<'i> {
     #[inline(always)]
     pub(super) fn child(
         &mut self,
-        layout: Layout,
+        grouping: Grouping,
         kind: Kind,
         spans: &[Span],
         meter: &mut Meter,
     ) -> Child {
         // The common fan-outs get code without loops.
         match *spans {
-            [first] => self.child_over(layout, kind, &[first], meter),
-            [first, second] => self.child_over(layout, kind, &[first, second], meter),
-            _ => self.child_over(layout, kind, spans, meter),
+            [first] => self.child_over(grouping, kind, &[first], meter),
+            [first, second] => self.child_over(grouping, kind, &[first, second], meter),
+            _ => self.child_over(grouping, kind, spans, meter),
         }
     }
 
     #[inline(always)]
     fn child_over(
         &mut self,
-        layout: Layout,
+        grouping: Grouping,
         kind: Kind,
         spans: &[Span],
         meter: &mut Meter,
     ) -> Child {
         let is_empty = |span: &Span| span.start == span.end;
-        let shift = match layout {
-            Layout::Items => 0,
-            Layout::Bundles => (spans.iter())
+        let shift = match grouping {
+            Grouping::Items => 0,
+            Grouping::Bundles => (spans.iter())
                 .map(|span| [span.start, Child::EVERYWHERE][usize::from(is_empty(span))])
                 .fold(Child::EVERYWHERE, Position::min),
         };
@@ -98,11 +98,13 @@ impl<'i> Nodes<'i> {
 
     /// How many lanes a node with these spans has.
     #[inline]
-    pub(super) fn lane_count(&self, layout: Layout, spans: &[Span]) -> Position {
+    pub(super) fn lane_count(&self, grouping: Grouping, spans: &[Span]) -> Position {
         let extent = spans.iter().map(|span| span.end).fold(0, Position::max);
-        match layout {
-            Layout::Bundles if extent > 0 => self.instance.leaves.state_count as Position - extent,
-            Layout::Bundles | Layout::Items => 1,
+        match grouping {
+            Grouping::Bundles if extent > 0 => {
+                self.instance.leaves.state_count as Position - extent
+            }
+            Grouping::Bundles | Grouping::Items => 1,
         }
     }
 
@@ -126,7 +128,7 @@ impl<'i> Nodes<'i> {
     /// The edge of a token or an empty arc that comes after a gap, if there is such a gap.
     pub(super) fn after_gap(
         &mut self,
-        layout: Layout,
+        grouping: Grouping,
         via: Via,
         gap: Span,
         meter: &mut Meter,
@@ -134,7 +136,7 @@ impl<'i> Nodes<'i> {
         let leaves = self.instance.leaves;
         meter.look_up(1);
         leaves.gaps.least(gap).is_finite().then(|| {
-            let gap = (leaves.gaps.exist()).then(|| self.child(layout, Kind::GAP, &[gap], meter));
+            let gap = (leaves.gaps.exist()).then(|| self.child(grouping, Kind::GAP, &[gap], meter));
             Edge::new(via, gap)
         })
     }
@@ -142,13 +144,13 @@ impl<'i> Nodes<'i> {
     /// Lists the edges that are not those of steps.
     pub(super) fn input_edges(
         &mut self,
-        layout: Layout,
+        grouping: Grouping,
         node: Node,
         meter: &mut Meter,
         take: &mut impl Sink,
     ) -> Result<(), Limit> {
         if node.kind == Kind::GOAL {
-            return self.goal_edges(layout, node, meter, take);
+            return self.goal_edges(grouping, node, meter, take);
         }
         let [span] = self.spans(node)[..] else {
             return Ok(());
@@ -157,7 +159,7 @@ impl<'i> Nodes<'i> {
             take(&Edge::new(Via::Stay, None), meter)?;
         }
         let leaves = self.instance.leaves;
-        for lane in 0..self.lane_count(layout, &[span]) {
+        for lane in 0..self.lane_count(grouping, &[span]) {
             let end = span.end + lane;
             let category = node.kind.category();
             let tokens = category.map(|category| self.leaves_into(category, end));
@@ -170,7 +172,7 @@ impl<'i> Nodes<'i> {
             );
             for (via, start) in arcs {
                 let gap = Span::new(span.start + lane, start);
-                if let Some(edge) = self.after_gap(layout, via, gap, meter) {
+                if let Some(edge) = self.after_gap(grouping, via, gap, meter) {
                     take(&edge.in_lane(lane), meter)?;
                 }
             }
@@ -180,7 +182,7 @@ impl<'i> Nodes<'i> {
 
     fn goal_edges(
         &mut self,
-        layout: Layout,
+        grouping: Grouping,
         goal: Node,
         meter: &mut Meter,
         take: &mut impl Sink,
@@ -201,10 +203,10 @@ impl<'i> Nodes<'i> {
             for end in ends.filter(|&end| !is_loop || end == state) {
                 let (via, gap) = (Via::Accept(index as u32), Span::new(end, state));
                 let gap =
-                    (leaves.gaps.exist()).then(|| self.child(layout, Kind::GAP, &[gap], meter));
+                    (leaves.gaps.exist()).then(|| self.child(grouping, Kind::GAP, &[gap], meter));
                 for &start in self.instance.representation.rules.starts() {
                     let kind = Kind::of(start.into());
-                    let sentence = self.child(layout, kind, &[Span::new(from, end)], meter);
+                    let sentence = self.child(grouping, kind, &[Span::new(from, end)], meter);
                     take(&Edge::new(via, [sentence].into_iter().chain(gap)), meter)?;
                 }
             }
@@ -238,13 +240,13 @@ impl<'i> Nodes<'i> {
     pub(super) fn add_children(
         &mut self,
         edge: &mut Edge,
-        layout: Layout,
+        grouping: Grouping,
         step: &Step,
         placed: &[Vec<Span>; 2],
         meter: &mut Meter,
     ) {
         for (&child, spans) in step.children().iter().zip(placed) {
-            edge.push(self.child(layout, Kind::of(child), spans, meter));
+            edge.push(self.child(grouping, Kind::of(child), spans, meter));
         }
     }
 }

@@ -185,7 +185,7 @@ impl<'i> Inside<'i, Probability> {
         let instance = *graph.instance();
         let lanes = first..first + amounts.len();
         let mut ready = Vec::new();
-        graph.edges(walk.layout, node, meter, &mut |edges, meter| {
+        graph.edges(walk.grouping, node, meter, &mut |edges, meter| {
             walk.table.slots.fetch(edges);
             ready.clear();
             ready.extend(edges.iter().filter_map(|edge| {

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::closure::Closure;
-use super::edge::Layout;
+use super::edge::Grouping;
 use super::walk::Walk;
 use super::{Count, Graph, Inside, Instance, Least, Moments, Node, Probability, Semiring, Solve};
 use crate::automaton::{
@@ -30,16 +30,16 @@ enum Way {
 
 fn filled<'i, S: Solve>(instance: Instance<'i>, way: Way, meter: &mut Meter) -> (Inside<'i, S>, S) {
     let mut graph = Graph::new(instance);
-    let mut layout = Layout::Items;
+    let mut grouping = Grouping::Items;
     match way {
         Way::Items => {}
-        Way::Bundles => layout = Layout::Bundles,
+        Way::Bundles => grouping = Grouping::Bundles,
         Way::Closure => {
             let lists = Closure::new(instance).run(&mut graph.nodes, u64::MAX, meter);
             graph.lists = Some(lists.unwrap().unwrap());
         }
     }
-    let walk = Walk::new(instance, layout);
+    let walk = Walk::new(instance, grouping);
     let mut inside = Inside { graph, walk };
     let weight = inside.weight(Node::GOAL, meter).unwrap();
     (inside, weight)

@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::edge::{BATCH, Edge, Layout};
+use super::edge::{BATCH, Edge, Grouping};
 use super::graph::Graph;
 use super::instance::Instance;
 use super::node::Node;
@@ -80,7 +80,7 @@ impl<S: Semiring> EdgeWeights<S> {
 /// What the walk has found out so far.
 pub(super) struct Walk<'i, S> {
     instance: Instance<'i>,
-    pub(super) layout: Layout,
+    pub(super) grouping: Grouping,
     pub(super) table: Table<S>,
     pub(super) edge_weights: EdgeWeights<S>,
     /// For each component with a cycle, the places of its weights in the table. In order.
@@ -108,10 +108,10 @@ pub(super) struct Walk<'i, S> {
 }
 
 impl<'i, S: Solve> Walk<'i, S> {
-    pub(super) fn new(instance: Instance<'i>, layout: Layout) -> Self {
+    pub(super) fn new(instance: Instance<'i>, grouping: Grouping) -> Self {
         Self {
             instance,
-            layout,
+            grouping,
             table: Table::new(instance.level),
             edge_weights: EdgeWeights::new(),
             cycles: Vec::new(),
@@ -160,9 +160,9 @@ impl<'i, S: Solve> Walk<'i, S> {
 
     fn visit(&mut self, graph: &mut Graph, node: Node, meter: &mut Meter) -> Result<(), Limit> {
         let unknown = Unknown::new(self.open.len());
-        let lanes = match self.layout {
-            Layout::Items => 1,
-            layout => usize::from(graph.nodes.lane_count(layout, &graph.spans(node))),
+        let lanes = match self.grouping {
+            Grouping::Items => 1,
+            grouping => usize::from(graph.nodes.lane_count(grouping, &graph.spans(node))),
         };
         let pays = (node.kind.category()).is_some_and(|it| self.instance.pays_for_spans(it));
         let open = Open {
@@ -182,7 +182,7 @@ impl<'i, S: Solve> Walk<'i, S> {
             first_edge: self.edges.len(),
             first_term: self.terms.len(),
         });
-        graph.edges(self.layout, node, meter, &mut |edges, meter| {
+        graph.edges(self.grouping, node, meter, &mut |edges, meter| {
             self.table.slots.fetch(edges);
             for edge in edges {
                 if self.follow(edge, &open, meter).is_some() {

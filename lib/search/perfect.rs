@@ -20,11 +20,10 @@ use crate::repr::{CategoryId, Representation};
 /// The units of work after which the search pauses for the first time.
 pub(super) const FIRST_PAUSE: u64 = 20_000;
 
-/// Before the engine fills a whole table, the search gets this part of the work that it will take.
+/// The engine fills a whole table once the search has done one in this many parts of that work.
 const SEARCH_SHARE: u64 = 16;
 
-/// Where a whole table is out of reach, the engine gets this part of the search's work, in case
-/// the table proves sparse.
+/// Until then the engine gets one unit for this many of the search's, in case the table is sparse.
 const PROBE_SHARE: u64 = 32;
 
 /// With cycles there is no estimate. The engine then gets as much work as the search has had, but

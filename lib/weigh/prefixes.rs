@@ -12,7 +12,7 @@ use super::total::Total;
 use crate::automaton::{Acceptor, Lattice, StateId, Token, TokenArc};
 use crate::cost::Cost;
 use crate::derivation::JsonLine;
-use crate::engine::{BestCosts, Graph, Inside, Instance, Node, Prices};
+use crate::engine::{BestCosts, Graph, Inside, Instance, Node, Pricing};
 use crate::front::Leaves;
 use crate::grammar::TerminalId;
 use crate::limits::{Limit, Meter};
@@ -45,7 +45,7 @@ impl Prefixes {
             Some(margin) => {
                 let mut best = BestCosts::new(instance, meter)?;
                 let sum = |goal| {
-                    let near = best.within(goal, margin, Prices::Given, meter)?;
+                    let near = best.within(goal, margin, Pricing::Given, meter)?;
                     Inside::new(near, goal, meter)?.weight(goal, meter)
                 };
                 goals.map(sum).collect()

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::record::Status;
 use crate::automaton::Lattice;
 use crate::cost::Cost;
-use crate::engine::{Graph, Inside, Instance, Node, Prices, Probability};
+use crate::engine::{Graph, Inside, Instance, Node, Pricing, Probability};
 use crate::front::Leaves;
 use crate::grammar::{RuleId, WeightKind};
 use crate::limits::{Deadline, Limit, Meter};
@@ -92,7 +92,7 @@ impl<'r> Trainer<'r> {
         let meter = &mut Meter::new(self.budget, Deadline::NONE);
         let leaves = Leaves::new(lattice, self.representation, meter)?;
         let instance = Instance {
-            prices: Prices::Rules(&self.costs),
+            pricing: Pricing::Rules(&self.costs),
             ..Instance::new(self.representation, lattice, &leaves)
         };
         let mut inside = Inside::<Probability>::new(Graph::new(instance), Node::GOAL, meter)?;

@@ -15,7 +15,7 @@ use crate::automaton::Lattice;
 use crate::cost::Cost;
 use crate::derivation::{JsonLine, Layout, Naming};
 use crate::engine::{
-    BestCosts, Count, Graph, Inside, Instance, Least, Node, Prices, Solve, estimate,
+    BestCosts, Count, Graph, Inside, Instance, Least, Node, Pricing, Solve, estimate,
 };
 use crate::front::{Derivation, Leaves};
 use crate::grammar::Grammar;
@@ -128,7 +128,7 @@ impl<'r> Weigher<'r> {
 
     /// A grammar with just the lattice's derivations.
     pub(crate) fn forest(&mut self, lattice: &Lattice) -> Result<Grammar> {
-        let outcome = self.on_graph(lattice, Prices::Free, forest);
+        let outcome = self.on_graph(lattice, Pricing::Free, forest);
         let status = match outcome {
             Ok(Some(grammar)) if grammar.rules.iter().any(|rule| rule.weight.0 < 0.0) => {
                 bail!("the lattice has costs below 0, which no grammar can hold")
@@ -156,13 +156,13 @@ impl<'r> Weigher<'r> {
     fn write_fields(&mut self, lattice: &Lattice, json: &mut JsonLine) -> io::Result<Status> {
         let extreme = |is_worst| move |least| Extreme { least, is_worst };
         match self.options.sum {
-            Sum::Count => self.sum::<Count>(lattice, Prices::Free).write(json),
+            Sum::Count => self.sum::<Count>(lattice, Pricing::Free).write(json),
             Sum::Prefixes { .. } => self.prefixes(lattice).write(json),
             Sum::Posteriors | Sum::In(Algebra::Probability) => self.write_total(lattice, json),
             Sum::In(Algebra::Viterbi) => self.least(lattice).map(Weight).write(json),
             Sum::In(Algebra::Tropical) => self.least(lattice).map(extreme(false)).write(json),
             Sum::In(Algebra::Boolean) => self.least(lattice).map(Cost::is_finite).write(json),
-            Sum::In(Algebra::Arctic) => (self.sum::<Least>(lattice, Prices::Negated))
+            Sum::In(Algebra::Arctic) => (self.sum::<Least>(lattice, Pricing::Negated))
                 .map(|least| extreme(true)(least.0))
                 .write(json),
             Sum::In(Algebra::Pr1) => self.listed_sum(Bimonoid::Pr1, lattice).write(json),
@@ -176,7 +176,7 @@ impl<'r> Weigher<'r> {
         let posteriors =
             |inside: &mut Inside<_>, meter: &mut _| Posteriors::new(inside, rules, meter);
         let posteriors = (sum == Sum::Posteriors).then_some(posteriors);
-        let outcome = self.on_graph(lattice, Prices::Given, |graph, meter| {
+        let outcome = self.on_graph(lattice, Pricing::Given, |graph, meter| {
             Total::new(graph, entropy, posteriors, meter)
         });
         let status = outcome
@@ -249,20 +249,20 @@ impl<'r> Weigher<'r> {
         let leaves = Leaves::new(lattice, self.representation, meter)?;
         let mut instance = Instance::new(self.representation, lattice, &leaves);
         if is_boolean {
-            instance.prices = Prices::Free;
+            instance.pricing = Pricing::Free;
         }
         Ok(goal_weight::<Least>(Graph::new(instance), meter)?.0)
     }
 
-    fn sum<S: Solve>(&mut self, lattice: &Lattice, prices: Prices) -> Result<S, Limit> {
-        self.on_graph(lattice, prices, goal_weight)
+    fn sum<S: Solve>(&mut self, lattice: &Lattice, pricing: Pricing) -> Result<S, Limit> {
+        self.on_graph(lattice, pricing, goal_weight)
     }
 
     /// Does something with the lattice's hypergraph, or with the part of it within the margin.
     fn on_graph<T>(
         &mut self,
         lattice: &Lattice,
-        prices: Prices,
+        pricing: Pricing,
         work: impl FnOnce(Graph, &mut Meter) -> Result<T, Limit>,
     ) -> Result<T, Limit> {
         let WeighOptions { budget, margin, .. } = self.options;
@@ -273,7 +273,7 @@ impl<'r> Weigher<'r> {
             leaves = Leaves::new(lattice, self.representation, meter)?;
         }
         let instance = Instance {
-            prices,
+            pricing,
             ..Instance::new(self.representation, lattice, &leaves)
         };
         let Some(margin) = margin.filter(|_| !leaves.finals.is_empty()) else {
@@ -299,7 +299,7 @@ impl<'r> Weigher<'r> {
             Some(Err(_)) => {}
         }
         let mut costs = near.map_or_else(|| BestCosts::new(instance, meter), Ok)?;
-        let graph = costs.within(Node::GOAL, margin, prices, meter)?;
+        let graph = costs.within(Node::GOAL, margin, pricing, meter)?;
         drop(costs);
         work(graph, meter)
     }

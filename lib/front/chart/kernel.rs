@@ -9,8 +9,8 @@ use fearless_simd::prelude::*;
 use super::ahead::Ahead;
 use super::cells::{Cells, WIDEST_STRIPE};
 use super::lanes::Lane;
-use super::plan::Plan;
-use super::prices::Prices;
+use super::plan::FillPlan;
+use super::prices::RowPrices;
 use super::problem::{Problem, Seed};
 use super::schedule::Schedule;
 use super::scratch::Block;
@@ -28,7 +28,7 @@ type Full<S, L, const N: usize> = Stripe<S, <L as Lane>::Vector<S>, N>;
 /// The kernel's working memory.
 pub(super) struct Kernel<L> {
     pub(super) schedule: Schedule<L>,
-    pub(super) prices: Prices<L>,
+    pub(super) prices: RowPrices<L>,
     pub(super) ahead: Ahead<L>,
     /// For each cut, where the two halves' cells lie within their rows.
     pub(super) shifts: Vec<[u32; 2]>,
@@ -39,10 +39,10 @@ pub(super) struct Kernel<L> {
 }
 
 impl<L: Lane> Kernel<L> {
-    pub(super) fn new(plan: Plan) -> Self {
+    pub(super) fn new(plan: FillPlan) -> Self {
         Self {
             schedule: Schedule::new(plan),
-            prices: Prices::default(),
+            prices: RowPrices::default(),
             ahead: Ahead::default(),
             shifts: Vec::new(),
             scratch: Vec::new(),

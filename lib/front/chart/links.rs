@@ -1,7 +1,7 @@
 //! The links of a plan, with their costs as lanes.
 
 use super::lanes::Lane;
-use super::plan::{Plan, PlannedLink};
+use super::plan::{FillPlan, PlannedLink};
 use super::problem::{Inflation, Problem};
 use crate::cost::Cost;
 use crate::repr::RowId;
@@ -26,7 +26,7 @@ pub(super) struct LaneLinks<L> {
 }
 
 impl<L: Lane> LaneLinks<L> {
-    pub(super) fn update(&mut self, problem: Problem, plan: &Plan, unit: Cost) {
+    pub(super) fn update(&mut self, problem: Problem, plan: &FillPlan, unit: Cost) {
         let last = std::mem::take(&mut self.current);
         self.earlier.extend(self.unit.map(|unit| (unit, last)));
         let has_stored_costs = problem.fitted.is_none() && problem.inflation == Inflation::NONE;

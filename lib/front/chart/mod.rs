@@ -31,7 +31,7 @@ pub(crate) use self::cells::RowExtent;
 use self::kernel::Kernel;
 use self::lanes::{Lane, NARROW_CAP};
 pub(crate) use self::pairs::{PairPlace, PairSet};
-use self::plan::{Plan, Rewrites};
+use self::plan::{FillPlan, Rewrites};
 pub(crate) use self::problem::{Inflation, Problem};
 use crate::cost::Cost;
 use crate::front::leaves::Leaves;
@@ -223,7 +223,8 @@ impl<L: Lane> LaneChart<L> {
             shares: problem.leaves.span_costs.is_none(),
             factors: true,
         };
-        let new = |&rewrites: &Rewrites| Kernel::new(Plan::new(problem.representation, rewrites));
+        let new =
+            |&rewrites: &Rewrites| Kernel::new(FillPlan::new(problem.representation, rewrites));
         let factored = self.kernels.entry(rewrites).or_insert_with_key(new);
         // The rows that factoring adds must not be what takes the chart past its limit.
         rewrites.factors = Cells::<L>::can_hold(factored.schedule.plan.row_count(), states);

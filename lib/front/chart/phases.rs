@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::plan::Plan;
+use super::plan::FillPlan;
 
 /// When a chain is followed. The two phases in the middle are repeated until nothing changes.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,7 +31,7 @@ impl Phase {
 ///
 /// One sweep up the rows finds those that come after a backward chain, and one down those that come
 /// before one. The rows are ordered so that few chains are backward unless they close a cycle.
-pub(super) fn phases(plan: &Plan) -> Vec<Phase> {
+pub(super) fn phases(plan: &FillPlan) -> Vec<Phase> {
     let chains = (0..plan.row_count()).flat_map(|source| {
         let links = plan.links.get(source).iter();
         links.map(move |link| (source, link.target.index()))

@@ -63,7 +63,7 @@ pub(super) struct Rewrites {
     pub(super) factors: bool,
 }
 
-pub(super) struct Plan {
+pub(super) struct FillPlan {
     /// For each row the chains from it, and after those for each pair its links.
     pub(super) links: Lists<PlannedLink>,
     /// The pairs, listed under their rarer halves.
@@ -72,7 +72,7 @@ pub(super) struct Plan {
     pub(super) sharers: Lists<RowId>,
 }
 
-impl Plan {
+impl FillPlan {
     pub(super) fn new(representation: &Representation, rewrites: Rewrites) -> Self {
         let approximation = &representation.approximation;
         let mut row_count = approximation.plain_count();

@@ -14,7 +14,7 @@ use crate::repr::RowId;
 
 /// The price of each plain row over the spans of one stripe.
 #[derive(Default)]
-pub(super) struct Prices<L> {
+pub(super) struct RowPrices<L> {
     /// A stripe of the greatest width for each row. Empty if the input has no span costs.
     lanes: Vec<L>,
     default: L,
@@ -24,7 +24,7 @@ pub(super) struct Prices<L> {
     shown: Range<usize>,
 }
 
-impl<L: Lane> Prices<L> {
+impl<L: Lane> RowPrices<L> {
     const WIDTH: usize = WIDEST_STRIPE * L::COUNT;
 
     pub(super) fn reset(&mut self, problem: Problem, row_count: usize, unit: Cost) {
@@ -101,7 +101,7 @@ impl<'p, L: Lane> PriceTable<'p, L> {
     /// `None` if the input has no span costs.
     #[inline(always)]
     pub(super) fn of(self, slot: Slot) -> Option<&'p [L]> {
-        let width = Prices::<L>::WIDTH;
+        let width = RowPrices::<L>::WIDTH;
         let first = self.rows.get(slot.index())?.index() * width;
         Some(&self.lanes[first..first + width])
     }

@@ -13,7 +13,7 @@ use super::cells::Cells;
 use super::lanes::Lane;
 use super::links::LaneLinks;
 use super::phases::{Phase, phases};
-use super::plan::Plan;
+use super::plan::FillPlan;
 use super::problem::{Problem, Seed};
 use crate::cost::Cost;
 use crate::front::span::Position;
@@ -84,7 +84,7 @@ pub(super) struct Chain<L> {
 
 /// Keeps its memory from one sentence to the next.
 pub(super) struct Schedule<L> {
-    pub(super) plan: Plan,
+    pub(super) plan: FillPlan,
     /// For each preterminal of one token, by its slot, the links of each [`TokenSide`].
     pub(super) token_links: Vec<[TokenLinks<L>; 3]>,
     pub(super) pairs: Vec<ScheduledPair<L>>,
@@ -120,7 +120,7 @@ pub(super) struct Schedule<L> {
 const UNREACHED: Slot = Slot(u32::MAX);
 
 impl<L: Lane> Schedule<L> {
-    pub(super) fn new(plan: Plan) -> Self {
+    pub(super) fn new(plan: FillPlan) -> Self {
         let mut linked = FixedBitSet::with_capacity(plan.row_count());
         linked.extend(plan.links.elements().iter().map(|link| link.target.index()));
         Self {

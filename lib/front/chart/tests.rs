@@ -55,7 +55,7 @@ fn every_cell_is_what_the_agenda_finds() {
     for seed in 0..12 {
         let representation = Representation::new(&random_treebank::grammar(seed).parse().unwrap());
         let rows = representation.approximation.plain_count();
-        let plan = Plan::new(
+        let plan = FillPlan::new(
             &representation,
             Rewrites {
                 shares: true,

@@ -7,7 +7,7 @@ use crate::front::{Span, Via};
 use crate::limits::Meter;
 use crate::repr::{CategoryId, Step, StepId, Steps};
 
-pub(super) struct Candidates {
+pub(super) struct SupportedSteps {
     /// The steps whose components the input supports somewhere. Each comes with the step of its
     /// first child, if that is a helper that bundles do without.
     pub(super) steps: Vec<(StepId, Option<StepId>)>,
@@ -16,7 +16,7 @@ pub(super) struct Candidates {
     profiles: Vec<Option<Box<[Mask]>>>,
 }
 
-impl Candidates {
+impl SupportedSteps {
     pub(super) fn new(category: CategoryId, instance: &Instance, support: &Support) -> Self {
         let steps = &instance.representation.steps;
         let is_supported = |&id: &StepId| {
