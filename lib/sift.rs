@@ -26,3 +26,13 @@ pub(crate) fn retain<T: Copy>(items: &mut [T], mut is_wanted: impl FnMut(T) -> b
     }
     &mut items[..count]
 }
+
+/// The members of a set that lie in one of its words, given the index of that word.
+#[inline]
+pub(crate) fn members(word: usize, mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(word * u64::BITS as usize + lowest)
+    })
+}

@@ -5,8 +5,7 @@
 
 use std::hash::Hasher;
 
-use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
+use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
 use super::chains::Chains;
@@ -50,22 +49,18 @@ pub(super) struct Closure<'i> {
 impl<'i> Closure<'i> {
     pub(super) fn new(instance: Instance<'i>) -> Self {
         let steps = &instance.representation.steps;
-        let starts = instance.representation.rules.starts().iter();
-        let mut pending = starts.map(|&start| CategoryId::from(start)).collect_vec();
-        let mut reached: FxHashSet<_> = pending.iter().copied().collect();
         let mut uses = FxHashMap::<_, Vec<_>>::default();
         let mut axioms = Vec::new();
         let mut most_empty = 0;
-        while let Some(lhs) = pending.pop() {
+        for lhs in steps.reached(instance.representation.rules.starts()) {
             for step in steps.of(lhs) {
                 let children = steps.get(step).children();
                 for (child, &category) in (0..).zip(children) {
                     let uses = uses.entry(category).or_default();
                     uses.push(Use { lhs, step, child });
-                    pending.extend(reached.insert(category).then_some(category));
                 }
                 axioms.extend(children.is_empty().then_some((lhs, step)));
-                let empty = components(instance, step).filter(|parts| parts.is_empty());
+                let empty = steps.components(step).filter(|parts| parts.is_empty());
                 most_empty = most_empty.max(empty.count() as u32);
             }
         }
@@ -159,7 +154,8 @@ impl<'i> Closure<'i> {
     /// do not meet where the step puts them side by side.
     fn contacts(&self, step: StepId, child: u32, spans: &[Span]) -> Option<u64> {
         let mut hasher = FxHasher::default();
-        for pair in components(self.instance, step).flat_map(|parts| parts.windows(2)) {
+        let steps = &self.instance.representation.steps;
+        for pair in steps.components(step).flat_map(|parts| parts.windows(2)) {
             let own = |part: Part| (part.child == child).then(|| spans[part.component as usize]);
             match (own(pair[0]), own(pair[1])) {
                 (Some(left), Some(right)) if left.end != right.start => return None,
@@ -182,7 +178,7 @@ impl<'i> Closure<'i> {
         let span_of = |part: &Part| children[part.child as usize].1[part.component as usize];
         let mut spans = Spans::new();
         let mut empty = Vec::new();
-        for parts in components(self.instance, step) {
+        for parts in self.instance.representation.steps.components(step) {
             let mut pieces = parts.iter().map(span_of);
             let Some(first) = pieces.next() else {
                 empty.push(spans.len());
@@ -225,11 +221,4 @@ impl<'i> Closure<'i> {
         }
         meter.check()
     }
-}
-
-/// The parts of each component of a step.
-fn components(instance: Instance<'_>, step: StepId) -> impl Iterator<Item = &[Part]> {
-    let steps = &instance.representation.steps;
-    let step = steps.get(step);
-    (0..steps.bodies(step).len()).map(|component| steps.parts(step, component))
 }

@@ -1,10 +1,9 @@
 //! How much work a table of bundles takes at most, from the grammar and the input's length alone.
 
-use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use crate::front::Leaves;
-use crate::repr::{CategoryId, Representation};
+use crate::repr::Representation;
 
 /// The units of work for an edge of a bundle, and for each of its lanes.
 const EDGE_WORK: f64 = 1.0 / 8.0;
@@ -14,29 +13,15 @@ const LANE_WORK: f64 = 1.0 / 512.0;
 pub(crate) fn estimate(representation: &Representation, leaves: &Leaves) -> Option<u64> {
     let Representation { rules, steps, .. } = representation;
     let states = leaves.acyclic.then_some(leaves.state_count as f64)?;
-    let mut pending: Vec<CategoryId> = rules.starts().iter().map(|&it| it.into()).collect();
-    let mut reached: FxHashSet<_> = pending.iter().copied().collect();
-    while let Some(category) = pending.pop() {
-        for step in steps.of(category) {
-            let children = steps.get(step).children().iter().copied();
-            pending.extend(children.filter(|&child| reached.insert(child)));
-        }
-    }
+    let mut categories = steps.reached(rules.starts());
     // A helper's children come before it, and the grammar's own categories before all others.
-    let categories = reached.into_iter().sorted_unstable().collect_vec();
+    categories.sort_unstable();
     // Tokens, and helpers that are made of them, end where they must.
     let mut fixed = FxHashSet::default();
     for &category in &categories {
         let is_helper = category.index() >= rules.nonterminal_count();
-        let is_fixed = |step| {
-            is_helper
-                && steps
-                    .get(step)
-                    .children()
-                    .iter()
-                    .all(|it| fixed.contains(it))
-        };
-        if steps.of(category).all(is_fixed) {
+        let is_fixed = |id| steps.get(id).children().iter().all(|it| fixed.contains(it));
+        if steps.of(category).all(|id| is_helper && is_fixed(id)) {
             fixed.insert(category);
         }
     }

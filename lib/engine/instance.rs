@@ -2,7 +2,7 @@
 
 use fearless_simd::Level;
 
-use crate::automaton::Lattice;
+use crate::automaton::{Lattice, SpanCosts};
 use crate::cost::Cost;
 use crate::front::{Leaves, Position, Span, Via};
 use crate::grammar::{NonterminalId, RuleId};
@@ -91,8 +91,8 @@ impl<'i> Instance<'i> {
                 let leaf = &self.leaves.all[leaf as usize];
                 let arc = self.lattice.arcs()[leaf.arc.index()].cost;
                 let rule = leaf.rule.map(|rule| self.representation.rules.get(rule));
-                match rule.and_then(|rule| rule.number()) {
-                    Some(_) => arc + self.given_span_cost(leaf.category, &[leaf.span], 0),
+                match self.lattice.span_costs().zip(rule) {
+                    Some((costs, rule)) => arc + costs.of_rule(rule, 0, leaf.span),
                     None => arc,
                 }
             }
@@ -130,35 +130,22 @@ impl<'i> Instance<'i> {
 
     /// What each step of the category pays for covering the spans, once they are shifted.
     pub(crate) fn span_cost(&self, category: CategoryId, spans: &[Span], shift: Position) -> Cost {
-        let given = || self.given_span_cost(category, spans, shift);
+        let given = self.lattice.span_costs();
+        let paid = |costs: Option<&SpanCosts>| match costs.zip(self.nonterminal(category)) {
+            Some((costs, nonterminal)) => costs.of_item(nonterminal, spans, shift),
+            None => Cost::ZERO,
+        };
         match self.pricing {
-            Pricing::Given | Pricing::Rules(_) => given(),
-            Pricing::Ranking => (spans.iter().enumerate())
-                .map(|(component, span)| {
-                    let span = Span::new(span.start + shift, span.end + shift);
-                    self.leaves.span_cost(category, component, span)
-                })
-                .sum(),
-            Pricing::Negated => Cost::ZERO - given(),
+            Pricing::Given | Pricing::Rules(_) => paid(given),
+            Pricing::Ranking => paid(self.leaves.span_costs.as_ref()),
+            Pricing::Negated => Cost::ZERO - paid(given),
             Pricing::Free => Cost::ZERO,
         }
     }
 
     /// The same as the input gives it, whatever the pricing.
-    pub(crate) fn given_span_cost(
-        &self,
-        category: CategoryId,
-        spans: &[Span],
-        shift: Position,
-    ) -> Cost {
-        let Some((costs, nonterminal)) = self.lattice.span_costs().zip(self.nonterminal(category))
-        else {
-            return Cost::ZERO;
-        };
-        let cost = |(component, span): (usize, &Span)| {
-            let (start, end) = (span.start + shift, span.end + shift);
-            costs.of(nonterminal, component, start.into(), end.into())
-        };
-        spans.iter().enumerate().map(cost).sum()
+    pub(crate) fn given_span_cost(&self, category: CategoryId, spans: &[Span]) -> Cost {
+        let pricing = Pricing::Given;
+        Self { pricing, ..*self }.span_cost(category, spans, 0)
     }
 }

@@ -19,9 +19,8 @@ use super::instance::{Instance, Pricing};
 use super::node::{Kind, Node};
 use super::nodes::Nodes;
 use crate::cost::Cost;
-use crate::front::{Bodies, Chart, Cutter, Guide, Position, Span, Via};
+use crate::front::{Chart, Lookahead, Span, Via, Window, WindowCutter};
 use crate::limits::{Limit, Meter};
-use crate::repr::RowId;
 
 /// By what fraction the grid may have moved a derivation's cost.
 const ROUNDING: f64 = 2e-9;
@@ -96,7 +95,7 @@ impl<'i> BestCosts<'i> {
     /// The least costs among the edges that the chart allows within `margin` of the cost `best`.
     pub(crate) fn near(
         instance: Instance<'i>,
-        (chart, bodies): (&Chart, &mut Bodies),
+        (chart, lookahead): (&Chart, &mut Lookahead),
         best: Cost,
         margin: Cost,
         meter: &mut Meter,
@@ -108,10 +107,8 @@ impl<'i> BestCosts<'i> {
         let mut bounds = ChartBounds {
             nodes: &mut graph.nodes,
             chart,
-            bodies,
-            cutter: Cutter::default(),
-            body_bounds: Vec::new(),
-            buffer: Vec::new(),
+            lookahead,
+            cutter: WindowCutter::default(),
         };
         // `best` is not on the grid, so the limit allows for rounding once more.
         let limit = with_margin(with_margin(best, margin), Cost::ZERO);
@@ -159,11 +156,8 @@ impl Bounds for BestCosts<'_> {
 struct ChartBounds<'b, 'i> {
     nodes: &'b mut Nodes<'i>,
     chart: &'b Chart,
-    bodies: &'b mut Bodies,
-    cutter: Cutter<Cost>,
-    /// Component by component, the bound of each usable step's body.
-    body_bounds: Vec<Cost>,
-    buffer: Vec<Cost>,
+    lookahead: &'b mut Lookahead,
+    cutter: WindowCutter,
 }
 
 impl Bounds for ChartBounds<'_, '_> {
@@ -213,78 +207,21 @@ impl Bounds for ChartBounds<'_, '_> {
         };
         let spans = self.nodes.spans(item);
         let span_cost = instance.span_cost(category, &spans, 0);
-        let candidates = self
-            .bodies
-            .of(category, (instance.representation, chart), meter);
-        self.body_bounds.clear();
-        for component in spans.iter().copied().enumerate() {
-            self.body_bounds
-                .extend(candidates.bounds(component, chart, &mut self.buffer, meter));
-        }
-        for (place, &id) in candidates.usable.iter().enumerate() {
+        let sources = (instance.representation, chart);
+        let bounds = self.lookahead.bounds(category, &spans, sources, meter);
+        for (id, _) in bounds.iter().filter(|it| it.1 + span_cost <= limit) {
             let step = steps.get(id);
-            let cost = instance.cost(Via::Step(id)) + span_cost;
-            let bodies = self.body_bounds[place..]
-                .iter()
-                .step_by(candidates.usable.len());
-            if cost + bodies.clone().copied().sum() > limit {
-                continue;
-            }
-            let guide = &mut LimitGuide {
-                chart,
-                limit,
-                bodies: bodies.copied().collect(),
-                meter,
-            };
-            let take = |guide: &mut LimitGuide, placed: &[Vec<Span>; 2], _| {
+            let cost = step.cost + span_cost;
+            let take = |placed: &[Vec<Span>; 2], _, meter: &mut Meter| {
                 let mut edge = Edge::new(Via::Step(id), None);
-                (self.nodes).add_children(&mut edge, Grouping::Items, step, placed, guide.meter);
+                (self.nodes).add_children(&mut edge, Grouping::Items, step, placed, meter);
                 offer(edge, cost, self.nodes);
-                guide.meter.spend(1);
-                guide.meter.check()
+                meter.spend(1);
             };
-            self.cutter.walk((steps, step), &spans, guide, cost, take)?;
+            let window = Window::new(Cost::ZERO, limit);
+            (self.cutter).walk(sources, (step, cost), &spans, window, meter, take);
+            meter.check()?;
         }
         Ok(())
-    }
-}
-
-/// Follows the cuts whose bounds keep within a limit. Its state is the cost of the step, and the
-/// bounds of the parts that are placed.
-struct LimitGuide<'g> {
-    chart: &'g Chart,
-    limit: Cost,
-    /// The bound of each component's body.
-    bodies: SmallVec<[Cost; 4]>,
-    meter: &'g mut Meter,
-}
-
-impl Guide for LimitGuide<'_> {
-    type State = Cost;
-
-    fn cuts(
-        &mut self,
-        component: usize,
-        halves: [RowId; 2],
-        span: Span,
-        placed: Cost,
-        mut take: impl FnMut(Position, Cost),
-    ) {
-        if self.meter.check().is_err() {
-            return;
-        }
-        let others = placed + self.bodies[component + 1..].iter().copied().sum();
-        let extents = halves.map(|row| self.chart.extent(row));
-        let cuts = self.chart.bound_cuts(extents, span, |cut, sum| {
-            if others + sum <= self.limit {
-                let last = self.chart.bound(halves[1], Span::new(cut, span.end));
-                take(cut, placed + last);
-            }
-        });
-        self.meter.look_up(cuts);
-    }
-
-    fn first_part(&mut self, row: RowId, span: Span, placed: Cost) -> Cost {
-        placed + self.chart.bound(row, span)
     }
 }

@@ -6,6 +6,7 @@ use super::support::Support;
 use crate::front::{Guide, Position, Span};
 use crate::limits::{Limit, Meter};
 use crate::repr::RowId;
+use crate::sift::members;
 
 /// A set of lanes. Beyond 64 they share bits, so that a set may seem larger than it is.
 pub(super) type Mask = u64;
@@ -43,13 +44,9 @@ impl Masks {
                     by_length[usize::from(end - start)] |= Mask::rotate_left(1, start.into());
                 }
             }
-            let shortest = by_length.iter().take_while(|&&mask| mask == 0).count();
-            let end = state_count
-                - by_length
-                    .iter()
-                    .rev()
-                    .take_while(|&&mask| mask == 0)
-                    .count();
+            let is_some = |&mask: &Mask| mask != 0;
+            let shortest = by_length.iter().position(is_some).unwrap_or(0);
+            let end = by_length.iter().rposition(is_some).map_or(0, |it| it + 1);
             lengths[row.index()] = Lengths {
                 first: starts.len() as u32,
                 shortest: shortest as Position,
@@ -120,10 +117,8 @@ impl Guide for MaskGuide<'_> {
         for first in (shortest..end).step_by(u64::BITS as usize) {
             let lengths = (first..end).take(u64::BITS as usize);
             let bit = |length| u64::from(lanes_at(length) != 0) << (length - first);
-            let mut cuts = lengths.fold(0, |cuts, length| cuts | bit(length));
-            while cuts != 0 {
-                let length = first + cuts.trailing_zeros() as Position;
-                cuts &= cuts - 1;
+            let cuts = lengths.fold(0, |cuts, length| cuts | bit(length));
+            for length in members(0, cuts).map(|place| first + place as Position) {
                 take(span.start + length, lanes_at(length));
             }
         }

@@ -7,6 +7,7 @@
 use crate::front::{Guide, Position, Span};
 use crate::limits::{LARGEST_CHART, Limit, Meter};
 use crate::repr::{Approximation, RowId};
+use crate::sift::members;
 
 type Word = u64;
 const WORD_BITS: usize = Word::BITS as usize;
@@ -166,10 +167,6 @@ impl Guide for &Support {
 
 /// The members of a set that lie in one of its words.
 #[inline]
-fn states(word: usize, mut bits: Word) -> impl Iterator<Item = Position> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
-        bits &= bits - 1;
-        Some((word * WORD_BITS + lowest) as Position)
-    })
+fn states(word: usize, bits: Word) -> impl Iterator<Item = Position> {
+    members(word, bits).map(|state| state as Position)
 }

@@ -74,8 +74,7 @@ fn trivial_helper(step: &Step, steps: &Steps, instance: &Instance) -> Option<Ste
         let category = own.children()[child as usize];
         is_hidden(&category) && steps.of(category).next().is_none()
     };
-    let components = (0..steps.bodies(own).len()).map(|component| steps.parts(own, component));
-    let mut neighbours = components.flat_map(|parts| parts.windows(2));
+    let mut neighbours = steps.components(id).flat_map(|parts| parts.windows(2));
     let is_fixed = neighbours.all(|pair| is_token(pair[0].child) || is_token(pair[1].child));
     (is_fixed && (is_token(0) || is_token(1))).then_some(id)
 }

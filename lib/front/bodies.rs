@@ -14,8 +14,8 @@ use crate::repr::{CategoryId, Representation, StepId};
 use crate::sift::retain;
 
 /// The steps of one category.
-pub(crate) struct StepBodies {
-    pub(crate) usable: Vec<StepId>,
+pub(super) struct StepBodies {
+    pub(super) usable: Vec<StepId>,
     components: Vec<Component>,
 }
 
@@ -28,7 +28,7 @@ struct Component {
 
 /// Keeps what it has worked out of a grammar from one input to the next.
 #[derive(Default)]
-pub(crate) struct Bodies {
+pub(super) struct Bodies {
     categories: FxHashMap<CategoryId, StepBodies>,
     /// The rows that some link leads to.
     linked: Option<FixedBitSet>,
@@ -36,7 +36,7 @@ pub(crate) struct Bodies {
 
 impl Bodies {
     /// Must always be given the same chart, however often that is filled.
-    pub(crate) fn of(
+    pub(super) fn of(
         &mut self,
         category: CategoryId,
         (representation, chart): (&Representation, &Chart),
@@ -49,7 +49,7 @@ impl Bodies {
         let bodies = self.categories.entry(category).or_insert_with(new);
         let mut is_new = false;
         for component in &mut bodies.components {
-            is_new |= component.bodies.select(chart);
+            is_new |= chart.select(&mut component.bodies);
         }
         if is_new {
             bodies.choose_usable(representation.steps.of(category));
@@ -97,7 +97,7 @@ impl StepBodies {
     /// For each usable step, a bound on what its body of this component costs over the span.
     /// `buffer` is working memory.
     #[inline]
-    pub(crate) fn bounds<'b>(
+    pub(super) fn bounds<'b>(
         &'b self,
         (component, span): (usize, Span),
         chart: &Chart,

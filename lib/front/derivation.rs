@@ -4,6 +4,7 @@ use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::leaves::Leaves;
+use super::span::Span;
 use crate::automaton::{ArcId, Lattice, SpanCosts};
 use crate::cost::Cost;
 use crate::derivation::{RuleTree, Visit};
@@ -54,11 +55,9 @@ impl Derivation {
             } => open.push((self.tree.0[node], component, position)),
             Visit::Terminal { .. } => position += 1,
             Visit::Leave => {
-                // A given tag, whose rule is none of the grammar's own, pays no span cost.
-                if let Some((rule, component, start)) = open.pop()
-                    && rule.index() < rules.own_count()
-                {
-                    self.cost += costs.of(rules.get(rule).lhs(), component.into(), start, position);
+                if let Some((rule, component, start)) = open.pop() {
+                    let span = Span::new(start, position);
+                    self.cost += costs.of_rule(rules.get(rule), component.into(), span);
                 }
             }
         });
@@ -109,16 +108,12 @@ pub(crate) fn extract<Node: Copy, Error>(
                     .rule()
                     .expect("a helper is read with its rule");
                 derivation.add(rule, rules);
-                // Undo the binarisation: a rule's helpers hang from the left of its top step.
-                let order = steps.operands(rule);
-                operands.resize(order.len(), node);
-                let (lowest, peeled) = order.split_at(order.len().min(2));
-                for &operand in peeled.iter().rev() {
-                    operands[operand as usize] = children[1];
-                    (_, children) = edge_of(children[0])?;
-                }
-                for (&operand, &child) in lowest.iter().zip(&children) {
-                    operands[operand as usize] = child;
+                let mut count = steps.operands(rule).len();
+                operands.resize(count, node);
+                while let Some(helper) = steps.place_operands(rule, count, &children, &mut operands)
+                {
+                    (_, children) = edge_of(helper)?;
+                    count -= 1;
                 }
                 // The rule's terminals come next, and then its children from the first to the last.
                 let (nonterminals, terminals) = operands.split_at(rules.get(rule).children().len());

@@ -11,7 +11,7 @@ use crate::automaton::{ArcId, Label, Lattice, SpanCosts, StateId};
 use crate::cost::Cost;
 use crate::grammar::{NonterminalId, RuleId};
 use crate::limits::{Limit, Meter};
-use crate::repr::{CategoryId, Grid, Representation, Steps};
+use crate::repr::{CategoryId, Grid, Representation, Steps, StoredRule};
 
 /// The most leaves of one input, which then take 512 MiB.
 const MOST_LEAVES: usize = 16 << 20;
@@ -94,12 +94,8 @@ impl Leaves {
             let span = Span::new(position(arc.source), position(arc.target));
             for entry in entries(arc.label) {
                 let mut cost = reduced(id, entry.cost);
-                // A given tag, whose rule is none of the grammar's own, pays no span cost.
-                if entry
-                    .rule()
-                    .is_some_and(|rule| rule.index() < rules.own_count())
-                {
-                    cost += leaves.span_cost(entry.category, 0, span);
+                if let Some((costs, rule)) = leaves.span_costs.as_ref().zip(entry.rule()) {
+                    cost += costs.of_rule(rules.get(rule), 0, span);
                 }
                 leaves.all.push(Leaf {
                     category: entry.category,
@@ -116,28 +112,15 @@ impl Leaves {
         Ok(leaves)
     }
 
-    /// What a component of a category pays for its span. Only the grammar's own nonterminals pay.
+    /// What each step of an item pays for its spans. Only the grammar's own nonterminals pay.
     #[inline]
-    pub(crate) fn span_cost(&self, category: CategoryId, component: usize, span: Span) -> Cost {
+    pub(crate) fn span_cost(&self, category: CategoryId, spans: &[Span]) -> Cost {
         match &self.span_costs {
-            Some(costs) if category.index() < self.nonterminal_count => costs.of(
-                NonterminalId(category.0),
-                component,
-                span.start.into(),
-                span.end.into(),
-            ),
+            Some(costs) if category.index() < self.nonterminal_count => {
+                costs.of_item(NonterminalId(category.0), spans, 0)
+            }
             _ => Cost::ZERO,
         }
-    }
-
-    /// What each step of an item pays for the spans of all its components.
-    #[inline]
-    pub(crate) fn item_span_cost(&self, category: CategoryId, spans: &[Span]) -> Cost {
-        if self.span_costs.is_none() {
-            return Cost::ZERO;
-        }
-        let cost = |(component, &span)| self.span_cost(category, component, span);
-        spans.iter().enumerate().map(cost).sum()
     }
 
     /// The indices in `all` of the category's leaves that end here.
@@ -160,6 +143,25 @@ impl Leaves {
         } else {
             span
         }
+    }
+}
+
+impl SpanCosts {
+    /// What a rule pays for one component. A given tag, whose rule is not the user's, pays nothing.
+    pub(crate) fn of_rule(&self, rule: StoredRule, component: usize, span: Span) -> Cost {
+        match rule.number() {
+            Some(_) => self.of(rule.lhs(), component, span.start.into(), span.end.into()),
+            None => Cost::ZERO,
+        }
+    }
+
+    /// What a nonterminal pays for all its components, once their spans are shifted.
+    #[inline]
+    pub(crate) fn of_item(&self, lhs: NonterminalId, spans: &[Span], shift: Position) -> Cost {
+        let at = |position: Position| u32::from(position + shift);
+        let cost =
+            |(component, span): (_, &Span)| self.of(lhs, component, at(span.start), at(span.end));
+        spans.iter().enumerate().map(cost).sum()
     }
 }
 

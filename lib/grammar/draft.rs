@@ -5,10 +5,12 @@ use std::fmt::Display;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::Deserialize;
+use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::marks::Marks;
-use super::{Origin, Symbol, TerminalId, Variable, Weights, limits};
+use super::{Origin, Symbol, TerminalId, Variable, limits};
 use crate::id::id;
 use crate::io::{Document, Fault};
 
@@ -104,6 +106,32 @@ impl DraftRule<'_> {
     }
 }
 
+/// How the numbers in a file are read.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Deserialize,
+    EnumMessage,
+    EnumString,
+    IntoStaticStr,
+    VariantArray,
+)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Weights {
+    /// From 0 to 1, multiplied along a derivation; the greatest product is best
+    Probability,
+    /// Made into probabilities, relative to all rules with the same left-hand side
+    Count,
+    /// From 0 up, added along a derivation; the least sum is best
+    Cost,
+    /// Ignored; the derivation with the fewest rules is best
+    None,
+}
+
 /// A finite number, whose meaning is not yet settled.
 #[derive(Clone, Copy)]
 pub(super) struct WrittenWeight<'a> {
@@ -147,10 +175,7 @@ impl<'a> Composition<'a> {
                 )));
             }
         }
-        self.push(Symbol::Variable(Variable {
-            child: child as u16,
-            component: component as u16,
-        }));
+        self.push(Symbol::variable(child, component));
         self.places.push(place);
         Ok(())
     }

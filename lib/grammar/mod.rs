@@ -20,8 +20,8 @@ mod validate;
 mod weights;
 
 pub(crate) use counted::CountedRule;
+pub(crate) use draft::Weights;
 pub use model::Grammar;
 pub(crate) use model::*;
-pub(crate) use notation::{Notation, Target};
-pub(crate) use read::{Settings, read};
-pub(crate) use weights::Weights;
+pub(crate) use notation::{Notation, Settings, Target};
+pub(crate) use read::read;

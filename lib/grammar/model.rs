@@ -100,11 +100,29 @@ pub(crate) struct Rule {
     pub(crate) origin: Origin,
 }
 
+impl Rule {
+    /// The terminal of a rule that derives one terminal and nothing else.
+    pub(crate) fn word(&self) -> Option<TerminalId> {
+        match self.components.first()?[..] {
+            [Symbol::Terminal(word)] if self.components.len() == 1 => Some(word),
+            _ => None,
+        }
+    }
+}
+
 /// One symbol of a component.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Symbol {
     Terminal(TerminalId),
     Variable(Variable),
+}
+
+impl Symbol {
+    #[inline]
+    pub(crate) fn variable(child: usize, component: usize) -> Self {
+        let (child, component) = (child as u16, component as u16);
+        Self::Variable(Variable { child, component })
+    }
 }
 
 /// A component of a child, both counted from 0.
@@ -116,7 +134,7 @@ pub(crate) struct Variable {
 
 /// The user's rule that a canonical rule stands for. The two have the same children in the same
 /// order.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Origin {
     /// Its place among the user's rules, counted from 1.
     pub(crate) number: u32,

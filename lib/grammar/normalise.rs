@@ -218,12 +218,7 @@ fn restricted_components(
         .collect();
     let mut last = components.pop().unwrap_or_default();
     let emptied = children.iter().positions(|child| child.kept.is_clear());
-    last.extend(emptied.map(|child| {
-        Symbol::Variable(Variable {
-            child: child as u16,
-            component: 0,
-        })
-    }));
+    last.extend(emptied.map(|child| Symbol::variable(child, 0)));
     components.push(last);
     components
 }
@@ -232,51 +227,29 @@ impl Grammar {
     /// Numbers the symbols in the order of their first use, and drops those without one. So the
     /// ids do not depend on the notation that a grammar came through.
     fn renumbered(mut self) -> Self {
-        let mut nonterminals = Renumbering::of(self.nonterminals);
-        let mut terminals = Renumbering::of(self.terminals);
+        let [mut nonterminals, mut terminals] = [(); 2].map(|()| IndexSet::default());
+        let renumber = |old_ids: &mut IndexSet<u32, FxBuildHasher>, id: &mut u32| {
+            *id = old_ids.insert_full(*id).0 as u32;
+        };
         for start in &mut self.starts {
-            nonterminals.apply(&mut start.0);
+            renumber(&mut nonterminals, &mut start.0);
         }
         for rule in &mut self.rules {
             for nonterminal in [&mut rule.lhs].into_iter().chain(&mut rule.rhs) {
-                nonterminals.apply(&mut nonterminal.0);
+                renumber(&mut nonterminals, &mut nonterminal.0);
             }
             for symbol in rule.components.iter_mut().flatten() {
                 if let Symbol::Terminal(terminal) = symbol {
-                    terminals.apply(&mut terminal.0);
+                    renumber(&mut terminals, &mut terminal.0);
                 }
             }
         }
+        let nonterminal = |old| self.nonterminal(NonterminalId(old)).clone();
+        let terminal = |old| self.terminals[old as usize].clone();
         Self {
-            nonterminals: nonterminals.moved,
-            terminals: terminals.moved,
+            nonterminals: nonterminals.into_iter().map(nonterminal).collect(),
+            terminals: terminals.into_iter().map(terminal).collect(),
             ..self
         }
-    }
-}
-
-/// Moves the entries of a table into a new one, as they are asked for.
-struct Renumbering<Entry> {
-    waiting: Vec<Option<Entry>>,
-    new_ids: Vec<u32>,
-    moved: Vec<Entry>,
-}
-
-impl<Entry> Renumbering<Entry> {
-    fn of(table: Vec<Entry>) -> Self {
-        Self {
-            new_ids: vec![0; table.len()],
-            waiting: table.into_iter().map(Some).collect(),
-            moved: Vec::new(),
-        }
-    }
-
-    fn apply(&mut self, id: &mut u32) {
-        let old = *id as usize;
-        if let Some(entry) = self.waiting[old].take() {
-            self.new_ids[old] = self.moved.len() as u32;
-            self.moved.push(entry);
-        }
-        *id = self.new_ids[old];
     }
 }

@@ -8,24 +8,13 @@ use itertools::Itertools;
 use super::advice::{warn_of_missing_weights, warn_of_unknown_word_classes};
 use super::draft::Draft;
 use super::normalise::{Checked, normalise};
-use super::notation::Notation;
+use super::notation::{Notation, Settings};
 use super::start::find_starts;
 use super::usefulness::Usefulness;
 use super::validate::validate;
-use super::{Grammar, Target, Weight, WeightKind, Weights};
+use super::{Grammar, Target, Weight, WeightKind};
 use crate::io::{Decoding, Document, Fault, Input, Text, Wanted};
 use crate::warnings::Warnings;
-
-/// What the user says about a grammar. It goes before what the file says.
-#[derive(Default)]
-pub(crate) struct Settings {
-    pub(crate) notation: Option<Notation>,
-    pub(crate) starts: Vec<String>,
-    pub(crate) weights: Option<Weights>,
-    pub(crate) lexicon: Option<Document>,
-    /// The Minimalist categories of a grammar that was compiled elsewhere.
-    pub(crate) dictionary: Option<Document>,
-}
 
 /// A grammar, and what its author should hear about it.
 pub(crate) struct Normalised {

@@ -1,37 +1,8 @@
 //! What the numbers in a grammar mean (article, table 3 and observation 5.13).
 
-use serde::Deserialize;
-use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
-
-use super::draft::{Draft, DraftRule, WrittenWeight};
+use super::draft::{Draft, DraftRule, Weights, WrittenWeight};
 use super::{Weight, WeightKind, limits};
 use crate::io::Fault;
-
-/// How the numbers in a file are read.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    Deserialize,
-    EnumMessage,
-    EnumString,
-    IntoStaticStr,
-    VariantArray,
-)]
-#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Weights {
-    /// From 0 to 1, multiplied along a derivation; the greatest product is best
-    Probability,
-    /// Made into probabilities, relative to all rules with the same left-hand side
-    Count,
-    /// From 0 up, added along a derivation; the least sum is best
-    Cost,
-    /// Ignored; the derivation with the fewest rules is best
-    None,
-}
 
 impl Weights {
     pub(super) fn kind(self) -> WeightKind {

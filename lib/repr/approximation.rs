@@ -19,7 +19,7 @@ use petgraph::visit::DfsPostOrder;
 
 use super::binarise::Binarised;
 use super::file::stored;
-use super::rows::{Link, LinkId, RowId, Rows};
+use super::rows::{EMPTY, Link, LinkId, RowId, Rows};
 use super::table::{Lists, Table, is_cost};
 use crate::cost::Cost;
 
@@ -53,7 +53,7 @@ stored! {
 
 impl Approximation {
     /// The row that derives the empty string and nothing else.
-    pub(crate) const EMPTY: RowId = RowId(0);
+    pub(crate) const EMPTY: RowId = EMPTY;
 
     /// Builds the tables, and renumbers `rows` to match them.
     pub(super) fn new(rows: &mut Rows, binarised: &Binarised) -> Self {
@@ -211,7 +211,7 @@ fn empty_costs(rows: &Rows) -> Vec<Cost> {
     let pairs = Lists::grouped(rows.pairs.len(), halves(rows));
     let links = links_by_source(rows);
     let mut costs = vec![Cost::INFINITE; rows.pairs.len()];
-    let mut agenda = BinaryHeap::from([Reverse((Cost::ZERO, rows.empty))]);
+    let mut agenda = BinaryHeap::from([Reverse((Cost::ZERO, EMPTY))]);
     while let Some(Reverse((cost, row))) = agenda.pop() {
         if cost >= costs[row.index()] {
             continue;
@@ -245,7 +245,7 @@ fn fold_empty_halves(rows: &mut Rows, empty_costs: &[Cost]) {
         }
     }
     rows.links
-        .retain(|&(source, link)| source != rows.empty && source != link.target);
+        .retain(|&(source, link)| source != EMPTY && source != link.target);
 }
 
 /// The plain rows in the postorder of a search along the chains, from targets to sources. The

@@ -5,6 +5,7 @@
 //! fan-out behind. What is left is a *helper*: a category with one production of cost 0, shared
 //! between all rules that need it. Derivations therefore stay in bijection with the grammar's.
 
+use bytemuck::{Pod, Zeroable};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -50,13 +51,25 @@ pub(super) struct Production {
     pub(super) rule: Option<RuleId>,
 }
 
+/// Stands for no rule in the stored tables.
+pub(super) const NO_RULE: RuleId = RuleId(u32::MAX);
+
 /// A production of one terminal.
-pub(super) struct Word {
-    pub(super) lhs: CategoryId,
-    pub(super) terminal: TerminalId,
-    pub(super) cost: Cost,
-    /// `None` if `lhs` is a hidden preterminal.
-    pub(super) rule: Option<RuleId>,
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Entry {
+    /// The rule's cost, on the grid. Zero for a hidden preterminal.
+    pub(crate) cost: Cost,
+    pub(crate) category: CategoryId,
+    rule: RuleId,
+}
+
+impl Entry {
+    /// The lexical rule, or `None` if the terminal stands inside a longer one.
+    #[inline]
+    pub(crate) fn rule(&self) -> Option<RuleId> {
+        (self.rule != NO_RULE).then_some(self.rule)
+    }
 }
 
 #[derive(Default)]
@@ -64,7 +77,7 @@ pub(super) struct Binarised {
     pub(super) fan_outs: Vec<usize>,
     /// A helper's production comes before any that uses it.
     pub(super) productions: Vec<Production>,
-    pub(super) words: Vec<Word>,
+    pub(super) words: Vec<(TerminalId, Entry)>,
     /// For each rule, its operands as they stand from left to right in its tree of productions.
     pub(super) operands: Vec<Vec<u32>>,
     helpers: FxHashMap<Composition, CategoryId>,
@@ -100,12 +113,7 @@ impl Binarised {
         let lhs = rule.lhs().into();
         if let (1, Ok(Symbol::Terminal(terminal))) = (rule.fan_out(), rule.symbols().exactly_one())
         {
-            self.words.push(Word {
-                lhs,
-                terminal,
-                cost,
-                rule: Some(rule.id),
-            });
+            self.add_word(terminal, lhs, cost, rule.id);
             return Vec::new();
         }
         let (operands, mut components) = self.operands_of(rule);
@@ -176,6 +184,17 @@ impl Binarised {
         (operands, components)
     }
 
+    fn add_word(&mut self, word: TerminalId, category: CategoryId, cost: Cost, rule: RuleId) {
+        self.words.push((
+            word,
+            Entry {
+                cost,
+                category,
+                rule,
+            },
+        ));
+    }
+
     fn category(&mut self, fan_out: usize) -> CategoryId {
         self.fan_outs.push(fan_out);
         CategoryId::new(self.fan_outs.len() - 1)
@@ -187,12 +206,7 @@ impl Binarised {
         }
         let lhs = self.category(1);
         self.preterminals.insert(terminal, lhs);
-        self.words.push(Word {
-            lhs,
-            terminal,
-            cost: Cost::ZERO,
-            rule: None,
-        });
+        self.add_word(terminal, lhs, Cost::ZERO, NO_RULE);
         lhs
     }
 

@@ -108,15 +108,13 @@ impl StoredRule<'_> {
 /// Gives the pairs of each cell in their order, as the first of them and their number.
 #[inline]
 fn each_cell(rules: &Rules, mut take: impl FnMut(PairRecord, u32)) {
-    let mut cell = |owner, child, size| {
-        take(
-            PairRecord {
-                owner,
-                child,
-                component: 0,
-            },
-            size as u32,
-        )
+    let mut cell = |owner, child, size: usize| {
+        let first = PairRecord {
+            owner,
+            child,
+            component: 0,
+        };
+        take(first, size as u32);
     };
     for terminal in TerminalId::all(rules.terminal_count()) {
         cell(terminal.0, TERMINAL, 1);
@@ -150,8 +148,8 @@ impl Generator {
             cells: cells.into(),
             rule_cells: rule_cells.into(),
             first_states: first_states(rules).collect(),
-            transitions: Lists::grouped(0, []),
-            fragments: Lists::grouped(0, []),
+            transitions: Lists::default(),
+            fragments: Lists::default(),
         };
         let (mut transitions, mut fragments) = (Vec::new(), Vec::new());
         generator.each_fragment(rules, |rule, fragment, transition| {
@@ -203,7 +201,13 @@ impl Generator {
             for component in 0..rule.fan_out() as u16 {
                 let own = self.brackets(Meaning::Component(rule.id, component));
                 fragment.push(Bracket::opening(own));
-                let (mut source, mut cost) = (self.before(rule.lhs(), component), share);
+                // Its target is set where its fragment ends.
+                let begun = |source, cost| Transition {
+                    cost,
+                    source,
+                    target: source,
+                };
+                let mut transition = begun(self.before(rule.lhs(), component), share);
                 for symbol in rule.component(component.into()) {
                     match symbol {
                         Symbol::Terminal(terminal) => {
@@ -213,34 +217,19 @@ impl Generator {
                         Symbol::Variable(variable) => {
                             let pair = self.brackets(Meaning::Variable(rule.id, variable));
                             let child = rule.children()[usize::from(variable.child)];
-                            let target = self.before(child, variable.component);
+                            transition.target = self.before(child, variable.component);
                             fragment.push(Bracket::opening(pair));
-                            take(
-                                rule.id,
-                                &fragment,
-                                Transition {
-                                    cost,
-                                    source,
-                                    target,
-                                },
-                            );
+                            take(rule.id, &fragment, transition);
                             fragment.clear();
                             fragment.push(Bracket::closing(pair));
-                            (source, cost) = (self.after(child, variable.component), Cost::ZERO);
+                            transition = begun(self.after(child, variable.component), Cost::ZERO);
                         }
                     }
                 }
                 fragment.push(Bracket::closing(own));
-                let (cost, target) = (cost + share, self.after(rule.lhs(), component));
-                take(
-                    rule.id,
-                    &fragment,
-                    Transition {
-                        cost,
-                        source,
-                        target,
-                    },
-                );
+                transition.cost += share;
+                transition.target = self.after(rule.lhs(), component);
+                take(rule.id, &fragment, transition);
                 fragment.clear();
             }
         }

@@ -25,7 +25,7 @@ use self::file::{Kind, Stored, stored};
 pub(crate) use self::generator::*;
 pub(crate) use self::grid::Grid;
 use self::rows::Rows;
-pub(crate) use self::rows::{Link, LinkId, Part, RowId};
+pub(crate) use self::rows::{LinkId, Part, RowId};
 pub(crate) use self::rules::{Rules, StoredRule};
 pub(crate) use self::split::{Split, SplitRule};
 pub(crate) use self::steps::{Step, StepId, Steps};

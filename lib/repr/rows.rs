@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::binarise::{Binarised, Production};
 use super::grid::Grid;
-use super::split::{Shape, SplitRule, split};
+use super::split::{CHAIN_CLAIM, SplitRule, split};
 use crate::cost::Cost;
 use crate::id::id;
 
@@ -44,6 +44,14 @@ impl Link {
     }
 }
 
+/// The row that derives the empty string and nothing else.
+pub(super) const EMPTY: RowId = RowId(0);
+
+/// The row of a whole component.
+pub(super) fn body(parts: &[Part]) -> RowId {
+    parts.last().map_or(EMPTY, |last| last.prefix)
+}
+
 /// A variable in a component of a step.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -58,9 +66,8 @@ pub(crate) struct Part {
     pub(crate) prefix: RowId,
 }
 
+#[derive(Default)]
 pub(super) struct Rows {
-    /// The row that derives the empty string and nothing else.
-    pub(super) empty: RowId,
     /// For each row, the two that it concatenates, if it is a pair.
     pub(super) pairs: Vec<Option<[RowId; 2]>>,
     /// Each link, after its source.
@@ -77,19 +84,15 @@ pub(super) struct Rows {
 impl Rows {
     pub(super) fn new(binarised: &Binarised, grid: Grid) -> Self {
         let mut rows = Self {
-            empty: RowId(0),
             pairs: vec![None],
-            links: Vec::new(),
             of_categories: vec![Vec::new(); binarised.fan_outs.len()],
-            parts: Vec::new(),
-            known_pairs: FxHashMap::default(),
-            plain_rows: FxHashMap::default(),
+            ..Self::default()
         };
         let ruled = binarised
             .productions
             .iter()
             .filter(|each| each.rule.is_some());
-        let lexical = binarised.words.iter().map(|word| word.lhs);
+        let lexical = binarised.words.iter().map(|word| word.1.category);
         for category in ruled.map(|production| production.lhs).chain(lexical) {
             while rows.of_categories[category.index()].len() < binarised.fan_outs[category.index()]
             {
@@ -115,21 +118,19 @@ impl Rows {
                 links,
             });
         }
-        let shapes: Vec<_> = shared
-            .iter()
-            .map(|&(target, source, _)| rows.shape(target, source))
-            .collect();
-        let costs = split(split_rules, &shapes, binarised.typical_cost(), grid);
+        let claim = |&(target, source, _): &(RowId, RowId, _)| match rows.pairs[source.index()] {
+            Some(_) => 1.0,
+            // The chart never takes a loop, so a cost on it would be lost.
+            None if source == target => 0.0,
+            None => CHAIN_CLAIM,
+        };
+        let claims = Vec::from_iter(shared.iter().map(claim));
+        let costs = split(split_rules, &claims, binarised.typical_cost(), grid);
         for ((target, source, discontinuous), cost) in shared.into_iter().zip(costs) {
             rows.links
                 .push((source, Link::new(target, cost, discontinuous)));
         }
         rows
-    }
-
-    /// The row of a whole component.
-    pub(super) fn body(&self, parts: &[Part]) -> RowId {
-        parts.last().map_or(self.empty, |last| last.prefix)
     }
 
     /// Gives every row the number that `renumbered` has for it.
@@ -145,18 +146,9 @@ impl Rows {
         let mentions = halves
             .chain(links.flat_map(|(source, link)| [source, &mut link.target]))
             .chain(parts.flat_map(|part| [&mut part.row, &mut part.prefix]))
-            .chain(self.of_categories.iter_mut().flatten())
-            .chain([&mut self.empty]);
+            .chain(self.of_categories.iter_mut().flatten());
         for row in mentions {
             *row = renumbered[row.index()];
-        }
-    }
-
-    fn shape(&self, target: RowId, source: RowId) -> Shape {
-        match self.pairs[source.index()] {
-            Some(_) => Shape::Pair,
-            None if source == target => Shape::Loop,
-            None => Shape::Chain,
         }
     }
 
@@ -185,7 +177,7 @@ impl Rows {
                     prefix,
                 });
             }
-            bodies.push(self.body(&parts));
+            bodies.push(body(&parts));
             self.parts.push(parts);
         }
         bodies

@@ -17,7 +17,7 @@ use crate::cost::Cost;
 /// The weights that are summed are `exp(−SHARPNESS × cost / typical cost)`.
 const SHARPNESS: f64 = 12.0;
 /// A chain's weight counts for less than a pair's, since it combines no tokens.
-const CHAIN_CLAIM: f64 = 0.1;
+pub(super) const CHAIN_CLAIM: f64 = 0.1;
 const ASCENT_PASSES: usize = 100;
 const HAND_OUT_PASSES: usize = 16;
 
@@ -27,38 +27,19 @@ pub(crate) struct SplitRule {
     pub(crate) links: SmallVec<[usize; 4]>,
 }
 
-/// What a link's source is.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Shape {
-    Pair,
-    Chain,
-    /// Its target. The chart never takes such a link, so a cost on it would be lost.
-    Loop,
-}
-
-impl Shape {
-    fn claim(self) -> f64 {
-        match self {
-            Self::Pair => 1.0,
-            Self::Chain => CHAIN_CLAIM,
-            Self::Loop => 0.0,
-        }
-    }
-}
-
 /// The cost of each link, for any input.
 pub(super) fn split(
     mut rules: Vec<SplitRule>,
-    shapes: &[Shape],
+    claims: &[f64],
     typical: Cost,
     grid: Grid,
 ) -> Vec<Cost> {
-    let mut costs = vec![Cost::INFINITE; shapes.len()];
+    let mut costs = vec![Cost::INFINITE; claims.len()];
     for rule in rules.extract_if(.., |rule| rule.links.len() == 1) {
         costs[rule.links[0]] = costs[rule.links[0]].min(rule.cost);
     }
     let split = Split {
-        claims: &shapes.iter().map(|shape| shape.claim()).collect::<Vec<_>>(),
+        claims,
         sharpness: SHARPNESS / typical.0,
         ascent_passes: ASCENT_PASSES,
         hand_out_passes: HAND_OUT_PASSES,

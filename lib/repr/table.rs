@@ -124,6 +124,12 @@ impl<T: Pod + Send + Sync> Lists<T> {
     }
 }
 
+impl<T: Pod + Send + Sync> Default for Lists<T> {
+    fn default() -> Self {
+        Self::grouped(0, [])
+    }
+}
+
 impl<T: Pod + Send + Sync, L: IntoIterator<Item = T>> FromIterator<L> for Lists<T> {
     fn from_iter<I: IntoIterator<Item = L>>(lists: I) -> Self {
         let mut offsets = vec![0];

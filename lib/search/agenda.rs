@@ -18,12 +18,10 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::bounds::Bounds;
-use super::cuts::CutBuffers;
 use super::effort::Effort;
 use super::forest::{BoundedTask, Demand, DerivationRef, EdgeId, Forest, ItemId, ItemKind, Task};
-use super::lookahead::Lookahead;
 use crate::cost::Cost;
-use crate::front::{Chart, Leaves};
+use crate::front::{Chart, Leaves, Lookahead, WindowCutter};
 use crate::limits::{Limit, Meter};
 use crate::repr::Representation;
 
@@ -65,7 +63,7 @@ pub(super) struct Search<'r> {
     pub(super) lookahead: Lookahead,
     pub(super) forest: Forest,
     pub(super) meter: Meter,
-    pub(super) buffers: CutBuffers,
+    pub(super) cutter: WindowCutter,
     pub(super) effort: Effort,
     pub(super) frontier: Cost,
     /// Items that are due at the frontier. The last comes first, so that ties are settled in depth.
@@ -85,7 +83,7 @@ impl<'r> Search<'r> {
             lookahead: Lookahead::default(),
             forest: Forest::default(),
             meter: Meter::default(),
-            buffers: CutBuffers::default(),
+            cutter: WindowCutter::default(),
             effort: Effort::default(),
             frontier: Cost::ZERO,
             due_now: Vec::new(),

@@ -1,18 +1,18 @@
-//! Makes items and lists their edges, lazily: first an item's steps, by their [`lookahead`] bounds,
-//! and then the [`cuts`] of those steps that come due. Most steps are never cut.
-//!
-//! [`lookahead`]: super::lookahead
-//! [`cuts`]: super::cuts
+//! Makes items and lists their edges, lazily: first an item's steps, by their bounds, and then
+//! the cuts of those steps that come due. Most steps are never cut.
 
 use smallvec::SmallVec;
 
 use super::agenda::Search;
 use super::bounds::Bounds;
 use super::forest::{BoundedTask, DerivationRef, Edge, EdgeId, ItemId, ItemKind, Task};
-use super::window::Window;
 use crate::cost::Cost;
-use crate::front::{Span, Via};
+use crate::front::{Span, Via, Window};
+use crate::limits::Meter;
 use crate::repr::{CategoryId, RowId, StepId};
+
+/// The width of a window, as a share of the grammar's typical cost.
+const WINDOW_WIDTH: f64 = 0.4;
 
 impl Search<'_> {
     /// Gives a new item its first tasks.
@@ -60,21 +60,14 @@ impl Search<'_> {
         let [span] = self.forest[item].spans[..] else {
             return;
         };
-        let reachable = |&leaf: &usize| {
-            self.leaves
-                .gaps
-                .least(Span::new(span.start, self.leaves.all[leaf].span.start))
-                .is_finite()
-        };
-        let indices: SmallVec<[_; 4]> = self
-            .leaves
-            .ending(category, span.end)
-            .filter(reachable)
-            .collect();
+        let indices: SmallVec<[_; 4]> = self.leaves.ending(category, span.end).collect();
         for index in indices {
             let leaf = self.leaves.all[index];
-            let gap = self.gap_item(Span::new(span.start, leaf.span.start));
-            self.offer_edge(item, Via::Leaf(index as u32), leaf.cost, gap);
+            let gap = Span::new(span.start, leaf.span.start);
+            if self.leaves.gaps.least(gap).is_finite() {
+                let gap = self.gap_item(gap);
+                self.offer_edge(item, Via::Leaf(index as u32), leaf.cost, gap);
+            }
         }
     }
 
@@ -102,23 +95,46 @@ impl Search<'_> {
         self.offer(id, window.next, Task::MoreSteps);
     }
 
+    /// Gives the item a task for each cut of the step, in the window that begins at `from`.
+    pub(super) fn list_cuts(&mut self, item: ItemId, id: StepId, from: Option<Cost>) {
+        let step = self.representation.steps.get(id);
+        let (spans, window) = (self.forest[item].spans.clone(), self.window(item, from));
+        let priced = (step, step.cost + self.span_cost(item));
+        let forest = &mut self.forest;
+        let offer = |children: &[Vec<Span>; 2], bound, meter: &mut Meter| {
+            let first = forest.cut_spans.len();
+            let spans = children[..step.children().len()].iter().flatten();
+            let spans = spans.map(|&span| self.leaves.shared(span));
+            forest.cut_spans.extend(spans);
+            meter.spend(1 + (forest.cut_spans.len() - first) / 6);
+            let task = Task::Cut(id, first as u32);
+            forest[item].tasks.push(BoundedTask { bound, task });
+        };
+        let (sources, meter) = ((self.representation, &self.chart), &mut self.meter);
+        // A meter that has failed fails again before the next task is taken.
+        let next = (self.cutter).walk(sources, priced, &spans, window, meter, offer);
+        self.offer(item, next, Task::MoreCuts(id));
+    }
+
     /// What each step of the item pays for the item's spans.
     #[inline]
-    pub(super) fn span_cost(&self, item: ItemId) -> Cost {
+    fn span_cost(&self, item: ItemId) -> Cost {
         let item = &self.forest[item];
         match item.kind {
-            ItemKind::Category(category) => self.leaves.item_span_cost(category, &item.spans),
+            ItemKind::Category(category) => self.leaves.span_cost(category, &item.spans),
             ItemKind::Goal | ItemKind::Gap => Cost::ZERO,
         }
     }
 
     /// The item's window that begins at the bound `from`, or else its first window.
-    pub(super) fn window(&self, item: ItemId, from: Option<Cost>) -> Window {
+    fn window(&self, item: ItemId, from: Option<Cost>) -> Window {
         let item = &self.forest[item];
         let now = item
             .demand
             .map_or(item.bound, |demand| self.frontier - demand.context);
-        Window::new(from, now, self.representation.approximation.typical_cost())
+        let from = from.unwrap_or(Cost::ZERO);
+        let width = WINDOW_WIDTH * self.representation.approximation.typical_cost().0;
+        Window::new(from, from.max(now) + Cost(width))
     }
 
     /// Makes the edge that a [`Task::Cut`] stands for.
@@ -213,7 +229,7 @@ impl Search<'_> {
             let steps = self
                 .lookahead
                 .bounds(category, spans, (representation, chart), meter);
-            (steps.least() + self.leaves.item_span_cost(category, spans)).max(separate)
+            (steps.least() + self.leaves.span_cost(category, spans)).max(separate)
         })
     }
 

@@ -10,11 +10,9 @@
 mod agenda;
 mod attempts;
 mod bounds;
-mod cuts;
 mod effort;
 mod forest;
 mod listing;
-mod lookahead;
 mod options;
 mod perfect;
 mod prefix;
@@ -24,7 +22,6 @@ mod sorted;
 #[cfg(test)]
 mod tests;
 mod usage;
-mod window;
 
 pub(crate) use bounds::Claim;
 pub(crate) use effort::Effort;

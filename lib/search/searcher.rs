@@ -12,7 +12,7 @@ use super::forest::DerivationRef;
 use super::options::SearchOptions;
 use crate::automaton::Lattice;
 use crate::cost::Cost;
-use crate::front::{Bodies, Chart, Derivation, extract};
+use crate::front::{Chart, Derivation, Lookahead, extract};
 use crate::limits::{Deadline, Limit};
 use crate::repr::Representation;
 
@@ -85,9 +85,9 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
 
     /// The chart, and what has been read off it. It holds lower bounds as long as every derivation
     /// so far is exact.
-    pub(crate) fn front(&mut self) -> (&Chart, &mut Bodies) {
+    pub(crate) fn front(&mut self) -> (&Chart, &mut Lookahead) {
         let search = &mut self.searcher.search;
-        (&search.chart, &mut search.lookahead.bodies)
+        (&search.chart, &mut search.lookahead)
     }
 
     fn first(&mut self) -> Outcome {

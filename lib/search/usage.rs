@@ -113,7 +113,7 @@ impl<'r> Usage<'r> {
             let rows = incoming.links.iter().map(|&(source, _)| source);
             let new = || PairSet::new(rows, approximation, &self.linked);
             let sources = incoming.sources.get_or_insert_with(new);
-            if sources.select(chart) {
+            if chart.select(sources) {
                 let each = sources.places().zip(incoming.links.iter().copied());
                 incoming.found = each
                     .filter(|&(place, _)| place != PairPlace::UNFOUND)
@@ -139,7 +139,7 @@ impl<'r> Usage<'r> {
                         choices.push((link, halves, cut, weight));
                     }
                 };
-                look_ups += chart.bound_cuts(halves.map(|half| chart.extent(half)), span, choose);
+                look_ups += chart.bound_cuts(halves, span, choose);
             }
             let total: f64 = choices.iter().map(|&(.., weight)| weight).sum();
             for &(link, halves, cut, weight) in &choices {

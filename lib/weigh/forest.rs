@@ -14,8 +14,8 @@ use crate::cost::Cost;
 use crate::engine::{Alternative, Graph, Inside, Instance, Least, Node};
 use crate::front::Via;
 use crate::grammar::{
-    Grammar, Nonterminal, NonterminalId, Origin, Rule, RuleId, Symbol, TerminalId, Variable,
-    Weight, WeightKind,
+    Grammar, Nonterminal, NonterminalId, Origin, Rule, RuleId, Symbol, TerminalId, Weight,
+    WeightKind,
 };
 use crate::limits::{Limit, Meter};
 
@@ -170,7 +170,7 @@ impl Builder<'_, '_> {
             match (edge.via, choice.rule, item.kind.category()) {
                 (Via::Step(_), Some(rule), Some(category)) => {
                     let spans = self.inside.graph().spans(item);
-                    choice.extra = self.instance.given_span_cost(category, &spans, 0);
+                    choice.extra = self.instance.given_span_cost(category, &spans);
                     choices.extend(self.unbinarised(rule, choice, &edge.children)?);
                 }
                 _ => {
@@ -200,15 +200,14 @@ impl Builder<'_, '_> {
         while let Some((mut choice, children, count)) = steps.pop() {
             self.meter.spend(RULE_WORK + order.len());
             self.meter.check()?;
-            if count <= 2 {
-                for (&operand, child) in order.iter().zip(children) {
-                    choice.operands[operand as usize] = child;
-                }
+            let operands = &mut choice.operands;
+            let Some(helper) =
+                (representation.steps).place_operands(rule, count, &children, operands)
+            else {
                 tokens.push(choice);
                 continue;
-            }
-            choice.operands[order[count - 1] as usize] = children[1];
-            for edge in self.edges(children[0])?.iter() {
+            };
+            for edge in self.edges(helper)?.iter() {
                 steps.push((choice.clone(), edge.children.to_vec(), count - 1));
                 self.meter.spend(order.len() / 4);
             }
@@ -245,12 +244,7 @@ impl Builder<'_, '_> {
             (0..rule.fan_out()).map(component).collect()
         });
         let gaps = (choice.operands.len()..).take(choice.gaps.len());
-        components[0].extend(gaps.map(|child| {
-            Symbol::Variable(Variable {
-                child: child as u16,
-                component: 0,
-            })
-        }));
+        components[0].extend(gaps.map(|child| Symbol::variable(child, 0)));
         let free = Weight(f64::from(rules.weights() == WeightKind::Probability));
         let own = given.filter(|rule| rule.number().is_some());
         let number = own.and_then(|rule| rule.number());

@@ -12,7 +12,8 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::best::Inside;
-use super::reduct::{Production, Reduct, Symbol, SymbolId, Triple};
+use super::binarised::{EMPTY, SymbolId};
+use super::reduct::{Reduct, Symbol, Triple};
 use crate::cost::Cost;
 use crate::dyck::fragment::NodeId;
 use crate::limits::{Limit, Meter};
@@ -96,7 +97,7 @@ impl Drawn {
             agenda.offer((terminal, arc.from, arc.to), arc.cost, meter);
         }
         for node in NodeId::all(product.node_count) {
-            agenda.bracket(reduct, (Production::EMPTY, node, node), Cost::ZERO, meter);
+            agenda.bracket(reduct, (EMPTY, node, node), Cost::ZERO, meter);
             meter.check()?;
         }
         let mut counts = FxHashMap::<_, usize>::default();

@@ -6,9 +6,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::binarised::{EMPTY, SymbolId};
+use super::driver::{Stop, Words};
 use super::list::{Found, List, ListId, NO_PART, Part, SpareLists, Strand, StrandId, Waiting};
-use super::reduct::{Production, Reduct, Symbol, SymbolId, Triple, step_up};
-use super::{Stop, Words};
+use super::reduct::{Production, Reduct, Symbol, Triple, step_up};
 use crate::cost::Cost;
 use crate::dyck::candidate::Candidate;
 use crate::dyck::fragment::NodeId;
@@ -90,7 +91,7 @@ impl<'b, I: Inside> BestWords<'b, I> {
                 let productions = reduct.by_lhs.get(symbol.index()).iter().enumerate();
                 let edges = productions.filter_map(|(edge, production)| {
                     let body = match production.body {
-                        Production::EMPTY => (from == to).then_some(Cost::ZERO)?,
+                        EMPTY => (from == to).then_some(Cost::ZERO)?,
                         body => inside.cost((body, from, to)),
                     };
                     body.is_finite()
@@ -278,7 +279,7 @@ impl<'b, I: Inside> BestWords<'b, I> {
                     let production = self.reduct.by_lhs.get(symbol.index())[strand.edge as usize];
                     strand.cost = production.cost;
                     strand.balance = self.reduct.component(production).charge;
-                    if production.body == Production::EMPTY {
+                    if production.body == EMPTY {
                         return Ok(strand.balance);
                     }
                     (production.body, from, to)

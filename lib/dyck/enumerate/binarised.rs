@@ -5,9 +5,22 @@
 
 use std::ops::Range;
 
-use super::reduct::{Production, SymbolId, nonterminal};
 use crate::dyck::fragment::Fragments;
-use crate::repr::FragmentId;
+use crate::id::id;
+use crate::repr::{FragmentId, GeneratorState};
+
+id!(
+    /// The nonterminals come first, then the terminals, and then the pairs.
+    SymbolId
+);
+
+/// The body of a production that has none.
+pub(super) const EMPTY: SymbolId = SymbolId(u32::MAX);
+
+/// The nonterminal for the component that a state lies before or after.
+pub(super) fn nonterminal(state: GeneratorState) -> SymbolId {
+    SymbolId(state.0 / 2)
+}
 
 /// Its symbols are the nonterminals, then a terminal for each fragment, and then the pairs.
 pub(super) struct BinarisedBodies {
@@ -34,9 +47,7 @@ impl BinarisedBodies {
             // The last fragment enters the state after the component itself.
             let lhs = symbols.pop().unwrap_or_default();
             let mut rest = start..symbols.len();
-            let body = rest
-                .next()
-                .map_or(Production::EMPTY, |first| symbols[first]);
+            let body = rest.next().map_or(EMPTY, |first| symbols[first]);
             productions.push([lhs, body]);
             rests.push(rest);
         }

@@ -1,6 +1,6 @@
 //! A queue that is only roughly best first, and much faster than a heap.
 
-use super::reduct::SymbolId;
+use super::binarised::SymbolId;
 use crate::cost::Cost;
 
 pub(super) const BUCKETS: usize = 16;

@@ -1,6 +1,8 @@
 //! The costs over the span that CYK is working on.
 
-use super::reduct::SymbolId;
+use std::mem::replace;
+
+use super::binarised::SymbolId;
 use crate::cost::Cost;
 use crate::sift::sift;
 
@@ -32,25 +34,22 @@ impl CellCosts {
         let costs = &mut self.costs[..];
         let news = offers.into_iter().map(|(symbol, offer)| {
             let cost = &mut costs[symbol.index()];
-            (
-                symbol,
-                !std::mem::replace(cost, offer.min(*cost)).is_finite(),
-            )
+            (symbol, !replace(cost, offer.min(*cost)).is_finite())
         });
         self.count += sift(&mut self.symbols[self.count..], news).len();
     }
 
+    /// Gives all costs and the list, and forgets the list. The borrower makes the costs infinite.
+    pub(super) fn lend(&mut self) -> (&mut [Cost], &mut [SymbolId]) {
+        let count = std::mem::take(&mut self.count);
+        (&mut self.costs, &mut self.symbols[..count])
+    }
+
     /// Moves the finite costs to `entries`, which it empties first.
     pub(super) fn drain_into(&mut self, entries: &mut Vec<(SymbolId, Cost)>) {
-        let costs = &mut self.costs[..];
-        let symbols = self.symbols[..std::mem::take(&mut self.count)].iter();
-        let take = |&symbol: &SymbolId| {
-            (
-                symbol,
-                std::mem::replace(&mut costs[symbol.index()], Cost::INFINITE),
-            )
-        };
+        let (costs, symbols) = self.lend();
+        let take = |&it: &SymbolId| (it, replace(&mut costs[it.index()], Cost::INFINITE));
         entries.clear();
-        entries.extend(symbols.map(take));
+        entries.extend(symbols.iter().map(take));
     }
 }

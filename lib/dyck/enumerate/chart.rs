@@ -1,7 +1,8 @@
 //! The CYK chart. It keeps only the costs that are finite, and finds one by counting bits.
 
 use super::best::Inside;
-use super::reduct::{Reduct, SymbolId, Triple};
+use super::binarised::SymbolId;
+use super::reduct::{Reduct, Triple};
 use crate::cost::Cost;
 use crate::dyck::fragment::NodeId;
 use crate::limits::{LARGEST_CHART, Limit};
@@ -127,15 +128,6 @@ impl<'c> Chart<'c> {
         }
     }
 
-    #[inline]
-    pub(super) fn get(&self, (symbol, from, to): Triple) -> Cost {
-        let cell = self.cell(from, to);
-        match cell.has(symbol) {
-            true => cell.cost_of(symbol),
-            false => Cost::INFINITE,
-        }
-    }
-
     /// The fewest and then the cheapest triples of nonterminals that lead from the first node to the
     /// last, with `None` for each step that none of them takes.
     pub(super) fn cover(&self) -> Vec<Option<Triple>> {
@@ -173,8 +165,12 @@ impl<'c> Chart<'c> {
 
 impl Inside for Chart<'_> {
     #[inline]
-    fn cost(&self, triple: Triple) -> Cost {
-        self.get(triple)
+    fn cost(&self, (symbol, from, to): Triple) -> Cost {
+        let cell = self.cell(from, to);
+        match cell.has(symbol) {
+            true => cell.cost_of(symbol),
+            false => Cost::INFINITE,
+        }
     }
 
     fn cuts(&self, _: SymbolId, from: NodeId, to: NodeId) -> impl Iterator<Item = NodeId> {

@@ -11,11 +11,13 @@ use std::collections::BinaryHeap;
 
 use itertools::Itertools;
 
+use super::best::Inside;
+use super::binarised::SymbolId;
 use super::buckets::{BUCKETS, Buckets};
 use super::cell_costs::CellCosts;
 use super::chart::Chart;
-use super::offers::{self, Offers};
-use super::reduct::{Reduct, SymbolId, Triple};
+use super::offers::Offers;
+use super::reduct::{Reduct, Triple};
 use crate::cost::Cost;
 use crate::dyck::fragment::NodeId;
 use crate::sift::sift;
@@ -52,7 +54,7 @@ pub(super) struct Closure<'c> {
     reduct: &'c Reduct<'c>,
     beam: usize,
     has_empty: bool,
-    offers: offers::Memory,
+    offers: CellCosts,
     buckets: Buckets,
     /// How far the costs lay apart in the latest beam that was full. It only affects the speed.
     spread: Cost,
@@ -66,7 +68,7 @@ impl<'c> Closure<'c> {
             reduct,
             beam,
             has_empty: reduct.has_empty(),
-            offers: offers::Memory::new(reduct.nonterminal_count),
+            offers: CellCosts::new(reduct.nonterminal_count),
             buckets: Buckets::default(),
             spread: Cost::INFINITE,
             settled: vec![Rank(0); reduct.nonterminal_count + 1],
@@ -195,7 +197,7 @@ impl OpenSpan<'_, '_> {
     fn cost(&self, triple @ (symbol, from, to): Triple) -> Cost {
         match (from, to) == (self.from, self.to) {
             true => self.costs.get(symbol),
-            false => self.chart.get(triple),
+            false => self.chart.cost(triple),
         }
     }
 }

@@ -8,10 +8,11 @@
 
 use fearless_simd::{Level, dispatch};
 
+use super::binarised::SymbolId;
 use super::cell_costs::CellCosts;
 use super::chart::{Chart, Memory};
 use super::closure::{Closure, OpenSpan};
-use super::reduct::{Reduct, SymbolId};
+use super::reduct::Reduct;
 use crate::cost::Cost;
 use crate::dyck::fragment::NodeId;
 use crate::limits::{Limit, Meter};

@@ -13,6 +13,7 @@ mod cell_costs;
 mod chart;
 mod closure;
 mod cyk;
+mod driver;
 mod list;
 mod multiple;
 mod offers;
@@ -22,121 +23,19 @@ mod runs;
 mod states;
 
 use std::cell::OnceCell;
-use std::num::NonZeroU64;
 
 use anyhow::Result;
-use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use self::best::BestWords;
+pub(crate) use self::driver::{
+    Algorithm, Consumer, DEFAULT_CANDIDATES, EnumerationOptions, exceeds,
+};
+use self::driver::{Driver, Stop};
 use self::reduct::Reduct;
 use super::candidate::{Candidate, Ending};
-use crate::cost::Cost;
-use crate::dyck::fragment::{Automaton, Fragments, HarmfulLoops, NodeId};
-use crate::limits::{Limit, Meter};
+use crate::dyck::fragment::{Automaton, Fragments, NodeId};
+use crate::limits::Limit;
 use crate::search::{SearchOptions, Searcher};
-
-/// The brackets of a word beyond this many count as work, so that ever longer words come to an end.
-const FREE_BRACKETS: usize = 1000;
-
-/// The relative difference up to which two sums of costs count as equal.
-const TOLERANCE: f64 = 1e-9;
-
-pub(crate) const DEFAULT_CANDIDATES: NonZeroU64 = NonZeroU64::new(10_000).unwrap();
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "kebab-case")]
-pub(crate) enum Algorithm {
-    /// Dyck words, by CYK; by the agenda where the automaton has no order of positions
-    #[default]
-    Cyk,
-    /// Dyck words, by Hulden's agenda
-    Agenda,
-    /// All words of the automaton, by A* over its runs
-    AStar,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct EnumerationOptions {
-    pub(crate) algorithm: Algorithm,
-    /// Whether the exact search takes the algorithm's place.
-    pub(crate) multiple: bool,
-    pub(crate) beam: usize,
-    /// The most words for one product.
-    pub(crate) candidates: NonZeroU64,
-    /// The greatest cost of a word.
-    pub(crate) threshold: Cost,
-}
-
-impl Default for EnumerationOptions {
-    fn default() -> Self {
-        Self {
-            algorithm: Algorithm::Cyk,
-            multiple: false,
-            beam: usize::MAX,
-            candidates: DEFAULT_CANDIDATES,
-            threshold: Cost::INFINITE,
-        }
-    }
-}
-
-/// Whether `cost` is worse than `other` by more than rounding explains.
-pub(super) fn exceeds(cost: Cost, other: Cost) -> bool {
-    cost.0 > other.0 * (1.0 + TOLERANCE) + f64::EPSILON
-}
-
-/// Takes candidates as they are found.
-pub(crate) trait Consumer {
-    /// Whether it wants the words that are plainly no multiple Dyck words. They count either way.
-    fn wants_inconsistent(&self) -> bool;
-
-    /// Returns whether it wants another.
-    fn take(&mut self, candidate: Candidate) -> Result<bool>;
-}
-
-/// Why an enumerator cannot go on.
-enum Stop {
-    Limit(Limit),
-    Beam,
-    Threshold,
-    /// Holds a description of the loop.
-    HarmfulLoop(String),
-}
-
-impl Stop {
-    fn ending(self) -> Ending {
-        Ending::Stopped(match self {
-            Self::Limit(limit) => limit.to_string(),
-            Self::Beam => {
-                "beam limit: the beam has dropped the other words, if any (see --beam)".into()
-            }
-            Self::Threshold => "weight limit: all other words are worse (see --threshold)".into(),
-            Self::HarmfulLoop(description) => description,
-        })
-    }
-}
-
-impl From<Limit> for Stop {
-    fn from(limit: Limit) -> Self {
-        Self::Limit(limit)
-    }
-}
-
-/// An enumeration under way.
-trait Words {
-    /// Moves on to the next word, and gives its cost.
-    fn advance(&mut self, meter: &mut Meter) -> Result<Option<Cost>, Stop>;
-
-    /// False only if the current word is no multiple Dyck word.
-    fn may_be_consistent(&self) -> bool {
-        true
-    }
-
-    /// The current word, without a lower bound.
-    fn spell(&self) -> Candidate;
-
-    /// What any word that has been passed over costs at least.
-    fn hidden(&self) -> Cost;
-}
 
 /// How an enumeration went.
 pub(crate) struct Listing {
@@ -222,77 +121,5 @@ impl<'r> Enumerator<'r> {
             piece.map(|triple| words.best_of(triple, meter)).transpose()
         };
         chart.cover().into_iter().map(spell).collect()
-    }
-}
-
-/// Hands an enumeration's words to a consumer, within the limits.
-struct Driver<'d> {
-    product: &'d Automaton,
-    fragments: &'d Fragments<'d>,
-    consumer: &'d mut dyn Consumer,
-    options: EnumerationOptions,
-    meter: Meter,
-    count: u64,
-}
-
-impl Driver<'_> {
-    fn drive(&mut self, words: &mut dyn Words) -> Result<Ending> {
-        let (mut first, mut last, mut is_tied) = (None, Cost::INFINITE, false);
-        let mut lower_bound = None;
-        let most = self.options.candidates;
-        while self.count < most.get() {
-            let cost = match words.advance(&mut self.meter) {
-                Ok(Some(cost)) if exceeds(cost, self.options.threshold) => {
-                    return Ok(Stop::Threshold.ending());
-                }
-                Ok(Some(cost)) => cost,
-                Ok(None) => return Ok(self.exhausted()),
-                Err(Stop::Limit(limit)) => return Ok(self.ran_out(limit.to_string(), is_tied)),
-                Err(stop) => return Ok(stop.ending()),
-            };
-            self.count += 1;
-            (is_tied, last) = (self.count > 1 && !exceeds(cost, last), cost);
-            let hidden = self
-                .product
-                .incomplete
-                .as_ref()
-                .map_or(words.hidden(), |_| Cost::ZERO);
-            let best = *first.get_or_insert(cost);
-            lower_bound = lower_bound.or(exceeds(cost, hidden).then(|| hidden.min(best)));
-            if self.consumer.wants_inconsistent() || words.may_be_consistent() {
-                let candidate = Candidate {
-                    lower_bound,
-                    ..words.spell()
-                };
-                self.meter
-                    .spend(candidate.brackets.len().saturating_sub(FREE_BRACKETS));
-                if !self.consumer.take(candidate)? {
-                    return Ok(Ending::Stopped("no more candidates were wanted".into()));
-                }
-                // The consumer's work is not on the meter.
-                if self.meter.deadline.is_cancelled() {
-                    return Err(Limit::Cancelled.into());
-                }
-            }
-        }
-        let limit = format!("candidate limit: stopped after {most} (see --candidates)");
-        Ok(self.ran_out(limit, is_tied))
-    }
-
-    fn exhausted(&self) -> Ending {
-        match &self.product.incomplete {
-            Some(limit) if self.product.obstacle.is_none() => Ending::Stopped(limit.clone()),
-            _ => Ending::Exhausted(self.product.obstacle.clone()),
-        }
-    }
-
-    /// A limit was reached. If the last words all weighed the same, a harmful loop may be to blame.
-    fn ran_out(&self, limit: String, is_tied: bool) -> Ending {
-        let loops = is_tied.then(|| HarmfulLoops::find(self.product, self.fragments));
-        let Some(loops) = loops.filter(|loops| loops.fragments().next().is_some()) else {
-            return Ending::Stopped(limit);
-        };
-        let description = HarmfulLoops::describe(loops.fragments(), self.fragments);
-        Ending::Stopped(format!("{limit}; {description}"))
     }
 }

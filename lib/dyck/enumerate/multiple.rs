@@ -8,8 +8,8 @@
 use anyhow::Result;
 use indexmap::IndexSet;
 
+use super::driver::{Driver, Stop, Words};
 use super::roles::Roles;
-use super::{Driver, Stop, Words};
 use crate::automaton::{Acceptor, Lattice, StateId, Token, TokenArc};
 use crate::cost::Cost;
 use crate::derivation::RuleTree;
@@ -155,10 +155,7 @@ fn grammar_over_fragments(originals: &[RuleId], roles: &Roles, fragments: &Fragm
             rhs: rule.children().iter().filter_map(renumber).collect(),
             components: components_over_fragments(rule, own.clone(), roles, &mut terminals),
             weight: Weight(own.map(|fragment| roles.cost(fragment)).sum::<Cost>().0),
-            origin: Origin {
-                number: 0,
-                clause: None,
-            },
+            origin: Origin::default(),
         }
     };
     Grammar {

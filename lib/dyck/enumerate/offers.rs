@@ -1,28 +1,12 @@
 //! What bracketing has offered the nonterminals over one span of the CYK chart.
 
-use super::reduct::{Bracketing, Production, Reduct, SymbolId};
+use super::binarised::{EMPTY, SymbolId};
+use super::cell_costs::CellCosts;
+use super::reduct::{Bracketing, Reduct};
 use super::states::Between;
 use crate::cost::Cost;
 use crate::dyck::fragment::NodeId;
-use crate::repr::Lists;
 use crate::sift::retain;
-
-/// Kept from span to span.
-pub(super) struct Memory {
-    /// Infinite between two spans.
-    costs: Vec<Cost>,
-    /// Room for each nonterminal.
-    symbols: Vec<SymbolId>,
-}
-
-impl Memory {
-    pub(super) fn new(nonterminal_count: usize) -> Self {
-        Self {
-            costs: vec![Cost::INFINITE; nonterminal_count],
-            symbols: vec![SymbolId(0); nonterminal_count + 1],
-        }
-    }
-}
 
 /// Its user must [withdraw](Self::withdraw) all of them in the end.
 pub(super) struct Offers<'o> {
@@ -42,15 +26,15 @@ impl<'o> Offers<'o> {
         (from, to): (NodeId, NodeId),
         bodies: &[(SymbolId, Cost)],
         beam: usize,
-        Memory { costs, symbols }: &'o mut Memory,
+        room: &'o mut CellCosts,
     ) -> Self {
-        let mut count = bracket_all(&reduct.by_body, bodies, costs, symbols);
+        bracket_all(reduct, bodies, room);
         if from == to {
-            let empty = [(Production::EMPTY, Cost::ZERO)];
-            count += bracket_all(&reduct.by_body, &empty, costs, &mut symbols[count..]);
+            bracket_all(reduct, &[(EMPTY, Cost::ZERO)], room);
         }
+        let (costs, symbols) = room.lend();
         let states = reduct.states.between(from, to);
-        let first = retain(&mut symbols[..count], |lhs| {
+        let first = retain(symbols, |lhs| {
             let is_admitted = states.admits(lhs);
             let cost = &mut costs[lhs.index()];
             *cost = [Cost::INFINITE, *cost][usize::from(is_admitted)];
@@ -103,22 +87,10 @@ impl<'o> Offers<'o> {
     }
 }
 
-/// Lowers `costs`, and lists in `symbols` the nonterminals that had none. Gives their number.
 #[inline(never)]
-fn bracket_all(
-    by_body: &Lists<Bracketing>,
-    bodies: &[(SymbolId, Cost)],
-    costs: &mut [Cost],
-    symbols: &mut [SymbolId],
-) -> usize {
-    let mut count = 0;
+fn bracket_all(reduct: &Reduct, bodies: &[(SymbolId, Cost)], offers: &mut CellCosts) {
     for &(body, cost) in bodies {
-        for bracketing in by_body.get(body.index().min(by_body.len() - 1)) {
-            let best = &mut costs[bracketing.lhs.index()];
-            symbols[count] = bracketing.lhs;
-            count += usize::from(!best.is_finite());
-            *best = bracketing.after(cost).min(*best);
-        }
+        let bracketings = reduct.with_body(body).iter();
+        offers.lower(bracketings.map(|it| (it.lhs, it.after(cost))));
     }
-    count
 }

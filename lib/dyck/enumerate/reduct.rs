@@ -11,19 +11,13 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::binarised::BinarisedBodies;
+use super::binarised::{BinarisedBodies, EMPTY, SymbolId, nonterminal};
 use super::roles::Roles;
 use super::states::States;
 use crate::cost::Cost;
 use crate::dyck::fragment::{Automaton, Component, Fragments, NodeId};
-use crate::id::id;
 use crate::limits::{Limit, Meter};
-use crate::repr::{FragmentId, GeneratorState, Lists};
-
-id!(
-    /// The nonterminals come first, then the terminals, and then the pairs.
-    SymbolId
-);
+use crate::repr::{FragmentId, Lists};
 
 /// A symbol between two nodes, as in the triple construction of Bar-Hillel, Perles and Shamir.
 pub(super) type Triple = (SymbolId, NodeId, NodeId);
@@ -42,11 +36,6 @@ pub(super) struct Production {
     pub(super) body: SymbolId,
     /// Its place in [`Fragments::components`].
     component: u32,
-}
-
-impl Production {
-    /// The body of a production that has none.
-    pub(super) const EMPTY: SymbolId = SymbolId(u32::MAX);
 }
 
 /// A production as it is applied bottom up.
@@ -90,11 +79,6 @@ pub(super) struct Reduct<'a> {
     pub(super) states: States,
 }
 
-/// The nonterminal for the component that a state lies before or after.
-pub(super) fn nonterminal(state: GeneratorState) -> SymbolId {
-    SymbolId(state.0 / 2)
-}
-
 impl<'a> Reduct<'a> {
     /// `usual` keeps the bodies for the products in which only fragments with terminals are tied.
     pub(super) fn new(
@@ -123,7 +107,7 @@ impl<'a> Reduct<'a> {
         let used = productions.iter().map(|(_, production)| production.body);
         let (ids, pairs) = bodies.narrow(&terminals, used);
         for (_, Production { body, .. }) in &mut productions {
-            *body = ids.get(body.index()).copied().unwrap_or(Production::EMPTY);
+            *body = ids.get(body.index()).copied().unwrap_or(EMPTY);
         }
         let symbol_count = nonterminal_count + terminals.len() + pairs.len();
         let mut first_pairs = Vec::with_capacity(symbol_count + 1);
@@ -159,14 +143,13 @@ impl<'a> Reduct<'a> {
 
     #[inline]
     pub(super) fn symbol(&self, id: SymbolId) -> Symbol {
-        match (
-            id.index().checked_sub(self.first_pair()),
-            id.index().checked_sub(self.nonterminal_count),
-        ) {
-            (Some(pair), _) => Symbol::Pair(self.pairs[pair][0], self.pairs[pair][1]),
-            (None, Some(terminal)) => Symbol::Terminal(self.terminals[terminal]),
-            (None, None) => Symbol::Nonterminal,
+        if let Some(pair) = id.index().checked_sub(self.first_pair()) {
+            return Symbol::Pair(self.pairs[pair][0], self.pairs[pair][1]);
         }
+        let terminal = id.index().checked_sub(self.nonterminal_count);
+        terminal.map_or(Symbol::Nonterminal, |it| {
+            Symbol::Terminal(self.terminals[it])
+        })
     }
 
     pub(super) fn terminal(&self, fragment: FragmentId) -> SymbolId {
@@ -199,10 +182,10 @@ impl<'a> Reduct<'a> {
         by_right.get(right.index())
     }
 
-    /// The cheapest productions with this body, which may be [`Production::EMPTY`].
+    /// The cheapest productions with this body, which may be [`EMPTY`].
     #[inline]
     pub(super) fn with_body(&self, body: SymbolId) -> &[Bracketing] {
-        self.by_body.get(body.index().min(self.symbol_count()))
+        self.by_body.get(body.index().min(self.by_body.len() - 1))
     }
 
     /// The places in the tied arcs of those between two nodes.
@@ -214,8 +197,7 @@ impl<'a> Reduct<'a> {
 
     /// Whether any triple may be empty.
     pub(super) fn has_empty(&self) -> bool {
-        !self.with_body(Production::EMPTY).is_empty()
-            || self.roles.arcs.iter().any(|arc| arc.from == arc.to)
+        !self.with_body(EMPTY).is_empty() || self.roles.arcs.iter().any(|arc| arc.from == arc.to)
     }
 
     /// Whether the nodes are positions that no arc goes back along, which makes the product an

@@ -10,12 +10,11 @@ use std::collections::{BTreeSet, BinaryHeap};
 
 use rustc_hash::FxHashMap;
 
-use super::{EnumerationOptions, Stop, Words, exceeds};
+use super::driver::{EnumerationOptions, Stop, Words, exceeds};
 use crate::cost::Cost;
 use crate::dyck::candidate::Candidate;
 use crate::dyck::fragment::{
-    Automaton, AutomatonKind, Direction, Fragments, Graph, HarmfulLoops, Hop, Instruction, NodeId,
-    State,
+    Automaton, AutomatonKind, Direction, Fragments, Graph, HarmfulLoops, Instruction, NodeId, State,
 };
 use crate::limits::{Limit, Meter};
 use crate::repr::{BracketPair, FragmentId};
@@ -235,16 +234,15 @@ impl<'a> Runs<'a> {
         meter: &mut Meter,
     ) -> Result<Vec<(State, Cost)>, Limit> {
         let (automaton, fragments) = (self.forward.automaton, self.forward.fragments);
-        let removes = |hop: &Hop| {
-            Instruction::of(fragments.generator.fragment(hop.fragment)).pop == Some(symbol)
-        };
         let control = fragments.state_before_closing(symbol);
         let mut goals = Vec::new();
         for (control, node) in itertools::iproduct!(control, NodeId::all(automaton.node_count)) {
             let state = State { node, control };
-            for hop in self.forward.hops(state).filter(removes) {
-                let rest = self.to_accept.of(hop.next, &self.backward, meter)?;
-                goals.push((state, hop.cost + rest));
+            for hop in self.forward.hops(state) {
+                if self.instruction(hop.fragment).pop == Some(symbol) {
+                    let rest = self.to_accept.of(hop.next, &self.backward, meter)?;
+                    goals.push((state, hop.cost + rest));
+                }
             }
             meter.spend(1);
         }

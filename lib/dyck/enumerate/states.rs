@@ -1,6 +1,6 @@
 //! The nodes at which a product has the generator's states before and after each nonterminal.
 
-use super::reduct::SymbolId;
+use super::binarised::SymbolId;
 use crate::dyck::fragment::{Automaton, Fragments, NodeId};
 
 const BITS: usize = u64::BITS as usize;
@@ -19,20 +19,19 @@ pub(super) struct Between<'s> {
 
 impl States {
     pub(super) fn of(product: &Automaton, fragments: &Fragments) -> Self {
-        let transitions = fragments.generator.transitions();
         let of_loops = |word| {
             let mut states = vec![0; fragments.generator.state_count()];
             for (arcs, nodes) in product.loops.iter().zip(product.presence.column(word)) {
-                let transition = transitions[arcs.fragment.index()];
-                states[transition.source.index()] |= nodes;
-                states[transition.target.index()] |= nodes;
+                let (source, target) = fragments.controls(arcs.fragment);
+                states[source.index()] |= nodes;
+                states[target.index()] |= nodes;
             }
             states
         };
         let mut states = Vec::from_iter((0..product.node_count.div_ceil(BITS)).map(of_loops));
         for arc in &product.moves {
-            let transition = transitions[arc.fragment.index()];
-            for (state, node) in [(transition.source, arc.from), (transition.target, arc.to)] {
+            let (source, target) = fragments.controls(arc.fragment);
+            for (state, node) in [(source, arc.from), (target, arc.to)] {
                 states[node.index() / BITS][state.index()] |= bit(node);
             }
         }

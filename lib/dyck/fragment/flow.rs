@@ -8,8 +8,6 @@ use std::collections::VecDeque;
 use petgraph::graph::DiGraph;
 use petgraph::visit::DfsPostOrder;
 
-use super::graph::Direction;
-use super::index::Fragments;
 use crate::repr::{FragmentId, GeneratorState, Lists};
 
 /// With cycles, a generator can need as many sweeps as it has states. After this many, an agenda
@@ -25,32 +23,28 @@ pub(super) struct Flow {
 }
 
 impl Flow {
-    pub(super) fn new(fragments: &Fragments, direction: Direction) -> Self {
-        let ends = |fragment: FragmentId| {
-            let transition = fragments.transition(fragment);
-            direction.orient(transition.source.0, transition.target.0)
-        };
-        let silent = fragments.silent.iter().copied();
-        let graph = DiGraph::<(), ()>::from_edges(silent.clone().map(ends));
+    /// `ends` gives the state that a fragment leads from, and the one that it leads to.
+    pub(super) fn new(
+        silent: &[FragmentId],
+        ends: impl Fn(FragmentId) -> (GeneratorState, GeneratorState),
+    ) -> Self {
+        let edges = silent.iter().map(|&fragment| ends(fragment));
+        let graph = DiGraph::<(), ()>::from_edges(edges.map(|(near, far)| (near.0, far.0)));
         let mut search = DfsPostOrder::empty(&graph);
         let mut order = Vec::new();
         for root in graph.node_indices() {
             search.move_to(root);
-            order.extend(std::iter::from_fn(|| search.next(&graph)));
+            let nodes = std::iter::from_fn(|| search.next(&graph));
+            order.extend(nodes.map(|node| GeneratorState::new(node.index())));
         }
-        let order = Vec::from_iter(
-            order
-                .iter()
-                .rev()
-                .map(|node| GeneratorState::new(node.index())),
-        );
+        order.reverse();
         let mut places = vec![0; order.len()];
         for (place, state) in order.iter().enumerate() {
             places[state.index()] = place;
         }
-        let transitions = silent.map(|fragment| {
+        let transitions = silent.iter().map(|&fragment| {
             let (near, far) = ends(fragment);
-            (places[near as usize], [fragment.0, far])
+            (places[near.index()], [fragment.0, far.0])
         });
         Self {
             transitions: Lists::grouped(order.len(), transitions),

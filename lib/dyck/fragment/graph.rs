@@ -1,7 +1,7 @@
 //! An automaton over fragments, seen as its product with the finite generator: states, and the arcs
 //! between them.
 
-use super::index::Fragments;
+use super::index::{Direction, Fragments};
 use super::model::{Automaton, Move};
 use super::node_sets::NodeId;
 use crate::cost::Cost;
@@ -11,12 +11,6 @@ use crate::repr::{FragmentId, GeneratorState, Lists};
 pub(crate) struct State {
     pub(crate) node: NodeId,
     pub(crate) control: GeneratorState,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Direction {
-    Forward,
-    Backward,
 }
 
 /// An arc, as seen from one of its ends.
@@ -40,13 +34,6 @@ pub(crate) struct Graph<'a> {
 }
 
 impl Direction {
-    pub(super) fn orient<T>(self, source: T, target: T) -> (T, T) {
-        match self {
-            Self::Forward => (source, target),
-            Self::Backward => (target, source),
-        }
-    }
-
     /// The initial states or, going backwards, the final ones with their costs.
     pub(super) fn origins(
         self,
@@ -54,22 +41,17 @@ impl Direction {
         fragments: &Fragments,
     ) -> Vec<(State, Cost)> {
         let initial = [(NodeId(0), Cost::ZERO)];
-        let (nodes, _) = self.orient(&initial[..], &automaton.finals);
-        let controls = fragments
-            .ends()
-            .map(|(first, last)| self.orient(first, last).0);
+        let (nodes, _) = self.orient((&initial[..], &automaton.finals));
+        let controls = fragments.ends().map(|ends| self.orient(ends).0);
         let origin = |(&(node, cost), control)| (State { node, control }, cost);
         itertools::iproduct!(nodes, controls).map(origin).collect()
     }
 
     /// The state that a move leaves, and the one that it enters.
     pub(super) fn ends(self, arc: &Move, fragments: &Fragments) -> (State, State) {
-        let transition = fragments.transition(arc.fragment);
+        let (source, target) = fragments.controls(arc.fragment);
         let state = |node, control| State { node, control };
-        self.orient(
-            state(arc.from, transition.source),
-            state(arc.to, transition.target),
-        )
+        self.orient((state(arc.from, source), state(arc.to, target)))
     }
 }
 
@@ -79,19 +61,13 @@ impl<'a> Graph<'a> {
         fragments: &'a Fragments,
         direction: Direction,
     ) -> Self {
-        let controls = |fragment| {
-            let transition = fragments.transition(fragment);
-            direction.orient(transition.source, transition.target)
-        };
         let loops = (0..).zip(&automaton.loops).map(|(index, arcs)| {
-            let (near, far) = controls(arcs.fragment);
+            let (near, far) = direction.orient(fragments.controls(arcs.fragment));
             (near.index(), [index, far.0])
         });
         let mut moves = Vec::from_iter((0..).zip(&automaton.moves).map(|(index, arc)| {
-            (
-                controls(arc.fragment).0.index(),
-                [direction.orient(arc.from, arc.to).0.0, index],
-            )
+            let (near, _) = direction.ends(arc, fragments);
+            (near.control.index(), [near.node.0, index])
         }));
         moves.sort_unstable();
         let count = fragments.generator.state_count();
@@ -107,11 +83,6 @@ impl<'a> Graph<'a> {
     /// The [`Direction::origins`] of its automaton.
     pub(crate) fn origins(&self) -> Vec<(State, Cost)> {
         self.direction.origins(self.automaton, self.fragments)
-    }
-
-    /// The states of [`Graph::origins`].
-    pub(super) fn first_states(&self) -> impl Iterator<Item = State> {
-        self.origins().into_iter().map(|(state, _)| state)
     }
 
     pub(crate) fn hops(&self, state: State) -> impl Iterator<Item = Hop<'a>> {
@@ -132,15 +103,10 @@ impl<'a> Graph<'a> {
                 tokens: &[],
             }
         });
-        loops.chain(self.moves_at(state))
-    }
-
-    fn moves_at(&self, state: State) -> impl Iterator<Item = Hop<'a>> {
         let moves = self.moves.get(state.control.index());
         let rest = &moves[moves.partition_point(|&[node, _]| node < state.node.0)..];
-        rest.iter()
-            .take_while(move |&&[node, _]| node == state.node.0)
-            .map(|&[_, index]| self.hop(index))
+        let here = rest.iter().take_while(move |it| it[0] == state.node.0);
+        loops.chain(here.map(|&[_, index]| self.hop(index)))
     }
 
     fn hop(&self, index: u32) -> Hop<'a> {

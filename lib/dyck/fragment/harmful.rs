@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::graph::State;
-use super::index::Fragments;
+use super::index::{Direction, Fragments};
 use super::model::Automaton;
 use crate::automaton::on_cycles;
 use crate::cost::Cost;
@@ -19,10 +19,6 @@ pub(crate) struct HarmfulLoops(FxHashSet<(State, FragmentId)>);
 
 impl HarmfulLoops {
     pub(crate) fn find(product: &Automaton, fragments: &Fragments) -> Self {
-        let controls = |fragment| {
-            let transition = fragments.transition(fragment);
-            (transition.source, transition.target)
-        };
         // A loop of the product is one of the generator too, which rules out most arcs cheaply.
         let loops =
             (0..product.loops.len()).filter(|&index| product.loops[index].cost == Cost::ZERO);
@@ -43,19 +39,15 @@ impl HarmfulLoops {
             let cyclic = fragments.on_free_cycles();
             free.retain(|fragment| cyclic[fragment.index()]);
         }
-        let suspects = FxHashSet::from_iter(on_cycles(free, |&fragment| controls(fragment)));
+        let suspects = FxHashSet::from_iter(on_cycles(free, |&it| fragments.controls(it)));
         let loops = loops.filter(|&index| suspects.contains(&product.loops[index].fragment));
         let moves = moves
             .filter(|arc| suspects.contains(&arc.fragment))
             .cloned();
         let arcs = moves.chain(loops.flat_map(|index| product.unrolled(index)));
-        let state = |node, control| State { node, control };
         let arcs = arcs.map(|arc| {
-            let (source, target) = controls(arc.fragment);
-            (
-                (state(arc.from, source), arc.fragment),
-                state(arc.to, target),
-            )
+            let (source, target) = Direction::Forward.ends(&arc, fragments);
+            ((source, arc.fragment), target)
         });
         let cyclic = on_cycles(arcs.collect(), |&((source, _), target)| (source, target));
         Self(cyclic.into_iter().map(|(arc, _)| arc).collect())

@@ -6,7 +6,6 @@ use std::sync::OnceLock;
 use fixedbitset::FixedBitSet;
 
 use super::flow::Flow;
-use super::graph::Direction;
 use crate::automaton::on_cycles;
 use crate::cost::Cost;
 use crate::grammar::{NonterminalId, RuleId, Symbol, TerminalId};
@@ -31,6 +30,21 @@ impl Component {
         &self,
     ) -> impl DoubleEndedIterator<Item = FragmentId> + ExactSizeIterator + use<> {
         self.fragments.clone().map(FragmentId)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    pub(super) fn orient<T>(self, (source, target): (T, T)) -> (T, T) {
+        match self {
+            Self::Forward => (source, target),
+            Self::Backward => (target, source),
+        }
     }
 }
 
@@ -145,6 +159,13 @@ impl<'r> Fragments<'r> {
         self.generator.transitions()[fragment.index()]
     }
 
+    /// The state that a fragment's transition leaves, and the one that it enters.
+    #[inline]
+    pub(crate) fn controls(&self, fragment: FragmentId) -> (GeneratorState, GeneratorState) {
+        let transition = self.transition(fragment);
+        (transition.source, transition.target)
+    }
+
     pub(crate) fn terminals(&self, fragment: FragmentId) -> impl Iterator<Item = TerminalId> {
         self.generator.terminals(self.generator.fragment(fragment))
     }
@@ -178,22 +199,18 @@ impl<'r> Fragments<'r> {
     }
 
     pub(super) fn flow(&self, direction: Direction) -> &Flow {
-        self.flows[direction as usize].get_or_init(|| Flow::new(self, direction))
+        let ends = |fragment| direction.orient(self.controls(fragment));
+        self.flows[direction as usize].get_or_init(|| Flow::new(&self.silent, ends))
     }
 
     /// The fragments on the generator's cycles that read no token and cost nothing.
     pub(super) fn on_free_cycles(&self) -> &FixedBitSet {
         self.on_free_cycles.get_or_init(|| {
-            let silent = self
-                .silent
-                .iter()
-                .map(|&fragment| (fragment, self.transition(fragment)));
-            let free = silent.filter(|(_, transition)| transition.cost == Cost::ZERO);
-            let cyclic = on_cycles(free.collect(), |(_, transition)| {
-                (transition.source, transition.target)
-            });
+            let is_free = |&fragment: &_| self.transition(fragment).cost == Cost::ZERO;
+            let free = self.silent.iter().copied().filter(is_free);
+            let cyclic = on_cycles(free.collect(), |&fragment| self.controls(fragment));
             let mut set = FixedBitSet::with_capacity(self.count());
-            set.extend(cyclic.iter().map(|(fragment, _)| fragment.index()));
+            set.extend(cyclic.iter().map(|fragment| fragment.index()));
             set
         })
     }

@@ -17,9 +17,9 @@ mod pushdown;
 mod reach;
 
 pub(crate) use filter::FilterKind;
-pub(crate) use graph::{Direction, Graph, Hop, State};
+pub(crate) use graph::{Graph, State};
 pub(crate) use harmful::HarmfulLoops;
-pub(crate) use index::{Component, Fragments};
+pub(crate) use index::{Component, Direction, Fragments};
 pub(crate) use model::{
     Automaton, AutomatonKind, LARGEST_AUTOMATON, Loop, Move, StackNode, Subject,
 };

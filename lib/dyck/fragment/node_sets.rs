@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::id::id;
+use crate::sift::members;
 
 id!(
     /// A node of an automaton over fragments.
@@ -163,13 +164,7 @@ impl NodeSets {
     }
 
     pub(crate) fn members(&self, set: usize) -> impl Iterator<Item = NodeId> {
-        self.words(set)
-            .iter()
-            .enumerate()
-            .flat_map(|(index, &word)| {
-                let nonempty = |rest: u64| (rest != 0).then_some(rest);
-                std::iter::successors(nonempty(word), move |rest| nonempty(rest & (rest - 1)))
-                    .map(move |rest| NodeId::new(index * BITS + rest.trailing_zeros() as usize))
-            })
+        let words = self.words(set).iter().enumerate();
+        words.flat_map(|(word, &bits)| members(word, bits).map(NodeId::new))
     }
 }

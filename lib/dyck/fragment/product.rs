@@ -3,8 +3,7 @@
 //! The push-down generator has the finite one's transitions, and its instructions can be read off
 //! their fragments. So the two products differ only in their kind.
 
-use super::graph::Direction;
-use super::index::Fragments;
+use super::index::{Direction, Fragments};
 use super::model::{Automaton, AutomatonKind, Loop, Subject};
 use super::node_sets::{NodeId, NodeSets};
 use super::pushdown::approximate;
@@ -65,17 +64,13 @@ impl Automaton {
         }
         let forward = reachable(&self, fragments, Direction::Forward);
         let backward = reachable(&self, fragments, Direction::Backward);
-        let ends = |fragment| {
-            let transition = fragments.transition(fragment);
-            (transition.source.index(), transition.target.index())
-        };
         self.moves.retain(|arc| {
-            let (source, target) = ends(arc.fragment);
-            forward.contains(source, arc.from) && backward.contains(target, arc.to)
+            let (source, target) = fragments.controls(arc.fragment);
+            forward.contains(source.index(), arc.from) && backward.contains(target.index(), arc.to)
         });
         self.presence.narrow(&mut self.loops, |arcs, word| {
-            let (source, target) = ends(arcs.fragment);
-            forward.word(source, word) & backward.word(target, word)
+            let (source, target) = fragments.controls(arcs.fragment);
+            forward.word(source.index(), word) & backward.word(target.index(), word)
         });
         let is_reached = |node| {
             fragments

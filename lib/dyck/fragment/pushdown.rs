@@ -5,8 +5,8 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::graph::{Direction, Graph};
-use super::index::Fragments;
+use super::graph::Graph;
+use super::index::{Direction, Fragments};
 use super::model::{Automaton, AutomatonKind, LARGEST_AUTOMATON, Move, StackNode};
 use super::node_sets::NodeId;
 use crate::repr::{Bracket, BracketPair};
@@ -52,7 +52,7 @@ pub(super) fn approximate(finite: &Automaton, depth: u8, fragments: &Fragments) 
     let (subject, kind) = (finite.subject.clone(), AutomatonKind::Depth(depth));
     let graph = Graph::new(finite, fragments, Direction::Forward);
     let mut nodes = IndexSet::<_, FxBuildHasher>::from_iter([(NodeId(0), Vec::new())]);
-    let mut agenda = Vec::from_iter(graph.first_states().map(|state| (state, NodeId(0))));
+    let mut agenda = Vec::from_iter(graph.origins().iter().map(|it| (it.0, NodeId(0))));
     let mut seen = FxHashSet::from_iter(agenda.iter().copied());
     let (mut moves, mut stored_symbols) = (Vec::new(), 0);
     while let Some((state, from)) = agenda.pop() {

@@ -6,17 +6,9 @@
 
 use itertools::Itertools;
 
-use super::{MOST_STEPS, Verdict};
+use super::verdict::{MOST_STEPS, Verdict, partners};
 use crate::dyck::alphabet::Alphabet;
 use crate::repr::Bracket;
-
-pub(super) fn any_word(word: &[Bracket], alphabet: &Alphabet) -> Verdict {
-    Test::new(word, alphabet, false).verdict()
-}
-
-pub(super) fn simple_word(word: &[Bracket], alphabet: &Alphabet) -> Verdict {
-    Test::new(word, alphabet, true).verdict()
-}
 
 /// One call of the function. Its sets hold indices into `parts`.
 struct Call {
@@ -31,8 +23,7 @@ pub(super) struct Test<'t> {
     word: &'t [Bracket],
     alphabet: &'t Alphabet,
     must_be_simple: bool,
-    /// For each opening bracket, the index after its closing one.
-    ends: Vec<usize>,
+    partners: Vec<usize>,
     steps_left: usize,
     /// Why the last call that failed of its own accord did so.
     reason: Option<String>,
@@ -41,25 +32,17 @@ pub(super) struct Test<'t> {
 impl<'t> Test<'t> {
     /// `word` must be a Dyck word.
     pub(super) fn new(word: &'t [Bracket], alphabet: &'t Alphabet, must_be_simple: bool) -> Self {
-        let (mut ends, mut open) = (vec![0; word.len()], Vec::new());
-        for (place, bracket) in word.iter().enumerate() {
-            if bracket.is_opening() {
-                open.push(place);
-            } else if let Some(opening) = open.pop() {
-                ends[opening] = place + 1;
-            }
-        }
         Self {
             word,
             alphabet,
             must_be_simple,
-            ends,
+            partners: partners(word),
             steps_left: MOST_STEPS + 4 * word.len(),
             reason: None,
         }
     }
 
-    fn verdict(mut self) -> Verdict {
+    pub(super) fn verdict(mut self) -> Verdict {
         match self.run() {
             Some((true, _)) => Verdict::Member,
             Some((false, _)) => Verdict::Rejected(self.reason.unwrap_or_default()),
@@ -74,7 +57,7 @@ impl<'t> Test<'t> {
             let call = calls.last()?;
             if let Some(set) = call.untried.last() {
                 let inside = |&index: &usize| {
-                    self.factors(call.parts[index] + 1, self.ends[call.parts[index]] - 1)
+                    self.factors(call.parts[index] + 1, self.partners[call.parts[index]])
                 };
                 let parts = set.iter().sorted().flat_map(inside).collect();
                 calls.push(self.call(parts)?);
@@ -99,7 +82,7 @@ impl<'t> Test<'t> {
     /// The shortest Dyck words that make up a stretch of the word.
     fn factors(&self, start: usize, end: usize) -> impl Iterator<Item = usize> {
         let within = move |part: usize| (part < end).then_some(part);
-        std::iter::successors(within(start), move |&part| within(self.ends[part]))
+        std::iter::successors(within(start), move |&part| within(self.partners[part] + 1))
     }
 
     /// Lists the sets of line 5.

@@ -4,15 +4,15 @@ mod is_member;
 #[cfg(test)]
 mod tests;
 mod tree_stack;
+mod verdict;
 
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
+use self::is_member::Test;
+pub(crate) use self::verdict::Verdict;
 use super::alphabet::Alphabet;
 use super::cow::CowDerivation;
 use crate::repr::{Bracket, Representation};
-
-/// The most steps that a test may take on one word. Two of them can need exponentially many.
-const MOST_STEPS: usize = 20_000_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -28,20 +28,6 @@ pub(crate) enum Membership {
     IsMember,
     /// The same for words that have each cell at most once in a layer: isMember'
     IsMemberSimple,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
-    Member,
-    /// With the reason.
-    Rejected(String),
-    /// The test ran out of steps.
-    Undecided,
-}
-
-impl Verdict {
-    pub(crate) const LIMIT: &str =
-        "work limit: the membership test gave up on a word (see --membership)";
 }
 
 /// A membership test, with what it needs to know.
@@ -66,8 +52,8 @@ impl Tester<'_> {
                 tree_stack::run(word, self.alphabet)
             }
             (Membership::Sorted, _) => tree_stack::run_sorted(word, self.alphabet),
-            (Membership::IsMember, _) => is_member::any_word(word, self.alphabet),
-            (Membership::IsMemberSimple, _) => is_member::simple_word(word, self.alphabet),
+            (Membership::IsMember, _) => Test::new(word, self.alphabet, false).verdict(),
+            (Membership::IsMemberSimple, _) => Test::new(word, self.alphabet, true).verdict(),
         }
     }
 
@@ -99,16 +85,13 @@ fn component_wise(word: &[Bracket], representation: &Representation) -> Verdict 
             ));
         }
     };
-    cow.clashes()
-        .next()
-        .map_or(Verdict::Member, |(rule, rival)| {
-            let name = representation
-                .rules
-                .name(representation.rules.get(rule).lhs());
-            Verdict::Rejected(format!(
-                "the components of one {name} come from rules {} and {}",
-                rule.0 + 1,
-                rival.0 + 1
-            ))
-        })
+    let Some((rule, rival)) = cow.clashes().next() else {
+        return Verdict::Member;
+    };
+    let rules = &representation.rules;
+    let name = rules.name(rules.get(rule).lhs());
+    let [rule, rival] = [rule.0 + 1, rival.0 + 1];
+    Verdict::Rejected(format!(
+        "the components of one {name} come from rules {rule} and {rival}"
+    ))
 }

@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{MOST_STEPS, Verdict};
+use super::verdict::{MOST_STEPS, Verdict, partners};
 use crate::dyck::alphabet::Alphabet;
 use crate::repr::{Bracket, BracketPair};
 
@@ -133,7 +133,7 @@ pub(super) fn run(word: &[Bracket], alphabet: &Alphabet) -> Verdict {
         choices: Vec::new(),
         work: 0,
     };
-    let entries = entries(word);
+    let partners = partners(word);
     let mut first_failure = None;
     while run.work <= MOST_STEPS + word.len() {
         let place = run.steps.len();
@@ -157,22 +157,12 @@ pub(super) fn run(word: &[Bracket], alphabet: &Alphabet) -> Verdict {
                 return first_failure.unwrap_or(Verdict::Undecided);
             }
         } else if bracket.is_some() {
-            run.down(entries[place]);
+            run.down(partners[place]);
         } else {
             return Verdict::Member;
         }
     }
     Verdict::Undecided
-}
-
-/// For each closing bracket, the index of its opening one.
-fn entries(word: &[Bracket]) -> Vec<usize> {
-    let mut open = Vec::new();
-    let entry = |(place, bracket): (usize, &Bracket)| {
-        open.extend(bracket.is_opening().then_some(place));
-        open.pop_if(|_| !bracket.is_opening()).unwrap_or(place)
-    };
-    word.iter().enumerate().map(entry).collect()
 }
 
 impl Run<'_> {

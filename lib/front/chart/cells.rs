@@ -16,7 +16,7 @@ pub(super) const WIDEST_STRIPE: usize = 4;
 
 /// Where a row's cells are, and the least and the greatest length that it has.
 #[derive(Clone, Copy)]
-pub(crate) struct RowExtent {
+pub(super) struct RowExtent {
     pub(super) first: u32,
     shortest: Position,
     longest: Position,
@@ -220,14 +220,6 @@ impl<L: Lane> Cells<L> {
         ]
     }
 
-    /// What two rows cost together, at those cells.
-    #[inline]
-    fn sum(&self, halves: [RowExtent; 2], shifts: [u32; 2]) -> L::Sum {
-        let [left, right] =
-            [0, 1].map(|half| self.values[(halves[half].first + shifts[half]) as usize]);
-        left.widen() + right.widen()
-    }
-
     #[inline]
     pub(super) fn bound(&self, row: RowId, span: Span) -> Cost {
         L::cost(self.get(self.extents[row.index()], span).widen(), self.unit)
@@ -237,16 +229,16 @@ impl<L: Lane> Cells<L> {
     #[inline]
     pub(super) fn bound_cuts(
         &self,
-        halves: [RowExtent; 2],
+        halves: [RowId; 2],
         span: Span,
         mut take: impl FnMut(Position, Cost),
     ) -> usize {
+        let halves = halves.map(|row| self.extents[row.index()]);
         let cuts = self.cuts(halves, span);
         for cut in cuts.clone() {
-            take(
-                cut,
-                L::cost(self.sum(halves, self.shifts(span, cut)), self.unit),
-            );
+            let shifts = self.shifts(span, cut);
+            let value = |half: usize| self.values[(halves[half].first + shifts[half]) as usize];
+            take(cut, L::cost(value(0).widen() + value(1).widen(), self.unit));
         }
         cuts.len()
     }

@@ -40,7 +40,7 @@ pub(super) trait Vector<S: Simd>: SimdBase<S, Element: Lane> {
 }
 
 #[inline(always)]
-pub(super) fn lesser<T: PartialOrd>(one: T, other: T) -> T {
+pub(in crate::front) fn lesser<T: PartialOrd>(one: T, other: T) -> T {
     if other < one { other } else { one }
 }
 

@@ -27,8 +27,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use self::cells::Cells;
-pub(crate) use self::cells::RowExtent;
 use self::kernel::Kernel;
+pub(super) use self::lanes::lesser;
 use self::lanes::{Lane, NARROW_CAP};
 pub(crate) use self::pairs::{PairPlace, PairSet};
 use self::plan::{FillPlan, Rewrites};
@@ -91,19 +91,18 @@ impl Chart {
     pub(crate) fn fill(&mut self, problem: Problem, meter: &mut Meter) -> Result<(), Limit> {
         let states = problem.leaves.state_count;
         let rows = problem.approximation().plain_count();
-        let is_small = problem.approximation().row_count() - rows <= MOST_WIDE_PAIRS;
-        let fits_wide = Cells::<f64>::can_hold(rows, states);
         self.min_adds = 0;
         self.number += 1;
-        // The finest unit in which the whole input is likely to fit into a narrow lane.
-        let finest =
-            problem.approximation().typical_cost().0 * (states + 3) as f64 / f64::from(NARROW_CAP);
         if !problem.leaves.acyclic {
             self.use_lanes(true);
             self.wide.cells.reset(rows, states, false, Cost(1.0))?;
             return cyclic::fill(problem, &mut self.wide.cells, meter);
         }
-        if states - 1 <= LONGEST_NARROW || !is_small || !fits_wide {
+        // The finest unit in which the whole input is likely to fit into a narrow lane.
+        let typical = problem.approximation().typical_cost();
+        let finest = typical.0 * (states + 3) as f64 / f64::from(NARROW_CAP);
+        let is_small = problem.approximation().row_count() - rows <= MOST_WIDE_PAIRS;
+        if states - 1 <= LONGEST_NARROW || !is_small || !Cells::<f64>::can_hold(rows, states) {
             // A power of two, so that bounds lie on the grid of the grammar's costs.
             let exponent_bits = finest.max(f64::MIN_POSITIVE).to_bits() & f64::INFINITY.to_bits();
             let mut unit = 2.0 * f64::from_bits(exponent_bits);
@@ -182,10 +181,9 @@ impl Chart {
         with_cells!(self, |cells| cells.bytes())
     }
 
-    /// Where a plain row's cells are, and which lengths it has.
-    #[inline]
-    pub(crate) fn extent(&self, row: RowId) -> RowExtent {
-        with_cells!(self, |cells| cells.extents[row.index()])
+    /// Keeps a set to the pairs whose halves this chart has. Says whether it is new to the set.
+    pub(crate) fn select(&self, pairs: &mut PairSet) -> bool {
+        with_cells!(self, |cells| pairs.select(self.number, &cells.extents))
     }
 
     /// A lower bound on what a plain row costs over a span.
@@ -199,7 +197,7 @@ impl Chart {
     #[inline]
     pub(crate) fn bound_cuts(
         &self,
-        halves: [RowExtent; 2],
+        halves: [RowId; 2],
         span: Span,
         take: impl FnMut(Position, Cost),
     ) -> usize {
@@ -221,14 +219,15 @@ impl<L: Lane> LaneChart<L> {
         let mut rewrites = Rewrites {
             // Span costs tell equal rows apart.
             shares: problem.leaves.span_costs.is_none(),
-            factors: true,
+            factors: Cells::<L>::can_hold(problem.approximation().plain_count(), states),
         };
-        let new =
-            |&rewrites: &Rewrites| Kernel::new(FillPlan::new(problem.representation, rewrites));
-        let factored = self.kernels.entry(rewrites).or_insert_with_key(new);
+        let new = |&rewrites: &_| Kernel::new(FillPlan::new(problem.representation, rewrites));
+        let mut kernel = self.kernels.entry(rewrites).or_insert_with_key(new);
         // The rows that factoring adds must not be what takes the chart past its limit.
-        rewrites.factors = Cells::<L>::can_hold(factored.schedule.plan.row_count(), states);
-        let kernel = self.kernels.entry(rewrites).or_insert_with_key(new);
+        if !Cells::<L>::can_hold(kernel.schedule.plan.row_count(), states) {
+            rewrites.factors = false;
+            kernel = self.kernels.entry(rewrites).or_insert_with_key(new);
+        }
         let min_adds = kernel.fill(problem, unit, cells, meter)?;
         for (row, cost) in problem.nullable() {
             cells.allocate(row)?;

@@ -9,7 +9,6 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::Chart;
 use super::cells::{Cells, RowExtent};
 use super::lanes::{Lane, lesser};
 use crate::cost::Cost;
@@ -48,7 +47,7 @@ struct Group {
     size: u32,
 }
 
-/// Is made once for a grammar, and [selected](Self::select) from for each chart.
+/// Is made once for a grammar, and [selected](super::Chart::select) from for each chart.
 pub(crate) struct PairSet {
     /// Sorted, each once.
     members: Vec<Member>,
@@ -103,9 +102,9 @@ impl PairSet {
         }
     }
 
-    /// Keeps to the pairs whose halves the chart has. Says whether the chart is new to the set.
-    pub(crate) fn select(&mut self, chart: &Chart) -> bool {
-        if std::mem::replace(&mut self.chart, chart.number) == chart.number {
+    /// Takes the number of a chart, and the extents of its rows.
+    pub(super) fn select(&mut self, chart: u64, extents: &[RowExtent]) -> bool {
+        if std::mem::replace(&mut self.chart, chart) == chart {
             return false;
         }
         self.groups.clear();
@@ -119,13 +118,13 @@ impl PairSet {
             let Member {
                 common, is_right, ..
             } = members[0];
-            let common = chart.extent(common);
+            let common = extents[common.index()];
             let mut hull = RowExtent::NOWHERE;
             let first = count;
             // Writing each pair and counting the found ones spares a branch that could not be
             // predicted.
             for (member, place) in members.iter().zip(&mut places) {
-                let other = chart.extent(member.other);
+                let other = extents[member.other.index()];
                 let is_found = u32::from(common.is_found() & other.is_found());
                 self.others[count as usize] = other.first;
                 hull.widen(other);
@@ -133,11 +132,8 @@ impl PairSet {
                 *place = PairPlace(count * is_found);
             }
             if count > first {
-                let halves = if is_right {
-                    [hull, common]
-                } else {
-                    [common, hull]
-                };
+                let mut halves = [hull; 2];
+                halves[usize::from(is_right)] = common;
                 self.groups.push(Group {
                     halves,
                     is_right,

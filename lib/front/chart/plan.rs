@@ -63,6 +63,7 @@ pub(super) struct Rewrites {
     pub(super) factors: bool,
 }
 
+#[derive(Default)]
 pub(super) struct FillPlan {
     /// For each row the chains from it, and after those for each pair its links.
     pub(super) links: Lists<PlannedLink>,

@@ -7,7 +7,7 @@ use crate::cost::Cost;
 use crate::front::leaves::{Leaf, Leaves};
 use crate::front::span::Span;
 use crate::limits::{Limit, Meter};
-use crate::repr::{Approximation, Link, LinkId, Representation, RowId};
+use crate::repr::{Approximation, LinkId, Representation, RowId};
 
 /// Factors by which to overstate costs. Anything above 1 gives up exactness for speed.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,15 +21,6 @@ impl Inflation {
         continuous: 1.0,
         discontinuous: 1.0,
     };
-
-    fn of(self, link: &Link, cost: Cost) -> Cost {
-        let factor = if link.is_discontinuous() {
-            self.discontinuous
-        } else {
-            self.continuous
-        };
-        Cost(cost.0 * factor)
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -64,7 +55,10 @@ impl<'p> Problem<'p> {
     pub(super) fn cost(self, id: LinkId) -> Cost {
         let link = self.approximation().link(id);
         let cost = self.fitted.map_or(link.cost, |costs| costs[id.index()]);
-        self.inflation.of(link, cost)
+        match link.is_discontinuous() {
+            true => Cost(cost.0 * self.inflation.discontinuous),
+            false => Cost(cost.0 * self.inflation.continuous),
+        }
     }
 
     /// The least cost of each preterminal over each span. With empty arcs there can be quadratically

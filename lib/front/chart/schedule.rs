@@ -83,6 +83,7 @@ pub(super) struct Chain<L> {
 }
 
 /// Keeps its memory from one sentence to the next.
+#[derive(Default)]
 pub(super) struct Schedule<L> {
     pub(super) plan: FillPlan,
     /// For each preterminal of one token, by its slot, the links of each [`TokenSide`].
@@ -124,24 +125,12 @@ impl<L: Lane> Schedule<L> {
         let mut linked = FixedBitSet::with_capacity(plan.row_count());
         linked.extend(plan.links.elements().iter().map(|link| link.target.index()));
         Self {
-            token_links: Vec::new(),
-            pairs: Vec::new(),
-            runs: Vec::new(),
-            further_links: Vec::new(),
-            place_count: 0,
-            chains: Default::default(),
-            rows: Vec::new(),
-            found: Vec::new(),
-            unfound: Vec::new(),
             slots: vec![UNREACHED; plan.row_count()],
-            due: Vec::new(),
-            waiting: Vec::new(),
             first_waiting: vec![None; plan.row_count()],
-            long: linked.clone(),
             linked,
-            links: LaneLinks::default(),
             phases: phases(&plan),
             plan,
+            ..Self::default()
         }
     }
 

@@ -4,8 +4,9 @@ use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use fearless_simd::prelude::*;
 
 use super::lanes::{Costs, Lane, Vector};
-use super::prices::PriceTable;
+use super::prices::{PriceTable, RowPrices};
 use super::schedule::{Chain, ScheduledLink, Slot};
+use crate::repr::RowId;
 
 /// The memory of one vector.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -20,6 +21,29 @@ impl Block {
     }
 }
 
+#[derive(Default)]
+pub(super) struct ScratchMemory<L> {
+    /// One stripe for each of the schedule's slots. Between two stripes, every lane is impossible.
+    pub(super) blocks: Vec<Block>,
+    pub(super) prices: RowPrices<L>,
+}
+
+impl<L: Lane> ScratchMemory<L> {
+    /// `rows` has the row in each slot, or none if no link will be followed.
+    #[inline(always)]
+    pub(super) fn table<'t, S: Simd, V: Vector<S, Element = L>, const N: usize>(
+        &'t mut self,
+        simd: S,
+        rows: &'t [RowId],
+    ) -> Scratch<'t, S, V, N> {
+        Scratch {
+            simd,
+            stripes: cast_slice_mut(&mut self.blocks).as_chunks_mut().0,
+            prices: self.prices.table(rows),
+        }
+    }
+}
+
 /// The scratch table, with the prices of its rows. Its stripes are `N` vectors wide.
 pub(super) struct Scratch<'t, S: Simd, V: Vector<S>, const N: usize> {
     simd: S,
@@ -27,21 +51,7 @@ pub(super) struct Scratch<'t, S: Simd, V: Vector<S>, const N: usize> {
     prices: PriceTable<'t, V::Element>,
 }
 
-impl<'t, S: Simd, V: Vector<S>, const N: usize> Scratch<'t, S, V, N> {
-    #[inline(always)]
-    pub(super) fn new(
-        simd: S,
-        blocks: &'t mut [Block],
-        prices: PriceTable<'t, V::Element>,
-    ) -> Self {
-        let stripes = cast_slice_mut(blocks).as_chunks_mut().0;
-        Self {
-            simd,
-            stripes,
-            prices,
-        }
-    }
-
+impl<S: Simd, V: Vector<S>, const N: usize> Scratch<'_, S, V, N> {
     #[inline(always)]
     pub(super) fn get(&self, slot: Slot) -> Costs<S, V, N> {
         Costs::load(self.simd, cast_slice(&self.stripes[slot.index()]), 0)

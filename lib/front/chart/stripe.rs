@@ -11,20 +11,21 @@
 use std::ops::Range;
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 use itertools::iproduct;
 
 use super::ahead::FIRST_ROUND;
-use super::cells::{Cells, RowExtent};
+use super::cells::{Cells, RowExtent, WIDEST_STRIPE};
 use super::kernel::Kernel;
 use super::lanes::{Costs, Lane, Vector, lesser};
 use super::phases::Phase;
-use super::prices::PriceTable;
-use super::problem::Seed;
+use super::problem::{Problem, Seed};
 use super::schedule::{ScheduledPair, TokenLinks, TokenSide};
 use super::scratch::{Block, Scratch};
+use crate::cost::Cost;
 use crate::front::span::Position;
-use crate::limits::Limit;
+use crate::limits::{Limit, Meter};
 
 /// So many early cuts are tried for all lengths of a round, while their cells are in the cache.
 const CUTS_AT_ONCE: usize = 64;
@@ -32,8 +33,74 @@ const CUTS_AT_ONCE: usize = 64;
 /// So many pairs of a run go through its cuts together.
 const PAIRS_AT_ONCE: usize = 4;
 
+/// How many min-adds of vectors count as one look-up of a [`Meter`].
+const VECTORS_PER_LOOKUP: usize = 16;
+
+/// A stripe of `N` whole vectors.
+type Full<S, L, const N: usize> = Stripe<S, <L as Lane>::Vector<S>, N>;
+
+impl<L: Lane> Kernel<L> {
+    /// Fills the cells of all spans that are not empty. Gives the number of min-adds, lane by lane.
+    pub(super) fn fill(
+        &mut self,
+        problem: Problem,
+        unit: Cost,
+        cells: &mut Cells<L>,
+        meter: &mut Meter,
+    ) -> Result<u64, Limit> {
+        let row_count = self.schedule.plan.row_count();
+        cells.reset(row_count, problem.leaves.state_count, true, unit)?;
+        let mut seeds = problem.seeds(unit, meter)?;
+        seeds.sort_unstable_by_key(|seed| (seed.length(), seed.span.start));
+        self.schedule.reset(problem, &seeds, unit);
+        self.scratch.prices.reset(problem, row_count, unit);
+        let outcome =
+            dispatch!(problem.level, simd => self.fill_lengths(simd, &seeds, cells, meter));
+        cells.share(&self.schedule.plan.sharers);
+        outcome.inspect_err(|_| self.scratch.blocks.clear())
+    }
+
+    #[inline(always)]
+    fn fill_lengths<S: Simd>(
+        &mut self,
+        simd: S,
+        mut seeds: &[Seed<L>],
+        cells: &mut Cells<L>,
+        meter: &mut Meter,
+    ) -> Result<u64, Limit> {
+        let states = cells.offsets.len();
+        let mut min_adds = 0;
+        for length in 1..states {
+            meter.deadline.check()?;
+            let count = seeds.partition_point(|seed| seed.length() == length);
+            self.begin_length(length, &seeds[..count], cells);
+            for first in (0..states - length).step_by(WIDEST_STRIPE * L::COUNT) {
+                let starts = first..(states - length).min(first + WIDEST_STRIPE * L::COUNT);
+                let is_here = |seed: &Seed<L>| {
+                    seed.length() == length && usize::from(seed.span.start) < starts.end
+                };
+                let here;
+                (here, seeds) = seeds.split_at(seeds.partition_point(is_here));
+                self.scratch.prices.advance(length, &starts);
+                let work = (&mut *self, here, &mut *cells);
+                let count = match starts.len().div_ceil(L::COUNT / 2) {
+                    1 => Stripe::<S, L::HalfVector<S>, 1>::new(simd, length, starts).fill(work)?,
+                    2 => Full::<S, L, 1>::new(simd, length, starts).fill(work)?,
+                    3 | 4 => Full::<S, L, 2>::new(simd, length, starts).fill(work)?,
+                    5 | 6 => Full::<S, L, 3>::new(simd, length, starts).fill(work)?,
+                    _ => Full::<S, L, WIDEST_STRIPE>::new(simd, length, starts).fill(work)?,
+                };
+                min_adds += count as u64;
+                meter.look_up(1 + count / (L::COUNT * VECTORS_PER_LOOKUP));
+                meter.check()?;
+            }
+        }
+        Ok(min_adds)
+    }
+}
+
 /// The spans of one length that start within `N` vectors of each other.
-pub(super) struct Stripe<S, V, const N: usize> {
+struct Stripe<S, V, const N: usize> {
     simd: S,
     length: usize,
     starts: Range<usize>,
@@ -45,7 +112,7 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
     const WIDTH: usize = Costs::<S, V, N>::WIDTH;
 
     #[inline(always)]
-    pub(super) fn new(simd: S, length: usize, starts: Range<usize>) -> Self {
+    fn new(simd: S, length: usize, starts: Range<usize>) -> Self {
         let mut lanes = [Block::zeroed(); N];
         cast_slice_mut(&mut lanes)[starts.len()..].fill(L::INFINITE);
         let floor = Costs::load(simd, cast_slice(&lanes), 0);
@@ -59,11 +126,11 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
 
     /// Gives the number of min-adds, lane by lane.
     #[inline(always)]
-    pub(super) fn fill(
+    fn fill(
         self,
         (kernel, seeds, cells): (&mut Kernel<L>, &[Seed<L>], &mut Cells<L>),
     ) -> Result<usize, Limit> {
-        let scratch: &mut [L] = cast_slice_mut(&mut kernel.scratch);
+        let scratch: &mut [L] = cast_slice_mut(&mut kernel.scratch.blocks);
         for seed in seeds {
             let first = kernel.schedule.slot(seed.row).index() * Self::WIDTH;
             let cell = &mut scratch[first + usize::from(seed.span.start) - self.starts.start];
@@ -109,11 +176,7 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
     #[inline(always)]
     fn join_tokens(&self, kernel: &mut Kernel<L>, cells: &Cells<L>) -> usize {
         let schedule = &kernel.schedule;
-        let mut table = Scratch::new(
-            self.simd,
-            &mut kernel.scratch,
-            kernel.prices.table(&schedule.rows),
-        );
+        let mut table = kernel.scratch.table(self.simd, &schedule.rows);
         let values = &cells.values[self.starts.start..];
         let mut count = 0;
         for side in [TokenSide::Left, TokenSide::Right, TokenSide::Both] {
@@ -145,11 +208,7 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
     #[inline(always)]
     fn join_runs(&self, kernel: &mut Kernel<L>, cells: &Cells<L>) -> usize {
         let schedule = &kernel.schedule;
-        let mut table = Scratch::new(
-            self.simd,
-            &mut kernel.scratch,
-            kernel.prices.table(&schedule.rows),
-        );
+        let mut table = kernel.scratch.table(self.simd, &schedule.rows);
         let minima = cast_slice_mut(&mut kernel.minima);
         let mut count = schedule.pairs.len();
         for run in &schedule.runs {
@@ -191,11 +250,7 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
     #[inline(always)]
     fn join_pairs(&self, kernel: &mut Kernel<L>, cells: &Cells<L>) -> usize {
         let schedule = &kernel.schedule;
-        let mut table = Scratch::new(
-            self.simd,
-            &mut kernel.scratch,
-            kernel.prices.table(&schedule.rows),
-        );
+        let mut table = kernel.scratch.table(self.simd, &schedule.rows);
         let minima = cast_slice_mut(&mut kernel.minima);
         let extents = &cells.extents[..];
         let cutting = Cutting::new(
@@ -309,11 +364,7 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
     #[inline(always)]
     fn follow_links(&self, kernel: &mut Kernel<L>) -> usize {
         let schedule = &kernel.schedule;
-        let mut table = Scratch::new(
-            self.simd,
-            &mut kernel.scratch,
-            kernel.prices.table(&schedule.rows),
-        );
+        let mut table = kernel.scratch.table(self.simd, &schedule.rows);
         let minima = cast_slice(&kernel.minima);
         for each in &schedule.further_links {
             table.relax(
@@ -339,7 +390,7 @@ impl<S: Simd, L: Lane, V: Vector<S, Element = L>, const N: usize> Stripe<S, V, N
     #[inline(always)]
     fn copy_out(&self, kernel: &mut Kernel<L>, cells: &mut Cells<L>) -> Result<(), Limit> {
         let schedule = &mut kernel.schedule;
-        let mut table = Scratch::<S, V, N>::new(self.simd, &mut kernel.scratch, PriceTable::NONE);
+        let mut table = kernel.scratch.table::<S, V, N>(self.simd, &[]);
         let impossible = Costs::impossible(self.simd);
         let first_new = schedule.found.len();
         schedule.sort_out(

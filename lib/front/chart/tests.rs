@@ -5,8 +5,8 @@ use itertools::iproduct;
 
 use super::*;
 use crate::automaton::{Acceptor, Lattice, Token};
+use crate::limits::Deadline;
 use crate::random_treebank;
-use crate::repr::Link;
 
 fn leaves(representation: &Representation, words: &[&str]) -> Leaves {
     let tokens = words.iter().map(|&word| Token::Word(word.into()));
@@ -115,12 +115,11 @@ fn no_cell_is_above_what_the_agenda_finds_under_any_link_costs() {
     for (seed, grammar) in (0..).zip(grammars) {
         let representation = Representation::new(&grammar.parse().unwrap());
         let approximation = &representation.approximation;
-        let raised = |link: &Link| link.cost + Cost(f64::from(link.is_discontinuous()));
         let costs: Vec<_> = approximation
             .links()
             .elements()
             .iter()
-            .map(raised)
+            .map(|link| link.cost + Cost(f64::from(link.is_discontinuous())))
             .collect();
         let words = [random_treebank::sentence(seed, 6), vec!["a", "b", "c", "c"]].concat();
         let leaves = leaves(&representation, &words);
@@ -155,7 +154,7 @@ fn a_set_of_pairs_gives_each_its_best_cut() {
             .unwrap();
         let sources = || approximation.all_links().map(|(source, ..)| source);
         let mut set = PairSet::new(sources(), approximation, &approximation.linked_rows());
-        set.select(&chart);
+        chart.select(&mut set);
         let mut bounds = Vec::new();
         for span in spans(length) {
             chart.bound_pairs(&set, span, &mut bounds);

@@ -104,21 +104,15 @@ impl Closure {
     }
 }
 
-/// The categories that have been combined so far, by what a later one can meet them through.
-#[derive(Default)]
-struct Partners {
-    /// By the name that they select.
-    selectors: FxHashMap<FeatureName, Vec<CategoryId>>,
-    /// Those with a category feature first, by its name.
-    phrases: FxHashMap<FeatureName, Vec<CategoryId>>,
-}
-
 struct Builder<'l> {
     lexicon: &'l Lexicon<'l>,
     outlooks: Outlooks,
     by_host: FxHashMap<FeatureName, Vec<Adjunction>>,
     by_modifier: FxHashMap<ListId, Vec<Adjunction>>,
-    partners: Partners,
+    /// The selectors that have been combined so far, by the name that they select.
+    selectors: FxHashMap<FeatureName, Vec<CategoryId>>,
+    /// The same for those with a category feature first, by its name.
+    phrases: FxHashMap<FeatureName, Vec<CategoryId>>,
     closure: Closure,
     step_count: usize,
     attempt_count: usize,
@@ -145,7 +139,8 @@ impl<'l> Builder<'l> {
             outlooks: Outlooks::of(lexicon, starts),
             by_host,
             by_modifier,
-            partners: Partners::default(),
+            selectors: FxHashMap::default(),
+            phrases: FxHashMap::default(),
             closure: Closure::default(),
             step_count: 0,
             attempt_count: 0,
@@ -164,7 +159,7 @@ impl<'l> Builder<'l> {
     /// Takes every step whose newest operand is `id`, so that each step is taken once.
     fn combine(&mut self, id: CategoryId) -> Result<(), Fault> {
         let first = self.lexicon.first(self.closure.category(id).features);
-        let Partners { selectors, phrases } = &mut self.partners;
+        let (selectors, phrases) = (&mut self.selectors, &mut self.phrases);
         let merges = match first.role {
             Role::Selector(_) => {
                 selectors.entry(first.name).or_default().push(id);
@@ -196,7 +191,7 @@ impl<'l> Builder<'l> {
         let mut steps = IndexSet::<_, FxBuildHasher>::default();
         for rule in as_host.chain(as_modifier) {
             let features = |id| self.closure.category(id).features;
-            let phrases = |list| entries(&self.partners.phrases, lexicon.category(list)).iter();
+            let phrases = |list| entries(&self.phrases, lexicon.category(list)).iter();
             let modifiers = phrases(rule.modifier).map(|&modifier| [id, modifier]);
             for [host, modifier] in modifiers.chain(phrases(rule.host).map(|&host| [host, id])) {
                 self.attempt_count += 1;

@@ -118,18 +118,8 @@ fn is_root(name: &str) -> bool {
     label.is_some_and(|label| TREEBANK_ROOTS.contains(&label))
 }
 
-fn word_of(rule: &Rule) -> Option<TerminalId> {
-    match (&rule.rhs[..], &rule.components[..]) {
-        ([], [symbols]) => match symbols[..] {
-            [Symbol::Terminal(word)] => Some(word),
-            _ => None,
-        },
-        _ => None,
-    }
-}
-
 fn flaw(rule: &Rule) -> Option<&'static str> {
-    if word_of(rule).is_some() {
+    if rule.word().is_some() {
         return None;
     }
     if rule.rhs.len() > 2 {
@@ -182,7 +172,7 @@ pub(super) fn write_rules(grammar: &Grammar, out: &mut dyn Write) -> io::Result<
 pub(super) fn write_lexicon(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
     let mut entries: IndexMap<TerminalId, Vec<&Rule>> = IndexMap::new();
     for rule in &grammar.rules {
-        if let Some(word) = word_of(rule) {
+        if let Some(word) = rule.word() {
             entries.entry(word).or_default().push(rule);
         }
     }

@@ -9,14 +9,13 @@
 
 use super::arguments::Atom;
 use super::clauses::warn_of_weight_in_comment;
+use super::directive;
 use super::number::looks_like_weight;
+use super::prolog::{self, SEPARATORS, eat_adjunction, split_at_sign};
 use super::scanner::{COMMENTS, Scanner, lines};
-use super::{directive, prolog};
 use crate::grammar::draft::Draft;
-use crate::grammar::minimalist::{Feature, Lexicon, Side, compile};
+use crate::grammar::minimalist::{Feature, Lexicon, compile};
 use crate::io::Fault;
-
-pub(super) const SEPARATORS: [&str; 3] = ["::", ">>", "<<"];
 
 pub(super) fn recognises(mut line: Scanner) -> bool {
     let is_arrow = |word: &str| ["->", "→", "-->"].contains(&word);
@@ -81,13 +80,6 @@ fn read_line<'a>(
     line.finish(&COMMENTS, "the end of the line")
 }
 
-/// Takes `>>` or `<<`, and returns the side of the modifier.
-pub(super) fn eat_adjunction(line: &mut Scanner) -> Option<Side> {
-    let signs = [(">>", Side::Left), ("<<", Side::Right)];
-    let found = signs.into_iter().find(|(sign, _)| line.eat(sign));
-    found.map(|(_, side)| side)
-}
-
 /// Reads a line that begins with `%` and a letter.
 fn read_directive<'a>(
     mut line: Scanner<'a>,
@@ -147,9 +139,4 @@ fn features(line: &mut Scanner, lexicon: &mut Lexicon) -> Result<Vec<Feature>, F
         features.push(feature);
         line.eat(",");
     }
-}
-
-/// A feature's name, and the signs after it. A name may hold `+` and `-`.
-pub(super) fn split_at_sign(text: &str) -> (&str, &str) {
-    text.split_at(text.find(['=', '<', '>']).unwrap_or(text.len()))
 }

@@ -23,10 +23,9 @@ mod yields;
 
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
-use super::draft::Draft;
+use super::draft::{Draft, Weights};
 use super::marks::Marks;
 use super::start::Convention;
-use super::{Settings, Weights};
 use crate::io::{Document, Fault};
 
 pub(crate) use target::Target;
@@ -67,6 +66,17 @@ pub(crate) enum Notation {
     /// A Minimalist lexicon: which :: =n d -wh, or Stabler's [which] :: [=n, d, -wh].
     #[strum(to_string = "minimalist", serialize = "mg")]
     Minimalist,
+}
+
+/// What the user says about a grammar. It goes before what the file says.
+#[derive(Default)]
+pub(crate) struct Settings {
+    pub(crate) notation: Option<Notation>,
+    pub(crate) starts: Vec<String>,
+    pub(crate) weights: Option<Weights>,
+    pub(crate) lexicon: Option<Document>,
+    /// The Minimalist categories of a grammar that was compiled elsewhere.
+    pub(crate) dictionary: Option<Document>,
 }
 
 impl Notation {

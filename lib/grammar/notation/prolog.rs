@@ -6,13 +6,13 @@
 //! ```
 
 use super::directive;
-use super::minimalist::{SEPARATORS, eat_adjunction, split_at_sign};
 use super::scanner::{Scanner, lines};
 use crate::grammar::draft::{Draft, Place};
-use crate::grammar::minimalist::{Feature, Lexicon};
+use crate::grammar::minimalist::{Feature, Lexicon, Side};
 use crate::grammar::validate::counted;
 use crate::io::Fault;
 
+pub(super) const SEPARATORS: [&str; 3] = ["::", ">>", "<<"];
 const START: &str = "startCategory(";
 
 pub(super) fn recognises(mut line: Scanner) -> bool {
@@ -278,4 +278,16 @@ fn quoted(line: &mut Scanner) -> Result<String, Fault> {
         atom += &line.quoted()?;
     }
     Ok(atom)
+}
+
+/// Takes `>>` or `<<`, and returns the side of the modifier.
+pub(super) fn eat_adjunction(line: &mut Scanner) -> Option<Side> {
+    let signs = [(">>", Side::Left), ("<<", Side::Right)];
+    let found = signs.into_iter().find(|(sign, _)| line.eat(sign));
+    found.map(|(_, side)| side)
+}
+
+/// A feature's name, and the signs after it. A name may hold `+` and `-`.
+pub(super) fn split_at_sign(text: &str) -> (&str, &str) {
+    text.split_at(text.find(['=', '<', '>']).unwrap_or(text.len()))
 }

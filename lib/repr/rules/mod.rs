@@ -15,7 +15,7 @@ use super::file::stored;
 use super::table::{Lists, Strings, Table};
 use crate::cost::Cost;
 use crate::grammar::{
-    Grammar, NonterminalId, Origin, Rule, RuleId, Symbol, TerminalId, Variable, Weight, WeightKind,
+    Grammar, NonterminalId, Origin, Rule, RuleId, Symbol, TerminalId, Weight, WeightKind,
 };
 
 stored! {
@@ -93,10 +93,7 @@ impl PackedSymbol {
     fn unpack(self) -> Symbol {
         match self.child {
             Self::TERMINAL => Symbol::Terminal(TerminalId(self.value)),
-            child => Symbol::Variable(Variable {
-                child: child as u16,
-                component: self.value as u16,
-            }),
+            child => Symbol::variable(child as usize, self.value as usize),
         }
     }
 }
@@ -345,9 +342,9 @@ type Tags<'g> = BTreeMap<&'g str, BTreeSet<NonterminalId>>;
 /// The preterminals that each tag stands for: those that have it as their label or their name,
 /// or if there are none, the collapsed chains that end in it.
 fn tags(grammar: &Grammar) -> Tags<'_> {
-    let is_lexical = |rule: &&Rule| matches!(rule.components.as_slice(), [only] if matches!(only[..], [Symbol::Terminal(_)]));
     let (mut tags, mut chains) = (Tags::new(), Tags::new());
-    let preterminals = grammar.rules.iter().filter(is_lexical).map(|rule| rule.lhs);
+    let lexical = grammar.rules.iter().filter(|rule| rule.word().is_some());
+    let preterminals = lexical.map(|rule| rule.lhs);
     for preterminal in preterminals.unique() {
         let nonterminal = grammar.nonterminal(preterminal);
         let label = nonterminal.label.as_deref();
@@ -382,10 +379,7 @@ fn tag_rules(grammar: &Grammar, tags: &Tags) -> Vec<Rule> {
                 rhs: Vec::new(),
                 components: vec![vec![Symbol::Terminal(tag)]],
                 weight,
-                origin: Origin {
-                    number: 0,
-                    clause: None,
-                },
+                origin: Origin::default(),
             })
         });
     rules.collect()

@@ -5,21 +5,20 @@ mod check;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
+use fixedbitset::FixedBitSet;
 
-use super::binarise::{Binarised, CategoryId, Production};
+use super::binarise::{Binarised, CategoryId, Entry, NO_RULE, Production};
 use super::file::stored;
-use super::rows::{Part, RowId, Rows};
+use super::rows::{Part, RowId, Rows, body};
 use super::table::{Lists, Table};
 use crate::cost::Cost;
-use crate::grammar::{RuleId, TerminalId};
+use crate::grammar::{NonterminalId, RuleId, TerminalId};
 use crate::id::id;
 
 id!(
     /// A step of the binarised grammar.
     StepId
 );
-
-const NO_RULE: RuleId = RuleId(u32::MAX);
 
 /// A production with at most two children and no terminal.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -49,24 +48,6 @@ impl Step {
     #[inline]
     fn components(&self) -> Range<usize> {
         self.first_component as usize..(self.first_component + self.fan_out) as usize
-    }
-}
-
-/// A production of one terminal.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Entry {
-    /// The rule's cost, on the grid. Zero for a hidden preterminal.
-    pub(crate) cost: Cost,
-    pub(crate) category: CategoryId,
-    rule: RuleId,
-}
-
-impl Entry {
-    /// The lexical rule, or `None` if the terminal stands inside a longer one.
-    #[inline]
-    pub(crate) fn rule(&self) -> Option<RuleId> {
-        (self.rule != NO_RULE).then_some(self.rule)
     }
 }
 
@@ -104,21 +85,17 @@ impl Steps {
             components += step.fan_out;
             (production.lhs.index(), step)
         };
-        let entries = binarised.words.iter().map(|word| {
-            let entry = Entry {
-                cost: word.cost,
-                category: word.lhs,
-                rule: word.rule.unwrap_or(NO_RULE),
-            };
-            (word.terminal.index(), entry)
-        });
         let steps = binarised.productions.iter().map(step);
+        let words = binarised.words.iter();
         Self {
             rows: rows.of_categories.iter().cloned().collect(),
             steps: Lists::grouped(binarised.fan_outs.len(), steps),
-            bodies: rows.parts.iter().map(|parts| rows.body(parts)).collect(),
+            bodies: rows.parts.iter().map(|parts| body(parts)).collect(),
             parts: rows.parts.iter().cloned().collect(),
-            lexicon: Lists::grouped(terminal_count, entries),
+            lexicon: Lists::grouped(
+                terminal_count,
+                words.map(|&(word, entry)| (word.index(), entry)),
+            ),
             operands: binarised.operands.iter().cloned().collect(),
         }
     }
@@ -151,9 +128,31 @@ impl Steps {
         self.parts.get(step.first_component as usize + component)
     }
 
+    /// The parts of each of the step's components.
+    #[inline]
+    pub(crate) fn components(&self, step: StepId) -> impl Iterator<Item = &[Part]> {
+        self.get(step)
+            .components()
+            .map(|index| self.parts.get(index))
+    }
+
     #[inline]
     pub(crate) fn entries(&self, terminal: TerminalId) -> &[Entry] {
         self.lexicon.get(terminal.index())
+    }
+
+    /// The categories that derivations from the start symbols can have.
+    pub(crate) fn reached(&self, starts: &[NonterminalId]) -> Vec<CategoryId> {
+        let mut pending = Vec::from_iter(starts.iter().map(|&start| CategoryId::from(start)));
+        let mut is_known = FixedBitSet::with_capacity(self.rows.len());
+        is_known.extend(starts.iter().map(|start| start.index()));
+        let mut reached = Vec::new();
+        while let Some(category) = pending.pop() {
+            reached.push(category);
+            let children = self.of(category).flat_map(|id| self.get(id).children());
+            pending.extend(children.filter(|child| !is_known.put(child.index())));
+        }
+        reached
     }
 
     /// The row of each production of a terminal.
@@ -167,5 +166,26 @@ impl Steps {
     #[inline]
     pub(crate) fn operands(&self, rule: RuleId) -> &[u32] {
         self.operands.get(rule.index())
+    }
+
+    /// Undoes one step of a rule's binarisation, which stands for `count` of its operands: puts what
+    /// stands for the step's `children` in their places, and gives the helper that has the others.
+    #[inline]
+    pub(crate) fn place_operands<T: Copy>(
+        &self,
+        rule: RuleId,
+        count: usize,
+        children: &[T],
+        operands: &mut [T],
+    ) -> Option<T> {
+        let order = &self.operands(rule)[..count];
+        if let &[_, _, .., last] = order {
+            operands[last as usize] = children[1];
+            return Some(children[0]);
+        }
+        for (&operand, &child) in order.iter().zip(children) {
+            operands[operand as usize] = child;
+        }
+        None
     }
 }

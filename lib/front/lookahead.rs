@@ -8,8 +8,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::bodies::Bodies;
+use super::chart::{Chart, lesser};
+use super::span::Span;
 use crate::cost::Cost;
-use crate::front::{Bodies, Chart, Span};
 use crate::limits::Meter;
 use crate::repr::{CategoryId, Representation, StepId};
 
@@ -19,76 +21,57 @@ const CHUNK: usize = 8;
 /// The most numbers in profiles whose memory is kept for the next input.
 const MOST_KEPT: usize = 1 << 22;
 
-/// A cost in single precision. [`RoughCost::below`] makes a lower bound of a sum of them.
-#[derive(Clone, Copy)]
-pub(super) struct RoughCost(f32);
-
-impl RoughCost {
-    const INFINITE: Self = Self(f32::INFINITY);
-
-    fn new(cost: Cost) -> Self {
-        Self(cost.0 as f32)
-    }
-
-    /// Allows for rounding in a sum of up to `terms` costs.
-    #[inline]
-    pub(super) fn below(self, terms: usize) -> Cost {
-        Cost(f64::from(self.0) * (1.0 - terms as f64 * f64::from(f32::EPSILON)))
-    }
+/// A lower bound of a sum of up to `terms` costs that was taken in single precision.
+#[inline]
+fn below(sum: f32, terms: usize) -> Cost {
+    Cost(f64::from(sum) * (1.0 - terms as f64 * f64::from(f32::EPSILON)))
 }
 
 /// Keeps its memory from one sentence to the next.
 #[derive(Default)]
-pub(super) struct Lookahead {
-    pub(super) bodies: Bodies,
+pub(crate) struct Lookahead {
+    bodies: Bodies,
     /// Where each profile begins in `profiles`.
     places: FxHashMap<(CategoryId, u16, Span), u32>,
-    profiles: Vec<RoughCost>,
-    sums: Vec<RoughCost>,
+    profiles: Vec<f32>,
+    sums: Vec<f32>,
     buffer: Vec<Cost>,
 }
 
 /// The steps of one item.
-pub(super) struct StepBounds<'b> {
+pub(crate) struct StepBounds<'b> {
     steps: &'b [StepId],
-    sums: &'b [RoughCost],
+    sums: &'b [f32],
     terms: usize,
 }
 
 impl StepBounds<'_> {
     #[inline]
-    pub(super) fn least(&self) -> Cost {
+    pub(crate) fn least(&self) -> Cost {
         let mut least = [f32::INFINITY; CHUNK];
         for chunk in self.sums.as_chunks::<CHUNK>().0 {
-            for (least, sum) in least.iter_mut().zip(chunk) {
-                *least = if sum.0 < *least { sum.0 } else { *least };
+            for (least, &sum) in least.iter_mut().zip(chunk) {
+                *least = lesser(*least, sum);
             }
         }
-        RoughCost(
-            least
-                .into_iter()
-                .fold(f32::INFINITY, |a, b| if b < a { b } else { a }),
-        )
-        .below(self.terms)
+        below(least.into_iter().fold(f32::INFINITY, lesser), self.terms)
     }
 
     #[inline]
-    pub(super) fn iter(&self) -> impl Iterator<Item = (StepId, Cost)> {
-        self.steps
-            .iter()
-            .zip(self.sums)
-            .map(|(&step, sum)| (step, sum.below(self.terms)))
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (StepId, Cost)> {
+        let bounds = self.sums.iter().map(|&sum| below(sum, self.terms));
+        self.steps.iter().copied().zip(bounds)
     }
 }
 
 impl Lookahead {
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.places = FxHashMap::default();
         self.profiles.clear();
         self.profiles.shrink_to(MOST_KEPT);
     }
 
-    pub(super) fn bounds(
+    pub(crate) fn bounds(
         &mut self,
         category: CategoryId,
         spans: &[Span],
@@ -104,19 +87,14 @@ impl Lookahead {
                 let bounds =
                     bodies.bounds((component.into(), span), chart, &mut self.buffer, meter);
                 if component == 0 {
-                    let costs = bodies
-                        .usable
-                        .iter()
-                        .map(|&id| representation.steps.get(id).cost);
-                    self.profiles.extend(
-                        bounds
-                            .zip(costs)
-                            .map(|(bound, cost)| RoughCost::new(bound + cost)),
-                    );
+                    let with_step =
+                        |(bound, &id): (Cost, _)| bound + representation.steps.get(id).cost;
+                    let bounds = bounds.zip(&bodies.usable).map(with_step);
+                    self.profiles.extend(bounds.map(|bound| bound.0 as f32));
                 } else {
-                    self.profiles.extend(bounds.map(RoughCost::new));
+                    self.profiles.extend(bounds.map(|bound| bound.0 as f32));
                 }
-                self.profiles.resize(place + width, RoughCost::INFINITE);
+                self.profiles.resize(place + width, f32::INFINITY);
                 meter.spend(1 + width / 8);
                 place as u32
             };
@@ -129,7 +107,7 @@ impl Lookahead {
                 self.sums.extend_from_slice(profile);
             } else {
                 for (sum, body) in self.sums.iter_mut().zip(profile) {
-                    sum.0 += body.0;
+                    *sum += body;
                 }
             }
             meter.look_up(4 + width / CHUNK);
