@@ -58,6 +58,8 @@ mod weigh;
 
 mod scorer;
 
+pub mod trees;
+
 mod intake;
 
 mod api;
@@ -80,9 +82,11 @@ mod random_treebank;
 #[doc(hidden)]
 pub mod tools;
 
-pub use api::{Node, Parse, Parser, Parses, Sentence};
+pub use api::{Parse, Parser, Parses, Sentence};
 pub use bad_option::BadOption;
 pub use grammar::Grammar;
+pub use io::Encoding;
 pub use limits::{Cancel, Limit};
 pub use repr::Representation;
+pub use treebank::{Node, Tree};
 pub use warnings::Warnings;

@@ -4,6 +4,6 @@ mod parse;
 mod parser;
 mod sentence;
 
-pub use parse::{Node, Parse};
+pub use parse::Parse;
 pub use parser::{Parser, Parses};
 pub use sentence::Sentence;

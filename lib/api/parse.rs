@@ -1,12 +1,11 @@
 //! One result of the library's parser, and its tree.
 
-use std::iter::from_fn;
-
 use crate::automaton::Lattice;
-use crate::derivation::{Layout, Naming, Shown};
+use crate::derivation::{Layout, Naming};
 use crate::grammar::WeightKind;
 use crate::repr::Rules;
 use crate::search::Found;
+use crate::treebank::{Node, Tree};
 
 /// One derivation of a sentence.
 #[derive(Clone, Debug)]
@@ -15,17 +14,8 @@ pub struct Parse {
     weights: WeightKind,
     lower_bound: Option<f64>,
     tree: String,
-    /// The tree in preorder. It is flat, so that no depth can overflow the stack.
-    nodes: Vec<NodeRecord>,
+    nodes: Tree,
     rules: Vec<u32>,
-}
-
-#[derive(Clone, Debug)]
-struct NodeRecord {
-    label: String,
-    position: Option<usize>,
-    /// The nodes of its subtree, itself included.
-    size: usize,
 }
 
 impl Parse {
@@ -45,7 +35,9 @@ impl Parse {
             weights: rules.weights(),
             lower_bound: found.claim.lower_bound().map(|bound| bound.0),
             tree,
-            nodes: nodes(&layout, &words, rules),
+            nodes: layout
+                .draft(&words, Naming::labels(rules))
+                .finish_as_derived(""),
             rules: numbers.flatten().collect(),
         }
     }
@@ -82,73 +74,11 @@ impl Parse {
 
     /// The root of the same tree, from which it can be walked.
     pub fn root(&self) -> Node<'_> {
-        Node(&self.nodes)
+        self.nodes.root()
     }
 
     /// The derivation in preorder, each rule by its place in the grammar's file, counted from 1.
     pub fn rules(&self) -> &[u32] {
         &self.rules
-    }
-}
-
-fn nodes(layout: &Layout, words: &[&str], rules: &Rules) -> Vec<NodeRecord> {
-    let record = |label: &str, position| NodeRecord {
-        label: label.to_owned(),
-        position,
-        size: 1,
-    };
-    let mut nodes = Vec::new();
-    let mut open = Vec::new();
-    layout.show(Naming::labels(rules), |shown| match shown {
-        Shown::Open(label) => {
-            open.push(nodes.len());
-            nodes.push(record(label, None));
-        }
-        Shown::Token(position) => nodes.push(record(words[position], Some(position))),
-        Shown::Close => {
-            if let Some(phrase) = open.pop() {
-                nodes[phrase].size = nodes.len() - phrase;
-            }
-        }
-    });
-    nodes
-}
-
-/// A phrase or a token in the tree of a [`Parse`].
-///
-/// ```
-/// use mdyck::{Parser, Representation};
-///
-/// let grammar = r#"
-///     S(x "b" y) -> A(x, y)
-///     A("a", "c")
-/// "#;
-/// let representation = Representation::new(&grammar.parse()?);
-/// let parse = Parser::new(&representation).parse("a b c").next().unwrap()?;
-///
-/// let phrase = parse.root().children().next().unwrap();
-/// let tokens: Vec<_> = phrase.children().map(|it| (it.position(), it.label())).collect();
-/// assert_eq!(phrase.label(), "A");
-/// assert_eq!(tokens, [(Some(0), "a"), (Some(2), "c")]);
-/// # Ok::<(), anyhow::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug)]
-pub struct Node<'p>(&'p [NodeRecord]);
-
-impl<'p> Node<'p> {
-    /// A phrase's label, or a token's word.
-    pub fn label(self) -> &'p str {
-        &self.0[0].label
-    }
-
-    /// A token's position in the sentence, from 0. `None` for a phrase.
-    pub fn position(self) -> Option<usize> {
-        self.0[0].position
-    }
-
-    /// A phrase's children, in the order in which the sentence first reaches them.
-    pub fn children(self) -> impl Iterator<Item = Node<'p>> {
-        let mut rest = &self.0[1..];
-        from_fn(move || rest.split_off(..rest.first()?.size).map(Node))
     }
 }

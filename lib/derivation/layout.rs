@@ -8,7 +8,7 @@ use super::rule_tree::{RuleTree, Visit};
 use crate::grammar::NonterminalId;
 use crate::id::id;
 use crate::repr::Rules;
-use crate::treebank::{Node, TreeBuilder, escape_discbracket};
+use crate::treebank::{Constituent, TreeBuilder, escape_discbracket};
 
 id!(
     /// A phrase or a token of a layout.
@@ -68,7 +68,7 @@ impl<'r> Naming<'r> {
 }
 
 /// What [`Layout::show`] meets.
-pub(crate) enum Shown<'r> {
+enum Shown<'r> {
     Open(&'r str),
     Token(usize),
     Close,
@@ -135,7 +135,7 @@ impl Layout {
     }
 
     /// Goes through the tree in preorder.
-    pub(crate) fn show<'r>(&self, naming: Naming<'r>, mut show: impl FnMut(Shown<'r>)) {
+    fn show<'r>(&self, naming: Naming<'r>, mut show: impl FnMut(Shown<'r>)) {
         // For each open phrase, its next child and the number of labels that it is shown as.
         let mut open = Vec::with_capacity(32);
         open.push((Some(Self::ROOT), 0));
@@ -182,9 +182,14 @@ impl Layout {
         let mut draft = TreeBuilder::default();
         let mut open = Vec::new();
         self.show(naming, |shown| match shown {
-            Shown::Open(label) => open.push(draft.add(open.last().copied(), Node::phrase(label))),
+            Shown::Open(label) => {
+                open.push(draft.add(open.last().copied(), Constituent::phrase(label)))
+            }
             Shown::Token(position) => {
-                _ = draft.add(open.last().copied(), Node::token(position, words[position]))
+                _ = draft.add(
+                    open.last().copied(),
+                    Constituent::token(position, words[position]),
+                )
             }
             Shown::Close => _ = open.pop(),
         });

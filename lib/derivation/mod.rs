@@ -7,7 +7,7 @@ mod record;
 mod rule_tree;
 
 pub(crate) use json::JsonLine;
-pub(crate) use layout::{Layout, Naming, PlaceId, Shown};
+pub(crate) use layout::{Layout, Naming, PlaceId};
 pub(crate) use number::{Decimal, WeightOf};
 pub(crate) use record::{Derived, RecordFormat, RecordOptions, Records, Status};
 pub(crate) use rule_tree::{RuleTree, Visit};

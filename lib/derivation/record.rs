@@ -215,7 +215,7 @@ impl<'a> Records<'a> {
             RecordFormat::Text => self.text(status, weight)?,
             RecordFormat::Jsonl => self.json(status, fields)?,
             RecordFormat::Discbracket => writeln!(self.line, "{}", self.tree)?,
-            RecordFormat::Export => self.export(&layout.draft(words, naming).finish(self.id)?),
+            RecordFormat::Export => self.export(&layout.draft(words, naming).finish(self.id)),
         }
         self.emit(status)
     }

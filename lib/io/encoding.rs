@@ -10,17 +10,18 @@ use std::sync::Arc;
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{Fault, Input};
+use crate::bad_option::BadOption;
 use crate::warnings::Warnings;
 
 /// How many bytes the guess at UTF-16 looks at.
 const SAMPLE_LENGTH: usize = 1024;
 
-/// An encoding that the user has named.
+/// A character encoding, parsed from a name such as `latin1` or `utf-16le`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Encoding(&'static encoding_rs::Encoding);
+pub struct Encoding(&'static encoding_rs::Encoding);
 
 impl FromStr for Encoding {
-    type Err = &'static str;
+    type Err = BadOption;
 
     fn from_str(label: &str) -> Result<Self, Self::Err> {
         let label = label.to_ascii_lowercase().replace('_', "-");
@@ -29,7 +30,11 @@ impl FromStr for Encoding {
             .iter()
             .find_map(|label| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()))
             .map(Self)
-            .ok_or("no such encoding; try utf-8, utf-16le, utf-16be, latin1 or windows-1252")
+            .ok_or_else(|| {
+                BadOption::new(
+                    "no such encoding; try utf-8, utf-16le, utf-16be, latin1 or windows-1252",
+                )
+            })
     }
 }
 

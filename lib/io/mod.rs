@@ -17,7 +17,7 @@ pub(crate) use bytes::Bytes;
 pub(crate) use content::{
     AUTOMATON_MAGIC, Content, NO_SPAN_COSTS, PARSER_MAGIC, REPRESENTATION_MAGIC, Wanted,
 };
-pub(crate) use encoding::Encoding;
+pub use encoding::Encoding;
 pub(crate) use escape::{escape, escape_within_layout};
 pub(crate) use fault::Fault;
 pub(crate) use input::{Input, inputs};

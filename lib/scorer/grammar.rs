@@ -5,14 +5,14 @@ use itertools::Itertools;
 use super::prepare::{ROOT_MARK, links};
 use crate::grammar::{Grammar, Nonterminal, NonterminalId, Origin, Rule, Symbol, Variable, Weight};
 use crate::io::Fault;
-use crate::treebank::{Counts, LexiconModel};
+use crate::treebank::{LexiconModel, ProductionCounts};
 
 /// Each probability is raised to this power, since the scorer knows much of what the rules know.
 const RULE_WEIGHT: f64 = 0.3;
 /// The weight of each rule that glues pieces together.
 const GLUE: Weight = Weight(0.01);
 
-pub(super) fn grammar(counts: Counts) -> Result<Grammar, Fault> {
+pub(super) fn grammar(counts: ProductionCounts) -> Result<Grammar, Fault> {
     let mut grammar = counts.into_grammar(LexiconModel::Smoothed)?;
     for rule in &mut grammar.rules {
         rule.weight.0 = rule.weight.0.powf(RULE_WEIGHT);

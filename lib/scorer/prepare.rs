@@ -11,7 +11,7 @@ use itertools::Itertools;
 use crate::automaton::{SpanCost, SpanRecord};
 use crate::cost::Cost;
 use crate::treebank::{
-    Binarisation, DEFAULT_ROOT, Node, NodeId, Tree, TreeBuilder, is_virtual_root, unbinarise,
+    Binarisation, Constituent, DEFAULT_ROOT, NodeId, Tree, TreeBuilder, is_virtual_root, unbinarise,
 };
 
 /// The tag of a token that has none. Trees do not show it, as it is spelled like a binarisation node.
@@ -27,7 +27,7 @@ const WRONG: Cost = Cost(100.0);
 pub(super) fn prepare(tree: Tree, binarisation: &Binarisation) -> Tree {
     let tree = binarisation.binarise(unbinarise(tree));
     let mut builder = TreeBuilder::default();
-    let root = tree.root();
+    let root = &tree[Tree::ROOT];
     let category = if root.is_terminal() {
         DEFAULT_ROOT.into()
     } else {
@@ -38,9 +38,12 @@ pub(super) fn prepare(tree: Tree, binarisation: &Binarisation) -> Tree {
     } else {
         ROOT_MARK
     };
-    let mut top = builder.add(None, Node::phrase(format!("{category}{mark}")));
+    let mut top = builder.add(None, Constituent::phrase(format!("{category}{mark}")));
     if root.children.len() > 1 {
-        top = builder.add(Some(top), Node::phrase(format!("{category}{PART_MARK}")));
+        top = builder.add(
+            Some(top),
+            Constituent::phrase(format!("{category}{PART_MARK}")),
+        );
     }
     let firsts = if root.is_terminal() {
         &[Tree::ROOT][..]
@@ -53,19 +56,19 @@ pub(super) fn prepare(tree: Tree, binarisation: &Binarisation) -> Tree {
         let id = builder.add(Some(parent), node);
         pending.extend(last.children.iter().map(|&child| (id, child)));
     }
-    builder.finish(&tree.id).expect("collapsing leaves a tree")
+    builder.finish(&tree.id)
 }
 
 /// One node for the chain that begins at `first`, and the chain's last node.
-fn collapse(tree: &Tree, first: NodeId) -> (Node, &Node) {
-    let only_child = |node: &&Node| Some(&tree[*node.children.iter().exactly_one().ok()?]);
+fn collapse(tree: &Tree, first: NodeId) -> (Constituent, &Constituent) {
+    let only_child = |node: &&Constituent| Some(&tree[*node.children.iter().exactly_one().ok()?]);
     let chain = Vec::from_iter(std::iter::successors(Some(&tree[first]), only_child));
     let last = chain[chain.len() - 1];
     let labels = chain.iter().filter(|node| !node.label.is_empty());
     let label = labels.map(|node| escape(&node.label)).join("+");
     let mut node = match &last.token {
-        Some(token) => Node::token(token.position, &token.word),
-        None => Node::default(),
+        Some(token) => Constituent::token(token.position, &token.word),
+        None => Constituent::default(),
     };
     node.label = if label.is_empty() {
         NO_TAG.into()
@@ -97,7 +100,7 @@ pub(super) fn links(label: &str) -> impl Iterator<Item = String> {
 }
 
 /// The components of all phrases of a prepared tree, at no cost, each with its phrase.
-pub(super) fn components(tree: &Tree) -> impl Iterator<Item = (SpanCost, &Node)> {
+pub(super) fn components(tree: &Tree) -> impl Iterator<Item = (SpanCost, &Constituent)> {
     let nodes = tree.ids().map(|id| &tree[id]).zip(tree.blocks());
     let phrases = nodes.filter(|(node, _)| !node.is_terminal());
     phrases.flat_map(|(phrase, blocks)| {
@@ -130,7 +133,7 @@ pub(crate) fn write_targets(
     } else {
         prepare(tree, binarisation)
     };
-    let tag = |terminal: &Node| [(terminal.label.clone(), Cost::ZERO)].into();
+    let tag = |terminal: &Constituent| [(terminal.label.clone(), Cost::ZERO)].into();
     let record = SpanRecord {
         id: Some(tree.id.clone()),
         tokens: tree

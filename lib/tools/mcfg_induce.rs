@@ -1,12 +1,12 @@
 //! `mcfg-induce`: the canonical grammar of a treebank.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
 
 use super::flags::treebank::{HeadFlag, MarkovFlags, SourceFlags};
 use crate::cli::OutputFlag;
 use crate::grammar::Target;
-use crate::treebank::{Counts, LexiconModel, Punctuation};
+use crate::trees::{InduceOptions, LexiconModel};
 
 /// The flags of `mcfg-induce`.
 #[derive(Args, Debug)]
@@ -36,18 +36,14 @@ impl Job {
     /// Counts the rules of all trees, and writes the grammar.
     pub fn run(self) -> Result<()> {
         let mut output = self.output.text()?;
-        let source = self.source.source(Punctuation::Move);
-        let binarisation = self.markov.binarisation(self.heads.rules(&source)?);
-        let mut counts = Counts::default();
-        source.for_training(|tree| match self.no_binarise {
-            true => counts.add(&binarisation.refine(tree)),
-            false => counts.add(&binarisation.binarise(tree)),
-        })?;
-        ensure!(
-            !counts.is_empty(),
-            "there are no trees to read a grammar off"
-        );
-        Target::Canonical.write(&counts.into_grammar(self.words)?, &mut output)?;
+        let treebank = self.source.treebank();
+        let mut options = InduceOptions {
+            binarisation: self.markov.binarisation(),
+            no_binarise: self.no_binarise,
+            words: self.words,
+        };
+        options.binarisation.head_rules = self.heads.rules(&treebank)?;
+        Target::Canonical.write(&treebank.induce(&options)?, &mut output)?;
         Ok(output.finish()?)
     }
 }

@@ -13,7 +13,7 @@ use crate::cli::{Output, OutputFlag, ThreadsFlag, report};
 use crate::grammar::Target;
 use crate::repr::Representation;
 use crate::scorer::{Corpus, LANES, MOST_LAYERS, MOST_UNITS, Settings, Training};
-use crate::treebank::{Binarisation, Punctuation};
+use crate::treebank::Binarisation;
 
 const MOST_EPOCHS: usize = 100_000;
 
@@ -75,12 +75,9 @@ impl Job {
             true => self.output.text()?,
             false => self.output.binary()?,
         };
-        let source = self.source.source(Punctuation::Move);
-        let binarisation = Binarisation {
-            heads: self.heads.rules(&source)?,
-            ..Binarisation::default()
-        };
-        let corpus = Corpus::read(&source, &binarisation, self.hold_out)?;
+        let treebank = self.source.treebank();
+        let binarisation = Binarisation::bare(self.heads.rules(&treebank)?);
+        let corpus = Corpus::read(treebank, &binarisation, self.hold_out)?;
         if self.grammar_only {
             Target::Canonical.write(&corpus.grammar, &mut output)?;
         } else {

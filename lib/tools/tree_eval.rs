@@ -1,5 +1,6 @@
 //! `tree-eval`: PARSEVAL scores of parses against gold trees.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -7,9 +8,9 @@ use clap::{Args, ValueHint};
 
 use super::flags::treebank::ReadFlags;
 use crate::bad_option::BadOption;
-use crate::cli::{OutputFlag, warnings};
+use crate::cli::OutputFlag;
 use crate::io::Input;
-use crate::treebank::{Parameters, Trees, evaluate, tree_files};
+use crate::trees::Parameters;
 
 /// The flags of `tree-eval`.
 #[derive(Args, Debug)]
@@ -52,33 +53,32 @@ pub struct Job {
 impl Job {
     /// Scores the parses.
     pub fn run(self) -> Result<()> {
-        let paths = [&self.gold, &self.parses].into_iter().chain(&self.params);
-        if paths.filter(|&path| path == Path::new("-")).count() > 1 {
-            return Err(BadOption::new("only one of the files can be standard input").into());
-        }
-        let reading = self.reading.options(None);
+        BadOption::refuse(self.misuse())?;
+        let mut gold = self.reading.treebank([self.gold]);
+        gold.reading.skip_bad = self.skip_bad;
         let parameters = match &self.params {
-            Some(path) => Parameters::read(reading.decoding.decode(Input::open(Some(path))?)?)?,
-            None => Parameters::usual(),
+            Some(path) => Parameters::read(gold.reading.decode(Input::open(Some(path))?)?)?,
+            None => Parameters::default(),
         };
         let mut output = self.output.text()?;
-        let gold = Trees::new(tree_files(&[self.gold], &warnings())?, reading.clone());
-        let parses = Trees::new(tree_files(&[self.parses], &warnings())?, reading);
-        let report = evaluate(gold, parses, &parameters, self.skip_bad, warnings())?;
-        if report.sentences() == 0 {
-            warnings().warn("there are no trees to score");
-        }
+        let evaluation = gold.evaluate(self.reading.treebank([self.parses]), &parameters)?;
         if self.json {
-            report.write_json(&mut output)?;
+            writeln!(output, "{}", serde_json::to_string(&evaluation)?)?;
         } else {
-            report.write_summary(&mut output)?;
+            write!(output, "{evaluation}")?;
             if self.by_label {
-                report.write_by_label(&mut output)?;
+                write!(output, "\n{}", evaluation.label_table())?;
             }
             if self.by_length {
-                report.write_by_length(&mut output)?;
+                write!(output, "\n{}", evaluation.length_table())?;
             }
         }
         Ok(output.finish()?)
+    }
+
+    fn misuse(&self) -> Option<&'static str> {
+        let paths = [&self.gold, &self.parses].into_iter().chain(&self.params);
+        let piped = paths.filter(|&path| path == Path::new("-")).count();
+        (piped > 1).then_some("only one of the files can be standard input")
     }
 }

@@ -1,51 +1,28 @@
 //! A tree under construction. Readers, transforms and the parser all make their trees this way,
 //! so one place checks that the nodes form a tree over a sentence.
 
-use std::fmt::{self, Display};
 use std::ops::{Index, IndexMut};
 
-use itertools::Itertools;
-use smallvec::SmallVec;
-
-use super::tree::{Node, NodeId, Tree};
+use super::tree::{Constituent, NodeId, Tree};
 
 /// Nodes that know their parents. The first one is the root.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TreeBuilder {
     /// `None` where a node was removed.
-    nodes: Vec<Option<Node>>,
-}
-
-/// Why the nodes of a [`TreeBuilder`] are not a tree over a sentence.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Defect {
-    NoNodes,
-    /// The label of a node that the root does not dominate.
-    Cycle(String),
-    /// The word of a terminal that has children.
-    TerminalWithChildren(String),
-    MissingPosition(usize),
-    RepeatedPosition(usize),
+    nodes: Vec<Option<Constituent>>,
 }
 
 impl TreeBuilder {
     /// Adds a child to `parent`. Only the first node, the root, has none.
-    pub(crate) fn add(&mut self, parent: Option<NodeId>, node: Node) -> NodeId {
-        self.nodes.push(Some(Node { parent, ..node }));
+    pub(crate) fn add(&mut self, parent: Option<NodeId>, node: Constituent) -> NodeId {
+        self.nodes.push(Some(Constituent { parent, ..node }));
         NodeId::new(self.nodes.len() - 1)
     }
 
     /// Takes a tree apart, so that it can be changed. Its nodes keep their ids.
     pub(super) fn of(tree: Tree) -> Self {
-        let unlinked = |node| {
-            Some(Node {
-                children: SmallVec::new(),
-                ..node
-            })
-        };
-        Self {
-            nodes: tree.nodes.into_iter().map(unlinked).collect(),
-        }
+        let nodes = tree.nodes.into_iter().map(Some).collect();
+        Self { nodes }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -57,15 +34,15 @@ impl TreeBuilder {
         self.nodes[id.index()] = None;
     }
 
+    /// The children of the root.
+    pub(super) fn tops(&self) -> Vec<NodeId> {
+        let is_top = |&id: &NodeId| self.parent(id) == Some(Tree::ROOT);
+        NodeId::all(self.len()).filter(is_top).collect()
+    }
+
     /// Lets the root's child take its place, if it has only one.
     pub(super) fn drop_unary_root(&mut self) {
-        let ids = self.ids();
-        let children = ids
-            .iter()
-            .filter(|&&id| self[id].parent == Some(Tree::ROOT));
-        let Ok(&child) = children.exactly_one() else {
-            return;
-        };
+        let [child] = self.tops()[..] else { return };
         self[child].parent = None;
         self.nodes[Tree::ROOT.index()] = self.nodes[child.index()].take();
         for node in self.nodes.iter_mut().flatten() {
@@ -79,24 +56,39 @@ impl TreeBuilder {
         }
     }
 
-    /// Checks and orders the nodes of a derivation's tree, in which a phrase over nothing but an
-    /// untagged token is its tag.
-    pub(crate) fn finish(mut self, id: impl Into<String>) -> Result<Tree, Defect> {
-        self.link_children()?;
+    /// Orders the nodes of a derivation's tree, in which a phrase over nothing but an untagged
+    /// token is its tag.
+    pub(crate) fn finish(mut self, id: impl Into<String>) -> Tree {
+        self.link_children();
         self.tag_lone_tokens();
-        self.into_tree(id)
-    }
-
-    /// Checks and orders the nodes.
-    pub(super) fn build(mut self, id: impl Into<String>) -> Result<Tree, Defect> {
-        self.link_children()?;
-        self.into_tree(id)
-    }
-
-    fn into_tree(mut self, id: impl Into<String>) -> Result<Tree, Defect> {
         self.sort_children();
-        let order = self.pre_order();
-        let nodes = self.renumbered(&order)?;
+        self.into_tree(id).expect("a derivation is a tree")
+    }
+
+    /// As [`TreeBuilder::finish`], but siblings stay in the order in which they were added. A yield
+    /// reaches a phrase before its first token if its first component is empty.
+    pub(crate) fn finish_as_derived(mut self, id: impl Into<String>) -> Tree {
+        self.link_children();
+        self.tag_lone_tokens();
+        self.into_tree(id).expect("a derivation is a tree")
+    }
+
+    /// Orders the nodes, or says why they are not a tree over a sentence.
+    pub(super) fn build(mut self, id: impl Into<String>) -> Result<Tree, String> {
+        if self.nodes.is_empty() {
+            return Err("it has no nodes".into());
+        }
+        let mut parents = self.nodes.iter().flatten().filter_map(|node| node.parent);
+        if let Some(token) = parents.find_map(|parent| self[parent].token.as_ref()) {
+            return Err(format!("the token {} has children", token.word));
+        }
+        self.link_children();
+        self.sort_children();
+        self.into_tree(id)
+    }
+
+    fn into_tree(self, id: impl Into<String>) -> Result<Tree, String> {
+        let nodes = self.renumbered()?;
         Ok(Tree {
             id: id.into(),
             terminals: terminals(&nodes)?,
@@ -104,30 +96,19 @@ impl TreeBuilder {
         })
     }
 
-    fn ids(&self) -> Vec<NodeId> {
-        NodeId::all(self.nodes.len())
-            .filter(|id| self.nodes[id.index()].is_some())
-            .collect()
+    fn parent(&self, id: NodeId) -> Option<NodeId> {
+        self.nodes[id.index()].as_ref()?.parent
     }
 
-    fn link_children(&mut self) -> Result<(), Defect> {
-        match self.nodes.first() {
-            Some(Some(root)) if root.parent.is_some() => {
-                return Err(Defect::Cycle(root.label.clone()));
-            }
-            Some(Some(_)) => {}
-            _ => return Err(Defect::NoNodes),
+    fn link_children(&mut self) {
+        for node in self.nodes.iter_mut().flatten() {
+            node.children.clear();
         }
-        for id in self.ids() {
-            let Some(parent) = self[id].parent else {
-                continue;
-            };
-            if self[parent].is_terminal() {
-                return Err(Defect::TerminalWithChildren(self[parent].word().into()));
+        for id in NodeId::all(self.len()) {
+            if let Some(parent) = self.parent(id) {
+                self[parent].children.push(id);
             }
-            self[parent].children.push(id);
         }
-        Ok(())
     }
 
     fn tag_lone_tokens(&mut self) {
@@ -176,17 +157,18 @@ impl TreeBuilder {
     }
 
     /// Secondary edges are kept if they still lead to a phrase.
-    fn renumbered(mut self, order: &[NodeId]) -> Result<Vec<Node>, Defect> {
-        let is_phrase = |node: &Option<Node>| node.as_ref().is_some_and(|node| !node.is_terminal());
-        let is_phrase: Vec<bool> = self.nodes.iter().map(is_phrase).collect();
+    fn renumbered(mut self) -> Result<Vec<Constituent>, String> {
+        let order = self.pre_order();
+        let mut is_phrase = vec![false; self.nodes.len()];
         let mut new_ids = vec![Tree::ROOT; self.nodes.len()];
-        for (index, id) in order.iter().enumerate() {
+        for (index, &id) in order.iter().enumerate() {
+            is_phrase[id.index()] = !self[id].is_terminal();
             new_ids[id.index()] = NodeId::new(index);
         }
         let mut nodes = Vec::with_capacity(order.len());
         nodes.extend(order.iter().filter_map(|id| self.nodes[id.index()].take()));
         if let Some(stray) = self.nodes.into_iter().flatten().last() {
-            return Err(Defect::Cycle(stray.label));
+            return Err(format!("the parents of {} form a cycle", stray.label));
         }
         for node in &mut nodes {
             node.secondary_edges
@@ -200,51 +182,28 @@ impl TreeBuilder {
     }
 }
 
-impl Tree {
-    /// The trees of consecutive parts of a sentence, below a root without a label.
-    pub(super) fn side_by_side(first: &Self, others: &[Self]) -> Self {
-        let mut builder = TreeBuilder::default();
-        let root = builder.add(None, Node::default());
-        let mut tokens_before = 0;
-        for tree in std::iter::once(first).chain(others) {
-            let nodes_before = builder.len();
-            for node in &tree.nodes {
-                let mut copy = Node::phrase(&node.label);
-                copy.token = node.token.clone();
-                copy.token
-                    .iter_mut()
-                    .for_each(|token| token.position += tokens_before);
-                let parent = node
-                    .parent
-                    .map(|parent| NodeId::new(nodes_before + parent.index()));
-                builder.add(parent.or(Some(root)), copy);
-            }
-            tokens_before += tree.terminals.len();
-        }
-        builder.build(&first.id).expect("the parts are trees")
-    }
-}
-
 /// The terminals by position, which must run from 0 without a gap.
-fn terminals(nodes: &[Node]) -> Result<Vec<NodeId>, Defect> {
+fn terminals(nodes: &[Constituent]) -> Result<Vec<NodeId>, String> {
     let mut placed: Vec<_> = NodeId::all(nodes.len())
         .filter_map(|id| Some((nodes[id.index()].token.as_ref()?.position, id)))
         .collect();
     placed.sort_unstable();
     for (expected, &(position, _)) in placed.iter().enumerate() {
         if position < expected {
-            return Err(Defect::RepeatedPosition(position));
+            return Err(format!("two tokens have position {position}"));
         } else if position > expected {
-            return Err(Defect::MissingPosition(expected));
+            return Err(format!(
+                "no token has position {expected}; they count from 0"
+            ));
         }
     }
     Ok(placed.into_iter().map(|(_, id)| id).collect())
 }
 
 impl Index<NodeId> for TreeBuilder {
-    type Output = Node;
+    type Output = Constituent;
 
-    fn index(&self, id: NodeId) -> &Node {
+    fn index(&self, id: NodeId) -> &Constituent {
         self.nodes[id.index()]
             .as_ref()
             .expect("nothing refers to a removed node")
@@ -252,30 +211,9 @@ impl Index<NodeId> for TreeBuilder {
 }
 
 impl IndexMut<NodeId> for TreeBuilder {
-    fn index_mut(&mut self, id: NodeId) -> &mut Node {
+    fn index_mut(&mut self, id: NodeId) -> &mut Constituent {
         self.nodes[id.index()]
             .as_mut()
             .expect("nothing refers to a removed node")
     }
 }
-
-impl Display for Defect {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::NoNodes => write!(formatter, "it has no nodes"),
-            Self::Cycle(label) => write!(formatter, "the parents of {label} form a cycle"),
-            Self::TerminalWithChildren(word) => write!(formatter, "the token {word} has children"),
-            Self::MissingPosition(position) => {
-                write!(
-                    formatter,
-                    "no token has position {position}; they count from 0"
-                )
-            }
-            Self::RepeatedPosition(position) => {
-                write!(formatter, "two tokens have position {position}")
-            }
-        }
-    }
-}
-
-impl std::error::Error for Defect {}

@@ -6,11 +6,13 @@ mod tree;
 
 mod builder;
 
+mod edit;
+
+mod node;
+
 mod posteriors;
 
 mod format;
-
-mod posterior_file;
 
 mod transform;
 
@@ -27,20 +29,21 @@ mod eval;
 mod draw;
 
 pub(crate) use builder::TreeBuilder;
-pub(crate) use draw::{Picture, SvgPage};
-pub(crate) use eval::{Matches, Parameters, evaluate};
+pub use draw::DrawOptions;
+pub(crate) use eval::Matches;
+pub use eval::{Evaluation, OracleScores, Parameters, Parseval, Scores};
 pub(crate) use format::{
-    EXPORT_HEADER, InputFormat, Leaves, ReadOptions, TIGER_FOOTER, TIGER_HEADER, Trees,
-    bracket_spellings, escape_discbracket, tree_files, write_discbracket, write_export, write_penn,
-    write_tiger, write_wordpos,
+    EXPORT_HEADER, TIGER_FOOTER, TIGER_HEADER, bracket_spellings, escape_discbracket,
+    write_discbracket, write_export, write_penn, write_tiger, write_wordpos,
 };
-pub(crate) use induce::{Counts, LexiconModel};
-pub(crate) use posterior_file::PosteriorFile;
-pub(crate) use selection::{Fold, Selection};
+pub use format::{InputFormat, LeafForm, ReadOptions};
+pub(crate) use induce::ProductionCounts;
+pub use induce::{InduceOptions, LexiconModel};
+pub use node::Node;
+pub use selection::{Fold, Selection};
 pub(crate) use signature::signatures;
-pub(crate) use source::{Refusal, Source};
-pub(crate) use transform::{
-    Binarisation, Cleaning, GapRemoval, HeadRules, Punctuation, Refinement, unbinarise,
-    with_edge_labels,
-};
-pub(crate) use tree::{DEFAULT_ROOT, Node, NodeId, Tree, is_virtual_root};
+pub use source::Treebank;
+pub use transform::{Binarisation, Cleaning, GapRemoval, HeadRules, Punctuation, Refinement};
+pub(crate) use transform::{unbinarise, with_edge_labels};
+pub use tree::Tree;
+pub(crate) use tree::{Constituent, DEFAULT_ROOT, NodeId, is_virtual_root};

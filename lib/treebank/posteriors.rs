@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
-use super::tree::{Blocks, Node, Tree, join};
+use super::tree::{Blocks, Constituent, Tree, join};
 
 /// The probability of each label over each set of tokens. What is not listed has none.
 #[derive(Deserialize)]
 #[serde(from = "Vec<ListedNode>")]
-pub(crate) struct Posteriors(FxHashMap<(String, Blocks), f64>);
+pub(crate) struct NodeProbabilities(FxHashMap<(String, Blocks), f64>);
 
 #[derive(Deserialize)]
 struct ListedNode {
@@ -17,7 +17,7 @@ struct ListedNode {
     probability: f64,
 }
 
-impl From<Vec<ListedNode>> for Posteriors {
+impl From<Vec<ListedNode>> for NodeProbabilities {
     fn from(nodes: Vec<ListedNode>) -> Self {
         let mut sums = FxHashMap::default();
         for node in nodes {
@@ -28,10 +28,10 @@ impl From<Vec<ListedNode>> for Posteriors {
     }
 }
 
-impl Posteriors {
+impl NodeProbabilities {
     /// The probability of each phrase of `tree` that has tokens, and of each tag that is listed.
     pub(super) fn of_nodes(&self, tree: &Tree) -> Vec<Option<f64>> {
-        let probability = |(node, blocks): (&Node, Blocks)| {
+        let probability = |(node, blocks): (&Constituent, Blocks)| {
             let is_empty = blocks.is_empty();
             let found = self.0.get(&(node.label.clone(), blocks)).copied();
             found

@@ -1,20 +1,29 @@
 //! Which trees of a treebank are wanted: by place, by fold and by length.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
+use std::str::FromStr;
 
-pub(crate) struct Selection {
-    /// Places in the whole input, counted from 0.
-    pub(crate) range: Range<usize>,
-    pub(crate) fold: Option<Fold>,
-    pub(crate) except_fold: Option<Fold>,
-    /// Numbers of tokens.
-    pub(crate) lengths: RangeInclusive<usize>,
+use crate::bad_option::BadOption;
+
+/// Which trees are taken. By default, all are.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Selection {
+    /// Only those at these places in the whole input, counted from 0.
+    pub range: Option<Range<usize>>,
+    /// Only those of this fold.
+    pub fold: Option<Fold>,
+    /// None of this fold.
+    pub except_fold: Option<Fold>,
+    /// The fewest tokens, not counting those that are removed.
+    pub min_length: Option<usize>,
+    /// The most tokens, not counting those that are removed.
+    pub max_length: Option<usize>,
 }
 
-/// One of `count` consecutive parts of the input.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Fold {
-    /// Counted from 1.
+/// One of N consecutive parts of the input, counted from 1. It is parsed from text such as `3/10`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fold {
     number: u32,
     count: u32,
 }
@@ -22,25 +31,36 @@ pub(crate) struct Fold {
 impl Selection {
     /// The places of the wanted trees among `total`, and the places that are excepted from those.
     pub(super) fn places(&self, total: usize) -> (Range<usize>, Range<usize>) {
+        let range = self.range.clone().unwrap_or(0..total);
         let fold = self.fold.map_or(0..total, |fold| fold.places(total));
-        let wanted = self.range.start.max(fold.start)..self.range.end.min(fold.end);
+        let wanted = range.start.max(fold.start)..range.end.min(fold.end);
         let excepted = self.except_fold.map_or(0..0, |fold| fold.places(total));
         (wanted, excepted)
+    }
+
+    pub(super) fn admits_length(&self, length: usize) -> bool {
+        (self.min_length.unwrap_or(0)..=self.max_length.unwrap_or(usize::MAX)).contains(&length)
     }
 }
 
 impl Fold {
-    pub(crate) fn parse(text: &str) -> Result<Self, &'static str> {
-        let (number, count) = text.split_once('/').unwrap_or_default();
-        match (number.parse(), count.parse()) {
-            (Ok(number @ 1..), Ok(count)) if number <= count => Ok(Self { number, count }),
-            _ => Err("expected I/N with I from 1 to N, such as 3/10"),
-        }
-    }
-
     fn places(self, total: usize) -> Range<usize> {
         let border =
             |folds: u32| (total as u128 * u128::from(folds) / u128::from(self.count)) as usize;
         border(self.number - 1)..border(self.number)
+    }
+}
+
+impl FromStr for Fold {
+    type Err = BadOption;
+
+    fn from_str(text: &str) -> Result<Self, BadOption> {
+        let (number, count) = text.split_once('/').unwrap_or_default();
+        match (number.parse(), count.parse()) {
+            (Ok(number @ 1..), Ok(count)) if number <= count => Ok(Self { number, count }),
+            _ => Err(BadOption::new(
+                "expected I/N with I from 1 to N, such as 3/10",
+            )),
+        }
     }
 }

@@ -51,19 +51,31 @@ pub(super) fn is_punctuation_tag(tag: &str) -> bool {
         || matches!(tag, "," | "." | ":" | "``" | "''" | "-LRB-" | "-RRB-")
 }
 
-/// A tree over a sentence. Children are ordered by their first token. A phrase may be empty.
+/// A tree over a sentence, from a treebank or a parser. Its branches may cross, and a phrase may
+/// be empty. It is displayed in discbracket notation.
+///
+/// ```
+/// let tree: mdyck::Tree = "(S (VP (V 0=is) (A 2=rich)) (N 1=she))".parse()?;
+/// assert!(tree.tokens().eq(["is", "she", "rich"]));
+///
+/// let phrase = tree.root().children().next().unwrap();
+/// assert_eq!((phrase.label(), phrase.positions()), ("VP", vec![0, 2]));
+/// assert_eq!(phrase.to_tree().to_string(), "(VP (V 0=is) (A 1=rich))");
+/// # anyhow::Ok(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Tree {
+pub struct Tree {
     pub(crate) id: String,
-    /// In pre-order.
-    pub(super) nodes: Vec<Node>,
+    /// In pre-order. Siblings are ordered by their first token, except after
+    /// [`finish_as_derived`](super::TreeBuilder::finish_as_derived).
+    pub(super) nodes: Vec<Constituent>,
     /// In the order of the sentence.
     pub(super) terminals: Vec<NodeId>,
 }
 
 /// A phrase or a terminal. An annotation that it lacks is the empty string.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Node {
+pub(crate) struct Constituent {
     /// The category of a phrase, or the tag of a terminal.
     pub(crate) label: String,
     pub(crate) token: Option<Token>,
@@ -116,7 +128,7 @@ pub(super) enum Step {
     Leave(NodeId),
 }
 
-impl Node {
+impl Constituent {
     pub(crate) fn phrase(label: impl Into<String>) -> Self {
         Self {
             label: label.into(),
@@ -166,29 +178,21 @@ impl Node {
 impl Tree {
     pub(crate) const ROOT: NodeId = NodeId(0);
 
-    /// The flat tree for a sentence without a parse, from its words and their tags, if any.
-    pub(crate) fn unparsed<'a>(
-        id: impl Into<String>,
-        tokens: impl IntoIterator<Item = (&'a str, Option<&'a str>)>,
-    ) -> Self {
-        let mut nodes = vec![Node::phrase(NO_PARSE)];
-        for (position, (word, tag)) in tokens.into_iter().enumerate() {
-            nodes.push(Node {
-                parent: Some(Self::ROOT),
-                ..Node::token(position, word).tagged(tag.unwrap_or_default())
-            });
-        }
-        let terminals: Vec<_> = NodeId::all(nodes.len()).skip(1).collect();
-        nodes[0].children.extend_from_slice(&terminals);
-        Self {
-            id: id.into(),
-            nodes,
-            terminals,
-        }
+    /// The name that its file or its parser gives it. It may be empty.
+    pub fn id(&self) -> &str {
+        &self.id
     }
 
-    pub(crate) fn root(&self) -> &Node {
-        &self[Self::ROOT]
+    /// The same tree under another id.
+    #[must_use]
+    pub fn with_id(mut self, id: impl Into<String>) -> Self {
+        self.id = id.into();
+        self
+    }
+
+    /// The words of its sentence.
+    pub fn tokens(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.sentence().map(Constituent::word)
     }
 
     /// Parents come before their children.
@@ -198,14 +202,21 @@ impl Tree {
         NodeId::all(self.nodes.len())
     }
 
+    /// A node and all that are below it, in pre-order.
+    pub(super) fn subtree(&self, top: NodeId) -> &[Constituent] {
+        let later = self.nodes[top.index() + 1..].iter();
+        let below = later.take_while(|node| node.parent >= Some(top)).count();
+        &self.nodes[top.index()..][..=below]
+    }
+
     /// The terminals, from left to right.
-    pub(crate) fn sentence(&self) -> impl ExactSizeIterator<Item = &Node> + Clone {
+    pub(crate) fn sentence(&self) -> impl ExactSizeIterator<Item = &Constituent> + Clone {
         self.terminals.iter().map(|&terminal| &self[terminal])
     }
 
     /// The sentence as a line of text.
     pub(crate) fn words(&self) -> String {
-        self.sentence().map(Node::plain_word).join(" ")
+        self.sentence().map(Constituent::plain_word).join(" ")
     }
 
     /// The names of the attributes of TIGER-XML that its nodes have no field for.
@@ -229,7 +240,7 @@ impl Tree {
 
     /// Whether this stands in for a missing parse, with or without a root above it.
     pub(super) fn is_unparsed(&self) -> bool {
-        let root = self.root();
+        let root = &self[Self::ROOT];
         root.label == NO_PARSE
             || matches!(root.children[..], [only] if self[only].label == NO_PARSE)
     }
@@ -277,9 +288,9 @@ impl Tree {
 }
 
 impl Index<NodeId> for Tree {
-    type Output = Node;
+    type Output = Constituent;
 
-    fn index(&self, id: NodeId) -> &Node {
+    fn index(&self, id: NodeId) -> &Constituent {
         &self.nodes[id.index()]
     }
 }

@@ -4,6 +4,7 @@ mod cluster;
 mod common;
 mod contract;
 mod lattices;
+mod library;
 mod manual;
 mod minimalist;
 mod notations;

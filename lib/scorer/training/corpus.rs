@@ -10,7 +10,7 @@ use crate::grammar::Grammar;
 use crate::scorer::grammar::grammar;
 use crate::scorer::network::{Extent, QUESTIONS};
 use crate::scorer::prepare::{PART_MARK, components, prepare};
-use crate::treebank::{Binarisation, Counts, Source, Tree, unbinarise};
+use crate::treebank::{Binarisation, ProductionCounts, Tree, Treebank, unbinarise};
 
 /// The most trees that are held out unless the user asks for more.
 const MOST_HELD_OUT: usize = 500;
@@ -113,21 +113,22 @@ impl Corpus {
     /// Reads all trees, and holds out `hold_out` that are spread evenly over them. By default
     /// that is one in 32, or more of a small treebank.
     pub(crate) fn read(
-        source: &Source,
+        treebank: Treebank,
         binarisation: &Binarisation,
         hold_out: Option<usize>,
     ) -> Result<Self> {
-        let mut counts = Counts::default();
+        let mut counts = ProductionCounts::default();
         let mut inventory = Inventory::default();
         let mut examples = Vec::new();
         // The trees that may yet be held out, each with its index, by their rank for that.
         let mut reserve = BTreeMap::new();
-        source.for_training(|tree| {
+        treebank.for_training(|tree| {
             let length = tree.sentence().len();
             if length > LONGEST_TREE {
                 return Err(format!(
                     "it has {length} tokens, and the limit for training is {LONGEST_TREE}"
-                ));
+                )
+                .into());
             }
             let prepared = prepare(tree.clone(), binarisation);
             counts.add(&prepared)?;

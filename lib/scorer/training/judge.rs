@@ -7,7 +7,7 @@ use crate::repr::Representation;
 use crate::scorer::network::Machine;
 use crate::scorer::score::Scorer;
 use crate::search::{SearchOptions, Searcher};
-use crate::treebank::{Matches, Node, Tree};
+use crate::treebank::{Constituent, Matches, Tree};
 use crate::warnings::Warnings;
 
 /// How many sentences are one thread's job.
@@ -27,7 +27,7 @@ pub(super) fn f1(
         ..SearchOptions::default()
     };
     let compare = |searcher: &mut Searcher, gold: &Tree| {
-        let words = Vec::from_iter(gold.sentence().map(Node::plain_word));
+        let words = Vec::from_iter(gold.sentence().map(Constituent::plain_word));
         let words = Vec::from_iter(words.iter().map(AsRef::as_ref));
         let tokens = Vec::from_iter(words.iter().map(|&word| (word, None)));
         let lattice = maker.lattice(Sentence::from(scorer.score(&tokens)));
@@ -35,9 +35,9 @@ pub(super) fn f1(
             .derivations(&lattice, Deadline::NONE)
             .next()
             .and_then(Result::ok);
-        let parse = found.and_then(|found| {
+        let parse = found.map(|found| {
             let layout = Layout::of(&found.derivation.tree, rules);
-            layout.draft(&words, Naming::labels(rules)).finish("").ok()
+            layout.draft(&words, Naming::labels(rules)).finish("")
         });
         Matches::of(gold, &parse.unwrap_or_else(|| Tree::unparsed("", tokens)))
     };

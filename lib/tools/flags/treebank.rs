@@ -7,17 +7,18 @@ use clap::{Args, ValueHint, value_parser};
 
 use super::value_enum;
 use crate::cli::EncodingFlag;
-use crate::io::{Fault, Input};
-use crate::treebank::{
-    Binarisation, Cleaning, Fold, GapRemoval, HeadRules, InputFormat, Leaves, LexiconModel,
-    Punctuation, ReadOptions, Refinement, Selection, Source,
+use crate::io::{Decoding, Fault, Input};
+use crate::trees::{
+    Binarisation, Fold, GapRemoval, HeadRules, InputFormat, LeafForm, LexiconModel, OutputFormat,
+    Punctuation, Refinement, Selection, Treebank,
 };
 
 value_enum!(
     GapRemoval,
     InputFormat,
-    Leaves,
+    LeafForm,
     LexiconModel,
+    OutputFormat,
     Punctuation,
     Refinement
 );
@@ -26,18 +27,19 @@ value_enum!(
 pub(crate) struct ReadFlags {
     /// What the innermost Penn brackets hold, which is otherwise told from the first trees
     #[arg(long, value_name = "FORM")]
-    leaves: Option<Leaves>,
+    leaves: Option<LeafForm>,
     #[command(flatten)]
     encoding: EncodingFlag,
 }
 
 impl ReadFlags {
-    pub(crate) fn options(self, format: Option<InputFormat>) -> ReadOptions {
-        ReadOptions {
-            format,
-            leaves: self.leaves,
-            decoding: self.encoding.decoding(),
-        }
+    pub(crate) fn treebank(self, paths: impl IntoIterator<Item = PathBuf>) -> Treebank {
+        let mut treebank = Treebank::open(paths);
+        let Decoding { encoding, warnings } = self.encoding.decoding();
+        treebank.reading.leaves = self.leaves;
+        treebank.reading.encoding = encoding;
+        treebank.reading.warnings = warnings;
+        treebank
     }
 }
 
@@ -50,7 +52,7 @@ pub(crate) struct SourceFlags {
     #[arg(long, value_name = "FORMAT")]
     from: Option<InputFormat>,
     #[command(flatten)]
-    reading: ReadFlags,
+    pub(crate) reading: ReadFlags,
     /// Warn of a bad tree and go on, instead of stopping
     #[arg(long)]
     skip_bad: bool,
@@ -58,10 +60,10 @@ pub(crate) struct SourceFlags {
     #[arg(long, value_name = "FIRST-LAST", value_parser = parse_range)]
     range: Option<Range<usize>>,
     /// Cut the input into N consecutive parts, and take only part I, counted from 1
-    #[arg(long, value_name = "I/N", value_parser = Fold::parse)]
+    #[arg(long, value_name = "I/N")]
     fold: Option<Fold>,
     /// Take all but the trees of --fold I/N
-    #[arg(long, value_name = "I/N", value_parser = Fold::parse)]
+    #[arg(long, value_name = "I/N")]
     except_fold: Option<Fold>,
     /// Take only trees with at least N tokens, not counting those that are removed
     #[arg(long, value_name = "N")]
@@ -81,26 +83,24 @@ pub(crate) struct SourceFlags {
 }
 
 impl SourceFlags {
-    /// `punctuation` holds unless the flags say otherwise.
-    pub(crate) fn source(&self, punctuation: Punctuation) -> Source {
-        let punctuation = self.continuous.map_or(punctuation, |_| Punctuation::Move);
-        Source {
-            files: self.files.clone(),
-            reading: self.reading.options(self.from),
-            skips_bad: self.skip_bad,
-            selection: Selection {
-                range: self.range.clone().unwrap_or(0..usize::MAX),
-                fold: self.fold,
-                except_fold: self.except_fold,
-                lengths: self.min_length.unwrap_or(0)..=self.max_length.unwrap_or(usize::MAX),
-            },
-            cleaning: Cleaning {
-                punctuation: self.punctuation.unwrap_or(punctuation),
-                unbinarises: false,
-                gaps: self.continuous,
-                removes_traces: self.remove_traces,
-            },
-        }
+    pub(crate) fn treebank(&self) -> Treebank {
+        let stdin = self.files.is_empty().then(|| "-".into());
+        let mut treebank = self
+            .reading
+            .treebank(self.files.iter().cloned().chain(stdin));
+        treebank.reading.from = self.from;
+        treebank.reading.skip_bad = self.skip_bad;
+        treebank.selection = Selection {
+            range: self.range.clone(),
+            fold: self.fold,
+            except_fold: self.except_fold,
+            min_length: self.min_length,
+            max_length: self.max_length,
+        };
+        treebank.cleaning.remove_traces = self.remove_traces;
+        treebank.cleaning.punctuation = self.punctuation;
+        treebank.cleaning.continuous = self.continuous;
+        treebank
     }
 }
 
@@ -127,12 +127,12 @@ pub(crate) struct MarkovFlags {
 }
 
 impl MarkovFlags {
-    pub(crate) fn binarisation(&self, heads: HeadRules) -> Binarisation {
+    pub(crate) fn binarisation(&self) -> Binarisation {
         Binarisation {
             horizontal: self.horizontal.into(),
-            ancestors: (self.vertical - 1).into(),
-            refinements: self.refine.clone(),
-            heads,
+            vertical: self.vertical.into(),
+            refine: self.refine.clone(),
+            head_rules: HeadRules::default(),
         }
     }
 }
@@ -149,12 +149,10 @@ impl HeadFlag {
         self.head_rules.is_some()
     }
 
-    /// The file is decoded as the trees of `source` are.
-    pub(crate) fn rules(&self, source: &Source) -> Result<HeadRules, Fault> {
+    /// The file is decoded as the trees are.
+    pub(crate) fn rules(&self, treebank: &Treebank) -> Result<HeadRules, Fault> {
         match &self.head_rules {
-            Some(path) => {
-                HeadRules::read(source.reading.decoding.decode(Input::open(Some(path))?)?)
-            }
+            Some(path) => HeadRules::read(treebank.reading.decode(Input::open(Some(path))?)?),
             None => Ok(HeadRules::default()),
         }
     }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use quick_xml::escape::escape;
 
-use super::{Mark, Picture};
+use super::picture::{Mark, Picture};
 
 // All in pixels.
 const FONT_SIZE: usize = 14;
@@ -32,7 +32,7 @@ const ID_STYLE: &str = r##"fill="#666" text-anchor="start""##;
 
 /// The document starts with its size, so the pictures are held until the last is known.
 #[derive(Default)]
-pub(crate) struct SvgPage {
+pub(super) struct SvgPage {
     body: String,
     width: usize,
     height: usize,
@@ -48,7 +48,7 @@ struct Drawing<'a> {
 }
 
 impl SvgPage {
-    pub(crate) fn add(&mut self, picture: &Picture) {
+    pub(super) fn add(&mut self, picture: &Picture) {
         let caption = self.height + MARGIN + FONT_SIZE;
         let mut drawing = Drawing {
             picture,
@@ -68,7 +68,7 @@ impl SvgPage {
         );
     }
 
-    pub(crate) fn write(&self, output: &mut impl Write) -> io::Result<()> {
+    pub(super) fn write(&self, output: &mut impl Write) -> io::Result<()> {
         let (width, height) = (self.width + 2 * MARGIN, self.height + MARGIN);
         writeln!(
             output,

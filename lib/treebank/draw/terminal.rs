@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Mark, Picture};
+use super::picture::{Mark, Picture};
 
 /// What one column shows in one line.
 #[derive(Clone, Copy)]
@@ -17,7 +17,7 @@ struct Cell<'a> {
 
 impl Picture {
     /// Writes the id and the tree. One that is wider than `width` is cut into bands.
-    pub(crate) fn write_text(&self, width: usize, output: &mut impl Write) -> io::Result<()> {
+    pub(super) fn write_text(&self, width: usize, output: &mut impl Write) -> io::Result<()> {
         writeln!(output, "{}:", self.id)?;
         let lines = self.lines();
         for band in self.bands(width) {

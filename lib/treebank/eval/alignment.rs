@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use itertools::Itertools;
 
 use super::parameters::Parameters;
-use crate::treebank::transform::remove_tokens;
-use crate::treebank::tree::{Node, Tree};
+use crate::treebank::edit::remove_tokens;
+use crate::treebank::tree::{Constituent, Tree};
 
 /// How many tokens of each sentence a message about a mismatch shows.
 const EXCERPT_TOKENS: usize = 8;
@@ -27,13 +27,13 @@ pub(super) fn align<'a>(
     parse: &'a Tree,
     parameters: &Parameters,
 ) -> Result<TreePair<'a>, Box<Mismatch<'a>>> {
-    let without = |is_unwanted: &dyn Fn(&Node) -> bool| {
+    let without = |is_unwanted: &dyn Fn(&Constituent) -> bool| {
         [gold, parse].map(|tree| Cow::Owned(remove_tokens(tree.clone(), is_unwanted)))
     };
     if gold.terminals.len() == parse.terminals.len() {
         return compare([gold, parse].map(Cow::Borrowed), parameters);
     }
-    compare(without(&Node::is_trace), parameters).or_else(|mismatch| {
+    compare(without(&Constituent::is_trace), parameters).or_else(|mismatch| {
         let trees = without(&|terminal| terminal.is_trace() || parameters.deletes_token(terminal));
         compare(trees, parameters).or(Err(mismatch))
     })
@@ -70,8 +70,7 @@ impl Mismatch<'_> {
 }
 
 fn excerpt(tree: &Tree, start: usize) -> String {
-    let words = tree.sentence().skip(start).map(Node::word);
-    let words = words.take(EXCERPT_TOKENS).join(" ");
+    let words = tree.tokens().skip(start).take(EXCERPT_TOKENS).join(" ");
     match tree.terminals.len() - start {
         0 => "ended".to_owned(),
         1..=EXCERPT_TOKENS => format!("\"{words}\""),

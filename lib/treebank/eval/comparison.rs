@@ -6,20 +6,15 @@ use std::ops::Range;
 use itertools::{EitherOrBoth, Itertools};
 
 use super::parameters::Parameters;
-use super::scores::Matches;
+use super::scores::{Matches, Tally};
 use crate::treebank::tree::{Blocks, Tree};
 
 #[derive(Default)]
 pub(super) struct Comparison {
     pub(super) length: usize,
-    pub(super) is_parsed: bool,
-    pub(super) is_fallback: bool,
-    pub(super) brackets: Matches,
-    pub(super) discontinuous: Matches,
+    pub(super) tally: Tally,
     /// Each bracket under its label. Without labels to match, a match goes by the gold label.
     pub(super) labels: Vec<(String, Matches)>,
-    pub(super) tags: usize,
-    pub(super) correct_tags: usize,
 }
 
 struct Bracket<'a> {
@@ -30,35 +25,30 @@ struct Bracket<'a> {
 impl Matches {
     /// The brackets of two trees over the same tokens, under the usual parameters.
     pub(crate) fn of(gold: &Tree, parse: &Tree) -> Self {
-        Comparison::new(gold, parse, &Parameters::usual()).brackets
+        Comparison::new(gold, parse, &Parameters::default())
+            .tally
+            .brackets
     }
 }
 
 impl Comparison {
     /// The trees have the same tokens.
     pub(super) fn new(gold: &Tree, parse: &Tree, parameters: &Parameters) -> Self {
-        let is_scored: Vec<bool> = (gold.sentence().zip(parse.sentence()))
+        let pairs = || gold.sentence().zip(parse.sentence());
+        let is_scored: Vec<bool> = pairs()
             .map(|(expected, found)| parameters.scores_token(expected, found))
             .collect();
-        let mut comparison = Self {
-            length: gold
-                .sentence()
-                .filter(|terminal| parameters.counts_for_length(terminal))
-                .count(),
-            is_parsed: !parse.is_unparsed(),
-            ..Self::default()
-        };
-        for ((expected, found), &is_scored) in gold.sentence().zip(parse.sentence()).zip(&is_scored)
-        {
-            comparison.tags += usize::from(is_scored);
-            comparison.correct_tags +=
-                usize::from(is_scored && parameters.same_tag(expected, found));
+        let mut comparison = Self::default();
+        let tally = &mut comparison.tally;
+        for ((expected, found), &is_scored) in pairs().zip(&is_scored) {
+            comparison.length += usize::from(parameters.counts_for_length(expected));
+            tally.tags += usize::from(is_scored);
+            tally.correct_tags += usize::from(is_scored && parameters.same_tag(expected, found));
         }
-        comparison.count(
-            brackets(gold, &is_scored, parameters),
-            brackets(parse, &is_scored, parameters),
-            parameters,
-        );
+        tally.sentences = 1;
+        tally.parsed = usize::from(!parse.is_unparsed());
+        let [gold, parse] = [gold, parse].map(|tree| brackets(tree, &is_scored, parameters));
+        comparison.count(gold, parse, parameters);
         comparison
     }
 
@@ -72,12 +62,13 @@ impl Comparison {
                 matched: matches!(pair, EitherOrBoth::Both(..)).into(),
             };
             let bracket = pair.reduce(|gold, _| gold);
-            self.brackets += matches;
+            self.tally.brackets += matches;
             if bracket.blocks.len() > 1 {
-                self.discontinuous += matches;
+                self.tally.discontinuous += matches;
             }
             self.labels.push((bracket.label.to_owned(), matches));
         }
+        self.tally.exact = usize::from(self.tally.brackets.is_exact());
     }
 }
 

@@ -16,13 +16,17 @@ pub(super) struct Oracle {
     longest_list: usize,
 }
 
-#[derive(Serialize)]
-pub(super) struct OracleScores {
+/// The scores of the choice of one parse from each sentence's list that has the best F1.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct OracleScores {
     /// The length of the longest list.
-    pub(super) k: usize,
+    pub k: usize,
+    /// Of the chosen parses.
     #[serde(flatten)]
-    pub(super) brackets: Parseval,
-    pub(super) exact: f64,
+    pub brackets: Parseval,
+    /// The percentage of the lists in which some parse has just the gold brackets.
+    pub exact: f64,
 }
 
 impl Oracle {

@@ -245,7 +245,8 @@ impl Queue {
     }
 
     fn is_alternative(&self, index: usize) -> bool {
-        self.entry(index).is_some_and(|entry| entry.is_alternative)
+        self.entry(index)
+            .is_some_and(|entry| entry.details.is_alternative == Some(true))
     }
 
     /// Removes the next tree, and returns it if it is sound.

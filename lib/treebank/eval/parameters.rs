@@ -1,12 +1,14 @@
 //! What is scored and what is ignored: the parameter files of EVALB, with disco-dop's additions.
 
+use std::str::FromStr;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::io::{Fault, Line, Text};
 use crate::treebank::format::bracket_spellings;
 use crate::treebank::transform::is_punctuation_word;
 use crate::treebank::tree::{
-    NO_PARSE, Node, TRACE, Tree, category, is_punctuation_tag, is_virtual_root,
+    Constituent, NO_PARSE, TRACE, Tree, category, is_punctuation_tag, is_virtual_root,
 };
 
 /// Settings for output and measures that `tree-eval` does not have. They change no score.
@@ -15,8 +17,10 @@ const IGNORED_KEYS: [&str; 5] = ["DEBUG", "MAX_ERROR", "TED", "LA", "DEP"];
 const QUOTES: [&str; 3] = ["'", "\"", "/"];
 const DEFAULT_CUTOFF_LENGTH: usize = 40;
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Parameters {
+/// What is scored and what is ignored. They are parsed from the text of an EVALB parameter file.
+/// By default, roots, punctuation and traces are ignored.
+#[derive(Clone, Debug)]
+pub struct Parameters {
     /// Whether roots, punctuation and traces are ignored without being listed.
     ignores_the_usual: bool,
     pub(super) is_labelled: bool,
@@ -36,9 +40,8 @@ pub(crate) struct Parameters {
 #[derive(Clone, Debug, Default)]
 struct Equivalence(FxHashMap<String, String>);
 
-impl Parameters {
-    /// What holds without a parameter file.
-    pub(crate) fn usual() -> Self {
+impl Default for Parameters {
+    fn default() -> Self {
         let mut parameters = Self {
             ignores_the_usual: true,
             ..Self::blank()
@@ -47,7 +50,17 @@ impl Parameters {
         parameters.equal_labels.join("ADVP", "PRT");
         parameters
     }
+}
 
+impl FromStr for Parameters {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> anyhow::Result<Self> {
+        Ok(Self::read(Text::from_bytes("<parameters>", text)?)?)
+    }
+}
+
+impl Parameters {
     pub(crate) fn read(text: Text) -> Result<Self, Fault> {
         let mut parameters = Self::blank();
         for line in text {
@@ -66,7 +79,15 @@ impl Parameters {
             is_labelled: true,
             cutoff_length: DEFAULT_CUTOFF_LENGTH,
             equal_words,
-            ..Self::default()
+            ignores_the_usual: false,
+            is_discontinuous_only: false,
+            preserves_functions: false,
+            deletes_root_terminals: false,
+            deleted_labels: FxHashSet::default(),
+            deleted_words: FxHashSet::default(),
+            uncounted_labels: FxHashSet::default(),
+            quote_labels: FxHashSet::default(),
+            equal_labels: Equivalence::default(),
         }
     }
 
@@ -117,15 +138,15 @@ impl Parameters {
     }
 
     /// The gold tree decides, except that a quotation mark counts if one tree takes it for a word.
-    pub(super) fn scores_token(&self, gold: &Node, parse: &Node) -> bool {
-        let is_quote = |terminal: &Node| {
+    pub(super) fn scores_token(&self, gold: &Constituent, parse: &Constituent) -> bool {
+        let is_quote = |terminal: &Constituent| {
             QUOTES.contains(&terminal.word()) && self.quote_labels.contains(&terminal.label)
         };
         !self.deletes_token(gold)
             || (is_quote(gold) && is_quote(parse) && !self.deletes_token(parse))
     }
 
-    pub(super) fn deletes_token(&self, terminal: &Node) -> bool {
+    pub(super) fn deletes_token(&self, terminal: &Constituent) -> bool {
         let (tag, word) = (terminal.label.as_str(), terminal.word());
         let plain = self.equal_words.representative(word);
         let is_usual = is_punctuation_tag(tag) || is_punctuation_word(plain) || tag == TRACE;
@@ -136,12 +157,12 @@ impl Parameters {
             || self.deleted_words.contains(plain)
     }
 
-    pub(super) fn counts_for_length(&self, terminal: &Node) -> bool {
+    pub(super) fn counts_for_length(&self, terminal: &Constituent) -> bool {
         !self.uncounted_labels.contains(&terminal.label)
     }
 
     /// The label under which a phrase is scored, or `None` if it is not.
-    pub(super) fn bracket_label<'a>(&'a self, phrase: &'a Node) -> Option<&'a str> {
+    pub(super) fn bracket_label<'a>(&'a self, phrase: &'a Constituent) -> Option<&'a str> {
         let label = if self.preserves_functions {
             &phrase.label
         } else {
@@ -155,8 +176,8 @@ impl Parameters {
     }
 
     /// One tree may have the function in its tag, and the other as an edge label.
-    pub(super) fn same_tag(&self, left: &Node, right: &Node) -> bool {
-        let is_joined = |whole: &Node, parts: &Node| {
+    pub(super) fn same_tag(&self, left: &Constituent, right: &Constituent) -> bool {
+        let is_joined = |whole: &Constituent, parts: &Constituent| {
             let function = whole
                 .label
                 .strip_prefix(&parts.label)
@@ -168,8 +189,8 @@ impl Parameters {
             || is_joined(right, left)
     }
 
-    pub(super) fn same_word(&self, left: &Node, right: &Node) -> bool {
-        let [left, right] = [left, right].map(Node::plain_word);
+    pub(super) fn same_word(&self, left: &Constituent, right: &Constituent) -> bool {
+        let [left, right] = [left, right].map(Constituent::plain_word);
         self.equal_words.holds(&left, &right)
             || bracket_spellings(&left)
                 .iter()

@@ -1,217 +1,147 @@
-//! The scores of a whole run, as a table or as JSON.
+//! The scores of a whole run, and their tables.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
+use std::fmt::{self, Display};
 
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use super::comparison::Comparison;
 use super::oracle::{Oracle, OracleScores};
-use super::scores::{Matches, Parseval, percentage};
+use super::scores::{Matches, Parseval, Scores, Tally};
 use crate::io::escape;
 
 const JSON_VERSION: u32 = 1;
 /// The width of the first column of a table.
 const NAME_WIDTH: usize = 16;
 
+/// How good parses are. It is displayed as `tree-eval` writes it, and serialised as with `--json`.
+///
+/// A percentage of nothing is 0.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Evaluation {
+    version: u32,
+    /// Of all sentences.
+    #[serde(flatten)]
+    pub all: Scores,
+    /// How many sentences and bad trees were left out.
+    pub skipped: usize,
+    /// Of the best choice from the k-best lists.
+    pub oracle: OracleScores,
+    /// Of the sentences up to the length `CUTOFF_LEN` of the parameters.
+    pub cutoff: Scores,
+    /// Of the brackets with each label.
+    pub by_label: BTreeMap<String, Parseval>,
+    /// Of the sentences of each length, from the shortest.
+    pub by_length: Vec<Scores>,
+}
+
+/// The sums over the sentences so far.
 #[derive(Default)]
-pub(crate) struct Report {
-    cutoff_length: usize,
-    all: Tally,
-    within_cutoff: Tally,
+pub(super) struct Totals {
     by_length: BTreeMap<usize, Tally>,
     by_label: BTreeMap<String, Matches>,
     oracle: Oracle,
-    /// How many sentences and bad trees were left out.
-    pub(super) skipped: usize,
 }
 
-/// Sums over some of the sentences.
-#[derive(Default)]
-struct Tally {
-    sentences: usize,
-    parsed: usize,
-    fallbacks: usize,
-    exact: usize,
-    tags: usize,
-    correct_tags: usize,
-    brackets: Matches,
-    discontinuous: Matches,
-}
-
-#[derive(Serialize)]
-struct Scores {
-    sentences: usize,
-    #[serde(flatten)]
-    brackets: Parseval,
-    exact: f64,
-    tag_accuracy: f64,
-    coverage: f64,
-    fallbacks: usize,
-    discontinuous: Parseval,
-}
-
-#[derive(Serialize)]
-struct ScoresOfLength {
-    length: usize,
-    #[serde(flatten)]
-    scores: Scores,
-}
-
-#[derive(Serialize)]
-struct Json<'a> {
-    version: u32,
-    #[serde(flatten)]
-    all: Scores,
-    skipped: usize,
-    oracle: OracleScores,
-    cutoff: ScoresOfLength,
-    by_label: BTreeMap<&'a str, Parseval>,
-    by_length: Vec<ScoresOfLength>,
-}
-
-impl Tally {
-    fn add(&mut self, comparison: &Comparison) {
-        self.sentences += 1;
-        self.parsed += usize::from(comparison.is_parsed);
-        self.fallbacks += usize::from(comparison.is_fallback);
-        self.exact += usize::from(comparison.brackets.is_exact());
-        self.tags += comparison.tags;
-        self.correct_tags += comparison.correct_tags;
-        self.brackets += comparison.brackets;
-        self.discontinuous += comparison.discontinuous;
-    }
-
-    fn scores(&self) -> Scores {
-        Scores {
-            sentences: self.sentences,
-            brackets: self.brackets.parseval(),
-            exact: percentage(self.exact, self.sentences),
-            tag_accuracy: percentage(self.correct_tags, self.tags),
-            coverage: percentage(self.parsed, self.sentences),
-            fallbacks: self.fallbacks,
-            discontinuous: self.discontinuous.parseval(),
-        }
-    }
-}
-
-impl Report {
-    pub(super) fn new(cutoff_length: usize) -> Self {
-        Self {
-            cutoff_length,
-            ..Self::default()
-        }
-    }
-
-    pub(crate) fn sentences(&self) -> usize {
-        self.all.sentences
-    }
-
+impl Totals {
     /// Adds a sentence by its first parse, and the brackets of all its parses.
-    pub(super) fn add(&mut self, first: &Comparison, list: Vec<Matches>) {
-        self.all.add(first);
-        if first.length <= self.cutoff_length {
-            self.within_cutoff.add(first);
-        }
-        self.by_length.entry(first.length).or_default().add(first);
-        for (label, matches) in &first.labels {
-            *self.by_label.entry(label.clone()).or_default() += *matches;
+    pub(super) fn add(&mut self, first: Comparison, list: Vec<Matches>) {
+        let of_length = self.by_length.entry(first.length).or_default();
+        of_length.add(&first.tally);
+        for (label, matches) in first.labels {
+            *self.by_label.entry(label).or_default() += matches;
         }
         self.oracle.add(list);
     }
 
-    pub(crate) fn write_json(&self, output: &mut impl Write) -> io::Result<()> {
-        let of_length = |(&length, tally): (&usize, &Tally)| ScoresOfLength {
-            length,
-            scores: tally.scores(),
+    pub(super) fn evaluation(self, cutoff: usize, skipped: usize) -> Evaluation {
+        let up_to = |length| {
+            let mut sum = Tally::default();
+            self.by_length
+                .range(..=length)
+                .for_each(|(_, tally)| sum.add(tally));
+            sum
         };
-        let json = Json {
+        let labels = self.by_label.into_iter();
+        let lengths = self.by_length.iter();
+        Evaluation {
             version: JSON_VERSION,
-            all: self.all.scores(),
-            skipped: self.skipped,
+            all: up_to(usize::MAX).scores(None),
+            skipped,
             oracle: self.oracle.scores(),
-            cutoff: of_length((&self.cutoff_length, &self.within_cutoff)),
-            by_label: self
-                .by_label
-                .iter()
-                .map(|(label, matches)| (label.as_str(), matches.parseval()))
+            cutoff: up_to(cutoff).scores(Some(cutoff)),
+            by_label: labels.map(|(label, it)| (label, it.parseval())).collect(),
+            by_length: lengths
+                .map(|(&length, it)| it.scores(Some(length)))
                 .collect(),
-            by_length: self.by_length.iter().map(of_length).collect(),
-        };
-        serde_json::to_writer(&mut *output, &json)?;
-        writeln!(output)
+        }
+    }
+}
+
+impl Evaluation {
+    /// The commonest labels come first.
+    pub(crate) fn label_table(&self) -> String {
+        let mut labels = Vec::from_iter(&self.by_label);
+        labels.sort_by_key(|(_, scores)| std::cmp::Reverse(scores.gold));
+        let rows = labels.into_iter().map(|(label, &it)| (escape(label), it));
+        table("label", rows)
     }
 
-    pub(crate) fn write_summary(&self, output: &mut impl Write) -> io::Result<()> {
-        let scores = self.all.scores();
-        let oracle = self.oracle.scores();
-        write_heading("brackets", output)?;
-        write_row("all", self.all.brackets, output)?;
-        write_row("discontinuous", self.all.discontinuous, output)?;
-        if self.within_cutoff.sentences < self.all.sentences {
-            let name = format!("length <= {}", self.cutoff_length);
-            write_row(&name, self.within_cutoff.brackets, output)?;
+    pub(crate) fn length_table(&self) -> String {
+        let row = |scores: &Scores| Some((scores.length?.to_string(), scores.brackets));
+        table("length", self.by_length.iter().filter_map(row))
+    }
+}
+
+impl Display for Evaluation {
+    fn fmt(&self, output: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (all, oracle, cutoff) = (self.all, self.oracle, self.cutoff);
+        let mut rows = vec![
+            ("all".to_owned(), all.brackets),
+            ("discontinuous".to_owned(), all.discontinuous),
+        ];
+        if let Some(length) = cutoff.length.filter(|_| cutoff.sentences < all.sentences) {
+            rows.push((format!("length <= {length}"), cutoff.brackets));
         }
         if oracle.k > 1 {
-            let name = format!("best of {}", oracle.k);
-            write_row(&name, oracle.brackets.counts, output)?;
+            rows.push((format!("best of {}", oracle.k), oracle.brackets));
         }
-        writeln!(output)?;
+        writeln!(output, "{}", table("brackets", rows))?;
         let mut write_count = |name, count| writeln!(output, "{name:NAME_WIDTH$}{count:>10}");
-        write_count("sentences", scores.sentences)?;
+        write_count("sentences", all.sentences)?;
         if self.skipped > 0 {
             write_count("skipped", self.skipped)?;
         }
-        if scores.fallbacks > 0 {
-            write_count("fallbacks", scores.fallbacks)?;
+        if all.fallbacks > 0 {
+            write_count("fallbacks", all.fallbacks)?;
         }
-        let shares = [
-            ("exact match", scores.exact),
-            ("tag accuracy", scores.tag_accuracy),
-            ("coverage", scores.coverage),
-        ];
-        let of_oracle = (oracle.k > 1).then_some(("exact in list", oracle.exact));
-        (shares.into_iter().chain(of_oracle))
-            .try_for_each(|(name, share)| writeln!(output, "{name:NAME_WIDTH$}{share:>10.2}"))
-    }
-
-    /// The commonest labels come first.
-    pub(crate) fn write_by_label(&self, output: &mut impl Write) -> io::Result<()> {
-        let mut labels = Vec::from_iter(&self.by_label);
-        labels.sort_by_key(|(_, matches)| std::cmp::Reverse(matches.gold));
-        writeln!(output)?;
-        write_heading("label", output)?;
-        labels
-            .into_iter()
-            .try_for_each(|(label, &matches)| write_row(&escape(label), matches, output))
-    }
-
-    pub(crate) fn write_by_length(&self, output: &mut impl Write) -> io::Result<()> {
-        writeln!(output)?;
-        write_heading("length", output)?;
-        (self.by_length.iter())
-            .try_for_each(|(length, tally)| write_row(&length.to_string(), tally.brackets, output))
+        let mut write_share = |name, share| writeln!(output, "{name:NAME_WIDTH$}{share:>10.2}");
+        write_share("exact match", all.exact)?;
+        write_share("tag accuracy", all.tag_accuracy)?;
+        write_share("coverage", all.coverage)?;
+        if oracle.k > 1 {
+            write_share("exact in list", oracle.exact)?;
+        }
+        Ok(())
     }
 }
 
-fn write_heading(name: &str, output: &mut impl Write) -> io::Result<()> {
-    write!(output, "{name:NAME_WIDTH$}")?;
+fn table(heading: &str, rows: impl IntoIterator<Item = (impl AsRef<str>, Parseval)>) -> String {
+    let mut table = format!("{heading:NAME_WIDTH$}");
     for column in ["precision", "recall", "F1", "gold", "candidate", "matched"] {
-        write!(output, "{column:>10}")?;
+        table += &format!("{column:>10}");
     }
-    writeln!(output)
-}
-
-fn write_row(name: &str, matches: Matches, output: &mut impl Write) -> io::Result<()> {
-    let padding = NAME_WIDTH.saturating_sub(name.width());
-    write!(output, "{name}{:padding$}", "")?;
-    let scores = matches.parseval();
-    for share in [scores.precision, scores.recall, scores.f1] {
-        write!(output, "{share:>10.2}")?;
+    for (name, scores) in rows {
+        let padding = NAME_WIDTH.saturating_sub(name.as_ref().width());
+        table += &format!("\n{}{:padding$}", name.as_ref(), "");
+        for share in [scores.precision, scores.recall, scores.f1] {
+            table += &format!("{share:>10.2}");
+        }
+        for count in [scores.gold, scores.candidate, scores.matched] {
+            table += &format!("{count:>10}");
+        }
     }
-    for count in [matches.gold, matches.candidate, matches.matched] {
-        write!(output, "{count:>10}")?;
-    }
-    writeln!(output)
+    table + "\n"
 }

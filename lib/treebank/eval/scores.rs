@@ -1,25 +1,70 @@
 //! Counts of brackets and of sentences, and the percentages that follow from them.
-//! A percentage of nothing is 0.
 
 use std::ops::AddAssign;
 
 use serde::Serialize;
 
 /// How many brackets the gold trees have, the parses, and both.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Matches {
     pub(super) gold: usize,
     pub(super) candidate: usize,
     pub(super) matched: usize,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
-pub(super) struct Parseval {
-    pub(super) precision: f64,
-    pub(super) recall: f64,
-    pub(super) f1: f64,
+/// Sums over one sentence or more.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    pub(super) sentences: usize,
+    pub(super) parsed: usize,
+    pub(super) fallbacks: usize,
+    pub(super) exact: usize,
+    pub(super) tags: usize,
+    pub(super) correct_tags: usize,
+    pub(super) brackets: Matches,
+    pub(super) discontinuous: Matches,
+}
+
+/// How well the brackets of the parses agree with those of the gold trees.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Parseval {
+    /// The percentage of the parses' brackets that are matched.
+    pub precision: f64,
+    /// The percentage of the gold brackets that are matched.
+    pub recall: f64,
+    /// The harmonic mean of the two.
+    pub f1: f64,
+    /// How many brackets the gold trees have.
+    pub gold: usize,
+    /// How many the parses have.
+    pub candidate: usize,
+    /// How many both have.
+    pub matched: usize,
+}
+
+/// The scores of the first parses of some sentences.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Scores {
+    /// The length by which the sentences are chosen, if they are.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length: Option<usize>,
+    /// How many they are.
+    pub sentences: usize,
+    /// Of all brackets.
     #[serde(flatten)]
-    pub(super) counts: Matches,
+    pub brackets: Parseval,
+    /// The percentage of the sentences whose parse has just the gold brackets.
+    pub exact: f64,
+    /// The percentage of the scored tokens that have the right tag.
+    pub tag_accuracy: f64,
+    /// The percentage of the sentences that have a parse.
+    pub coverage: f64,
+    /// How many parses are repaired trees.
+    pub fallbacks: usize,
+    /// Of the brackets that have a gap.
+    pub discontinuous: Parseval,
 }
 
 impl Matches {
@@ -37,7 +82,9 @@ impl Matches {
             precision: percentage(self.matched, self.candidate),
             recall: percentage(self.matched, self.gold),
             f1: self.f1(),
-            counts: self,
+            gold: self.gold,
+            candidate: self.candidate,
+            matched: self.matched,
         }
     }
 }
@@ -50,10 +97,33 @@ impl AddAssign for Matches {
     }
 }
 
-pub(super) fn percentage(part: usize, whole: usize) -> f64 {
-    if whole == 0 {
-        0.0
-    } else {
-        100.0 * part as f64 / whole as f64
+impl Tally {
+    pub(super) fn add(&mut self, other: &Self) {
+        self.sentences += other.sentences;
+        self.parsed += other.parsed;
+        self.fallbacks += other.fallbacks;
+        self.exact += other.exact;
+        self.tags += other.tags;
+        self.correct_tags += other.correct_tags;
+        self.brackets += other.brackets;
+        self.discontinuous += other.discontinuous;
     }
+
+    pub(super) fn scores(&self, length: Option<usize>) -> Scores {
+        Scores {
+            length,
+            sentences: self.sentences,
+            brackets: self.brackets.parseval(),
+            exact: percentage(self.exact, self.sentences),
+            tag_accuracy: percentage(self.correct_tags, self.tags),
+            coverage: percentage(self.parsed, self.sentences),
+            fallbacks: self.fallbacks,
+            discontinuous: self.discontinuous.parseval(),
+        }
+    }
+}
+
+/// A percentage of nothing is 0.
+pub(super) fn percentage(part: usize, whole: usize) -> f64 {
+    100.0 * part as f64 / whole.max(1) as f64
 }

@@ -6,9 +6,11 @@ use super::comments::{BlockComments, is_comment, warn_if_tree};
 use super::export;
 use crate::io::{Fault, Line, Text};
 
+/// A format in which trees are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
-pub(crate) enum InputFormat {
+#[non_exhaustive]
+pub enum InputFormat {
     /// NeGra export format 3 or 4
     Export,
     /// Brackets in which each token has its position, as in (N 0=dog)

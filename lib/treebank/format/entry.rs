@@ -11,8 +11,8 @@ use std::sync::Arc;
 use super::limits::check_block_count;
 use crate::io::{Fault, Line};
 use crate::treebank::builder::TreeBuilder;
-use crate::treebank::posteriors::Posteriors;
-use crate::treebank::tree::{Node, Tree};
+use crate::treebank::posteriors::NodeProbabilities;
+use crate::treebank::tree::{Constituent, Tree};
 
 pub(super) trait Reader {
     fn read(&mut self) -> Result<Option<Part>, Fault>;
@@ -29,18 +29,26 @@ pub(super) enum Part {
 
 /// The nodes that a reader has found for one tree, not yet checked to form a tree.
 pub(super) struct RawTree {
+    pub(super) lines: RangeInclusive<usize>,
+    pub(super) builder: Result<TreeBuilder, Flaw>,
+    pub(super) details: Details,
+}
+
+/// What a file says about a tree, beside its nodes.
+#[derive(Default)]
+pub(crate) struct Details {
     pub(super) id: Option<String>,
-    lines: RangeInclusive<usize>,
-    builder: Result<TreeBuilder, Flaw>,
-    /// Whether it is a further parse of the sentence before it, if its format says so.
-    pub(super) is_alternative: Option<bool>,
-    pub(super) is_fallback: bool,
-    pub(super) has_unlabelled_root: bool,
+    /// Whether it is a further parse of the sentence before it. If `None`, its id decides.
+    pub(crate) is_alternative: Option<bool>,
+    /// Whether the parser marked it as repaired.
+    pub(crate) is_fallback: bool,
+    /// Whether its outermost bracket has no label, so that the reader gave it one.
+    pub(crate) has_unlabelled_root: bool,
+    pub(crate) posteriors: Option<NodeProbabilities>,
     /// What the file has and the tree lacks.
     pub(super) losses: Vec<Flaw>,
     /// What the reader had to guess about the whole file. It is said once.
     pub(super) guess: Option<&'static str>,
-    pub(super) posteriors: Option<Posteriors>,
 }
 
 /// Something wrong with a tree.
@@ -62,16 +70,11 @@ pub(crate) struct Found {
 pub(crate) struct Entry {
     pub(crate) tree: Tree,
     pub(crate) origin: Origin,
-    /// Whether it is a further parse of the sentence before it.
-    pub(crate) is_alternative: bool,
-    /// Whether the parser marked it as repaired.
-    pub(crate) is_fallback: bool,
-    /// Whether its outermost bracket has no label, so that the reader gave it one.
-    pub(crate) has_unlabelled_root: bool,
-    pub(crate) posteriors: Option<Posteriors>,
+    pub(crate) details: Details,
 }
 
 /// What a message says to name a tree.
+#[derive(Clone)]
 pub(crate) struct Origin {
     pub(crate) file: Arc<str>,
     pub(crate) line: usize,
@@ -79,6 +82,10 @@ pub(crate) struct Origin {
 }
 
 impl Origin {
+    pub(crate) fn place(&self) -> String {
+        format!("{}:{}", self.file, self.line)
+    }
+
     /// A fault of this tree, which names it.
     pub(crate) fn fault(&self, cause: impl Display) -> Fault {
         Flaw::new(self.line, cause).into_fault(self)
@@ -91,21 +98,15 @@ impl RawTree {
         lines: RangeInclusive<usize>,
         builder: Result<TreeBuilder, Flaw>,
     ) -> Self {
-        Self {
+        let details = Details {
             id,
+            ..Details::default()
+        };
+        Self {
             lines,
             builder,
-            is_alternative: None,
-            is_fallback: false,
-            has_unlabelled_root: false,
-            losses: Vec::new(),
-            guess: None,
-            posteriors: None,
+            details,
         }
-    }
-
-    pub(super) fn line(&self) -> usize {
-        *self.lines.start()
     }
 
     /// The message for a bad tree names all its lines, so that it shows what skipping it loses.
@@ -114,28 +115,23 @@ impl RawTree {
         let tree = self.builder.and_then(|builder| {
             checked(builder, &origin.id).map_err(|cause| Flaw::new(first, cause))
         });
-        match tree {
-            Ok(tree) => Ok(Entry {
-                tree,
-                origin,
-                is_alternative: self.is_alternative == Some(true),
-                is_fallback: self.is_fallback,
-                has_unlabelled_root: self.has_unlabelled_root,
-                posteriors: self.posteriors,
-            }),
-            Err(mut flaw) => {
-                if first < last {
-                    flaw.cause += &format!(" (lines {first}-{last})");
-                }
-                Err(flaw.into_fault(&origin))
+        let tree = tree.map_err(|mut flaw| {
+            if first < last {
+                flaw.cause += &format!(" (lines {first}-{last})");
             }
-        }
+            flaw.into_fault(&origin)
+        })?;
+        Ok(Entry {
+            tree,
+            origin,
+            details: self.details,
+        })
     }
 }
 
 fn checked(builder: TreeBuilder, id: &str) -> Result<Tree, String> {
-    let tree = builder.build(id).map_err(|defect| defect.to_string())?;
-    let is_nameless = |node: &Node| node.label.is_empty() && !node.is_terminal();
+    let tree = builder.build(id)?;
+    let is_nameless = |node: &Constituent| node.label.is_empty() && !node.is_terminal();
     if tree.nodes.iter().any(is_nameless) {
         return Err("a phrase has no label".into());
     }

@@ -31,7 +31,7 @@ const EXTENSIONS: [&str; 16] = [
 /// How many of the files that are passed over a warning names.
 const NAME_LIMIT: usize = 10;
 
-/// The files that `paths` stand for. No path at all stands for standard input.
+/// The files that `paths` stand for.
 pub(crate) fn tree_files(paths: &[PathBuf], warnings: &Warnings) -> Result<Vec<PathBuf>, Fault> {
     let mut files = Vec::new();
     for path in paths {
@@ -41,7 +41,6 @@ pub(crate) fn tree_files(paths: &[PathBuf], warnings: &Warnings) -> Result<Vec<P
             files.push(path.clone());
         }
     }
-    files.extend(paths.is_empty().then(|| "-".into()));
     Ok(files)
 }
 

@@ -1,28 +1,55 @@
 //! The trees of several files in a row, in whatever formats.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::bracket::{BracketReader, Leaves, Notation};
+use super::bracket::{BracketReader, LeafForm};
 use super::detect::{InputFormat, detect};
 use super::entry::{Found, Origin, Part, RawTree, Reader};
 use super::export::ExportReader;
 use super::records::RecordReader;
 use super::xml::XmlReader;
-use crate::io::{Decoding, Fault, Wanted};
+use crate::io::{Decoding, Encoding, Fault, Input, Text, Wanted};
+use crate::treebank::builder::TreeBuilder;
+use crate::treebank::tree::Tree;
 use crate::warnings::Warnings;
 
-/// How files of trees are read. What is `None` is told from the content.
-#[derive(Clone)]
-pub(crate) struct ReadOptions {
-    pub(crate) format: Option<InputFormat>,
-    pub(crate) leaves: Option<Leaves>,
-    pub(crate) decoding: Decoding,
+/// How trees are read. What is `None` is told from the content.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The format.
+    pub from: Option<InputFormat>,
+    /// What the innermost Penn brackets hold.
+    pub leaves: Option<LeafForm>,
+    /// The encoding of text without a byte-order mark.
+    pub encoding: Option<Encoding>,
+    /// Whether a bad tree gives a warning instead of an error.
+    pub skip_bad: bool,
+    /// Where the warnings go, also those of the job that the trees are read for.
+    pub warnings: Warnings,
+}
+
+impl ReadOptions {
+    pub(crate) fn decode(&self, input: Input) -> Result<Text, Fault> {
+        let (encoding, warnings) = (self.encoding, self.warnings.clone());
+        Decoding { encoding, warnings }.decode(input)
+    }
+}
+
+/// Where trees come from.
+pub(crate) enum TreeSource {
+    Files(Vec<PathBuf>),
+    /// Bytes, under a name.
+    Stream(String, Box<dyn Read + Send>),
+    Memory(Box<dyn Iterator<Item = Tree> + Send>),
 }
 
 /// An iterator over the trees of some files. Its errors are faults of a whole file.
+#[derive(Default)]
 pub(crate) struct Trees {
     paths: std::vec::IntoIter<PathBuf>,
     options: ReadOptions,
@@ -45,18 +72,20 @@ struct TreeFile {
 }
 
 impl Trees {
-    pub(crate) fn new(paths: Vec<PathBuf>, options: ReadOptions) -> Self {
-        Self {
-            paths: paths.into_iter(),
-            warnings: options.decoding.warnings.clone(),
-            options,
-            open: Vec::new(),
-            opened: FxHashSet::default(),
-            included: FxHashSet::default(),
-            count: 0,
-            blank_lines: 0,
-            guesses: FxHashSet::default(),
+    pub(crate) fn new(source: TreeSource, options: &ReadOptions) -> Result<Self, Fault> {
+        let mut trees = Self {
+            options: options.clone(),
+            warnings: options.warnings.clone(),
+            ..Self::default()
+        };
+        match source {
+            TreeSource::Files(paths) => trees.paths = paths.into_iter(),
+            TreeSource::Stream(name, bytes) => {
+                trees.open(Input::from_reader(&name, bytes)?, true)?
+            }
+            TreeSource::Memory(list) => trees.push("<trees>".into(), Box::new(list.zip(1..))),
         }
+        Ok(trees)
     }
 
     /// How many trees there are, bad ones included.
@@ -99,48 +128,49 @@ impl Trees {
             }
             self.included.extend(is_subcorpus.then_some(canonical));
         }
-        let mut text = self.options.decoding.open(Some(path), Wanted::Trees)?;
-        let is_regular = if path == Path::new("-") {
+        let is_stdin = path == Path::new("-");
+        let file = if is_stdin {
             Path::new("/dev/stdin")
         } else {
             path
-        }
-        .is_file();
+        };
+        self.open(Input::open(Some(path))?, file.is_file())
+    }
+
+    /// `is_regular` says that `input` may be read ahead, as a regular file may and a pipe may not.
+    fn open(&mut self, input: Input, is_regular: bool) -> Result<(), Fault> {
+        let mut text = self.options.decode(input.expect(Wanted::Trees)?)?;
         let name = Arc::clone(text.name());
-        let format = match self.options.format {
+        let ReadOptions { from, leaves, .. } = self.options;
+        let format = match from {
             Some(format) => format,
             None => detect(&mut text, &mut self.blank_lines)?,
         };
         let reader: Box<dyn Reader> = match format {
             InputFormat::Export => Box::new(ExportReader::new(text)),
             InputFormat::Bracket | InputFormat::Discbracket => {
-                let notation = self.options.format.map(|format| match format {
-                    InputFormat::Bracket => Notation::Penn,
-                    _ => Notation::Discbracket,
-                });
-                Box::new(BracketReader::new(
-                    text,
-                    is_regular,
-                    notation,
-                    self.options.leaves,
-                ))
+                Box::new(BracketReader::new(text, is_regular, from, leaves))
             }
             InputFormat::Tiger | InputFormat::Alpino => Box::new(XmlReader::new(text)),
             InputFormat::Jsonl => Box::new(RecordReader::new(text)),
         };
+        self.push(name, reader);
+        Ok(())
+    }
+
+    fn push(&mut self, name: Arc<str>, reader: Box<dyn Reader>) {
         self.open.push(TreeFile {
             name,
             reader,
             last_id: None,
         });
-        Ok(())
     }
 
     fn found(&mut self, mut raw: RawTree, origin: Origin) -> Found {
-        if let Some(guess) = raw.guess.filter(|guess| self.guesses.insert(guess)) {
+        if let Some(guess) = raw.details.guess.filter(|guess| self.guesses.insert(guess)) {
             self.warnings.warn(origin.fault(guess));
         }
-        for loss in raw.losses.drain(..) {
+        for loss in raw.details.losses.drain(..) {
             self.warnings.warn(loss.into_fault(&origin));
         }
         Found {
@@ -159,16 +189,27 @@ impl Iterator for Trees {
     }
 }
 
+/// Trees in memory, each with its number in place of a line. They are checked and ordered anew.
+impl<List: Iterator<Item = (Tree, usize)>> Reader for List {
+    fn read(&mut self) -> Result<Option<Part>, Fault> {
+        Ok(self.next().map(|(tree, number)| {
+            let id = (!tree.id.is_empty()).then(|| tree.id.clone());
+            Part::Tree(RawTree::new(id, number..=number, Ok(TreeBuilder::of(tree))))
+        }))
+    }
+}
+
 impl TreeFile {
     /// A tree is called `number` unless it has an id. One that repeats an id is a further parse.
     fn identify(&mut self, raw: &mut RawTree, number: usize) -> Origin {
-        let repeats_id = raw.id.is_some() && raw.id == self.last_id;
-        raw.is_alternative.get_or_insert(repeats_id);
-        self.last_id.clone_from(&raw.id);
+        let id = raw.details.id.take();
+        let repeats_id = id.is_some() && id == self.last_id;
+        raw.details.is_alternative.get_or_insert(repeats_id);
+        self.last_id.clone_from(&id);
         Origin {
             file: Arc::clone(&self.name),
-            line: raw.line(),
-            id: raw.id.take().unwrap_or_else(|| number.to_string()),
+            line: *raw.lines.start(),
+            id: id.unwrap_or_else(|| number.to_string()),
         }
     }
 }

@@ -4,10 +4,10 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::bracket::parse_discbracket;
-use super::{Flaw, Part, RawTree, Reader};
+use super::entry::{Flaw, Part, RawTree, Reader};
 use crate::io::{Fault, Line, Text};
 use crate::treebank::builder::TreeBuilder;
-use crate::treebank::posteriors::Posteriors;
+use crate::treebank::posteriors::NodeProbabilities;
 use crate::treebank::tree::Tree;
 
 pub(super) struct RecordReader {
@@ -22,7 +22,7 @@ struct Record {
     status: Option<String>,
     tree: Option<String>,
     tokens: Option<Vec<String>>,
-    nodes: Option<Posteriors>,
+    nodes: Option<NodeProbabilities>,
 }
 
 impl RecordReader {
@@ -53,9 +53,9 @@ impl RecordReader {
         };
         let builder = builder.map_err(|cause| Flaw::of(line, cause));
         let mut raw = RawTree::new(Some(id), line.number..=line.number, builder);
-        raw.is_alternative = Some(follows && record.tree.is_some());
-        raw.is_fallback = status == Some("fallback");
-        raw.posteriors = record.nodes;
+        raw.details.is_alternative = Some(follows && record.tree.is_some());
+        raw.details.is_fallback = status == Some("fallback");
+        raw.details.posteriors = record.nodes;
         Some(raw)
     }
 }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::treebank::tree::{Node, Tree};
+use crate::treebank::tree::{Constituent, Tree};
 
 /// Appends the tokens as `word/TAG`, or says why that form cannot hold them.
 pub(crate) fn write_wordpos(tree: &Tree, buffer: &mut String) -> Result<(), String> {
@@ -11,7 +11,7 @@ pub(crate) fn write_wordpos(tree: &Tree, buffer: &mut String) -> Result<(), Stri
     Ok(())
 }
 
-fn tagged_word(terminal: &Node) -> Result<String, String> {
+fn tagged_word(terminal: &Constituent) -> Result<String, String> {
     let (word, tag) = (terminal.plain_word(), &terminal.label);
     if tag.is_empty() {
         Err(format!("the token {word} has no tag; use --to tokens"))

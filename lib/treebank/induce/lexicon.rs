@@ -5,11 +5,15 @@
 //! interpolated with the tags of the next more general class, as in Brants's TnT (2000). A known
 //! word's tags are interpolated with those of its signature.
 
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
-use super::Map;
 use crate::grammar::NonterminalId;
 use crate::treebank::signature::{ANY_WORD, classes};
+
+/// It keeps the order of first occurrence, so the same trees give the same file.
+pub(super) type Map<Key, Value> = IndexMap<Key, Value, FxBuildHasher>;
 
 // These were chosen on the last tenth of Alpino's training trees.
 /// The fewest words for which a class gets a signature.
@@ -21,10 +25,13 @@ const WORD_PRIOR: f64 = 1.0;
 /// A tag that was not seen with a word is dropped below this share of its likeliest tag.
 const CUTOFF: f64 = 0.005;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
+/// How the lexical rules of an induced grammar are weighed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
-pub(crate) enum LexiconModel {
+#[non_exhaustive]
+pub enum LexiconModel {
     /// Rare words may take the tags of similar words, and so may unknown words
+    #[default]
     Smoothed,
     /// Relative frequencies; a sentence with an unknown word has no parse
     Plain,

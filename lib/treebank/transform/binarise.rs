@@ -8,37 +8,85 @@ use itertools::Itertools;
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::heads::HeadRules;
-use super::rebuild;
-use crate::treebank::tree::{Node, NodeId, Tree};
+use crate::bad_option::BadOption;
+use crate::treebank::edit::rebuild;
+use crate::treebank::tree::{Constituent, NodeId, Tree};
 
 const PART_MARK: &str = "|<";
 /// Marks the binarisation nodes of disco-dop's tree fragments.
 const DOP_PART_MARK: &str = "}<";
 const REFINEMENT_MARK: &str = "^<";
 
+/// What labels are refined by, besides their ancestors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
-pub(crate) enum Refinement {
+#[non_exhaustive]
+pub enum Refinement {
     /// Phrases and tags by their edge label
     Function,
     /// Tags by their morphology
     Morphology,
 }
 
-/// A way to refine and binarise trees. By default, labels remember nothing of their context.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Binarisation {
-    /// How many of its children a binarisation node remembers.
-    pub(crate) horizontal: usize,
-    /// How many of its ancestors a phrase remembers. A tag remembers at most one.
-    pub(crate) ancestors: usize,
-    pub(crate) refinements: Vec<Refinement>,
-    pub(crate) heads: HeadRules,
+/// The most children or categories that a label may remember.
+const CONTEXT_LIMIT: usize = 1000;
+
+/// A way to refine and binarise trees. The default is that of `mcfg-induce`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Binarisation {
+    /// How many of its children a binarisation node remembers, up to 1000.
+    pub horizontal: usize,
+    /// How many categories a phrase remembers, its own included, from 1 to 1000. A tag remembers
+    /// at most its parent's.
+    pub vertical: usize,
+    /// What else labels remember.
+    pub refine: Vec<Refinement>,
+    /// They find heads before edge labels such as `HD` do.
+    pub head_rules: HeadRules,
+}
+
+impl Default for Binarisation {
+    fn default() -> Self {
+        Self {
+            horizontal: 1,
+            vertical: 2,
+            ..Self::bare(HeadRules::default())
+        }
+    }
 }
 
 impl Binarisation {
+    /// Labels remember nothing of their context.
+    pub(crate) fn bare(head_rules: HeadRules) -> Self {
+        Self {
+            horizontal: 0,
+            vertical: 1,
+            refine: Vec::new(),
+            head_rules,
+        }
+    }
+
+    /// The tree as `tree-convert --binarise` makes it.
+    ///
+    /// # Errors
+    /// If `horizontal` or `vertical` is out of range.
+    pub fn apply(&self, tree: Tree) -> Result<Tree, BadOption> {
+        self.check()?;
+        Ok(self.binarise(rebuild(tree, |_| ())))
+    }
+
+    pub(crate) fn check(&self) -> Result<(), BadOption> {
+        if self.horizontal > CONTEXT_LIMIT || !(1..=CONTEXT_LIMIT).contains(&self.vertical) {
+            return Err(BadOption::new(format!(
+                "horizontal is from 0 and vertical from 1, and neither is more than {CONTEXT_LIMIT}"
+            )));
+        }
+        Ok(())
+    }
+
     /// Refines the labels, and leaves the shape as it is.
-    pub(crate) fn refine(&self, mut tree: Tree) -> Tree {
+    pub(crate) fn refined(&self, mut tree: Tree) -> Tree {
         let labels: Vec<_> = tree
             .nodes
             .iter()
@@ -58,7 +106,7 @@ impl Binarisation {
             .filter(is_wide)
             .map(|id| (id, self.inward(&tree, &tree[id])))
             .collect();
-        let tree = self.refine(tree);
+        let tree = self.refined(tree);
         let labels: Vec<_> = wide
             .iter()
             .map(|(id, children)| self.part_labels(&tree, *id, children))
@@ -66,7 +114,7 @@ impl Binarisation {
         rebuild(tree, |builder| {
             for ((mut above, children), labels) in wide.into_iter().zip(labels) {
                 for (&child, label) in children[1..].iter().zip(labels) {
-                    above = builder.add(Some(above), Node::phrase(label));
+                    above = builder.add(Some(above), Constituent::phrase(label));
                     builder[child].parent = Some(above);
                 }
                 builder[children[children.len() - 1]].parent = Some(above);
@@ -75,8 +123,8 @@ impl Binarisation {
     }
 
     /// The children from the outermost to the head.
-    fn inward(&self, tree: &Tree, phrase: &Node) -> Vec<NodeId> {
-        let head = self.heads.head(tree, phrase);
+    fn inward(&self, tree: &Tree, phrase: &Constituent) -> Vec<NodeId> {
+        let head = self.head_rules.head(tree, phrase);
         let mut children = phrase.children.to_vec();
         children[head..].reverse();
         children
@@ -103,12 +151,12 @@ impl Binarisation {
             .collect()
     }
 
-    fn refined_label(&self, tree: &Tree, node: &Node) -> String {
-        let wants = |refinement| self.refinements.contains(&refinement);
+    fn refined_label(&self, tree: &Tree, node: &Constituent) -> String {
+        let wants = |refinement| self.refine.contains(&refinement);
         let ancestors = std::iter::successors(node.parent, |&id| tree[id].parent);
         let most = if node.is_terminal() { 1 } else { usize::MAX };
         let mut context: Vec<&str> = ancestors
-            .take(self.ancestors.min(most))
+            .take(most.min(self.vertical - 1))
             .map(|id| tree[id].label.as_str())
             .collect();
         if wants(Refinement::Function) {
@@ -163,7 +211,7 @@ pub(super) fn without_fan_out_marks(mut tree: Tree) -> Tree {
 pub(crate) fn unbinarise(tree: Tree) -> Tree {
     let ids = tree.ids();
     rebuild(tree, |builder| {
-        let is_part = |node: &Node| {
+        let is_part = |node: &Constituent| {
             !node.is_terminal() && node.parent.is_some() && plain_label(&node.label).is_none()
         };
         let mut parts = Vec::new();

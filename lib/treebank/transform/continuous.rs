@@ -5,16 +5,18 @@
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::heads::HeadRules;
-use super::rebuild;
+use crate::treebank::edit::rebuild;
 use crate::treebank::format::check_node_count;
-use crate::treebank::tree::{Blocks, Node, NodeId, Tree};
+use crate::treebank::tree::{Blocks, Constituent, NodeId, Tree};
 
 /// What follows the label of each part of a split phrase, as in Boyd (2007).
 const SPLIT_MARK: char = '*';
 
+/// How a tree is made continuous.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
-pub(crate) enum GapRemoval {
+#[non_exhaustive]
+pub enum GapRemoval {
     /// A phrase keeps the tokens around its head, and its other children move up
     Raise,
     /// A phrase becomes one phrase for each run of adjacent tokens, marked as in VP*
@@ -50,10 +52,10 @@ impl GapRemoval {
                         }
                         (Self::Raise, Some(above)) => above,
                         _ => {
-                            let Node { label, edge, .. } = &builder[id];
-                            let part = Node {
+                            let Constituent { label, edge, .. } = &builder[id];
+                            let part = Constituent {
                                 edge: edge.clone(),
-                                ..Node::phrase(label)
+                                ..Constituent::phrase(label)
                             };
                             builder.add(above, part)
                         }

@@ -1,10 +1,12 @@
 //! Finds the head of a phrase, by a file of head rules (Collins 1999, appendix A) or by edge labels.
 
+use std::str::FromStr;
+
 use rustc_hash::FxHashMap;
 
 use super::punctuation::is_punctuation;
 use crate::io::{Fault, Line, Text};
-use crate::treebank::tree::{Node, Tree, category};
+use crate::treebank::tree::{Constituent, Tree, category};
 
 /// The edge labels of heads in NeGra, TIGER and Alpino, the surest first: the head proper, then
 /// complementiser, relative and question word, conjunction, nucleus, and preposition.
@@ -12,8 +14,10 @@ const HEAD_EDGES: [&str; 9] = ["hd", "head", "cmp", "rhd", "whd", "crd", "cd", "
 /// NeGra's and TIGER's label for all parts of a noun phrase's kernel, of which the last is the head.
 const KERNEL_EDGE: &str = "nk";
 
+/// Rules that find the head of a phrase. They are parsed from lines such as
+/// `NP right-to-left NN NE`, in which `%` starts a comment. The default has none.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct HeadRules {
+pub struct HeadRules {
     /// By category, in capitals.
     rules: FxHashMap<String, Vec<HeadRule>>,
 }
@@ -27,7 +31,6 @@ struct HeadRule {
 }
 
 impl HeadRules {
-    /// Reads lines such as `NP right-to-left NN NE`. `%` starts a comment.
     pub(crate) fn read(text: Text) -> Result<Self, Fault> {
         let mut heads = Self::default();
         for line in text {
@@ -74,12 +77,13 @@ impl HeadRules {
     }
 
     /// The index of the head among the children of `phrase`.
-    pub(super) fn head(&self, tree: &Tree, phrase: &Node) -> usize {
-        let children: Vec<&Node> = phrase.children.iter().map(|&child| &tree[child]).collect();
+    pub(super) fn head(&self, tree: &Tree, phrase: &Constituent) -> usize {
+        let children: Vec<&Constituent> =
+            phrase.children.iter().map(|&child| &tree[child]).collect();
         let rules = self.rules.get(&phrase.label.to_uppercase());
         let rules = rules.or_else(|| self.rules.get(&category(&phrase.label).to_uppercase()));
         let rules = rules.map_or(&[][..], Vec::as_slice);
-        let is_word = |child: &&Node| !is_punctuation(child);
+        let is_word = |child: &&Constituent| !is_punctuation(child);
         let by_direction = || match rules.first() {
             Some(rule) => rule.find(&children, |child| is_word(&child)),
             None => children.iter().position(is_word),
@@ -92,9 +96,17 @@ impl HeadRules {
     }
 }
 
+impl FromStr for HeadRules {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> anyhow::Result<Self> {
+        Ok(Self::read(Text::from_bytes("<head rules>", text)?)?)
+    }
+}
+
 impl HeadRule {
-    fn apply(&self, children: &[&Node]) -> Option<usize> {
-        let has = |child: &Node, label: &String| {
+    fn apply(&self, children: &[&Constituent]) -> Option<usize> {
+        let has = |child: &Constituent, label: &String| {
             let own = child.label.to_uppercase();
             own == *label || category(&own) == label
         };
@@ -111,7 +123,11 @@ impl HeadRule {
         }
     }
 
-    fn find(&self, children: &[&Node], test: impl Fn(&Node) -> bool) -> Option<usize> {
+    fn find(
+        &self,
+        children: &[&Constituent],
+        test: impl Fn(&Constituent) -> bool,
+    ) -> Option<usize> {
         if self.is_from_right {
             children.iter().rposition(|child| test(child))
         } else {
@@ -120,7 +136,7 @@ impl HeadRule {
     }
 }
 
-fn by_edge(children: &[&Node]) -> Option<usize> {
+fn by_edge(children: &[&Constituent]) -> Option<usize> {
     let edges = || children.iter().map(|child| &child.edge);
     let first = |name| edges().position(|edge| edge.eq_ignore_ascii_case(name));
     let last_of_kernel = || edges().rposition(|edge| edge.eq_ignore_ascii_case(KERNEL_EDGE));

@@ -6,46 +6,56 @@ mod heads;
 mod punctuation;
 
 use binarise::without_fan_out_marks;
-pub(crate) use binarise::{Binarisation, Refinement, plain_label, unbinarise};
-pub(crate) use continuous::GapRemoval;
-pub(crate) use heads::HeadRules;
-pub(crate) use punctuation::Punctuation;
+pub use binarise::{Binarisation, Refinement};
+pub(crate) use binarise::{plain_label, unbinarise};
+pub use continuous::GapRemoval;
+pub use heads::HeadRules;
+pub use punctuation::Punctuation;
 pub(super) use punctuation::{is_punctuation, is_punctuation_word};
 
-use super::builder::TreeBuilder;
-use super::tree::{Node, Tree, category};
+use super::edit::remove_tokens;
+use super::tree::{Constituent, Tree, category};
 
 /// What is done to a tree as soon as it is read, in this order.
-#[derive(Clone, Copy)]
-pub(crate) struct Cleaning {
-    pub(crate) unbinarises: bool,
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cleaning {
+    /// Whether binarisation and refinement are undone, be they ours or disco-dop's.
+    pub unbinarise: bool,
     /// Whether traces go, and the functions in the labels of phrases become edge labels.
-    pub(crate) removes_traces: bool,
-    pub(crate) punctuation: Punctuation,
-    pub(crate) gaps: Option<GapRemoval>,
+    pub remove_traces: bool,
+    /// By default, punctuation is moved for a grammar, a scorer or `continuous`, and otherwise kept.
+    pub punctuation: Option<Punctuation>,
+    /// How gaps are removed, if they are.
+    pub continuous: Option<GapRemoval>,
 }
 
 impl Cleaning {
     pub(super) fn apply(self, mut tree: Tree) -> Result<Tree, String> {
-        if self.unbinarises {
+        if self.unbinarise {
             tree = unbinarise(without_fan_out_marks(tree));
         }
-        if self.removes_traces {
-            tree = remove_tokens(tree, Node::is_trace);
+        if self.remove_traces {
+            tree = remove_tokens(tree, Constituent::is_trace);
             tree.nodes
                 .iter_mut()
                 .filter(|node| !node.is_terminal())
                 .for_each(split_function);
         }
-        tree = self.punctuation.apply(tree);
-        match self.gaps {
+        if let Some(punctuation) = self
+            .punctuation
+            .or(self.continuous.map(|_| Punctuation::Move))
+        {
+            tree = punctuation.apply(tree);
+        }
+        match self.continuous {
             Some(removal) => removal.apply(tree),
             None => Ok(tree),
         }
     }
 }
 
-fn split_function(phrase: &mut Node) {
+fn split_function(phrase: &mut Constituent) {
     let suffix = phrase.label.split_off(category(&phrase.label).len());
     let is_function = |part: &&str| !part.bytes().all(|byte| byte.is_ascii_digit());
     if phrase.edge.is_empty() {
@@ -61,44 +71,4 @@ pub(crate) fn with_edge_labels(mut tree: Tree) -> Tree {
         }
     }
     tree
-}
-
-/// Removes some tokens, and all phrases but the root that then have none.
-pub(super) fn remove_tokens(tree: Tree, is_unwanted: impl Fn(&Node) -> bool) -> Tree {
-    let mut kept = tree.terminals.clone();
-    kept.retain(|&id| !is_unwanted(&tree[id]));
-    let mut is_kept = vec![false; tree.nodes.len()];
-    kept.iter().for_each(|id| is_kept[id.index()] = true);
-    for id in tree.ids().rev() {
-        if let Some(parent) = tree[id].parent {
-            is_kept[parent.index()] |= is_kept[id.index()];
-        }
-    }
-    if !is_kept.contains(&false) {
-        return tree;
-    }
-    let removed: Vec<_> = tree.ids().filter(|id| !is_kept[id.index()]).collect();
-    rebuild(tree, |builder| {
-        for (position, id) in kept.into_iter().enumerate() {
-            builder[id]
-                .token
-                .iter_mut()
-                .for_each(|token| token.position = position);
-        }
-        for id in removed {
-            if id == Tree::ROOT {
-                builder[id].token = None
-            } else {
-                builder.remove(id)
-            }
-        }
-    })
-}
-
-/// Applies a change that leaves the nodes a tree.
-fn rebuild(mut tree: Tree, change: impl FnOnce(&mut TreeBuilder)) -> Tree {
-    let id = std::mem::take(&mut tree.id);
-    let mut builder = TreeBuilder::of(tree);
-    change(&mut builder);
-    builder.build(id).expect("a transform leaves a tree")
 }

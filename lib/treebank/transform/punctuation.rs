@@ -3,12 +3,14 @@
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
 
-use super::{rebuild, remove_tokens};
-use crate::treebank::tree::{Node, NodeId, Tree, is_punctuation_tag};
+use crate::treebank::edit::{rebuild, remove_tokens};
+use crate::treebank::tree::{Constituent, NodeId, Tree, is_punctuation_tag};
 
+/// What is done with punctuation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
-pub(crate) enum Punctuation {
+#[non_exhaustive]
+pub enum Punctuation {
     /// Leave it where it is
     Keep,
     /// Move it from the root into the lowest phrase that holds the words on both its sides
@@ -73,7 +75,7 @@ fn moves_up(tree: &Tree) -> Vec<(NodeId, NodeId)> {
     marks.map(|&mark| (mark, Tree::ROOT)).collect()
 }
 
-pub(crate) fn is_punctuation(node: &Node) -> bool {
+pub(crate) fn is_punctuation(node: &Constituent) -> bool {
     node.is_terminal()
         && !node.is_trace()
         && (is_punctuation_tag(&node.label) || is_punctuation_word(node.word()))

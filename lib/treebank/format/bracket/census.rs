@@ -1,6 +1,7 @@
 //! Tells the form of a file's leaves from how often each shape occurs in its first trees.
 
-use super::leaves::{Leaves, split_lemma};
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
+
 use super::parse::Bracketing;
 
 /// How many leaves settle the matter.
@@ -18,6 +19,21 @@ const SPACED: &str =
     "leaves are read as (tag word lemma); if they are two words, use --leaves plain";
 const PERHAPS_SPACED: &str =
     "its tokens have no tags; if its leaves are (tag word lemma), use --leaves spaced";
+
+/// What the innermost brackets of a tree in Penn brackets hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum LeafForm {
+    /// (tag word), as in the Penn Treebank
+    Plain,
+    /// (tag word lemma), as in CESS and AnCora
+    Spaced,
+    /// (tag word-lemma), as in IcePaHC
+    Hyphenated,
+    /// (tag (word)), as in the Indonesian treebank
+    Wrapped,
+}
 
 /// Counts of *leaves*: innermost brackets that hold text.
 #[derive(Clone, Copy, Default)]
@@ -73,7 +89,7 @@ impl Census {
     }
 
     /// The likeliest form, and what the user should be told unless it is plain beyond doubt.
-    pub(super) fn verdict(self, is_corpus_search: bool) -> (Leaves, Option<&'static str>) {
+    pub(super) fn verdict(self, is_corpus_search: bool) -> (LeafForm, Option<&'static str>) {
         let Self {
             leaves,
             hyphenated,
@@ -86,23 +102,23 @@ impl Census {
         let is_hyphenated = is_corpus_search && 2 * hyphenated.count > self.single;
         let is_untagged = 3 * (self.single + self.empty) <= leaves;
         let (form, message) = if leaves == 0 || 10 * self.mixed > leaves {
-            return (Leaves::Plain, None);
+            return (LeafForm::Plain, None);
         } else if is_wrapped {
             if leaves > 1 {
-                (Leaves::Wrapped, WRAPPED)
+                (LeafForm::Wrapped, WRAPPED)
             } else {
-                (Leaves::Plain, PERHAPS_WRAPPED)
+                (LeafForm::Plain, PERHAPS_WRAPPED)
             }
         } else if is_hyphenated && (hyphenated.count > 2 || hyphenated.alike > 0) {
-            (Leaves::Hyphenated, HYPHENATED)
+            (LeafForm::Hyphenated, HYPHENATED)
         } else if is_hyphenated {
-            (Leaves::Plain, PERHAPS_HYPHENATED)
+            (LeafForm::Plain, PERHAPS_HYPHENATED)
         } else if is_untagged && 4 * spaced.alike >= leaves {
-            (Leaves::Spaced, SPACED)
+            (LeafForm::Spaced, SPACED)
         } else if is_untagged {
-            (Leaves::Plain, PERHAPS_SPACED)
+            (LeafForm::Plain, PERHAPS_SPACED)
         } else {
-            return (Leaves::Plain, None);
+            return (LeafForm::Plain, None);
         };
         (form, Some(message))
     }
@@ -113,6 +129,13 @@ impl Pairs {
         self.count += usize::from(pair.is_some());
         self.alike += usize::from(pair.is_some_and(|(word, lemma)| is_lemma(word, lemma)));
     }
+}
+
+/// Splits `word-lemma`. A word with hyphens has as many in its lemma, so the middle one separates.
+pub(super) fn split_lemma(text: &str) -> Option<(&str, &str)> {
+    let (middle, _) = text.match_indices('-').nth(text.matches('-').count() / 2)?;
+    Some((&text[..middle], &text[middle + 1..]))
+        .filter(|(word, lemma)| !word.is_empty() && !lemma.is_empty())
 }
 
 /// Whether two words are too alike to be neighbours in a sentence.

@@ -5,11 +5,12 @@
 use std::borrow::Cow;
 
 use itertools::Itertools;
-use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
-use super::census::Census;
-use super::parse::{Bracketing, Element};
-use crate::treebank::tree::{TRACE, category};
+use super::census::{Census, LeafForm, split_lemma};
+use super::parse::{Bracketing, Element, labelled};
+use crate::treebank::builder::TreeBuilder;
+use crate::treebank::format::escape::Escapes;
+use crate::treebank::tree::{Constituent, TRACE, category};
 
 /// The label of the bracket that holds a tree's id in CorpusSearch.
 const ID: &str = "ID";
@@ -22,29 +23,16 @@ const TRACE_NAMES: [&str; 14] = [
     "T", "ICH", "EXP", "RNR", "PPA", "U", "?", "NOT", "PRO", "CON", "ARB", "OP", "CL", "0",
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "kebab-case")]
-pub(crate) enum Leaves {
-    /// (tag word), as in the Penn Treebank
-    Plain,
-    /// (tag word lemma), as in CESS and AnCora
-    Spaced,
-    /// (tag word-lemma), as in IcePaHC
-    Hyphenated,
-    /// (tag (word)), as in the Indonesian treebank
-    Wrapped,
-}
-
 /// The conventions of a file, as far as its trees have shown them.
 #[derive(Clone, Copy)]
 pub(super) struct Dialect {
-    leaves: Leaves,
+    leaves: LeafForm,
     /// `None` if the user has named the form of the leaves.
     census: Option<Census>,
     is_corpus_search: bool,
 }
 
-pub(super) enum Leaf<'a> {
+enum Leaf<'a> {
     /// An absent lemma is empty.
     Word {
         word: Cow<'a, str>,
@@ -55,9 +43,9 @@ pub(super) enum Leaf<'a> {
 }
 
 impl Dialect {
-    pub(super) fn new(leaves: Option<Leaves>) -> Self {
+    pub(super) fn new(leaves: Option<LeafForm>) -> Self {
         Self {
-            leaves: leaves.unwrap_or(Leaves::Plain),
+            leaves: leaves.unwrap_or(LeafForm::Plain),
             census: leaves.is_none().then(Census::default),
             is_corpus_search: false,
         }
@@ -73,7 +61,7 @@ impl Dialect {
         self.is_corpus_search |=
             tree.elements[0].text.is_empty() && tree.elements.iter().any(marks_file);
         let plain = Self {
-            leaves: Leaves::Plain,
+            leaves: LeafForm::Plain,
             ..*self
         };
         let holds_text = |index| {
@@ -117,12 +105,39 @@ impl Dialect {
         Ok((!id.is_empty()).then_some(id))
     }
 
+    /// The nodes of a tree whose words stand in the order of the sentence.
+    pub(super) fn nodes(self, tree: &Bracketing) -> Result<TreeBuilder, String> {
+        let mut count = 0;
+        tree.build(|builder, index, mut parent| {
+            let mut node = match tree.elements[index].is_token {
+                true => Constituent::default(),
+                false => labelled(tree.label(index)),
+            };
+            let word = match self.leaf(tree, index)? {
+                None => return Ok(Some(builder.add(parent, node))),
+                Some(Leaf::NoText) => return Ok(None),
+                Some(Leaf::Word { word, lemma: "" }) => word,
+                Some(Leaf::Word { word, lemma }) => {
+                    node.lemma = Escapes::PENN.unescape(lemma);
+                    word
+                }
+                Some(Leaf::Trace(word)) => {
+                    if !["", TRACE].contains(&node.label.as_str()) {
+                        parent = Some(builder.add(parent, node));
+                    }
+                    node = Constituent::phrase(TRACE);
+                    word
+                }
+            };
+            node.token = Constituent::token(count, Escapes::PENN.unescape(&word)).token;
+            count += 1;
+            builder.add(parent, node);
+            Ok(None)
+        })
+    }
+
     /// What the element at `index` is, with all that is in it, unless it is a phrase.
-    pub(super) fn leaf<'a>(
-        self,
-        tree: &Bracketing<'a>,
-        index: usize,
-    ) -> Result<Option<Leaf<'a>>, String> {
+    fn leaf<'a>(self, tree: &Bracketing<'a>, index: usize) -> Result<Option<Leaf<'a>>, String> {
         let Element {
             text,
             is_token,
@@ -136,13 +151,13 @@ impl Dialect {
         let (word, lemma) = match (tokens, brackets) {
             _ if is_token => (text.into(), ""),
             _ if self.is_corpus_search && is_remark && index > 0 => return Ok(Some(Leaf::NoText)),
-            (0, 1) if leaves == Leaves::Wrapped && below[0].brackets == 0 => {
+            (0, 1) if leaves == LeafForm::Wrapped && below[0].brackets == 0 => {
                 let mut words = below[..=below[0].tokens].iter().map(|part| part.text);
                 (words.join(" ").into(), "")
             }
             (1, 0) => (below[0].text.into(), ""),
-            (2, 0) if leaves == Leaves::Spaced => (below[0].text.into(), below[1].text),
-            (1.., _) if leaves == Leaves::Spaced => {
+            (2, 0) if leaves == LeafForm::Spaced => (below[0].text.into(), below[1].text),
+            (1.., _) if leaves == LeafForm::Spaced => {
                 return Err(format!(
                     "its {text} holds neither phrases alone, nor a word and a lemma"
                 ));
@@ -162,7 +177,7 @@ impl Dialect {
             return Ok(Some(Leaf::Trace(word)));
         }
         Ok(Some(match word {
-            Cow::Borrowed(both) if leaves == Leaves::Hyphenated && lemma.is_empty() => {
+            Cow::Borrowed(both) if leaves == LeafForm::Hyphenated && lemma.is_empty() => {
                 let (word, lemma) = split_lemma(both).unwrap_or((both, ""));
                 Leaf::Word {
                     word: word.into(),
@@ -188,18 +203,11 @@ impl Dialect {
         {
             return true;
         }
-        (self.is_corpus_search || self.leaves == Leaves::Wrapped)
+        (self.is_corpus_search || self.leaves == LeafForm::Wrapped)
             && tag.contains(char::is_alphabetic)
             && !["NUM", "CD", "SYM", "PUNC"]
                 .iter()
                 .any(|start| tag.starts_with(start))
             && (word == "0" || word.starts_with('*'))
     }
-}
-
-/// Splits `word-lemma`. A word with hyphens has as many in its lemma, so the middle one separates.
-pub(super) fn split_lemma(text: &str) -> Option<(&str, &str)> {
-    let (middle, _) = text.match_indices('-').nth(text.matches('-').count() / 2)?;
-    Some((&text[..middle], &text[middle + 1..]))
-        .filter(|(word, lemma)| !word.is_empty() && !lemma.is_empty())
 }

@@ -1,12 +1,11 @@
 //! Parses the brackets of one tree, and makes nodes of them.
 
-use super::leaves::{Dialect, Leaf};
 use super::passages::split_after_tree;
-use super::{Notation, split_position};
 use crate::treebank::builder::TreeBuilder;
+use crate::treebank::format::detect::InputFormat;
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::format::limits::check_node_count;
-use crate::treebank::tree::{DEFAULT_ROOT, NO_PARSE, Node, NodeId, TRACE};
+use crate::treebank::tree::{Constituent, DEFAULT_ROOT, NO_PARSE, NodeId};
 
 /// A tree as it was written.
 pub(super) struct Bracketing<'a> {
@@ -131,10 +130,10 @@ impl<'a> Bracketing<'a> {
     }
 
     /// The notation that the tokens are in, if there are any and they agree.
-    pub(super) fn notation(&self) -> Option<Notation> {
+    pub(super) fn notation(&self) -> Option<InputFormat> {
         let mut notations = self.tokens().map(|token| match split_position(token) {
-            Some(_) => Notation::Discbracket,
-            None => Notation::Penn,
+            Some(_) => InputFormat::Discbracket,
+            None => InputFormat::Bracket,
         });
         let first = notations.next()?;
         notations.all(|other| other == first).then_some(first)
@@ -173,14 +172,17 @@ impl<'a> Bracketing<'a> {
             let word = words
                 .get(position)
                 .ok_or_else(|| format!("its sentence has no position {token}"))?;
-            Ok(Node::token(position, Escapes::DISCBRACKET.unescape(word)))
+            Ok(Constituent::token(
+                position,
+                Escapes::DISCBRACKET.unescape(word),
+            ))
         })
     }
 
     /// The tree, if its tokens are as in `3=word`.
     pub(super) fn with_positions(&self) -> Result<TreeBuilder, String> {
         self.with_tokens(|token| match split_position(token) {
-            Some((position, word)) => Ok(Node::token(position, Escapes::DISCBRACKET.unescape(word))),
+            Some((position, word)) => Ok(Constituent::token(position, Escapes::DISCBRACKET.unescape(word))),
             None => Err(format!(
                 "the token {token} has no position, as in 0={token}; if none should, use --from bracket"
             )),
@@ -190,13 +192,13 @@ impl<'a> Bracketing<'a> {
     /// A bracket around nothing but one token is its tag.
     fn with_tokens(
         &self,
-        read: impl Fn(&str) -> Result<Node, String>,
+        read: impl Fn(&str) -> Result<Constituent, String>,
     ) -> Result<TreeBuilder, String> {
         self.build(|builder, index, parent| {
             let element = &self.elements[index];
             let node = match (element.tokens, element.brackets) {
                 _ if element.is_token => read(element.text)?,
-                (1, 0) => Node {
+                (1, 0) => Constituent {
                     token: read(self.elements[index + 1].text)?.token,
                     ..labelled(self.label(index))
                 },
@@ -207,40 +209,9 @@ impl<'a> Bracketing<'a> {
         })
     }
 
-    /// The tree, if its words stand in the order of the sentence.
-    pub(super) fn in_order(&self, dialect: Dialect) -> Result<TreeBuilder, String> {
-        let mut count = 0;
-        self.build(|builder, index, mut parent| {
-            let mut node = match self.elements[index].is_token {
-                true => Node::default(),
-                false => labelled(self.label(index)),
-            };
-            let word = match dialect.leaf(self, index)? {
-                None => return Ok(Some(builder.add(parent, node))),
-                Some(Leaf::NoText) => return Ok(None),
-                Some(Leaf::Word { word, lemma: "" }) => word,
-                Some(Leaf::Word { word, lemma }) => {
-                    node.lemma = Escapes::PENN.unescape(lemma);
-                    word
-                }
-                Some(Leaf::Trace(word)) => {
-                    if !["", TRACE].contains(&node.label.as_str()) {
-                        parent = Some(builder.add(parent, node));
-                    }
-                    node = Node::phrase(TRACE);
-                    word
-                }
-            };
-            node.token = Node::token(count, Escapes::PENN.unescape(&word)).token;
-            count += 1;
-            builder.add(parent, node);
-            Ok(None)
-        })
-    }
-
     /// Calls `add` for each element, with the node of its parent. That returns the node which is to
     /// take the element's children, or `None` if it has dealt with them.
-    fn build(
+    pub(super) fn build(
         &self,
         mut add: impl FnMut(&mut TreeBuilder, usize, Option<NodeId>) -> Result<Option<NodeId>, String>,
     ) -> Result<TreeBuilder, String> {
@@ -256,8 +227,15 @@ impl<'a> Bracketing<'a> {
     }
 }
 
+/// Splits `3=word`. A position too large to hold is as wrong as any other past the sentence's end.
+pub(super) fn split_position(token: &str) -> Option<(usize, &str)> {
+    let (digits, word) = token.split_once('=')?;
+    let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+    is_number.then(|| (digits.parse().unwrap_or(usize::MAX), word))
+}
+
 /// The node for a label. SPMRL's `NN-SB##lem=dog|num=sg##` also has function, lemma and morphology.
-fn labelled(label: &str) -> Node {
+pub(super) fn labelled(label: &str) -> Constituent {
     let label = Escapes::DISCBRACKET.unescape(label);
     let marks = label.strip_suffix("##").and_then(|inner| {
         // The tag itself may be #.
@@ -265,11 +243,11 @@ fn labelled(label: &str) -> Node {
         Some((&inner[..start], &inner[start + 2..]))
     });
     let Some((name, features)) = marks else {
-        return Node::phrase(label);
+        return Constituent::phrase(label);
     };
     let parts = name.split_once('-').filter(|(tag, _)| !tag.is_empty());
     let (tag, function) = parts.unwrap_or((name, ""));
-    let mut node = Node::phrase(tag);
+    let mut node = Constituent::phrase(tag);
     node.edge = function.to_owned();
     let mut morphology = Vec::new();
     for feature in features.split('|').filter(|&feature| feature != "_") {

@@ -1,21 +1,22 @@
 //! Reads the trees in a file of brackets. A tree may take several lines, and a line may hold
 //! several trees, or a comment after its tree.
 
-use super::Notation;
-use super::leaves::{Dialect, Leaves};
+use super::census::LeafForm;
+use super::leaves::Dialect;
 use super::parse::Bracketing;
 use super::passages::{Passage, Passages, split_after_tree};
 use crate::io::{Fault, Line, Text};
 use crate::treebank::builder::TreeBuilder;
 use crate::treebank::format::comments::is_comment;
-use crate::treebank::format::{Flaw, Part, RawTree, Reader};
+use crate::treebank::format::detect::InputFormat;
+use crate::treebank::format::entry::{Details, Flaw, Part, RawTree, Reader};
 
 pub(crate) struct BracketReader {
     passages: Passages,
     /// The notation that the user asked for.
-    demanded: Option<Notation>,
+    demanded: Option<InputFormat>,
     /// The notation of the last tree, which settles a tree whose tokens do not.
-    usual: Option<Notation>,
+    usual: Option<InputFormat>,
     dialect: Dialect,
     has_started: bool,
     /// How many of the next trees the dialect has seen already.
@@ -24,21 +25,13 @@ pub(crate) struct BracketReader {
     unread: Option<(Line, usize)>,
 }
 
-/// What a tree says beside its nodes.
-#[derive(Default)]
-struct Details {
-    id: Option<String>,
-    guess: Option<&'static str>,
-    has_unlabelled_root: bool,
-}
-
 impl BracketReader {
     /// `is_regular` says that `text` is a regular file, and no pipe.
     pub(crate) fn new(
         text: Text,
         is_regular: bool,
-        demanded: Option<Notation>,
-        leaves: Option<Leaves>,
+        demanded: Option<InputFormat>,
+        leaves: Option<LeafForm>,
     ) -> Self {
         Self {
             passages: Passages::new(text, is_regular),
@@ -56,7 +49,7 @@ impl BracketReader {
         let text = self.passages.preview()?;
         let mut rest = text.as_str();
         while let Ok(tree) = Bracketing::parse(rest) {
-            if tree.notation() != Some(Notation::Discbracket) {
+            if tree.notation() != Some(InputFormat::Discbracket) {
                 self.dialect.learn(&tree, false);
                 self.previewed += 1;
             }
@@ -68,7 +61,10 @@ impl BracketReader {
     /// Reads the tree at `offset`, and keeps the passage if other trees follow.
     fn next_tree(&mut self, mut passage: Line, offset: usize) -> RawTree {
         let text = &passage.text[offset..];
-        let mut details = Details::default();
+        let mut details = Details {
+            is_alternative: Some(false),
+            ..Details::default()
+        };
         let mut sequel = split_after_tree(text).map_or("", |(_, rest)| rest.trim_ascii_start());
         let builder = self.parse(text, &mut sequel, &mut details);
         if !sequel.starts_with('(') {
@@ -76,10 +72,7 @@ impl BracketReader {
         }
         let own = &text[..text.len() - sequel.len()];
         let mut raw = raw_tree(passage.number, own, builder);
-        raw.id = details.id;
-        raw.guess = details.guess;
-        raw.has_unlabelled_root = details.has_unlabelled_root;
-        raw.is_alternative = Some(false);
+        raw.details = details;
         if !sequel.is_empty() {
             let offset = offset + own.len();
             passage.number += own.matches('\n').count();
@@ -97,7 +90,7 @@ impl BracketReader {
     ) -> Result<TreeBuilder, String> {
         let tree = Bracketing::parse(text)?;
         details.has_unlabelled_root = tree.elements[0].text.is_empty();
-        if self.demanded != Some(Notation::Penn)
+        if self.demanded != Some(InputFormat::Bracket)
             && let Some(words) = tree.sentence()
         {
             *sequel = "";
@@ -112,17 +105,17 @@ impl BracketReader {
         }
         self.usual = self.demanded.or(tree.notation()).or(self.usual);
         let by_default = if tree.has_tokens() {
-            Notation::Discbracket
+            InputFormat::Discbracket
         } else {
-            Notation::Penn
+            InputFormat::Bracket
         };
-        if self.usual.unwrap_or(by_default) == Notation::Discbracket {
+        if self.usual.unwrap_or(by_default) == InputFormat::Discbracket {
             return tree.with_positions();
         }
         details.guess = self.dialect.learn(&tree, self.previewed > 0);
         self.previewed = self.previewed.saturating_sub(1);
         details.id = self.dialect.id(&tree)?;
-        tree.in_order(self.dialect)
+        self.dialect.nodes(&tree)
     }
 }
 

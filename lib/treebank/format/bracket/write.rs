@@ -1,6 +1,8 @@
 //! Writes a tree in brackets, on one line.
 
-use super::split_position;
+use std::fmt::{self, Display};
+
+use super::parse::split_position;
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::tree::{NO_PARSE, NodeId, Step, Token, Tree, is_punctuation_tag};
 
@@ -19,6 +21,14 @@ pub(crate) fn write_discbracket(tree: &Tree, buffer: &mut String) {
         buffer.push('=');
         escape_discbracket(&token.word, buffer);
     });
+}
+
+impl Display for Tree {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut text = String::new();
+        write_discbracket(self, &mut text);
+        formatter.write_str(&text)
+    }
 }
 
 /// Appends a tree in Penn brackets, or says why they cannot hold it.

@@ -2,14 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::row::{Row, Version};
-use super::{COMMENT, NO_ROOT_NOTE, ROOT_NOTE, phrase_number};
+use super::row::{COMMENT, NO_ROOT_NOTE, ROOT_NOTE, Row, Version, phrase_number};
 use crate::io::{Fault, Line, Text};
 use crate::treebank::builder::TreeBuilder;
+use crate::treebank::format::entry::{Flaw, Part, RawTree, Reader};
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::format::limits::{check_node_count, check_text_length};
-use crate::treebank::format::{Flaw, Part, RawTree, Reader};
-use crate::treebank::tree::{DEFAULT_ROOT, Node, NodeId, SecondaryEdge};
+use crate::treebank::tree::{Constituent, DEFAULT_ROOT, NodeId, SecondaryEdge};
 use crate::warnings::Warnings;
 
 pub(crate) struct ExportReader {
@@ -129,11 +128,8 @@ impl Reader for ExportReader {
             _ => None,
         };
         let last = end.as_ref().or(lines.last()).unwrap_or(&start).number;
-        Ok(Some(Part::Tree(RawTree::new(
-            id,
-            start.number..=last,
-            builder,
-        ))))
+        let raw = RawTree::new(id, start.number..=last, builder);
+        Ok(Some(Part::Tree(raw)))
     }
 }
 
@@ -185,7 +181,7 @@ fn link(
     root: Option<&str>,
 ) -> Result<TreeBuilder, Flaw> {
     let mut builder = TreeBuilder::default();
-    let virtual_root = builder.add(None, Node::phrase(root.unwrap_or(DEFAULT_ROOT)));
+    let virtual_root = builder.add(None, Constituent::phrase(root.unwrap_or(DEFAULT_ROOT)));
     let ids = NodeId::all(rows.len() + 1).skip(1);
     let mut phrases: FxHashMap<_, _> = numbers
         .iter()
@@ -201,7 +197,7 @@ fn link(
         };
         if number.is_none() {
             let position = positions.next().unwrap_or_default();
-            row.node.token = Node::token(position, Escapes::EXPORT.unescape(row.name)).token;
+            row.node.token = Constituent::token(position, Escapes::EXPORT.unescape(row.name)).token;
         }
         for (label, number) in row.secondary_parents {
             row.node.secondary_edges.push(SecondaryEdge {

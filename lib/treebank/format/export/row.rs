@@ -2,9 +2,20 @@
 
 use smallvec::SmallVec;
 
-use super::{ABSENT, COMMENT, EMPTY_NOTE};
 use crate::treebank::format::escape::Escapes;
-use crate::treebank::tree::Node;
+use crate::treebank::tree::Constituent;
+
+/// The number of the first phrase.
+pub(super) const FIRST_PHRASE: usize = 500;
+/// A field without a value.
+pub(super) const ABSENT: &str = "--";
+pub(super) const COMMENT: &str = "%%";
+/// In the comment of `#BOS`: what precedes the label of node 0, if that is not `ROOT`.
+pub(super) const ROOT_NOTE: &str = "root=";
+/// In the comment of `#BOS`: the tree is the only child of node 0.
+pub(super) const NO_ROOT_NOTE: &str = "no-virtual-root";
+/// The comment of a phrase that is meant to have no children.
+pub(super) const EMPTY_NOTE: &str = "empty";
 
 /// Version 4 has a column for the lemma, and version 3 has none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +28,7 @@ pub(super) struct Row<'a> {
     /// A word, or the number of a phrase.
     pub(super) name: &'a str,
     /// Its label and annotations.
-    pub(super) node: Node,
+    pub(super) node: Constituent,
     pub(super) parent: usize,
     pub(super) secondary_parents: Vec<(String, usize)>,
     pub(super) is_meant_empty: bool,
@@ -57,11 +68,11 @@ impl<'a> Row<'a> {
         };
         Ok(Self {
             name,
-            node: Node {
+            node: Constituent {
                 lemma: annotation(lemma),
                 morphology: annotation(morphology),
                 edge: annotation(edge),
-                ..Node::phrase(annotation(label))
+                ..Constituent::phrase(annotation(label))
             },
             parent: parent_number(parent)?,
             secondary_parents: pairs
@@ -79,6 +90,14 @@ fn annotation(field: &str) -> String {
     } else {
         Escapes::EXPORT.unescape(field)
     }
+}
+
+/// The number in a field such as `#500`.
+pub(super) fn phrase_number(field: &str) -> Option<usize> {
+    let digits = field
+        .strip_prefix('#')
+        .filter(|digits| !digits.starts_with(['+', '0']))?;
+    digits.parse().ok().filter(|&number| number >= FIRST_PHRASE)
 }
 
 fn parent_number(field: &str) -> Result<usize, String> {

@@ -1,12 +1,18 @@
 //! Writes export format 4.
 
-use super::{ABSENT, COMMENT, EMPTY_NOTE, FIRST_PHRASE, NO_ROOT_NOTE, ROOT_NOTE, phrase_number};
+use super::row::{
+    ABSENT, COMMENT, EMPTY_NOTE, FIRST_PHRASE, NO_ROOT_NOTE, ROOT_NOTE, phrase_number,
+};
 use crate::treebank::format::escape::Escapes;
-use crate::treebank::tree::{DEFAULT_ROOT, Node, Tree, is_virtual_root};
+use crate::treebank::tree::{Constituent, DEFAULT_ROOT, Tree, is_virtual_root};
+
+/// What a file starts with, for programs that do not tell the versions apart by their columns.
+pub(crate) const EXPORT_HEADER: &str =
+    "%% word\tlemma\ttag\tmorph\tedge\tparent\tsecedge\n#FORMAT 4\n";
 
 /// Appends the lines of a tree, from `#BOS` to `#EOS`.
 pub(crate) fn write_export(tree: &Tree, buffer: &mut String) {
-    let root = tree.root();
+    let root = &tree[Tree::ROOT];
     let root_is_virtual = !root.is_terminal() && is_virtual_root(&root.label);
     let phrases: Vec<_> = tree
         .phrases_bottom_up()
@@ -39,7 +45,7 @@ pub(crate) fn write_export(tree: &Tree, buffer: &mut String) {
 }
 
 /// The rest of a node's line, after its word or number.
-fn write_columns(node: &Node, numbers: &[usize], buffer: &mut String) {
+fn write_columns(node: &Constituent, numbers: &[usize], buffer: &mut String) {
     let mut digits = itoa::Buffer::new();
     for annotation in [&node.lemma, &node.label, &node.morphology, &node.edge] {
         write_annotation(annotation, buffer);

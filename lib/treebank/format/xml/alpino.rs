@@ -3,10 +3,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Element;
+use super::element::Element;
 use crate::treebank::builder::TreeBuilder;
-use crate::treebank::format::Flaw;
-use crate::treebank::tree::{Node, NodeId, SecondaryEdge};
+use crate::treebank::format::entry::Flaw;
+use crate::treebank::tree::{Constituent, NodeId, SecondaryEdge};
 
 pub(super) fn id(elements: &[Element]) -> Option<String> {
     let of_sentence = || elements.iter().find_map(|element| element.get("sentid"));
@@ -114,20 +114,20 @@ fn positions(elements: &[Element]) -> Result<Vec<Option<usize>>, Flaw> {
 }
 
 /// Categories are put in capitals, which keeps them apart from tags of the same name.
-fn node(element: &Element, position: Option<usize>) -> Result<Node, Flaw> {
+fn node(element: &Element, position: Option<usize>) -> Result<Constituent, Flaw> {
     let text = |names: &[&str]| element.annotation(names).to_owned();
     let node = match position {
-        Some(position) => Node {
+        Some(position) => Constituent {
             lemma: text(&["lemma", "root"]),
             morphology: text(&["postag"]),
-            ..Node::token(position, element.require("word")?).tagged(text(&["pt", "pos"]))
+            ..Constituent::token(position, element.require("word")?).tagged(text(&["pt", "pos"]))
         },
-        None => Node::phrase(element.require("cat")?.to_uppercase()),
+        None => Constituent::phrase(element.require("cat")?.to_uppercase()),
     };
     let edge = if element.parent == 0 {
         String::new()
     } else {
         text(&["rel"])
     };
-    Ok(Node { edge, ..node })
+    Ok(Constituent { edge, ..node })
 }

@@ -3,20 +3,20 @@
 //! The document is streamed. Only the elements of one sentence are held at a time.
 
 mod alpino;
+mod element;
 mod tiger;
 mod write;
 
 use std::path::{Path, PathBuf};
 
-use quick_xml::XmlVersion;
 use quick_xml::escape::resolve_xml_entity;
-use quick_xml::events::{BytesStart, Event};
-use unicode_normalization::UnicodeNormalization;
+use quick_xml::events::Event;
 
+use element::Element;
 pub(crate) use write::{TIGER_FOOTER, TIGER_HEADER, write_tiger};
 
+use super::entry::{Part, RawTree, Reader};
 use super::limits::{check_node_count, check_text_length};
-use super::{Flaw, Part, RawTree, Reader};
 use crate::io::{Fault, Text, TextReader};
 
 /// The elements that hold sentences. Only these and a `<head>` may be a document without any.
@@ -35,47 +35,9 @@ pub(super) struct XmlReader {
     trees_read: usize,
 }
 
-/// An element of a sentence.
-struct Element {
-    name: String,
-    attributes: Vec<(String, String)>,
-    /// An index into the sentence's elements; 0, the sentence itself, is its own parent.
-    parent: usize,
-    line: usize,
-}
-
 enum Tag {
     Start(Element),
     End,
-}
-
-impl Element {
-    /// An attribute that is there and not empty.
-    fn get(&self, name: &str) -> Option<&str> {
-        let (_, value) = self
-            .attributes
-            .iter()
-            .find(|(key, _)| key.eq_ignore_ascii_case(name))?;
-        Some(value.as_str()).filter(|value| !value.is_empty())
-    }
-
-    fn require(&self, name: &str) -> Result<&str, Flaw> {
-        self.get(name)
-            .ok_or_else(|| self.flaw(format!("<{}> lacks the attribute {name}", self.name)))
-    }
-
-    /// The first of `names` that has a value other than `--`, or else the empty string.
-    fn annotation(&self, names: &[&str]) -> &str {
-        names
-            .iter()
-            .filter_map(|name| self.get(name))
-            .find(|&value| value != "--")
-            .unwrap_or_default()
-    }
-
-    fn flaw(&self, cause: String) -> Flaw {
-        Flaw::new(self.line, cause)
-    }
 }
 
 impl XmlReader {
@@ -107,9 +69,8 @@ impl XmlReader {
                     if matches!(start.local_name().into_inner(), "s" | "alpino_ds" | "head") {
                         self.text_depth.get_or_insert(self.depth);
                     }
-                    return Ok(Some(Tag::Start(
-                        element(&start, line.number).map_err(malformed)?,
-                    )));
+                    let element = Element::of(&start, line.number).map_err(malformed)?;
+                    return Ok(Some(Tag::Start(element)));
                 }
                 Event::End(_) => {
                     self.text_depth.take_if(|depth| *depth == self.depth);
@@ -219,8 +180,8 @@ impl XmlReader {
             "its tokens have no tags, since <t> has no attribute such as pos or tag; rename the one that holds them",
         );
         let mut raw = RawTree::new(id, lines, builder);
-        raw.losses = losses;
-        raw.guess = guess;
+        raw.details.losses = losses;
+        raw.details.guess = guess;
         Ok(raw)
     }
 
@@ -268,25 +229,4 @@ impl Reader for XmlReader {
             _ => Ok(None),
         }
     }
-}
-
-fn element(start: &BytesStart, line: usize) -> Result<Element, quick_xml::Error> {
-    let mut attributes = Vec::new();
-    for attribute in start.attributes() {
-        let attribute = attribute?;
-        let value = attribute.normalized_value(XmlVersion::Implicit1_0)?;
-        // A character reference may stand for a combining accent.
-        let value = if value.is_ascii() {
-            value.into_owned()
-        } else {
-            value.nfc().collect()
-        };
-        attributes.push((attribute.key.local_name().into_inner().to_owned(), value));
-    }
-    Ok(Element {
-        name: start.local_name().into_inner().to_owned(),
-        attributes,
-        parent: 0,
-        line,
-    })
 }

@@ -3,11 +3,11 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::Element;
+use super::element::Element;
 use crate::treebank::builder::TreeBuilder;
-use crate::treebank::format::Flaw;
+use crate::treebank::format::entry::Flaw;
 use crate::treebank::format::escape::Escapes;
-use crate::treebank::tree::{Node, NodeId, SecondaryEdge, Tree, is_virtual_root};
+use crate::treebank::tree::{Constituent, NodeId, SecondaryEdge, Tree, is_virtual_root};
 
 /// The root that holds a sentence together if it has none.
 const ADDED_ROOT: &str = "VROOT";
@@ -36,7 +36,7 @@ pub(super) fn builder(elements: &[Element], losses: &mut Vec<Flaw>) -> Result<Tr
         count => return Err(elements[0].flaw(format!("<s> has {count} graphs, and not one"))),
     }
     let mut graph = Graph::default();
-    graph.builder.add(None, Node::phrase(ADDED_ROOT));
+    graph.builder.add(None, Constituent::phrase(ADDED_ROOT));
     let terminals = elements.iter().filter(|element| element.name == "t");
     for (position, element) in terminals.enumerate() {
         let names = [
@@ -46,13 +46,13 @@ pub(super) fn builder(elements: &[Element], losses: &mut Vec<Flaw>) -> Result<Tr
         let word = Escapes::XML.unescape(element.require(names[0])?);
         graph.add(
             element,
-            Node::token(position, word).tagged(text(element, names[1])),
+            Constituent::token(position, word).tagged(text(element, names[1])),
             &names,
         )?;
     }
     for element in elements.iter().filter(|element| element.name == "nt") {
         let name = name_among(element, &CATEGORY_NAMES);
-        graph.add(element, Node::phrase(text(element, name)), &[name])?;
+        graph.add(element, Constituent::phrase(text(element, name)), &[name])?;
     }
     for element in elements {
         match element.name.as_str() {
@@ -105,9 +105,9 @@ struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     /// `node` has been made of the attributes that are `used`.
-    fn add(&mut self, element: &'a Element, node: Node, used: &[&str]) -> Result<(), Flaw> {
+    fn add(&mut self, element: &'a Element, node: Constituent, used: &[&str]) -> Result<(), Flaw> {
         let name = element.require("id")?;
-        let node = Node {
+        let node = Constituent {
             lemma: text(element, "lemma"),
             morphology: text(element, "morph"),
             attributes: further_attributes(element, used).collect(),
@@ -163,9 +163,7 @@ impl<'a> Graph<'a> {
     /// Puts what has no parent below the sentence's own virtual root, if it has one.
     fn rooted(mut self) -> TreeBuilder {
         let builder = &mut self.builder;
-        let tops: Vec<_> = NodeId::all(builder.len())
-            .filter(|&id| builder[id].parent == Some(Tree::ROOT))
-            .collect();
+        let tops = builder.tops();
         let is_root =
             |&&id: &&NodeId| !builder[id].is_terminal() && is_virtual_root(&builder[id].label);
         if let Some(&root) = tops.iter().find(is_root) {

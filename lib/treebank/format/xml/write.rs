@@ -1,7 +1,7 @@
 //! Writes TIGER-XML, a sentence at a time.
 
 use crate::treebank::format::escape::Escapes;
-use crate::treebank::tree::{Node, Tree};
+use crate::treebank::tree::{Constituent, Tree};
 
 pub(crate) const TIGER_HEADER: &str =
     "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<corpus id=\"corpus\">\n<body>\n";
@@ -49,12 +49,12 @@ pub(crate) fn write_tiger(tree: &Tree, buffer: &mut String) {
     buffer.push_str("    </nonterminals>\n  </graph>\n</s>\n");
 }
 
-fn further(node: &Node) -> impl Iterator<Item = (&str, &str)> {
+fn further(node: &Constituent) -> impl Iterator<Item = (&str, &str)> {
     (node.attributes.iter()).map(|(name, value)| (name.as_str(), value.as_str()))
 }
 
 /// The elements within a node.
-fn edges(tree: &Tree, node: &Node, names: &[String]) -> String {
+fn edges(tree: &Tree, node: &Constituent, names: &[String]) -> String {
     let primary = node
         .children
         .iter()

@@ -1,0 +1,3 @@
+//! Each job through the public library alone, from values in memory, against its tool.
+
+mod trees;
