@@ -16,10 +16,10 @@ const EXCERPT_LENGTH: usize = 120;
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Fault {
-    file: String,
+    pub(crate) file: String,
     line: Option<usize>,
     column: Option<usize>,
-    cause: String,
+    pub(crate) cause: String,
     excerpt: String,
 }
 

@@ -49,9 +49,7 @@ impl Line {
 
     /// A fault that begins `offset` bytes into this line.
     pub(crate) fn fault_at(&self, offset: usize, cause: impl Display) -> Fault {
-        Fault::new(&self.file, cause)
-            .on_line(self.number)
-            .showing(&self.text, Some(offset))
+        self.fault(cause).showing(&self.text, Some(offset))
     }
 }
 

@@ -8,21 +8,20 @@ use super::tree::{Constituent, NodeId, Tree};
 /// Nodes that know their parents. The first one is the root.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TreeBuilder {
-    /// `None` where a node was removed.
-    nodes: Vec<Option<Constituent>>,
+    /// A node that was removed is blank, and has no parent.
+    nodes: Vec<Constituent>,
 }
 
 impl TreeBuilder {
     /// Adds a child to `parent`. Only the first node, the root, has none.
     pub(crate) fn add(&mut self, parent: Option<NodeId>, node: Constituent) -> NodeId {
-        self.nodes.push(Some(Constituent { parent, ..node }));
+        self.nodes.push(Constituent { parent, ..node });
         NodeId::new(self.nodes.len() - 1)
     }
 
     /// Takes a tree apart, so that it can be changed. Its nodes keep their ids.
     pub(super) fn of(tree: Tree) -> Self {
-        let nodes = tree.nodes.into_iter().map(Some).collect();
-        Self { nodes }
+        Self { nodes: tree.nodes }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -30,13 +29,13 @@ impl TreeBuilder {
     }
 
     /// Removes a node, whose children must be removed too or be given another parent.
-    pub(super) fn remove(&mut self, id: NodeId) {
-        self.nodes[id.index()] = None;
+    pub(super) fn remove(&mut self, id: NodeId) -> Constituent {
+        std::mem::take(&mut self[id])
     }
 
     /// The children of the root.
     pub(super) fn tops(&self) -> Vec<NodeId> {
-        let is_top = |&id: &NodeId| self.parent(id) == Some(Tree::ROOT);
+        let is_top = |&id: &NodeId| self[id].parent == Some(Tree::ROOT);
         NodeId::all(self.len()).filter(is_top).collect()
     }
 
@@ -44,8 +43,8 @@ impl TreeBuilder {
     pub(super) fn drop_unary_root(&mut self) {
         let [child] = self.tops()[..] else { return };
         self[child].parent = None;
-        self.nodes[Tree::ROOT.index()] = self.nodes[child.index()].take();
-        for node in self.nodes.iter_mut().flatten() {
+        self[Tree::ROOT] = self.remove(child);
+        for node in &mut self.nodes {
             let secondary = node.secondary_edges.iter_mut().map(|edge| &mut edge.parent);
             for parent in secondary
                 .chain(&mut node.parent)
@@ -78,7 +77,7 @@ impl TreeBuilder {
         if self.nodes.is_empty() {
             return Err("it has no nodes".into());
         }
-        let mut parents = self.nodes.iter().flatten().filter_map(|node| node.parent);
+        let mut parents = self.nodes.iter().filter_map(|node| node.parent);
         if let Some(token) = parents.find_map(|parent| self[parent].token.as_ref()) {
             return Err(format!("the token {} has children", token.word));
         }
@@ -96,16 +95,10 @@ impl TreeBuilder {
         })
     }
 
-    fn parent(&self, id: NodeId) -> Option<NodeId> {
-        self.nodes[id.index()].as_ref()?.parent
-    }
-
     fn link_children(&mut self) {
-        for node in self.nodes.iter_mut().flatten() {
-            node.children.clear();
-        }
+        self.nodes.iter_mut().for_each(|node| node.children.clear());
         for id in NodeId::all(self.len()) {
-            if let Some(parent) = self.parent(id) {
+            if let Some(parent) = self[id].parent {
                 self[parent].children.push(id);
             }
         }
@@ -116,11 +109,9 @@ impl TreeBuilder {
             if let [child] = self[id].children[..]
                 && self[child].is_terminal()
                 && self[child].label.is_empty()
-                && let Some(terminal) = self.nodes[child.index()].take()
             {
-                let phrase = &mut self[id];
-                phrase.children.clear();
-                phrase.token = terminal.token;
+                self[id].children.clear();
+                self[id].token = self.remove(child).token;
             }
         }
     }
@@ -165,9 +156,8 @@ impl TreeBuilder {
             is_phrase[id.index()] = !self[id].is_terminal();
             new_ids[id.index()] = NodeId::new(index);
         }
-        let mut nodes = Vec::with_capacity(order.len());
-        nodes.extend(order.iter().filter_map(|id| self.nodes[id.index()].take()));
-        if let Some(stray) = self.nodes.into_iter().flatten().last() {
+        let mut nodes = Vec::from_iter(order.iter().map(|&id| self.remove(id)));
+        if let Some(stray) = self.nodes.iter().rfind(|node| node.parent.is_some()) {
             return Err(format!("the parents of {} form a cycle", stray.label));
         }
         for node in &mut nodes {
@@ -204,16 +194,12 @@ impl Index<NodeId> for TreeBuilder {
     type Output = Constituent;
 
     fn index(&self, id: NodeId) -> &Constituent {
-        self.nodes[id.index()]
-            .as_ref()
-            .expect("nothing refers to a removed node")
+        &self.nodes[id.index()]
     }
 }
 
 impl IndexMut<NodeId> for TreeBuilder {
     fn index_mut(&mut self, id: NodeId) -> &mut Constituent {
-        self.nodes[id.index()]
-            .as_mut()
-            .expect("nothing refers to a removed node")
+        &mut self.nodes[id.index()]
     }
 }

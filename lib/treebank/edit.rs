@@ -79,10 +79,9 @@ pub(super) fn remove_tokens(tree: Tree, is_unwanted: impl Fn(&Constituent) -> bo
                 .for_each(|token| token.position = position);
         }
         for id in removed {
-            if id == Tree::ROOT {
-                builder[id].token = None
-            } else {
-                builder.remove(id)
+            match id {
+                Tree::ROOT => builder[id].token = None,
+                _ => _ = builder.remove(id),
             }
         }
     })

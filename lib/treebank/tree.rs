@@ -121,13 +121,6 @@ pub(super) fn join(parts: &mut Vec<Range<usize>>) -> Blocks {
     blocks
 }
 
-/// One move of a walk around a tree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Step {
-    Enter(NodeId),
-    Leave(NodeId),
-}
-
 impl Constituent {
     pub(crate) fn phrase(label: impl Into<String>) -> Self {
         Self {
@@ -225,17 +218,13 @@ impl Tree {
         attributes.map(|(name, _)| name.as_str())
     }
 
-    /// Enters each node before its children, and leaves it after them.
-    pub(super) fn walk(&self) -> impl Iterator<Item = Step> {
-        let mut pending = vec![Step::Enter(Self::ROOT)];
-        std::iter::from_fn(move || {
-            let step = pending.pop()?;
-            if let Step::Enter(id) = step {
-                pending.push(Step::Leave(id));
-                pending.extend(self[id].children.iter().rev().copied().map(Step::Enter));
-            }
-            Some(step)
-        })
+    /// The nodes whose subtrees end with `id` in pre-order, from the lowest.
+    pub(super) fn ending_at(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
+        let above = |child: &NodeId| {
+            let parent = self[*child].parent?;
+            (self[parent].children.last() == Some(child)).then_some(parent)
+        };
+        std::iter::successors(self[id].children.is_empty().then_some(id), above)
     }
 
     /// Whether this stands in for a missing parse, with or without a root above it.
@@ -280,10 +269,8 @@ impl Tree {
 
     /// The phrases, each after its children.
     pub(super) fn phrases_bottom_up(&self) -> impl Iterator<Item = NodeId> {
-        self.walk().filter_map(|step| match step {
-            Step::Leave(id) if !self[id].is_terminal() => Some(id),
-            _ => None,
-        })
+        let ends = self.ids().flat_map(|id| self.ending_at(id));
+        ends.filter(|&id| !self[id].is_terminal())
     }
 }
 

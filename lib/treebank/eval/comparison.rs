@@ -76,10 +76,10 @@ impl Bracket<'_> {
     fn compare(&self, other: &Self, parameters: &Parameters) -> Ordering {
         let ends = |block: &Range<usize>| (block.start, block.end);
         let by_tokens = (self.blocks.iter().map(ends)).cmp(other.blocks.iter().map(ends));
-        if parameters.is_labelled {
-            by_tokens.then(self.label.cmp(other.label))
-        } else {
+        if parameters.is_unlabelled {
             by_tokens
+        } else {
+            by_tokens.then(self.label.cmp(other.label))
         }
     }
 }

@@ -55,7 +55,7 @@ impl Treebank {
             totals.add(first, list);
         }
         let bad_trees = pairing.bad_trees;
-        let evaluation = totals.evaluation(parameters.cutoff_length, bad_trees.count);
+        let evaluation = totals.evaluation(parameters.cutoff_length(), bad_trees.count);
         bad_trees.finish(evaluation.all.sentences > 0)?;
         if evaluation.all.sentences == 0 {
             bad_trees.warnings.warn("there are no trees to score");

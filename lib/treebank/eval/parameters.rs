@@ -19,15 +19,15 @@ const DEFAULT_CUTOFF_LENGTH: usize = 40;
 
 /// What is scored and what is ignored. They are parsed from the text of an EVALB parameter file.
 /// By default, roots, punctuation and traces are ignored.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Parameters {
-    /// Whether roots, punctuation and traces are ignored without being listed.
-    ignores_the_usual: bool,
-    pub(super) is_labelled: bool,
+    /// Whether only what is listed holds, and none of the usual.
+    is_from_file: bool,
+    pub(super) is_unlabelled: bool,
     pub(super) is_discontinuous_only: bool,
     preserves_functions: bool,
     deletes_root_terminals: bool,
-    pub(super) cutoff_length: usize,
+    cutoff_length: Option<usize>,
     deleted_labels: FxHashSet<String>,
     deleted_words: FxHashSet<String>,
     uncounted_labels: FxHashSet<String>,
@@ -40,18 +40,6 @@ pub struct Parameters {
 #[derive(Clone, Debug, Default)]
 struct Equivalence(FxHashMap<String, String>);
 
-impl Default for Parameters {
-    fn default() -> Self {
-        let mut parameters = Self {
-            ignores_the_usual: true,
-            ..Self::blank()
-        };
-        parameters.uncounted_labels.insert(TRACE.to_owned());
-        parameters.equal_labels.join("ADVP", "PRT");
-        parameters
-    }
-}
-
 impl FromStr for Parameters {
     type Err = anyhow::Error;
 
@@ -62,33 +50,14 @@ impl FromStr for Parameters {
 
 impl Parameters {
     pub(crate) fn read(text: Text) -> Result<Self, Fault> {
-        let mut parameters = Self::blank();
+        let mut parameters = Self {
+            is_from_file: true,
+            ..Self::default()
+        };
         for line in text {
             parameters.set(&line?)?;
         }
         Ok(parameters)
-    }
-
-    fn blank() -> Self {
-        let mut equal_words = Equivalence::default();
-        for (bracket, name) in [("(", "LRB"), (")", "RRB")] {
-            equal_words.join(bracket, &format!("-{name}-"));
-            equal_words.join(bracket, &format!("#{name}#"));
-        }
-        Self {
-            is_labelled: true,
-            cutoff_length: DEFAULT_CUTOFF_LENGTH,
-            equal_words,
-            ignores_the_usual: false,
-            is_discontinuous_only: false,
-            preserves_functions: false,
-            deletes_root_terminals: false,
-            deleted_labels: FxHashSet::default(),
-            deleted_words: FxHashSet::default(),
-            uncounted_labels: FxHashSet::default(),
-            quote_labels: FxHashSet::default(),
-            equal_labels: Equivalence::default(),
-        }
     }
 
     fn set(&mut self, line: &Line) -> Result<(), Fault> {
@@ -112,21 +81,23 @@ impl Parameters {
             _ => Err(line.fault(format!("{key} must be 0 or 1"))),
         };
         match key {
-            "LABELED" => self.is_labelled = switch()?,
+            "LABELED" => self.is_unlabelled = !switch()?,
             "DISC_ONLY" => self.is_discontinuous_only = switch()?,
             "PRESERVE_FUNCTIONS" => self.preserves_functions = switch()?,
             "DELETE_ROOT_PRETERMS" => self.deletes_root_terminals = switch()?,
             "CUTOFF_LEN" => {
-                let length = values(1)?[0].parse();
-                self.cutoff_length =
-                    length.map_err(|_| line.fault("CUTOFF_LEN must be a whole number"))?;
+                let fault = |_| line.fault("CUTOFF_LEN must be a whole number");
+                self.cutoff_length = Some(values(1)?[0].parse().map_err(fault)?);
             }
             "DELETE_LABEL" => _ = self.deleted_labels.insert(values(1)?[0].to_owned()),
             "DELETE_WORD" => _ = self.deleted_words.insert(values(1)?[0].to_owned()),
             "DELETE_LABEL_FOR_LENGTH" => _ = self.uncounted_labels.insert(values(1)?[0].to_owned()),
             "QUOTE_LABEL" => _ = self.quote_labels.insert(values(1)?[0].to_owned()),
             "EQ_LABEL" => values(2).map(|pair| self.equal_labels.join(pair[0], pair[1]))?,
-            "EQ_WORD" => values(2).map(|pair| self.equal_words.join(pair[0], pair[1]))?,
+            "EQ_WORD" => values(2).map(|pair| {
+                self.equal_words
+                    .join(unescaped(pair[0]), unescaped(pair[1]))
+            })?,
             _ if IGNORED_KEYS.contains(&key) => {}
             _ => {
                 return Err(line.fault(format!(
@@ -135,6 +106,10 @@ impl Parameters {
             }
         }
         Ok(())
+    }
+
+    pub(super) fn cutoff_length(&self) -> usize {
+        self.cutoff_length.unwrap_or(DEFAULT_CUTOFF_LENGTH)
     }
 
     /// The gold tree decides, except that a quotation mark counts if one tree takes it for a word.
@@ -148,9 +123,9 @@ impl Parameters {
 
     pub(super) fn deletes_token(&self, terminal: &Constituent) -> bool {
         let (tag, word) = (terminal.label.as_str(), terminal.word());
-        let plain = self.equal_words.representative(word);
+        let plain = self.equal_words.representative(unescaped(word));
         let is_usual = is_punctuation_tag(tag) || is_punctuation_word(plain) || tag == TRACE;
-        (self.ignores_the_usual && is_usual)
+        (!self.is_from_file && is_usual)
             || (self.deletes_root_terminals && terminal.parent == Some(Tree::ROOT))
             || self.deleted_labels.contains(tag)
             || self.deleted_words.contains(word)
@@ -158,7 +133,8 @@ impl Parameters {
     }
 
     pub(super) fn counts_for_length(&self, terminal: &Constituent) -> bool {
-        !self.uncounted_labels.contains(&terminal.label)
+        (self.is_from_file || !terminal.is_trace())
+            && !self.uncounted_labels.contains(&terminal.label)
     }
 
     /// The label under which a phrase is scored, or `None` if it is not.
@@ -169,10 +145,17 @@ impl Parameters {
             category(&phrase.label)
         };
         let is_deleted = ["", NO_PARSE].contains(&label)
-            || (self.ignores_the_usual && is_virtual_root(label))
+            || (!self.is_from_file && is_virtual_root(label))
             || self.deleted_labels.contains(label)
             || self.deleted_labels.contains(&phrase.label);
-        (!is_deleted).then(|| self.equal_labels.representative(label))
+        (!is_deleted).then(|| self.label_class(label))
+    }
+
+    fn label_class<'a>(&'a self, label: &'a str) -> &'a str {
+        match label {
+            "PRT" if !self.is_from_file => "ADVP",
+            _ => self.equal_labels.representative(label),
+        }
     }
 
     /// One tree may have the function in its tag, and the other as an edge label.
@@ -184,17 +167,25 @@ impl Parameters {
                 .and_then(|rest| rest.strip_prefix('-'));
             function == Some(&parts.edge)
         };
-        self.equal_labels.holds(&left.label, &right.label)
+        self.label_class(&left.label) == self.label_class(&right.label)
             || is_joined(left, right)
             || is_joined(right, left)
     }
 
     pub(super) fn same_word(&self, left: &Constituent, right: &Constituent) -> bool {
         let [left, right] = [left, right].map(Constituent::plain_word);
-        self.equal_words.holds(&left, &right)
+        self.equal_words.holds(unescaped(&left), unescaped(&right))
             || bracket_spellings(&left)
                 .iter()
                 .any(|spelling| *spelling == right)
+    }
+}
+
+fn unescaped(word: &str) -> &str {
+    match word {
+        "-LRB-" | "#LRB#" => "(",
+        "-RRB-" | "#RRB#" => ")",
+        _ => word,
     }
 }
 

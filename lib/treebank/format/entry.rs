@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::limits::check_block_count;
-use crate::io::{Fault, Line};
+use crate::io::Fault;
 use crate::treebank::builder::TreeBuilder;
 use crate::treebank::posteriors::NodeProbabilities;
 use crate::treebank::tree::{Constituent, Tree};
@@ -20,7 +20,7 @@ pub(super) trait Reader {
 
 /// A part of a file of trees.
 pub(super) enum Part {
-    Tree(RawTree),
+    Tree(Box<RawTree>),
     /// An empty line between trees in brackets, which in a parser's output may be a failure.
     BlankLine,
     /// Another file, whose trees belong in this place.
@@ -30,7 +30,7 @@ pub(super) enum Part {
 /// The nodes that a reader has found for one tree, not yet checked to form a tree.
 pub(super) struct RawTree {
     pub(super) lines: RangeInclusive<usize>,
-    pub(super) builder: Result<TreeBuilder, Flaw>,
+    pub(super) builder: Result<TreeBuilder, Fault>,
     pub(super) details: Details,
 }
 
@@ -46,16 +46,9 @@ pub(crate) struct Details {
     pub(crate) has_unlabelled_root: bool,
     pub(crate) posteriors: Option<NodeProbabilities>,
     /// What the file has and the tree lacks.
-    pub(super) losses: Vec<Flaw>,
+    pub(super) losses: Vec<Fault>,
     /// What the reader had to guess about the whole file. It is said once.
     pub(super) guess: Option<&'static str>,
-}
-
-/// Something wrong with a tree.
-pub(super) struct Flaw {
-    line: usize,
-    cause: String,
-    excerpt: String,
 }
 
 /// A tree, or why it is bad, and where it was found.
@@ -88,15 +81,27 @@ impl Origin {
 
     /// A fault of this tree, which names it.
     pub(crate) fn fault(&self, cause: impl Display) -> Fault {
-        Flaw::new(self.line, cause).into_fault(self)
+        self.claim(fault_on(self.line, cause))
     }
+
+    /// Makes a fault that its reader has found name this tree and its file.
+    pub(super) fn claim(&self, mut fault: Fault) -> Fault {
+        fault.file = self.file.to_string();
+        fault.cause = format!("tree {}: {}", self.id, fault.cause);
+        fault
+    }
+}
+
+/// A fault of a tree, which its [`Origin`] is yet to claim.
+pub(super) fn fault_on(line: usize, cause: impl Display) -> Fault {
+    Fault::new("", cause).on_line(line)
 }
 
 impl RawTree {
     pub(super) fn new(
         id: Option<String>,
         lines: RangeInclusive<usize>,
-        builder: Result<TreeBuilder, Flaw>,
+        builder: Result<TreeBuilder, Fault>,
     ) -> Self {
         let details = Details {
             id,
@@ -113,13 +118,13 @@ impl RawTree {
     pub(super) fn check(self, origin: Origin) -> Result<Entry, Fault> {
         let (first, last) = self.lines.into_inner();
         let tree = self.builder.and_then(|builder| {
-            checked(builder, &origin.id).map_err(|cause| Flaw::new(first, cause))
+            checked(builder, &origin.id).map_err(|cause| fault_on(first, cause))
         });
-        let tree = tree.map_err(|mut flaw| {
+        let tree = tree.map_err(|mut fault| {
             if first < last {
-                flaw.cause += &format!(" (lines {first}-{last})");
+                fault.cause += &format!(" (lines {first}-{last})");
             }
-            flaw.into_fault(&origin)
+            origin.claim(fault)
         })?;
         Ok(Entry {
             tree,
@@ -137,31 +142,4 @@ fn checked(builder: TreeBuilder, id: &str) -> Result<Tree, String> {
     }
     check_block_count(&tree)?;
     Ok(tree)
-}
-
-impl Flaw {
-    pub(super) fn new(line: usize, cause: impl Display) -> Self {
-        Self {
-            line,
-            cause: cause.to_string(),
-            excerpt: String::new(),
-        }
-    }
-
-    pub(super) fn of(line: &Line, cause: impl Display) -> Self {
-        Self::new(line.number, cause).showing(&line.text)
-    }
-
-    pub(super) fn showing(self, excerpt: &str) -> Self {
-        Self {
-            excerpt: excerpt.to_owned(),
-            ..self
-        }
-    }
-
-    pub(super) fn into_fault(self, origin: &Origin) -> Fault {
-        Fault::new(&origin.file, format!("tree {}: {}", origin.id, self.cause))
-            .on_line(self.line)
-            .showing(&self.excerpt, None)
-    }
 }

@@ -107,7 +107,7 @@ impl Trees {
                 Some(Part::Tree(mut raw)) => {
                     self.count += 1;
                     let origin = file.identify(&mut raw, self.count);
-                    return Ok(Some(self.found(raw, origin)));
+                    return Ok(Some(self.found(*raw, origin)));
                 }
                 Some(Part::BlankLine) => self.blank_lines += 1,
                 Some(Part::Subcorpus(path)) => self.open_file(&path, true)?,
@@ -171,7 +171,7 @@ impl Trees {
             self.warnings.warn(origin.fault(guess));
         }
         for loss in raw.details.losses.drain(..) {
-            self.warnings.warn(loss.into_fault(&origin));
+            self.warnings.warn(origin.claim(loss));
         }
         Found {
             line: origin.line,
@@ -194,7 +194,8 @@ impl<List: Iterator<Item = (Tree, usize)>> Reader for List {
     fn read(&mut self) -> Result<Option<Part>, Fault> {
         Ok(self.next().map(|(tree, number)| {
             let id = (!tree.id.is_empty()).then(|| tree.id.clone());
-            Part::Tree(RawTree::new(id, number..=number, Ok(TreeBuilder::of(tree))))
+            let raw = RawTree::new(id, number..=number, Ok(TreeBuilder::of(tree)));
+            Part::Tree(raw.into())
         }))
     }
 }

@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::bracket::parse_discbracket;
-use super::entry::{Flaw, Part, RawTree, Reader};
+use super::entry::{Part, RawTree, Reader};
 use crate::io::{Fault, Line, Text};
 use crate::treebank::builder::TreeBuilder;
 use crate::treebank::posteriors::NodeProbabilities;
@@ -51,7 +51,7 @@ impl RecordReader {
             }
             _ => Err("the record has neither \"tree\" nor \"tokens\"".into()),
         };
-        let builder = builder.map_err(|cause| Flaw::of(line, cause));
+        let builder = builder.map_err(|cause| line.fault(cause));
         let mut raw = RawTree::new(Some(id), line.number..=line.number, builder);
         raw.details.is_alternative = Some(follows && record.tree.is_some());
         raw.details.is_fallback = status == Some("fallback");
@@ -71,12 +71,12 @@ impl Reader for RecordReader {
                 Err(error) => {
                     let message = error.to_string();
                     let cause = message.split(" at line ").next().unwrap_or_default();
-                    let flaw = Flaw::of(&line, format!("this is no record of cs-parse: {cause}"));
-                    Some(RawTree::new(None, line.number..=line.number, Err(flaw)))
+                    let fault = line.fault(format!("this is no record of cs-parse: {cause}"));
+                    Some(RawTree::new(None, line.number..=line.number, Err(fault)))
                 }
             };
-            if raw.is_some() {
-                return Ok(raw.map(Part::Tree));
+            if let Some(raw) = raw {
+                return Ok(Some(Part::Tree(raw.into())));
             }
         }
         Ok(None)

@@ -229,6 +229,6 @@ pub(crate) fn unbinarise(tree: Tree) -> Tree {
                 node.label.truncate(length);
             }
         }
-        parts.into_iter().for_each(|part| builder.remove(part));
+        parts.into_iter().for_each(|part| _ = builder.remove(part));
     })
 }

@@ -9,7 +9,7 @@ use crate::io::{Fault, Line, Text};
 use crate::treebank::builder::TreeBuilder;
 use crate::treebank::format::comments::is_comment;
 use crate::treebank::format::detect::InputFormat;
-use crate::treebank::format::entry::{Details, Flaw, Part, RawTree, Reader};
+use crate::treebank::format::entry::{Details, Part, RawTree, Reader, fault_on};
 
 pub(crate) struct BracketReader {
     passages: Passages,
@@ -146,13 +146,14 @@ impl Reader for BracketReader {
                 Some(Passage::Lines { lines, .. }) => self.next_tree(lines, 0),
             },
         };
-        Ok(Some(Part::Tree(raw)))
+        Ok(Some(Part::Tree(raw.into())))
     }
 }
 
 /// The tree that was made of `text`, which starts on `line`.
 fn raw_tree(line: usize, text: &str, builder: Result<TreeBuilder, String>) -> RawTree {
     let last = line + text.trim_end().matches('\n').count();
-    let flaw = |cause| Flaw::new(line, cause).showing(text.lines().next().unwrap_or_default());
-    RawTree::new(None, line..=last, builder.map_err(flaw))
+    let first = text.lines().next().unwrap_or_default();
+    let fault = |cause| fault_on(line, cause).showing(first, None);
+    RawTree::new(None, line..=last, builder.map_err(fault))
 }

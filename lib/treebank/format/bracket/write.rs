@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use super::parse::split_position;
 use crate::treebank::format::escape::Escapes;
-use crate::treebank::tree::{NO_PARSE, NodeId, Step, Token, Tree, is_punctuation_tag};
+use crate::treebank::tree::{NO_PARSE, NodeId, Token, Tree, is_punctuation_tag};
 
 /// The tag of a token that has none, as in export format.
 const NO_TAG: &str = "--";
@@ -67,27 +67,16 @@ fn write_brackets(
         parent.is_some_and(|parent| parent.children.len() == 1 && parent.label != NO_PARSE)
     };
     let is_bare = |id| is_untagged(id) && !is_only_child(id);
-    for step in tree.walk() {
-        match step {
-            Step::Enter(id) => {
-                if !is_bare(id) {
-                    buffer.push_str(if id == Tree::ROOT { "(" } else { " (" });
-                    escape_discbracket(
-                        if is_untagged(id) {
-                            NO_TAG
-                        } else {
-                            &tree[id].label
-                        },
-                        buffer,
-                    );
-                }
-                if let Some(token) = &tree[id].token {
-                    buffer.push(' ');
-                    write_token(token, &tree[id].label, buffer);
-                }
-            }
-            Step::Leave(id) if !is_bare(id) => buffer.push(')'),
-            Step::Leave(_) => {}
+    for id in tree.ids() {
+        let label = &tree[id].label;
+        if !is_bare(id) {
+            buffer.push_str(if id == Tree::ROOT { "(" } else { " (" });
+            escape_discbracket(if is_untagged(id) { NO_TAG } else { label }, buffer);
         }
+        if let Some(token) = &tree[id].token {
+            buffer.push(' ');
+            write_token(token, label, buffer);
+        }
+        buffer.extend(tree.ending_at(id).filter(|&id| !is_bare(id)).map(|_| ')'));
     }
 }

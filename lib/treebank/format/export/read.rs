@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::row::{COMMENT, NO_ROOT_NOTE, ROOT_NOTE, Row, Version, phrase_number};
 use crate::io::{Fault, Line, Text};
 use crate::treebank::builder::TreeBuilder;
-use crate::treebank::format::entry::{Flaw, Part, RawTree, Reader};
+use crate::treebank::format::entry::{Part, RawTree, Reader};
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::format::limits::{check_node_count, check_text_length};
 use crate::treebank::tree::{Constituent, DEFAULT_ROOT, NodeId, SecondaryEdge};
@@ -78,15 +78,15 @@ impl ExportReader {
         start: &Line,
         lines: &[Line],
         end: Option<&Line>,
-    ) -> Result<TreeBuilder, Flaw> {
+    ) -> Result<TreeBuilder, Fault> {
         if field(start, 0) != "#BOS" {
-            return Err(Flaw::of(start, "expected #BOS"));
+            return Err(start.fault("expected #BOS"));
         }
-        let end = end.ok_or_else(|| Flaw::of(start, "it has no #EOS; is the file cut short?"))?;
+        let end = end.ok_or_else(|| start.fault("it has no #EOS; is the file cut short?"))?;
         if !["", COMMENT, field(start, 1)].contains(&field(end, 1)) {
-            return Err(Flaw::of(end, "it ends with the #EOS of another tree"));
+            return Err(end.fault("it ends with the #EOS of another tree"));
         }
-        check_node_count(lines.len()).map_err(|cause| Flaw::of(start, cause))?;
+        check_node_count(lines.len()).map_err(|cause| start.fault(cause))?;
         let rows = self.rows(lines)?;
         let numbers = phrase_numbers(&rows);
         check_lookalikes(&rows, &numbers, lines, &self.text.warnings)?;
@@ -94,11 +94,10 @@ impl ExportReader {
     }
 
     /// Changes to the other version if more of the lines are in that one.
-    fn rows<'a>(&mut self, lines: &'a [Line]) -> Result<Vec<Row<'a>>, Flaw> {
+    fn rows<'a>(&mut self, lines: &'a [Line]) -> Result<Vec<Row<'a>>, Fault> {
         let parse = |version| {
-            let row = |line: &'a Line| {
-                Row::parse(&line.text, version).map_err(|cause| Flaw::of(line, cause))
-            };
+            let row =
+                |line: &'a Line| Row::parse(&line.text, version).map_err(|cause| line.fault(cause));
             lines.iter().map(row).collect::<Result<Vec<_>, _>>()
         };
         parse(self.version).or_else(|_| {
@@ -129,7 +128,7 @@ impl Reader for ExportReader {
         };
         let last = end.as_ref().or(lines.last()).unwrap_or(&start).number;
         let raw = RawTree::new(id, start.number..=last, builder);
-        Ok(Some(Part::Tree(raw)))
+        Ok(Some(Part::Tree(raw.into())))
     }
 }
 
@@ -179,7 +178,7 @@ fn link(
     numbers: Vec<Option<usize>>,
     lines: &[Line],
     root: Option<&str>,
-) -> Result<TreeBuilder, Flaw> {
+) -> Result<TreeBuilder, Fault> {
     let mut builder = TreeBuilder::default();
     let virtual_root = builder.add(None, Constituent::phrase(root.unwrap_or(DEFAULT_ROOT)));
     let ids = NodeId::all(rows.len() + 1).skip(1);
@@ -192,7 +191,7 @@ fn link(
     let mut positions = 0..;
     for ((mut row, number), line) in rows.into_iter().zip(numbers).zip(lines) {
         let phrase = |number| {
-            let missing = || Flaw::of(line, format!("there is no phrase #{number}"));
+            let missing = || line.fault(format!("there is no phrase #{number}"));
             phrases.get(&number).copied().ok_or_else(missing)
         };
         if number.is_none() {
@@ -219,7 +218,7 @@ fn check_lookalikes(
     numbers: &[Option<usize>],
     lines: &[Line],
     warnings: &Warnings,
-) -> Result<(), Flaw> {
+) -> Result<(), Fault> {
     let first_phrase = numbers
         .iter()
         .position(Option::is_some)
@@ -233,10 +232,9 @@ fn check_lookalikes(
         }
         let name = row.name;
         if index > first_phrase {
-            return Err(Flaw::of(
-                line,
-                format!("the phrase {name} has no children, or its number is used twice"),
-            ));
+            return Err(line.fault(format!(
+                "the phrase {name} has no children, or its number is used twice"
+            )));
         } else if Some(index) > last_plain_word && row.node.lemma.is_empty() {
             warnings.warn(line.fault(format!(
                 "{name} is read as a word, since it cannot be a phrase with children"

@@ -4,8 +4,8 @@
 use rustc_hash::FxHashMap;
 
 use super::element::Element;
+use crate::io::Fault;
 use crate::treebank::builder::TreeBuilder;
-use crate::treebank::format::entry::Flaw;
 use crate::treebank::tree::{Constituent, NodeId, SecondaryEdge};
 
 pub(super) fn id(elements: &[Element]) -> Option<String> {
@@ -16,7 +16,7 @@ pub(super) fn id(elements: &[Element]) -> Option<String> {
         .map(str::to_owned)
 }
 
-pub(super) fn builder(elements: &[Element], losses: &mut Vec<Flaw>) -> Result<TreeBuilder, Flaw> {
+pub(super) fn builder(elements: &[Element], losses: &mut Vec<Fault>) -> Result<TreeBuilder, Fault> {
     let positions = positions(elements)?;
     let has_words = has_words(elements);
     let mut builder = TreeBuilder::default();
@@ -35,7 +35,7 @@ pub(super) fn builder(elements: &[Element], losses: &mut Vec<Flaw>) -> Result<Tr
                 }
                 (Some(_), _, category) => {
                     let label = category.map_or("<node>".into(), str::to_uppercase);
-                    losses.push(element.flaw(format!(
+                    losses.push(element.fault(format!(
                         "its {label} has no word of its own, and is left out with the secondary edges to it"
                     )));
                 }
@@ -44,7 +44,7 @@ pub(super) fn builder(elements: &[Element], losses: &mut Vec<Flaw>) -> Result<Tr
             continue;
         }
         if parent.is_none() && builder.len() > 0 {
-            return Err(element.flaw("a <node> stands outside the top one".into()));
+            return Err(element.fault("a <node> stands outside the top one".into()));
         }
         let id = builder.add(parent, node(element, positions[index])?);
         ids[index] = Some(id);
@@ -57,7 +57,7 @@ pub(super) fn builder(elements: &[Element], losses: &mut Vec<Flaw>) -> Result<Tr
                 .secondary_edges
                 .push(SecondaryEdge { label, parent });
         } else {
-            losses.push(element.flaw(format!(
+            losses.push(element.fault(format!(
                 "no node with words has the index {name}, so a secondary edge is left out"
             )));
         }
@@ -83,7 +83,7 @@ fn has_words(elements: &[Element]) -> Vec<bool> {
 }
 
 /// The position of each element that has a word. One word may span several of Alpino's.
-fn positions(elements: &[Element]) -> Result<Vec<Option<usize>>, Flaw> {
+fn positions(elements: &[Element]) -> Result<Vec<Option<usize>>, Fault> {
     let mut spans = Vec::new();
     for (index, element) in nodes(elements).filter(|(_, element)| element.get("word").is_some()) {
         let number = |name| {
@@ -91,7 +91,7 @@ fn positions(elements: &[Element]) -> Result<Vec<Option<usize>>, Flaw> {
             value
                 .trim()
                 .parse::<usize>()
-                .map_err(|_| element.flaw(format!("{name} must be a number, not {value}")))
+                .map_err(|_| element.fault(format!("{name} must be a number, not {value}")))
         };
         let begin = number("begin")?;
         let end = element
@@ -105,7 +105,7 @@ fn positions(elements: &[Element]) -> Result<Vec<Option<usize>>, Flaw> {
     for (position, (begin, end, index)) in spans.into_iter().enumerate() {
         if begin != expected {
             let cause = format!("a word begins at {begin}, but those before it end at {expected}");
-            return Err(elements[index].flaw(cause));
+            return Err(elements[index].fault(cause));
         }
         positions[index] = Some(position);
         expected = end;
@@ -114,7 +114,7 @@ fn positions(elements: &[Element]) -> Result<Vec<Option<usize>>, Flaw> {
 }
 
 /// Categories are put in capitals, which keeps them apart from tags of the same name.
-fn node(element: &Element, position: Option<usize>) -> Result<Constituent, Flaw> {
+fn node(element: &Element, position: Option<usize>) -> Result<Constituent, Fault> {
     let text = |names: &[&str]| element.annotation(names).to_owned();
     let node = match position {
         Some(position) => Constituent {

@@ -4,7 +4,8 @@ use quick_xml::XmlVersion;
 use quick_xml::events::BytesStart;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::treebank::format::entry::Flaw;
+use crate::io::Fault;
+use crate::treebank::format::entry::fault_on;
 
 /// An element of a sentence.
 pub(super) struct Element {
@@ -46,9 +47,9 @@ impl Element {
         Some(value.as_str()).filter(|value| !value.is_empty())
     }
 
-    pub(super) fn require(&self, name: &str) -> Result<&str, Flaw> {
+    pub(super) fn require(&self, name: &str) -> Result<&str, Fault> {
         self.get(name)
-            .ok_or_else(|| self.flaw(format!("<{}> lacks the attribute {name}", self.name)))
+            .ok_or_else(|| self.fault(format!("<{}> lacks the attribute {name}", self.name)))
     }
 
     /// The first of `names` that has a value other than `--`, or else the empty string.
@@ -60,7 +61,7 @@ impl Element {
             .unwrap_or_default()
     }
 
-    pub(super) fn flaw(&self, cause: String) -> Flaw {
-        Flaw::new(self.line, cause)
+    pub(super) fn fault(&self, cause: String) -> Fault {
+        fault_on(self.line, cause)
     }
 }

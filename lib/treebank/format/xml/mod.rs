@@ -166,14 +166,14 @@ impl XmlReader {
             }
             name => (
                 None,
-                Err(sentence.flaw(format!("<{name}> stands outside any <s> or <alpino_ds>"))),
+                Err(sentence.fault(format!("<{name}> stands outside any <s> or <alpino_ds>"))),
             ),
         };
         if let Some(nested) = within
             .iter()
             .find(|element| element.name == sentence.name && element.name != "node")
         {
-            builder = Err(nested.flaw(format!("it holds another <{}>", nested.name)));
+            builder = Err(nested.fault(format!("it holds another <{}>", nested.name)));
         }
         let lines = sentence.line..=self.parser.get_ref().line().number;
         let guess = tiger::lacks_tags(&elements).then_some(
@@ -207,7 +207,7 @@ impl Reader for XmlReader {
             if matches!(name, "s" | "alpino_ds")
                 || (is_in_corpus && matches!(name, "graph" | "node"))
             {
-                return Ok(Some(Part::Tree(self.raw_tree(element)?)));
+                return Ok(Some(Part::Tree(self.raw_tree(element)?.into())));
             }
             self.outermost.get_or_insert_with(|| name.to_owned());
             let address = match name {

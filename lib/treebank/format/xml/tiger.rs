@@ -4,8 +4,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::element::Element;
+use crate::io::Fault;
 use crate::treebank::builder::TreeBuilder;
-use crate::treebank::format::entry::Flaw;
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::tree::{Constituent, NodeId, SecondaryEdge, Tree, is_virtual_root};
 
@@ -25,15 +25,15 @@ pub(super) fn id(elements: &[Element]) -> Option<String> {
     Some(Escapes::XML.unescape(number.unwrap_or(id)))
 }
 
-pub(super) fn builder(elements: &[Element], losses: &mut Vec<Flaw>) -> Result<TreeBuilder, Flaw> {
+pub(super) fn builder(elements: &[Element], losses: &mut Vec<Fault>) -> Result<TreeBuilder, Fault> {
     match elements
         .iter()
         .filter(|element| element.name == "graph")
         .count()
     {
-        0 => return Err(elements[0].flaw("<s> has no <graph>, as it would in TIGER-XML".into())),
+        0 => return Err(elements[0].fault("<s> has no <graph>, as it would in TIGER-XML".into())),
         1 => {}
-        count => return Err(elements[0].flaw(format!("<s> has {count} graphs, and not one"))),
+        count => return Err(elements[0].fault(format!("<s> has {count} graphs, and not one"))),
     }
     let mut graph = Graph::default();
     graph.builder.add(None, Constituent::phrase(ADDED_ROOT));
@@ -105,7 +105,7 @@ struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     /// `node` has been made of the attributes that are `used`.
-    fn add(&mut self, element: &'a Element, node: Constituent, used: &[&str]) -> Result<(), Flaw> {
+    fn add(&mut self, element: &'a Element, node: Constituent, used: &[&str]) -> Result<(), Fault> {
         let name = element.require("id")?;
         let node = Constituent {
             lemma: text(element, "lemma"),
@@ -115,23 +115,23 @@ impl<'a> Graph<'a> {
         };
         let id = self.builder.add(Some(Tree::ROOT), node);
         match self.ids.insert(name, id) {
-            Some(_) => Err(element.flaw(format!("two nodes have the id {name}"))),
+            Some(_) => Err(element.fault(format!("two nodes have the id {name}"))),
             None => Ok(()),
         }
     }
 
-    fn find(&self, element: &Element, attribute: &str) -> Result<NodeId, Flaw> {
+    fn find(&self, element: &Element, attribute: &str) -> Result<NodeId, Fault> {
         let name = element.require(attribute)?;
         self.ids
             .get(name)
             .copied()
-            .ok_or_else(|| element.flaw(format!("no node has the id {name}")))
+            .ok_or_else(|| element.fault(format!("no node has the id {name}")))
     }
 
-    fn add_edge(&mut self, owner: &Element, edge: &Element) -> Result<(), Flaw> {
+    fn add_edge(&mut self, owner: &Element, edge: &Element) -> Result<(), Fault> {
         let (parent, child) = (self.find(owner, "id")?, self.find(edge, "idref")?);
         if self.builder[child].parent.replace(parent) != Some(Tree::ROOT) {
-            return Err(edge.flaw(format!("{} has two parents", edge.require("idref")?)));
+            return Err(edge.fault(format!("{} has two parents", edge.require("idref")?)));
         }
         self.builder[child].edge = text(edge, "label");
         Ok(())
@@ -142,15 +142,15 @@ impl<'a> Graph<'a> {
         &mut self,
         owner: &Element,
         edge: &Element,
-        losses: &mut Vec<Flaw>,
-    ) -> Result<(), Flaw> {
+        losses: &mut Vec<Fault>,
+    ) -> Result<(), Fault> {
         let (mut child, mut parent) = (self.find(owner, "id")?, self.find(edge, "idref")?);
         if self.builder[parent].is_terminal() {
             (child, parent) = (parent, child);
         }
         let label = text(edge, "label");
         if self.builder[parent].is_terminal() {
-            losses.push(edge.flaw(format!(
+            losses.push(edge.fault(format!(
                 "the secondary edge {label} joins two tokens, and is not kept"
             )));
         }
