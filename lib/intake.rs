@@ -29,7 +29,7 @@ impl Representation {
 /// Threads share one.
 pub(crate) struct Intake<'r> {
     maker: LatticeMaker<'r>,
-    scorer: Option<Scorer<'r>>,
+    scorer: Option<Scorer>,
     warnings: Warnings,
 }
 

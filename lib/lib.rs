@@ -88,5 +88,6 @@ pub use grammar::Grammar;
 pub use io::Encoding;
 pub use limits::{Cancel, Limit};
 pub use repr::Representation;
+pub use scorer::{Epoch, History, Training, TrainingOptions};
 pub use treebank::{Node, Tree};
 pub use warnings::Warnings;

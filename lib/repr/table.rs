@@ -15,6 +15,7 @@ pub(super) fn is_cost(cost: Cost) -> bool {
 }
 
 /// An immutable array that keeps its storage alive.
+#[derive(Clone)]
 pub(crate) struct Table<T: 'static> {
     /// Borrowed from `_storage`, and never handed out for longer than `self` lives.
     elements: &'static [T],

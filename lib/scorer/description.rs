@@ -1,12 +1,12 @@
 //! What a trained parser's file says of its scorer, in JSON.
 //!
 //! The scorer's two other tables are the sorted keys of its features, and its weights: those that
-//! the [`Plan`] places, packed, and then the embeddings. A checkpoint has more weights after these.
+//! have [`Places`], packed, and then the embeddings. A checkpoint has more weights after these.
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::network::{Plan, Shape};
+use super::network::{Places, Shape};
 use crate::repr::ScorerTables;
 
 /// Covers the description, the features, the network and how logits become costs.
@@ -23,7 +23,8 @@ pub(super) struct Description {
     pub(super) labels: Vec<Option<Label>>,
     /// The names of the preterminals that the first outputs for a token stand for.
     pub(super) tags: Vec<String>,
-    pub(super) prices: Prices,
+    #[serde(rename = "prices")]
+    pub(super) listing: Listing,
     pub(super) history: History,
 }
 
@@ -38,7 +39,7 @@ pub(super) struct Label {
 
 /// How surprisals, in nats, become the costs of a record.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Prices {
+pub(super) struct Listing {
     /// A span of less interest is not listed.
     pub(super) least_interest: f32,
     /// A label or a tag is listed only below this surprisal.
@@ -46,20 +47,25 @@ pub(super) struct Prices {
     pub(super) default: f32,
 }
 
-/// How the scorer was trained.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct History {
-    pub(crate) trees: usize,
-    pub(crate) held_out: usize,
-    pub(crate) epochs: usize,
-    pub(crate) seed: u64,
+/// How a scorer was trained.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct History {
+    /// The trees that it learned from.
+    pub trees: usize,
+    /// The trees that chose its best epoch.
+    pub held_out: usize,
+    /// The epochs of the whole training.
+    pub epochs: usize,
+    pub(super) seed: u64,
     /// Tells these trees and settings from others.
-    pub(crate) fingerprint: u32,
-    pub(crate) epochs_done: usize,
-    /// The epoch whose weights these are, counted from 1.
-    pub(crate) best_epoch: usize,
+    pub(super) fingerprint: u32,
+    /// The epochs so far.
+    pub epochs_done: usize,
+    /// The epoch whose weights are kept, counted from 1.
+    pub best_epoch: usize,
     /// Its F1 on the held-out trees, if there were any.
-    pub(crate) f1: Option<f64>,
+    pub f1: Option<f64>,
     /// The highest F1 of any epoch.
     #[serde(default)]
     pub(super) peak: f64,
@@ -89,17 +95,17 @@ impl Description {
 
     /// The number of weights of a scorer with so many features.
     pub(super) fn weight_count(&self, features: usize) -> usize {
-        Plan::new(self.shape).size() + features * self.shape.embedding
+        Places::new(self.shape).size() + features * self.shape.embedding
     }
 
     fn fits(&self, tables: &ScorerTables) -> bool {
-        let Prices { limit, default, .. } = self.prices;
+        let Listing { limit, default, .. } = self.listing;
         let weights = self.labels.iter().flatten().map(|label| label.weight);
-        let mut prices = weights.chain([limit, default]);
+        let mut numbers = weights.chain([limit, default]);
         self.shape.is_sound()
             && self.labels.len() <= self.shape.labels
             && (1..=self.shape.classes[0]).contains(&self.tags.len())
-            && prices.all(|price| (0.0..=1000.0).contains(&price))
+            && numbers.all(|number| (0.0..=1000.0).contains(&number))
             && tables.features.is_sorted_by(|one, next| one < next)
             && tables.weights.len() >= self.weight_count(tables.features.len())
     }

@@ -18,7 +18,7 @@ mod score;
 
 mod training;
 
-pub(crate) use network::{LANES, MOST_LAYERS, MOST_UNITS};
+pub use description::History;
 pub(crate) use prepare::write_targets;
 pub(crate) use score::Scorer;
-pub(crate) use training::{Corpus, Settings, Training};
+pub use training::{Epoch, Training, TrainingOptions};

@@ -8,12 +8,12 @@ use rustc_hash::FxHashMap;
 use super::description::Description;
 use super::features::{FeatureId, Keys};
 use super::memo::Memo;
-use super::network::{Batch, Machine, Matrix, Narrow, Network, Plan, SPANS_AT_ONCE, surprisal};
+use super::network::{Batch, Machine, Matrix, Narrow, Network, Places, SPANS_AT_ONCE, surprisal};
 use super::prepare::links;
 use crate::automaton::{Sentence, SpanCost, SpanRecord, Token};
 use crate::cost::Cost;
 use crate::limits::LONGEST_SENTENCE;
-use crate::repr::Representation;
+use crate::repr::{Representation, ScorerTables, Table};
 
 /// However unsure the network is, a record has at most so many spans for each token.
 const SPANS_PER_TOKEN: usize = 16;
@@ -21,20 +21,19 @@ const SPANS_PER_TOKEN: usize = 16;
 const STEPS_PER_NAT: f64 = 100.0;
 
 /// A trained parser's scorer. Threads can share one.
-pub(crate) struct Scorer<'r> {
+pub(crate) struct Scorer {
     description: Description,
-    plan: Plan,
+    places: Places,
     features: FxHashMap<u32, FeatureId>,
-    packed: &'r [f32],
+    weights: Table<f32>,
     narrow: Vec<Narrow>,
-    embeddings: &'r [f32],
     /// For each preterminal, the treebank's tag that its chain ends in.
     plain_tags: Vec<String>,
     memo: Memo,
     machine: Machine,
 }
 
-impl<'r> Scorer<'r> {
+impl Scorer {
     /// Fails where [`Scorer::of`] would, without preparing the weights.
     pub(crate) fn check(representation: &Representation) -> Result<()> {
         let mut tables = representation.scorer.iter();
@@ -42,44 +41,25 @@ impl<'r> Scorer<'r> {
     }
 
     /// The scorer of a trained parser, or `None` for a plain representation.
-    pub(crate) fn of(representation: &'r Representation) -> Result<Option<Self>> {
-        let Some(tables) = &representation.scorer else {
-            return Ok(None);
-        };
-        let description = Description::of(tables)?;
-        let weights = &tables.weights[..description.weight_count(tables.features.len())];
-        let (packed, embeddings) = weights.split_at(description.weight_count(0));
-        Ok(Some(Self::new(
-            description,
-            &tables.features,
-            packed,
-            embeddings,
-        )))
+    pub(crate) fn of(representation: &Representation) -> Result<Option<Self>> {
+        representation.scorer.as_ref().map(Self::new).transpose()
     }
 
-    pub(super) fn new(
-        description: Description,
-        features: &[u32],
-        packed: &'r [f32],
-        embeddings: &'r [f32],
-    ) -> Self {
+    pub(super) fn new(tables: &ScorerTables) -> Result<Self> {
+        let description = Description::of(tables)?;
         let plain_tags = description.tags.iter().filter_map(|tag| links(tag).last());
-        let plan = Plan::new(description.shape);
-        Self {
-            narrow: plan.narrow(packed),
-            plan,
+        let places = Places::new(description.shape);
+        let ids = FeatureId::all(tables.features.len());
+        Ok(Self {
+            narrow: places.narrow(&tables.weights),
+            places,
             plain_tags: plain_tags.collect(),
             description,
-            features: features
-                .iter()
-                .copied()
-                .zip(FeatureId::all(features.len()))
-                .collect(),
-            packed,
-            embeddings,
+            features: tables.features.iter().copied().zip(ids).collect(),
+            weights: tables.weights.clone(),
             memo: Memo::new(),
             machine: Machine::new(1),
-        }
+        })
     }
 
     /// What `cs-inspect` says of it, as names and values.
@@ -91,14 +71,12 @@ impl<'r> Scorer<'r> {
             tags,
             ..
         } = &self.description;
+        let weights = self.description.weight_count(self.features.len());
         let mut facts = vec![
             ("scorer layers", shape.layers.to_string()),
             ("scorer hidden units", shape.hidden.to_string()),
             ("scorer features", self.features.len().to_string()),
-            (
-                "scorer weights",
-                (self.packed.len() + self.embeddings.len()).to_string(),
-            ),
+            ("scorer weights", weights.to_string()),
             ("scorer labels", labels.iter().flatten().count().to_string()),
             ("scorer tags", tags.len().to_string()),
             ("training trees", history.trees.to_string()),
@@ -130,7 +108,7 @@ impl<'r> Scorer<'r> {
             tokens: tokens.iter().map(|&(word, _)| word.to_owned()).collect(),
             tags: None,
             spans: Vec::new(),
-            default: rounded(self.description.prices.default),
+            default: rounded(self.description.listing.default),
         };
         if !(1..=LONGEST_SENTENCE).contains(&tokens.len()) {
             return record;
@@ -169,18 +147,19 @@ impl<'r> Scorer<'r> {
     }
 
     fn network(&self) -> Network<'_> {
+        let (packed, embeddings) = self.weights.split_at(self.places.size());
         Network {
-            plan: &self.plan,
-            packed: self.packed,
+            places: &self.places,
+            packed,
             narrow: &self.narrow,
-            embeddings: self.embeddings,
+            embeddings,
             machine: self.machine,
         }
     }
 
     /// The likely preterminals of a token, among those that agree with its `given` tag.
     fn tags(&self, logits: &[f32], given: Option<&str>) -> IndexMap<String, Cost> {
-        let Description { tags, prices, .. } = &self.description;
+        let Description { tags, listing, .. } = &self.description;
         let agrees = |&tag: &usize| {
             given.is_none_or(|given| given == self.plain_tags[tag] || given == tags[tag])
         };
@@ -196,7 +175,7 @@ impl<'r> Scorer<'r> {
                 .collect();
         };
         let lag = |tag: usize| logits[best] - logits[tag];
-        let likely = allowed.filter(|&tag| tag == best || lag(tag) < prices.limit);
+        let likely = allowed.filter(|&tag| tag == best || lag(tag) < listing.limit);
         let least = likely
             .clone()
             .map(|tag| (-lag(tag)).exp())
@@ -207,11 +186,13 @@ impl<'r> Scorer<'r> {
     }
 
     fn spans(&self, states: &Matrix, batch: &Batch) -> Vec<SpanCost> {
-        let Description { labels, prices, .. } = &self.description;
+        let Description {
+            labels, listing, ..
+        } = &self.description;
         let network = self.network();
         let borders = network.borders(states, batch);
         let mut candidates = network.candidates(&borders, 0..batch.height(), |candidate| {
-            candidate.interest > prices.least_interest
+            candidate.interest > listing.least_interest
         });
         let most = SPANS_PER_TOKEN * batch.height();
         if candidates.len() > most {
@@ -228,7 +209,7 @@ impl<'r> Scorer<'r> {
                 let listed = labels
                     .iter()
                     .zip(logits)
-                    .filter(|&(_, logit)| base - logit < prices.limit);
+                    .filter(|&(_, logit)| base - logit < listing.limit);
                 let listed = listed.filter_map(|(label, logit)| Some((label.as_ref()?, logit)));
                 spans.extend(listed.map(|(label, &logit)| SpanCost {
                     label: label.name.clone(),

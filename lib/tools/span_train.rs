@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, Result};
-use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueHint};
 use indicatif::HumanDuration;
 
@@ -12,25 +11,22 @@ use super::flags::treebank::{HeadFlag, SourceFlags};
 use crate::cli::{Output, OutputFlag, ThreadsFlag, report};
 use crate::grammar::Target;
 use crate::repr::Representation;
-use crate::scorer::{Corpus, LANES, MOST_LAYERS, MOST_UNITS, Settings, Training};
-use crate::treebank::Binarisation;
-
-const MOST_EPOCHS: usize = 100_000;
+use crate::scorer::{Epoch, History, Training, TrainingOptions};
 
 /// The flags of `span-train`.
 #[derive(Args, Debug)]
 pub struct Job {
     /// Go through the trees N times; by default from 60 for a small treebank to 12 for a large one
-    #[arg(long, value_name = "N", value_parser = up_to(MOST_EPOCHS))]
+    #[arg(long, value_name = "N")]
     epochs: Option<usize>,
 
     /// Give each direction of an LSTM layer N units, a multiple of 16; by default 160, or fewer
     /// for a small treebank
-    #[arg(long, value_name = "N", value_parser = units)]
+    #[arg(long, value_name = "N")]
     hidden: Option<usize>,
 
     /// Stack N LSTM layers
-    #[arg(long, value_name = "N", default_value_t = 2, value_parser = up_to(MOST_LAYERS))]
+    #[arg(long, value_name = "N", default_value_t = 2)]
     layers: usize,
 
     /// Choose the best epoch on N trees that are not trained on; with 0, keep the last
@@ -76,24 +72,27 @@ impl Job {
             false => self.output.binary()?,
         };
         let treebank = self.source.treebank();
-        let binarisation = Binarisation::bare(self.heads.rules(&treebank)?);
-        let corpus = Corpus::read(treebank, &binarisation, self.hold_out)?;
+        let head_rules = self.heads.rules(&treebank)?;
         if self.grammar_only {
-            Target::Canonical.write(&corpus.grammar, &mut output)?;
+            Target::Canonical.write(&Training::grammar(treebank, head_rules)?, &mut output)?;
         } else {
-            self.train(corpus)?.finish(&mut output)?;
+            let options = TrainingOptions {
+                epochs: self.epochs,
+                hidden: self.hidden,
+                layers: Some(self.layers),
+                hold_out: self.hold_out,
+                seed: Some(self.seed),
+                head_rules,
+                threads: self.threads.count().try_into().ok(),
+                ..TrainingOptions::default()
+            };
+            self.train(Training::new(treebank, options)?)?
+                .write(&mut output)?;
         }
         Ok(output.finish()?)
     }
 
-    fn train(&self, corpus: Corpus) -> Result<Training> {
-        let settings = Settings {
-            hidden: self.hidden,
-            layers: self.layers,
-            epochs: self.epochs,
-            seed: self.seed,
-        };
-        let mut training = Training::new(corpus, settings, self.threads.count())?;
+    fn train(&self, mut training: Training) -> Result<Representation> {
         match self.checkpoint.as_deref() {
             Some(path) if path.exists() => {
                 let checkpoint = Representation::open(path)?;
@@ -109,25 +108,21 @@ impl Job {
             Some(path) => save(&mut training, path)?,
             None => {}
         }
-        let (first, last) = (
-            training.history().epochs_done + 1,
-            training.history().epochs,
-        );
+        let History {
+            epochs_done: resumed,
+            epochs: last,
+            ..
+        } = *training.history();
         let started = Instant::now();
-        for number in first..=last {
-            let epoch = training.epoch()?;
+        while let Some(Epoch { number, loss, f1 }) = training.epoch()? {
             if let Some(path) = &self.checkpoint {
                 save(&mut training, path)?;
             }
-            let f1 = epoch
-                .f1
-                .map(|f1| format!(", held-out F1 {f1:.2}"))
-                .unwrap_or_default();
-            let left = started.elapsed() / (number + 1 - first) as u32 * (last - number) as u32;
+            let f1 = f1.map_or_else(String::new, |f1| format!(", held-out F1 {f1:.2}"));
+            let pace = started.elapsed() / (number - resumed) as u32;
+            let left = HumanDuration(pace * (last - number) as u32);
             report(format_args!(
-                "epoch {number} of {last}: loss {:.3}{f1}, {} left",
-                epoch.loss,
-                HumanDuration(left)
+                "epoch {number} of {last}: loss {loss:.3}{f1}, {left} left"
             ));
         }
         let history = training.history();
@@ -137,22 +132,12 @@ impl Job {
                 history.best_epoch, history.held_out
             ));
         }
-        Ok(training)
+        training.finish()
     }
 }
 
 fn save(training: &mut Training, path: &Path) -> Result<()> {
     let mut output = Output::binary(Some(path))?;
-    training.write_checkpoint(&mut output)?;
+    training.checkpoint().write(&mut output)?;
     Ok(output.finish()?)
-}
-
-fn up_to(most: usize) -> RangedU64ValueParser<usize> {
-    (1..=most as u64).into()
-}
-
-fn units(text: &str) -> Result<usize, String> {
-    let is_fit = |units: &usize| (1..=MOST_UNITS).contains(units) && units.is_multiple_of(LANES);
-    let units = text.parse().ok().filter(is_fit);
-    units.ok_or_else(|| format!("expected a multiple of {LANES} up to {MOST_UNITS}, such as 256"))
 }

@@ -10,12 +10,12 @@ use fastrand::Rng;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
 
+use super::encoder::Batch;
 use super::lstm::Trace;
 use super::matrix::Matrix;
-use super::shape::{Affine, QUESTIONS};
+use super::shape::{Affine, Network, QUESTIONS};
 use super::spans::{Borders, Candidate, Extent, SPANS_AT_ONCE, SpanSlope};
 use super::vector::{add_row, exp, lanes, lanes_mut, load, sigmoid, surprisal};
-use super::{Batch, Network};
 use crate::scorer::features::FeatureId;
 
 const IGNORED_BELOW: f32 = -6.0;
@@ -77,7 +77,7 @@ impl Network<'_> {
         let mut states = self.embed(batch);
         let input_mask = drop_out(&mut states, batch, rng);
         let mut layers = Vec::new();
-        for layer in 0..self.plan.layers.len() {
+        for layer in 0..self.places.layers.len() {
             let (mut output, traces) = self.read(layer, &states, batch);
             let mask = drop_out(&mut output, batch, rng);
             layers.push((std::mem::replace(&mut states, output), traces, mask));
@@ -127,14 +127,14 @@ impl Pass<'_> {
             .into_iter()
             .flatten()
             .partition(|span| gold.has_label(span));
-        let mut slopes = Borders::zeros(batch.height(), network.plan.shape.span);
+        let mut slopes = Borders::zeros(batch.height(), network.places.shape.span);
         for (spans, has_labels) in [(labelled, true), (bare, false)] {
             for spans in spans.chunks(SPANS_AT_ONCE) {
                 self.candidates(spans, has_labels, &borders, &mut slopes);
             }
         }
         self.through(
-            network.plan.borders,
+            network.places.borders,
             states,
             &slopes.parted(&batch.sentences),
         )
@@ -179,23 +179,25 @@ impl Pass<'_> {
             labels.for_each(|label| logits[label] -= 1.0);
             self.loss += f64::from(loss);
         }
-        self.through(self.network.plan.labels, hidden, &logits)
+        self.through(self.network.places.labels, hidden, &logits)
     }
 
     /// The gradient of the states, from the questions about tokens.
     fn tokens(&mut self, states: &Matrix) -> Matrix {
-        let Network { plan, machine, .. } = self.network;
-        let mut logits = self.network.map(plan.classes).apply(states, machine);
+        let Network {
+            places, machine, ..
+        } = self.network;
+        let mut logits = self.network.map(places.classes).apply(states, machine);
         for (row, answers) in self.gold.classes.iter().enumerate() {
             let mut start = 0;
-            for (&count, &answer) in plan.shape.classes.iter().zip(answers) {
+            for (&count, &answer) in places.shape.classes.iter().zip(answers) {
                 let logits = &mut logits[row][start..start + count];
                 let loss = dispatch!(machine.level, simd => choose(simd, logits, answer as usize));
                 self.loss += f64::from(loss);
                 start += count;
             }
         }
-        self.through(plan.classes, states, &logits)
+        self.through(places.classes, states, &logits)
     }
 
     /// The gradient of a layer's input, from that of its output.
@@ -207,11 +209,11 @@ impl Pass<'_> {
         slope: &Matrix,
     ) -> Matrix {
         let (network, weights) = (self.network, self.weights);
-        let lstms = network.plan.layers[layer];
-        let places = lstms.map(|lstm| lstm.input.place().start..lstm.recurrent.place().end);
+        let lstms = network.places.layers[layer];
+        let ranges = lstms.map(|lstm| lstm.input.place().start..lstm.recurrent.place().end);
         let gradients = self
             .gradient
-            .get_disjoint_mut(places)
+            .get_disjoint_mut(ranges)
             .expect("each part has its own place");
         let directions = itertools::izip!(lstms, self.batch.readings(), traces, gradients);
         let machine = network.machine.half();
@@ -230,7 +232,7 @@ impl Pass<'_> {
     }
 
     fn embeddings(self, slope: &Matrix) -> Lesson {
-        let width = self.network.plan.shape.embedding;
+        let width = self.network.places.shape.embedding;
         let mut uses = self.batch.features.clone();
         uses.sort_unstable();
         let groups = uses.chunk_by(|one, other| one.0.id == other.0.id);

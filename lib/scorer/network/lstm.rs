@@ -6,9 +6,8 @@ use std::ops::Range;
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 
-use super::Network;
 use super::matrix::{Machine, Matrix, Packed};
-use super::shape::Lstm;
+use super::shape::{Lstm, Network};
 use super::vector::{Lanes, lanes, lanes_mut, load, sigmoid, tanh};
 
 /// The order in which the tokens of some sentences are read.

@@ -12,7 +12,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
 use super::narrow::Narrow;
-use super::vector::{LANES, Lanes, lanes, lanes_mut, load};
+use super::vector::{LANES, Lanes, lanes, lanes_mut, load, tile_heights};
 
 /// The most rows whose sums fit into the 16 registers of AVX2.
 const TILE_ROWS: usize = 6;
@@ -302,12 +302,4 @@ impl Packed<'_> {
             sums[row].store_array(&mut output[row * width + panel]);
         }
     }
-}
-
-/// Divides some rows into as few tiles as may be, of nearly one height.
-#[inline(always)]
-pub(super) fn tile_heights(rows: usize, most: usize) -> impl Iterator<Item = usize> + Clone {
-    let tiles = rows.div_ceil(most);
-    let (least, taller) = (rows / tiles, rows % tiles);
-    (0..tiles).map(move |tile| least + usize::from(tile < taller))
 }

@@ -7,8 +7,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16, i16x32, i32x16};
 
-use super::matrix::tile_heights;
-use super::vector::{LANES, Lanes, lanes, lanes_mut, load};
+use super::vector::{LANES, Lanes, lanes, lanes_mut, load, tile_heights};
 
 /// The greatest input, in its row's units.
 const INPUT_RANGE: f32 = 4095.0;

@@ -1,20 +1,20 @@
 //! The sizes of a network, and where each of its parts lies in the one array of its weights.
 //!
 //! The weights come in two orders with the same places. Training changes them row by row, and the
-//! forward pass reads them [packed](super::matrix::Packed), as the file has them.
+//! forward pass reads them [packed](Packed), as the file has them.
 
 use std::ops::Range;
 
 use fastrand::Rng;
 use serde::{Deserialize, Serialize};
 
-use super::matrix::{Machine, Matrix, View};
+use super::matrix::{Machine, Matrix, Packed, View};
 use super::narrow::Narrow;
 use super::vector::{LANES, add_row};
 
 /// The most units in one direction of an LSTM layer, and in any other layer.
-pub(crate) const MOST_UNITS: usize = 2048;
-pub(crate) const MOST_LAYERS: usize = 8;
+pub(in crate::scorer) const MOST_UNITS: usize = 2048;
+pub(in crate::scorer) const MOST_LAYERS: usize = 8;
 /// The most outputs for labels, and for the classes of a token.
 const MOST_OUTPUTS: usize = 1 << 24;
 
@@ -53,7 +53,7 @@ impl Shape {
 /// The place of an affine map: a row of weights for each input, and a row of biases.
 #[derive(Clone, Copy)]
 pub(super) struct Affine {
-    /// Its number among the plan's maps.
+    /// Its number among all maps.
     pub(super) index: usize,
     start: usize,
     pub(super) inputs: usize,
@@ -114,7 +114,7 @@ pub(super) struct Lstm {
 
 /// The places of all weights but the embeddings.
 #[derive(Clone)]
-pub(in crate::scorer) struct Plan {
+pub(in crate::scorer) struct Places {
     pub(in crate::scorer) shape: Shape,
     /// Each layer reads forwards and backwards.
     pub(super) layers: Vec<[Lstm; 2]>,
@@ -131,7 +131,7 @@ pub(in crate::scorer) struct Plan {
     pub(super) interest: Range<usize>,
 }
 
-impl Plan {
+impl Places {
     pub(in crate::scorer) fn new(shape: Shape) -> Self {
         let (mut index, mut end) = (0, 0);
         let mut affine = |inputs, outputs| {
@@ -221,5 +221,34 @@ impl Plan {
         machine.each(parts, |(map, packed)| {
             View::new(&weights[map.place()], map.outputs).pack(packed);
         });
+    }
+}
+
+/// A network with its weights, ready for the forward pass.
+#[derive(Clone, Copy)]
+pub(in crate::scorer) struct Network<'w> {
+    pub(in crate::scorer) places: &'w Places,
+    pub(in crate::scorer) packed: &'w [f32],
+    /// Each map in integers, or none for training.
+    pub(in crate::scorer) narrow: &'w [Narrow],
+    /// A row for each feature.
+    pub(in crate::scorer) embeddings: &'w [f32],
+    pub(in crate::scorer) machine: Machine,
+}
+
+impl Network<'_> {
+    pub(in crate::scorer) fn tag_logits(&self, states: &Matrix) -> Matrix {
+        let classes = self.map(self.places.classes);
+        classes
+            .truncated(self.places.shape.classes[0])
+            .apply(states, self.machine)
+    }
+
+    pub(super) fn map(&self, map: Affine) -> Packed<'_> {
+        Packed {
+            values: &self.packed[map.place()],
+            inputs: map.inputs,
+            narrow: self.narrow.get(map.index),
+        }
     }
 }

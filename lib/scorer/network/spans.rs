@@ -9,9 +9,9 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
 
-use super::Network;
+use super::encoder::Batch;
 use super::matrix::Matrix;
-use super::shape::LENGTHS;
+use super::shape::{LENGTHS, Network};
 use super::vector::{add_row, add_to, lanes, lanes_mut, load};
 
 /// How many spans go through the labels' product at a time, which bounds the memory.
@@ -89,6 +89,11 @@ impl Borders {
 }
 
 impl Network<'_> {
+    pub(in crate::scorer) fn borders(&self, states: &Matrix, batch: &Batch) -> Borders {
+        let parts = self.map(self.places.borders).apply(states, self.machine);
+        Borders::joining(&parts, &batch.sentences)
+    }
+
     /// Those spans of a sentence that `is_wanted`, in their order.
     pub(in crate::scorer) fn candidates(
         &self,
@@ -112,7 +117,7 @@ impl Network<'_> {
 
     /// The hidden layer of each candidate.
     pub(in crate::scorer) fn hidden(&self, borders: &Borders, candidates: &[Candidate]) -> Matrix {
-        let mut hidden = Matrix::zeros(candidates.len(), self.plan.shape.span);
+        let mut hidden = Matrix::zeros(candidates.len(), self.places.shape.span);
         for (row, candidate) in candidates.iter().enumerate() {
             let [start, end, length] = self.terms(borders, candidate.extent);
             for (((unit, start), end), length) in
@@ -125,13 +130,13 @@ impl Network<'_> {
     }
 
     pub(in crate::scorer) fn label_logits(&self, hidden: &Matrix) -> Matrix {
-        self.map(self.plan.labels).apply(hidden, self.machine)
+        self.map(self.places.labels).apply(hidden, self.machine)
     }
 
     #[inline(always)]
     fn terms<'t>(&'t self, borders: &'t Borders, extent: Extent) -> [&'t [f32]; 3] {
-        let width = self.plan.shape.span;
-        let length = self.plan.lengths.start + extent.length_class() * width;
+        let width = self.places.shape.span;
+        let length = self.places.lengths.start + extent.length_class() * width;
         [
             &borders.starts[extent.first],
             &borders.ends[extent.last],
@@ -141,8 +146,8 @@ impl Network<'_> {
 
     fn interest(&self, borders: &Borders, extent: Extent) -> f32 {
         let terms = self.terms(borders, extent);
-        let weights = &self.packed[self.plan.interest.clone()];
-        let bias = weights[self.plan.shape.span];
+        let weights = &self.packed[self.places.interest.clone()];
+        let bias = weights[self.places.shape.span];
         bias + dispatch!(self.machine.level, simd => weighted_sum(simd, terms, weights))
     }
 
@@ -154,15 +159,16 @@ impl Network<'_> {
         borders: &mut Borders,
         gradient: &mut [f32],
     ) {
-        let width = self.plan.shape.span;
-        let (lengths, interest) = gradient[self.plan.lengths.start..].split_at_mut(LENGTHS * width);
+        let width = self.places.shape.span;
+        let (lengths, interest) =
+            gradient[self.places.lengths.start..].split_at_mut(LENGTHS * width);
         interest[width] += span.interest_slope;
         let terms = [
             &mut borders.starts[span.extent.first],
             &mut borders.ends[span.extent.last],
             &mut lengths[span.extent.length_class() * width..],
         ];
-        let weights = &self.packed[self.plan.interest.clone()];
+        let weights = &self.packed[self.places.interest.clone()];
         dispatch!(self.machine.level, simd => span.spread(simd, weights, interest, terms));
     }
 }

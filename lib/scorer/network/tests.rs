@@ -5,6 +5,7 @@ use fearless_simd::Level;
 
 use super::matrix::{Packed, View};
 use super::*;
+use crate::scorer::features::{Feature, FeatureId};
 
 const SHAPE: Shape = Shape {
     embedding: 16,
@@ -114,19 +115,19 @@ fn differentiate(
     gold: &Gold,
     machine: Machine,
 ) -> (f64, Vec<f32>) {
-    let plan = &Plan::new(SHAPE);
-    let (weights, embeddings) = parameters.split_at(plan.size());
-    let mut packed = vec![0.0; plan.size()];
-    plan.pack(weights, &mut packed, machine);
+    let places = &Places::new(SHAPE);
+    let (weights, embeddings) = parameters.split_at(places.size());
+    let mut packed = vec![0.0; places.size()];
+    places.pack(weights, &mut packed, machine);
     let network = Network {
-        plan,
+        places,
         packed: &packed,
         narrow: &[],
         embeddings,
         machine,
     };
     let mut gradient = vec![0.0; parameters.len()];
-    let (of_weights, of_embeddings) = gradient.split_at_mut(plan.size());
+    let (of_weights, of_embeddings) = gradient.split_at_mut(places.size());
     // The same units are dropped every time.
     let lesson = network.learn(batch, gold, &mut Rng::with_seed(5), weights, of_weights);
     for (&feature, row) in lesson.features.iter().zip(lesson.embeddings.rows()) {
@@ -135,8 +136,8 @@ fn differentiate(
     (lesson.loss, gradient)
 }
 
-fn parameters(plan: &Plan, rng: &mut Rng) -> Vec<f32> {
-    let mut parameters = plan.initial_weights(rng);
+fn parameters(places: &Places, rng: &mut Rng) -> Vec<f32> {
+    let mut parameters = places.initial_weights(rng);
     parameters
         .iter_mut()
         .for_each(|weight| *weight += 0.3 * (rng.f32() - 0.5));
@@ -149,19 +150,19 @@ fn gradients_agree_with_finite_differences() {
     /// A step that is too long crosses the bend of a ReLU, and one too short is lost in rounding.
     const STEPS: [f32; 2] = [0.004, 0.001];
     let rng = &mut Rng::with_seed(2);
-    let plan = Plan::new(SHAPE);
+    let places = Places::new(SHAPE);
     let (batch, gold) = exercise(&[7, 4, 4, 1], rng);
-    let parameters = parameters(&plan, rng);
-    let maps = plan.maps().flat_map(|map| {
+    let parameters = parameters(&places, rng);
+    let maps = places.maps().flat_map(|map| {
         let biases = map.place().end - map.outputs;
         [map.place().start..biases, biases..map.place().end]
     });
-    let bias = plan.interest.start + SHAPE.span;
+    let bias = places.interest.start + SHAPE.span;
     let others = [
-        plan.lengths.clone(),
-        plan.interest.start..bias,
+        places.lengths.clone(),
+        places.interest.start..bias,
         bias..bias + 1,
-        plan.size()..parameters.len(),
+        places.size()..parameters.len(),
     ];
     let machine = Machine::new(1);
     let (_, gradient) = differentiate(&parameters, &batch, &gold, machine);
@@ -207,7 +208,7 @@ fn gradients_agree_with_finite_differences() {
 fn instruction_sets_agree_on_the_gradient() {
     let rng = &mut Rng::with_seed(3);
     let (batch, gold) = exercise(&[70, 20, 3], rng);
-    let parameters = parameters(&Plan::new(SHAPE), rng);
+    let parameters = parameters(&Places::new(SHAPE), rng);
     let [portable, native] =
         machines().map(|machine| differentiate(&parameters, &batch, &gold, machine));
     assert!((portable.0 / native.0 - 1.0).abs() < 1e-4);

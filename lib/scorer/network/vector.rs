@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, u32x16};
 
-pub(crate) const LANES: usize = 16;
+pub(in crate::scorer) const LANES: usize = 16;
 
 pub(super) type Lanes = [f32; LANES];
 
@@ -65,4 +65,12 @@ pub(super) fn tanh<S: Simd>(x: f32x16<S>) -> f32x16<S> {
 /// −ln σ(logit): the cost of a yes.
 pub(in crate::scorer) fn surprisal(logit: f32) -> f32 {
     (-logit).max(0.0) + (-logit.abs()).exp().ln_1p()
+}
+
+/// Divides some rows into as few tiles as may be, of nearly one height.
+#[inline(always)]
+pub(super) fn tile_heights(rows: usize, most: usize) -> impl Iterator<Item = usize> + Clone {
+    let tiles = rows.div_ceil(most);
+    let (least, taller) = (rows / tiles, rows % tiles);
+    (0..tiles).map(move |tile| least + usize::from(tile < taller))
 }

@@ -10,7 +10,7 @@ use crate::grammar::Grammar;
 use crate::scorer::grammar::grammar;
 use crate::scorer::network::{Extent, QUESTIONS};
 use crate::scorer::prepare::{PART_MARK, components, prepare};
-use crate::treebank::{Binarisation, ProductionCounts, Tree, Treebank, unbinarise};
+use crate::treebank::{Binarisation, HeadRules, ProductionCounts, Tree, Treebank, unbinarise};
 
 /// The most trees that are held out unless the user asks for more.
 const MOST_HELD_OUT: usize = 500;
@@ -101,8 +101,8 @@ impl Inventory {
 }
 
 /// The trees to train on, those to judge by, and the grammar of all of them.
-pub(crate) struct Corpus {
-    pub(crate) grammar: Grammar,
+pub(super) struct Corpus {
+    pub(super) grammar: Grammar,
     pub(super) inventory: Inventory,
     /// At least one.
     pub(super) examples: Vec<Example>,
@@ -112,11 +112,12 @@ pub(crate) struct Corpus {
 impl Corpus {
     /// Reads all trees, and holds out `hold_out` that are spread evenly over them. By default
     /// that is one in 32, or more of a small treebank.
-    pub(crate) fn read(
+    pub(super) fn read(
         treebank: Treebank,
-        binarisation: &Binarisation,
+        head_rules: HeadRules,
         hold_out: Option<usize>,
     ) -> Result<Self> {
+        let binarisation = Binarisation::bare(head_rules);
         let mut counts = ProductionCounts::default();
         let mut inventory = Inventory::default();
         let mut examples = Vec::new();
@@ -130,7 +131,7 @@ impl Corpus {
                 )
                 .into());
             }
-            let prepared = prepare(tree.clone(), binarisation);
+            let prepared = prepare(tree.clone(), &binarisation);
             counts.add(&prepared)?;
             reserve.insert(rank(examples.len()), (examples.len(), tree));
             if reserve.len() > hold_out.unwrap_or(MOST_HELD_OUT) {

@@ -17,6 +17,7 @@ pub(super) fn f1(
     trees: &[Tree],
     scorer: &Scorer,
     representation: &Representation,
+    deadline: &Deadline,
     machine: Machine,
 ) -> f64 {
     let rules = &representation.rules;
@@ -32,7 +33,7 @@ pub(super) fn f1(
         let tokens = Vec::from_iter(words.iter().map(|&word| (word, None)));
         let lattice = maker.lattice(Sentence::from(scorer.score(&tokens)));
         let found = searcher
-            .derivations(&lattice, Deadline::NONE)
+            .derivations(&lattice, deadline)
             .next()
             .and_then(Result::ok);
         let parse = found.map(|found| {
@@ -43,7 +44,8 @@ pub(super) fn f1(
     };
     let parts = machine.map(trees.chunks(CHUNK), |trees| {
         let mut searcher = Searcher::new(representation, options.clone());
-        Vec::from_iter(trees.iter().map(|gold| compare(&mut searcher, gold)))
+        let trees = trees.iter().take_while(|_| !deadline.is_cancelled());
+        Vec::from_iter(trees.map(|gold| compare(&mut searcher, gold)))
     });
     let mut total = Matches::default();
     parts

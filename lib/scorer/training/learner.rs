@@ -3,7 +3,9 @@
 use fastrand::Rng;
 use itertools::izip;
 
-use crate::scorer::network::{Adam, Batch, Gold, Machine, Moments, Network, Plan, embedding_place};
+use crate::scorer::network::{
+    Adam, Batch, Gold, Machine, Moments, Network, Places, embedding_place,
+};
 
 const RATE: f32 = 0.003;
 const EMBEDDING_RATE: f32 = 0.006;
@@ -16,12 +18,12 @@ const INITIAL_EMBEDDING: f32 = 0.1;
 const CHUNK: usize = 1 << 16;
 
 pub(super) struct Learner {
-    plan: Plan,
+    places: Places,
     /// All that a checkpoint must keep: the weights, the running means of their gradients, and
-    /// those of the squares. Each third has what the plan places, row by row, and then the
+    /// those of the squares. Each third has the network's own, row by row, and then the
     /// embeddings.
     state: Vec<f32>,
-    /// What the plan places, as the forward pass wants it.
+    /// The network's own weights, as the forward pass wants it.
     packed: Vec<f32>,
     /// Zero between steps.
     gradient: Vec<f32>,
@@ -40,15 +42,15 @@ pub(super) struct Pace {
 }
 
 impl Learner {
-    pub(super) fn new(plan: Plan, features: usize, rng: &mut Rng, machine: Machine) -> Self {
-        let mut state = plan.initial_weights(rng);
-        let count = plan.size() + features * plan.shape.embedding;
+    pub(super) fn new(places: Places, features: usize, rng: &mut Rng, machine: Machine) -> Self {
+        let mut state = places.initial_weights(rng);
+        let count = places.size() + features * places.shape.embedding;
         state.resize_with(count, || (2.0 * rng.f32() - 1.0) * INITIAL_EMBEDDING);
         state.resize(3 * count, 0.0);
         let mut learner = Self {
-            packed: vec![0.0; plan.size()],
-            gradient: vec![0.0; plan.size()],
-            plan,
+            packed: vec![0.0; places.size()],
+            gradient: vec![0.0; places.size()],
+            places,
             state,
             machine,
         };
@@ -67,21 +69,19 @@ impl Learner {
     }
 
     /// The weights as a scorer has them: the packed ones, and the embeddings.
-    pub(super) fn weights(&self) -> [&[f32]; 2] {
-        [
-            &self.packed,
-            &self.state[self.plan.size()..self.state.len() / 3],
-        ]
+    pub(super) fn weights(&self) -> Vec<f32> {
+        let embeddings = &self.state[self.places.size()..self.state.len() / 3];
+        [&self.packed, embeddings].concat()
     }
 
     /// Learns from a batch, and gives its loss.
     pub(super) fn step(&mut self, batch: &Batch, gold: &Gold, pace: Pace, rng: &mut Rng) -> f64 {
-        let (size, level) = (self.plan.size(), self.machine.level);
+        let (size, level) = (self.places.size(), self.machine.level);
         let third = self.state.len() / 3;
         let (weights, moments) = self.state.split_at_mut(third);
         let (means, squares) = moments.split_at_mut(third);
         let network = Network {
-            plan: &self.plan,
+            places: &self.places,
             packed: &self.packed,
             narrow: &[],
             embeddings: &weights[size..],
@@ -118,7 +118,7 @@ impl Learner {
         // Only the embeddings that were used are touched.
         let adam = Adam::new(pace.step, pace.speed * EMBEDDING_RATE, 0.0, scale);
         for (&feature, gradient) in lesson.features.iter().zip(lesson.embeddings.rows()) {
-            let place = embedding_place(feature, self.plan.shape.embedding);
+            let place = embedding_place(feature, self.places.shape.embedding);
             let moments = Moments {
                 weights: &mut weights[size..][place.clone()],
                 means: &mut means[size..][place.clone()],
@@ -131,7 +131,7 @@ impl Learner {
     }
 
     fn pack(&mut self) {
-        let weights = &self.state[..self.plan.size()];
-        self.plan.pack(weights, &mut self.packed, self.machine);
+        let weights = &self.state[..self.places.size()];
+        self.places.pack(weights, &mut self.packed, self.machine);
     }
 }

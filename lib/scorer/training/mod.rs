@@ -7,24 +7,24 @@ mod batches;
 mod corpus;
 mod judge;
 mod learner;
-
-use std::io::Write;
+mod options;
 
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 
 use self::batches::Syllabus;
-pub(crate) use self::corpus::Corpus;
-use self::corpus::Mark;
+use self::corpus::{Corpus, Mark};
 use self::learner::{Learner, Pace};
-use super::description::{Description, History, Label, Prices, VERSION};
-use super::network::{LANES, Machine, Plan, Shape};
+pub use self::options::TrainingOptions;
+use super::description::{Description, History, Label, Listing, VERSION};
+use super::network::{LANES, Machine, Places, Shape};
 use super::score::Scorer;
 use crate::grammar::Grammar;
-use crate::repr::{Representation, ScorerTables};
-use crate::treebank::Tree;
+use crate::limits::Deadline;
+use crate::repr::{Representation, ScorerTables, Table};
+use crate::treebank::{HeadRules, Tree, Treebank};
 
-const PRICES: Prices = Prices {
+const LISTING: Listing = Listing {
     least_interest: -5.0,
     limit: 7.0,
     default: 7.0,
@@ -47,65 +47,86 @@ const COOL_DOWN: f32 = 0.7;
 /// cannot tell them apart, and on others the later one, with its lower learning rate, does better.
 const TIE: f64 = 1.0;
 
-/// What the user may choose. What is left open depends on the size of the treebank.
-#[derive(Clone, Copy)]
-pub(crate) struct Settings {
-    /// The units in one direction of an LSTM layer, a multiple of 16.
-    pub(crate) hidden: Option<usize>,
-    pub(crate) layers: usize,
-    pub(crate) epochs: Option<usize>,
-    pub(crate) seed: u64,
-}
-
 /// How an epoch went.
-pub(crate) struct Epoch {
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Epoch {
+    /// Counted from 1.
+    pub number: usize,
     /// For each token.
-    pub(crate) loss: f64,
+    pub loss: f64,
     /// On the held-out trees, if there are any.
-    pub(crate) f1: Option<f64>,
+    pub f1: Option<f64>,
 }
 
-pub(crate) struct Training {
+/// The making of a trained parser, as in `span-train`.
+///
+/// ```
+/// use mdyck::trees::Treebank;
+/// use mdyck::{Parser, Training, TrainingOptions, Tree};
+///
+/// let tree: Tree = "(S (VP (V 0=wakes) (P 2=up)) (N 1=Ann))".parse()?;
+/// let mut options = TrainingOptions::default();
+/// options.hidden = Some(16);
+/// options.epochs = Some(200);
+/// let mut training = Training::new(Treebank::from_trees([tree.clone()]), options)?;
+/// while let Some(epoch) = training.epoch()? {
+///     println!("epoch {}: loss {:.3}", epoch.number, epoch.loss);
+/// }
+/// let representation = training.finish()?;
+///
+/// let mut parser = Parser::new(&representation);
+/// assert_eq!(parser.parse("wakes Ann up").next().unwrap()?.tree(), tree.to_string());
+/// # Ok::<(), anyhow::Error>(())
+/// ```
+pub struct Training {
     representation: Representation,
     description: Description,
     syllabus: Syllabus,
     held_out: Vec<Tree>,
     learner: Learner,
     /// The scorer's weights after the best epoch so far.
-    best: Vec<f32>,
+    best: Table<f32>,
     /// The steps of an epoch.
     steps: usize,
     pool: rayon_core::ThreadPool,
     machine: Machine,
+    deadline: Deadline,
 }
 
 impl Training {
-    pub(crate) fn new(corpus: Corpus, settings: Settings, threads: usize) -> Result<Self> {
+    /// Reads the trees, of which it keeps only a compact form, and draws the first weights.
+    ///
+    /// # Errors
+    /// If an option or a tree is bad, or no tree is left to train on.
+    pub fn new(treebank: Treebank, options: TrainingOptions) -> Result<Self> {
+        options.check()?;
         let Corpus {
             grammar,
             inventory,
             examples,
             held_out,
-        } = corpus;
+        } = Corpus::read(treebank, options.head_rules, options.hold_out)?;
+        let seed = options.seed.unwrap_or(1);
         let representation = Representation::new(&grammar);
         let syllabus = Syllabus::new(examples, &inventory);
         let tokens = syllabus.token_count();
-        let hidden = settings.hidden.unwrap_or(default_hidden(tokens));
+        let hidden = options.hidden.unwrap_or(default_hidden(tokens));
         let shape = Shape {
             embedding: hidden.min(EMBEDDING_UNITS),
             hidden,
-            layers: settings.layers,
+            layers: options.layers.unwrap_or(2),
             span: (2 * hidden).min(SPAN_UNITS),
             labels: inventory.labels.0.len().next_multiple_of(LANES),
             classes: syllabus.classes.map(|count| count.next_multiple_of(LANES)),
         };
-        let plan = Plan::new(shape);
+        let places = Places::new(shape);
         ensure!(
-            plan.size() <= MOST_WEIGHTS,
+            places.size() <= MOST_WEIGHTS,
             "the network would have {} weights, and the limit is {MOST_WEIGHTS}; lower --hidden or --layers",
-            plan.size()
+            places.size()
         );
-        let epochs = settings.epochs.unwrap_or(default_epochs(tokens));
+        let epochs = options.epochs.unwrap_or(default_epochs(tokens));
         let description = Description {
             version: VERSION,
             shape,
@@ -116,12 +137,12 @@ impl Training {
                 .map(|mark| label(mark, &grammar))
                 .collect(),
             tags: inventory.classes[0].0.keys().cloned().collect(),
-            prices: PRICES,
+            listing: LISTING,
             history: History {
                 trees: syllabus.examples.len(),
                 held_out: held_out.len(),
                 epochs,
-                seed: settings.seed,
+                seed,
                 fingerprint: syllabus.fingerprint(representation.fingerprint()),
                 epochs_done: 0,
                 best_epoch: 0,
@@ -130,81 +151,93 @@ impl Training {
             },
         };
         let pool = rayon_core::ThreadPoolBuilder::new()
-            .num_threads(threads)
+            .num_threads(options.threads.map_or(0, usize::from))
             .build();
         let pool = pool.context("cannot start the threads; try fewer with -j")?;
-        let machine = Machine::new(threads);
-        let rng = &mut generator(settings.seed, 0);
-        let learner = pool.install(|| Learner::new(plan, syllabus.keys.len(), rng, machine));
+        let machine = Machine::new(pool.current_num_threads());
+        let rng = &mut generator(seed, 0);
+        let learner = pool.install(|| Learner::new(places, syllabus.keys.len(), rng, machine));
         Ok(Self {
             representation,
             description,
             syllabus,
             held_out,
-            best: learner.weights().concat(),
+            best: learner.weights().into(),
             learner,
             steps: tokens.div_ceil(batch_tokens(tokens)),
             pool,
             machine,
+            deadline: Deadline::new(None, Some(options.cancel)),
         })
     }
 
-    pub(crate) fn history(&self) -> &History {
+    /// The grammar that goes with a scorer of one's own, as from `span-train --grammar-only`.
+    ///
+    /// # Errors
+    /// If a tree is bad, or there is none.
+    pub fn grammar(treebank: Treebank, head_rules: HeadRules) -> Result<Grammar> {
+        Ok(Corpus::read(treebank, head_rules, Some(0))?.grammar)
+    }
+
+    /// How far it has come.
+    pub fn history(&self) -> &History {
         &self.description.history
     }
 
-    /// Trains for one more epoch.
-    pub(crate) fn epoch(&mut self) -> Result<Epoch> {
-        let Self {
-            syllabus,
-            learner,
-            description,
-            steps,
-            ..
-        } = self;
+    /// Trains for one more epoch, or gives `None` after the last.
+    ///
+    /// # Errors
+    /// [`Limit::Cancelled`](crate::Limit::Cancelled), or if the training diverges.
+    pub fn epoch(&mut self) -> Result<Option<Epoch>> {
         let History {
             seed,
             epochs,
             epochs_done,
             ..
-        } = description.history;
-        let tokens = syllabus.token_count();
+        } = self.description.history;
+        if epochs_done >= epochs {
+            return Ok(None);
+        }
+        let (tokens, steps) = (self.syllabus.token_count(), self.steps);
         let loss = self.pool.install(|| {
             let rng = &mut generator(seed, epochs_done + 1);
             let mut loss = 0.0;
-            for (group, step) in syllabus
-                .groups(*steps, rng)
-                .into_iter()
-                .zip(epochs_done * *steps + 1..)
-            {
-                let share = (step as f32 - 0.5) / (epochs * *steps) as f32;
+            let groups = self.syllabus.groups(steps, rng);
+            for (group, step) in groups.into_iter().zip(epochs_done * steps + 1..) {
+                self.deadline.check()?;
+                let share = (step as f32 - 0.5) / (epochs * steps) as f32;
                 let pace = Pace {
                     step,
                     speed: (share / WARM_UP).min((1.0 - share) / COOL_DOWN).min(1.0),
-                    tokens: tokens as f32 / *steps as f32,
+                    tokens: tokens as f32 / steps as f32,
                 };
-                let (batch, gold) = syllabus.batch(group, rng);
-                loss += learner.step(&batch, &gold, pace, rng);
+                let (batch, gold) = self.syllabus.batch(group, rng);
+                loss += self.learner.step(&batch, &gold, pace, rng);
             }
-            loss / tokens as f64
-        });
+            anyhow::Ok(loss / tokens as f64)
+        })?;
         ensure!(
             loss.is_finite(),
             "the training has diverged; try another --seed"
         );
-        let f1 = self.judge();
+        let weights = Table::from(self.learner.weights());
+        let f1 = self.judge(weights.clone())?;
         let history = &mut self.description.history;
         history.epochs_done += 1;
         history.peak = history.peak.max(f1.unwrap_or_default());
         if f1.is_none_or(|f1| f1 >= history.peak - TIE) {
             (history.f1, history.best_epoch) = (f1, history.epochs_done);
-            self.best = self.learner.weights().concat();
+            self.best = weights;
         }
-        Ok(Epoch { loss, f1 })
+        let number = history.epochs_done;
+        Ok(Some(Epoch { number, loss, f1 }))
     }
 
-    /// Goes on from a checkpoint of the same training.
-    pub(crate) fn resume(&mut self, checkpoint: &Representation) -> Result<()> {
+    /// Goes on from a [checkpoint](Self::checkpoint) of the same training.
+    ///
+    /// # Errors
+    /// If it is none, or one of other trees or options.
+    pub fn resume(&mut self, checkpoint: &Representation) -> Result<()> {
         const NO_CHECKPOINT: &str = "this is no checkpoint of span-train; name another file";
         let tables = checkpoint.scorer.as_ref().context(NO_CHECKPOINT)?;
         let found = Description::of(tables)?;
@@ -226,45 +259,53 @@ impl Training {
                 && (best.len(), state.len()) == (self.best.len(), self.learner.state().len()),
             "this checkpoint is of other trees or settings; give the same again, or remove it to start anew"
         );
-        self.best.copy_from_slice(best);
+        self.best = best.to_vec().into();
         self.pool.install(|| self.learner.restore(state));
         self.description.history = found.history;
         Ok(())
     }
 
-    /// Writes the parser of the best epoch so far, with all that is needed to resume.
-    pub(crate) fn write_checkpoint(&mut self, output: &mut dyn Write) -> Result<()> {
-        self.write_with([&self.best, self.learner.state()].concat(), output)
+    /// The parser of the best epoch so far, with all that is needed to [resume](Self::resume).
+    pub fn checkpoint(&mut self) -> &Representation {
+        let weights = [&self.best, self.learner.state()].concat();
+        self.representation.scorer = Some(self.tables(weights.into()));
+        &self.representation
     }
 
-    /// Writes the parser of the best epoch.
-    pub(crate) fn finish(mut self, output: &mut dyn Write) -> Result<()> {
-        let weights = std::mem::take(&mut self.best);
-        self.write_with(weights, output)
+    /// Trains for the epochs that are left, and gives the parser of the best one.
+    ///
+    /// # Errors
+    /// Those of [`Training::epoch`].
+    pub fn finish(mut self) -> Result<Representation> {
+        while self.epoch()?.is_some() {}
+        self.representation.scorer = Some(self.tables(self.best.clone()));
+        Ok(self.representation)
     }
 
-    fn write_with(&mut self, weights: Vec<f32>, output: &mut dyn Write) -> Result<()> {
-        self.representation.scorer = Some(ScorerTables {
-            description: serde_json::to_vec(&self.description)?.into(),
+    fn tables(&self, weights: Table<f32>) -> ScorerTables {
+        let description = serde_json::to_vec(&self.description).expect("its keys are strings");
+        ScorerTables {
+            description: description.into(),
             features: self.syllabus.keys.clone().into(),
-            weights: weights.into(),
-        });
-        self.representation.write(output)?;
-        self.representation.scorer = None;
-        Ok(())
+            weights,
+        }
     }
 
-    /// The F1 of the present weights on the held-out trees.
-    fn judge(&self) -> Option<f64> {
-        let [packed, embeddings] = self.learner.weights();
-        let scorer = Scorer::new(
-            self.description.clone(),
-            &self.syllabus.keys,
-            packed,
-            embeddings,
-        );
-        let f1 = || judge::f1(&self.held_out, &scorer, &self.representation, self.machine);
-        (!self.held_out.is_empty()).then(|| self.pool.install(f1))
+    /// The F1 of some weights on the held-out trees.
+    fn judge(&self, weights: Table<f32>) -> Result<Option<f64>> {
+        let scorer = Scorer::new(&self.tables(weights))?;
+        let f1 = || {
+            judge::f1(
+                &self.held_out,
+                &scorer,
+                &self.representation,
+                &self.deadline,
+                self.machine,
+            )
+        };
+        let f1 = (!self.held_out.is_empty()).then(|| self.pool.install(f1));
+        self.deadline.check()?;
+        Ok(f1)
     }
 }
 

@@ -1,3 +1,4 @@
 //! Each job through the public library alone, from values in memory, against its tool.
 
+mod training;
 mod trees;

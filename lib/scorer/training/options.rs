@@ -1,0 +1,51 @@
+//! What the user may choose about a training.
+
+use std::num::NonZeroUsize;
+
+use crate::bad_option::BadOption;
+use crate::limits::Cancel;
+use crate::scorer::network::{LANES, MOST_LAYERS, MOST_UNITS};
+use crate::treebank::HeadRules;
+
+const MOST_EPOCHS: usize = 100_000;
+
+/// The flags of `span-train`. What is `None` depends on the size of the treebank.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct TrainingOptions {
+    /// How often to go through the trees.
+    pub epochs: Option<usize>,
+    /// The units in each direction of an LSTM layer, a multiple of 16.
+    pub hidden: Option<usize>,
+    /// The number of LSTM layers.
+    pub layers: Option<usize>,
+    /// How many trees choose the best epoch instead of being trained on.
+    pub hold_out: Option<usize>,
+    /// The same seed gives the same parser. By default 1.
+    pub seed: Option<u64>,
+    /// They find the heads from which trees are binarised, before edge labels do.
+    pub head_rules: HeadRules,
+    /// By default, one for each core. The parser does not depend on it.
+    pub threads: Option<NonZeroUsize>,
+    /// Ends the training at its next step.
+    pub cancel: Cancel,
+}
+
+impl TrainingOptions {
+    pub(super) fn check(&self) -> Result<(), BadOption> {
+        for (flag, value, unit, most) in [
+            ("epochs", self.epochs, 1, MOST_EPOCHS),
+            ("layers", self.layers, 1, MOST_LAYERS),
+            ("hidden", self.hidden, LANES, MOST_UNITS),
+        ] {
+            let is_fit = |value: &usize| (1..=most).contains(value) && value.is_multiple_of(unit);
+            if let Some(value) = value.filter(|value| !is_fit(value)) {
+                let second = 2 * unit;
+                let message =
+                    format!("--{flag} is {value}, but must be {unit}, {second}, ... or {most}");
+                return Err(BadOption::new(message));
+            }
+        }
+        Ok(())
+    }
+}
