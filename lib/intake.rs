@@ -1,11 +1,12 @@
 //! Where a representation and its scorer meet: opens a file with both checked, and makes sentences
 //! into lattices, with the scorer's costs if there is one.
 
+use std::io::Cursor;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
-use crate::automaton::{Acceptor, Lattice, LatticeMaker, Sentence, StateId};
+use crate::automaton::{Acceptor, Lattice, LatticeMaker, Sentence, SpanRecord, StateId};
 use crate::cost::Cost;
 use crate::io::Input;
 use crate::repr::Representation;
@@ -19,33 +20,41 @@ impl Representation {
     /// # Errors
     /// If the file cannot be read, is no representation, or is cut off or damaged.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let representation = Self::read(Input::open(Some(path))?)?;
-        Scorer::check(&representation).with_context(|| path.display().to_string())?;
+        Self::checked(Input::open(Some(path.as_ref()))?)
+    }
+
+    /// Loads and checks the bytes of such a file.
+    ///
+    /// # Errors
+    /// If they are no representation, or are cut off or damaged.
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
+        Self::checked(Input::from_reader("<bytes>", Cursor::new(bytes.into()))?)
+    }
+
+    fn checked(input: Input) -> Result<Self> {
+        let name = input.name().clone();
+        let representation = Self::read(input)?;
+        Scorer::check(&representation).context(name)?;
         Ok(representation)
     }
 }
 
+pub(crate) const NO_SCORER: &str =
+    "this representation has no scorer; make a parser with span-train";
+
 /// Threads share one.
-pub(crate) struct Intake<'r> {
-    maker: LatticeMaker<'r>,
+pub(crate) struct Intake {
+    maker: LatticeMaker,
     scorer: Option<Scorer>,
-    warnings: Warnings,
+    pub(crate) warnings: Warnings,
 }
 
-impl<'r> Intake<'r> {
-    pub(crate) fn new(representation: &'r Representation, warnings: Warnings) -> Self {
-        Self {
-            scorer: Scorer::of(representation)
-                .expect("the scorer was checked when its file was opened"),
-            ..Self::without_scorer(representation, warnings)
-        }
-    }
-
-    pub(crate) fn without_scorer(representation: &'r Representation, warnings: Warnings) -> Self {
+impl Intake {
+    pub(crate) fn new(representation: &Representation, warnings: Warnings) -> Self {
         Self {
             maker: LatticeMaker::new(&representation.rules, warnings.clone()),
-            scorer: None,
+            scorer: Scorer::of(representation)
+                .expect("the scorer was checked when its file was opened"),
             warnings,
         }
     }
@@ -54,7 +63,7 @@ impl<'r> Intake<'r> {
     pub(crate) fn lattice(&self, sentence: Sentence) -> Lattice {
         match self.scorer.as_ref().filter(|_| sentence.spans.is_none()) {
             Some(scorer) if is_plain(&sentence.acceptor) => {
-                return self.maker.lattice(scorer.score_sentence(&sentence).into());
+                return self.unscored(scorer.score_sentence(&sentence).into());
             }
             Some(_) => self.warnings.warn_once(
                 "unscored",
@@ -62,7 +71,20 @@ impl<'r> Intake<'r> {
             ),
             None => {}
         }
+        self.unscored(sentence)
+    }
+
+    pub(crate) fn unscored(&self, sentence: Sentence) -> Lattice {
         self.maker.lattice(sentence)
+    }
+
+    pub(crate) fn score(&self, sentence: &Sentence) -> Result<SpanRecord> {
+        let scorer = self.scorer.as_ref().context(NO_SCORER)?;
+        ensure!(
+            is_plain(&sentence.acceptor),
+            "the scorer takes only plain sentences"
+        );
+        Ok(scorer.score_sentence(sentence))
     }
 }
 

@@ -36,6 +36,8 @@ mod bad_option;
 
 mod warnings;
 
+mod pool;
+
 mod io;
 
 mod grammar;
@@ -62,9 +64,9 @@ pub mod trees;
 
 mod intake;
 
-mod api;
-
 mod dyck;
+
+mod api;
 
 mod stream;
 
@@ -82,8 +84,10 @@ mod random_treebank;
 #[doc(hidden)]
 pub mod tools;
 
-pub use api::{Parse, Parser, Parses, Sentence};
+pub use api::{Answer, ParseOptions, Parser, Parses, SharedParser};
+pub use automaton::{Sentence, SpanRecord};
 pub use bad_option::BadOption;
+pub use derivation::{Parse, Status};
 pub use grammar::Grammar;
 pub use io::Encoding;
 pub use limits::{Cancel, Limit};
@@ -91,3 +95,7 @@ pub use repr::Representation;
 pub use scorer::{Epoch, History, Training, TrainingOptions};
 pub use treebank::{Node, Tree};
 pub use warnings::Warnings;
+pub use weigh::{
+    Algebra, Headway, NodeProbability, Prefix, ReestimateOptions, Sum, Value, WeighOptions,
+    Weighing,
+};

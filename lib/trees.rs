@@ -11,7 +11,7 @@
 //! let parse = Parser::new(&representation).parse("the cat sleeps").next().unwrap()?;
 //!
 //! let gold = Treebank::from_text("(S (NP (D the) (N cat)) (VP (V sleeps)))");
-//! let parses = Treebank::from_trees([parse.root().to_tree()]);
+//! let parses = Treebank::from_trees([parse.to_tree()]);
 //! let evaluation = gold.evaluate(parses, &Parameters::default())?;
 //! assert_eq!(evaluation.all.brackets.f1, 100.0);
 //!

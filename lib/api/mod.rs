@@ -1,9 +1,13 @@
-//! The exact search as the library offers it: what `cs-parse` does, without a command line.
+//! The library's parsers, which the tools are clients of.
 
-mod parse;
+mod opened;
+mod options;
 mod parser;
 mod sentence;
+mod shared;
+mod worker;
 
-pub use parse::Parse;
+pub use options::ParseOptions;
 pub use parser::{Parser, Parses};
-pub use sentence::Sentence;
+pub use shared::{Answer, SharedParser};
+pub(crate) use worker::Expense;

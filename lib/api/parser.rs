@@ -1,25 +1,26 @@
 //! The library's parser, and its lazy list of parses.
 
 use std::iter::FusedIterator;
+use std::sync::Arc;
 use std::time::Duration;
 
-use super::parse::Parse;
-use super::sentence::Sentence;
-use crate::automaton::Lattice;
+use crate::automaton::{Lattice, Sentence};
+use crate::derivation::{Parse, Setting};
 use crate::intake::Intake;
 use crate::limits::Limit;
-use crate::repr::{Representation, Rules};
+use crate::repr::Representation;
 use crate::search::{SearchOptions, Searcher, Sorted};
 use crate::warnings::Warnings;
 
 /// How many approximate parses are found and sorted at a time.
 const APPROXIMATE_BATCH: usize = 1000;
 
-/// Finds the best parses of sentences, exactly.
+/// Lists the parses of sentences lazily, where a [`SharedParser`](crate::SharedParser) must be told
+/// how many are wanted.
 ///
 /// A parser keeps its memory from one sentence to the next. Make one for each thread.
 pub struct Parser<'r> {
-    intake: Intake<'r>,
+    intake: Intake,
     searcher: Searcher<'r>,
 }
 
@@ -65,15 +66,16 @@ impl<'r> Parser<'r> {
     /// Each is found only when it is asked for, and there may be infinitely many. There are none
     /// if a token is unknown.
     pub fn parse(&mut self, sentence: &str) -> Parses<'_, 'r> {
-        self.parse_sentence(Sentence::words(sentence.split_whitespace()))
+        self.parse_sentence(sentence.into())
     }
 
     /// The parses of any kind of [`Sentence`], best first and as lazily as [`Parser::parse`].
     pub fn parse_sentence(&mut self, sentence: Sentence) -> Parses<'_, 'r> {
-        let lattice = self.intake.lattice(sentence.0);
+        let setting = Setting::new(&sentence.id, &self.searcher.representation().rules);
+        let lattice = self.intake.lattice(sentence);
         let deadline = self.searcher.options.deadline();
         Parses {
-            rules: &self.searcher.representation().rules,
+            setting: setting.into(),
             sorted: self
                 .searcher
                 .derivations(lattice, &deadline)
@@ -86,7 +88,7 @@ impl<'r> Parser<'r> {
 ///
 /// Their costs never fall. Where they are not exact, some parses may be missing from the list.
 pub struct Parses<'p, 'r> {
-    rules: &'r Rules,
+    setting: Arc<Setting>,
     sorted: Sorted<'p, 'r, Lattice>,
 }
 
@@ -102,7 +104,16 @@ impl Iterator for Parses<'_, '_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let found = self.sorted.next()?;
-        Some(found.map(|found| Parse::new(&found, self.sorted.derivations.lattice(), self.rules)))
+        let lattice = self.sorted.derivations.lattice();
+        Some(found.map(|found| {
+            let words = found.derivation.words(lattice, &self.setting.rules);
+            let words = words.into_iter().map(str::to_owned).collect();
+            Parse::new(
+                self.setting.clone(),
+                found.derivation.ranked(found.claim),
+                words,
+            )
+        }))
     }
 }
 

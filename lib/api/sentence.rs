@@ -1,4 +1,4 @@
-//! What the library's parser takes, besides a plain line of words.
+//! The ways to make a [`Sentence`] from values in memory.
 
 use std::io::Cursor;
 
@@ -6,37 +6,8 @@ use anyhow::{Result, ensure};
 use itertools::Itertools;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::automaton::{self, Acceptor, SentenceFormat, SentenceReader, Token};
+use crate::automaton::{Acceptor, Sentence, SentenceFormat, SentenceReader, Token};
 use crate::io::Input;
-
-/// One input for [`Parser::parse_sentence`](crate::Parser::parse_sentence): words, tagged words,
-/// a weighted lattice, or words with span costs.
-///
-/// ```
-/// use mdyck::{Parser, Representation, Sentence};
-///
-/// let grammar = r#"
-///     S(x y) -> N(x) V(y)
-///     N("owls") [0.5]
-///     N("howls") [0.5]
-///     V("hunt")
-/// "#;
-/// let representation = Representation::new(&grammar.parse()?);
-/// let mut parser = Parser::new(&representation);
-/// let mut best = |sentence| parser.parse_sentence(sentence).next().unwrap();
-///
-/// let tagged = Sentence::tagged([("cats", "N"), ("sleep", "V")]);
-/// assert_eq!(best(tagged)?.tree(), "(S (N 0=cats) (V 1=sleep))");
-///
-/// let heard = Sentence::lattice("0 1 owls 2.5\n0 1 howls 0.1\n1 2 hunt\n2")?;
-/// assert_eq!(best(heard)?.tree(), "(S (N 0=howls) (V 1=hunt))");
-///
-/// let priced = Sentence::spans(r#"{"tokens":["owls","hunt"],"default":1}"#)?;
-/// assert!((best(priced)?.cost() - (3.0 + 2f64.ln())).abs() < 1e-9);
-/// # Ok::<(), anyhow::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct Sentence(pub(super) automaton::Sentence);
 
 impl Sentence {
     /// A sentence of these words.
@@ -68,11 +39,21 @@ impl Sentence {
         Self::read("<spans>", SentenceFormat::Spans, record)
     }
 
+    /// Gives it the id that its trees and sums carry, and that its samples depend on.
+    #[must_use]
+    pub fn with_id(self, id: impl Into<String>) -> Self {
+        let id = id.into();
+        Self { id, ..self }
+    }
+
+    /// Says how often it was seen, for [`Grammar::reestimate`](crate::Grammar::reestimate).
+    #[must_use]
+    pub fn with_frequency(self, frequency: f64) -> Self {
+        Self { frequency, ..self }
+    }
+
     fn of_tokens(tokens: impl Iterator<Item = Token>) -> Self {
-        Self(automaton::Sentence::new(
-            String::new(),
-            Acceptor::of_sentence(tokens),
-        ))
+        Self::new("1".into(), Acceptor::of_sentence(tokens))
     }
 
     fn read(name: &str, format: SentenceFormat, text: &str) -> Result<Self> {
@@ -83,7 +64,13 @@ impl Sentence {
             sentences.len() == 1,
             "{name}: the text must hold exactly one input"
         );
-        Ok(Self(sentences.remove(0)))
+        Ok(sentences.remove(0))
+    }
+}
+
+impl From<&str> for Sentence {
+    fn from(line: &str) -> Self {
+        Self::words(line.split_whitespace())
     }
 }
 

@@ -115,3 +115,12 @@ impl<'r> Lexicon<'r> {
             && characters(word).all(|character| self.in_either_case(character).is_some()))
     }
 }
+
+/// Tokens that together stand for all words. The wildcard does, unless it is a word itself.
+pub(crate) fn any_word(rules: &Rules) -> Vec<Token> {
+    let word = |terminal| Token::Word(rules.spelling(terminal).to_owned());
+    match rules.find_word(Token::WILDCARD) {
+        Some(_) => TerminalId::all(rules.word_count()).map(word).collect(),
+        None => vec![Token::Any],
+    }
+}

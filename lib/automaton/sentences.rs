@@ -8,33 +8,13 @@ use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::acceptor::{Acceptor, Token};
 use super::field::Field;
-use super::spans::{SpanList, SpanRecord};
+use super::sentence::{Form, Sentence};
+use super::spans::SpanRecord;
 use super::{att, choices, kaldi, unspaced};
 use crate::io::{Decoding, Fault, Input, Line, Text, Wanted, inputs};
 
 /// A longer sentence is far past the length limit, and its other tokens would only fill the memory.
 const MOST_TOKENS_KEPT: usize = 1_000_000;
-
-/// One input, with the id of its results.
-#[derive(Clone, Debug)]
-pub(crate) struct Sentence {
-    pub(crate) id: String,
-    pub(crate) acceptor: Acceptor,
-    pub(crate) spans: Option<SpanList>,
-    /// How often it was seen. Finite, and at least 0.
-    pub(crate) frequency: f64,
-}
-
-impl Sentence {
-    pub(crate) fn new(id: String, acceptor: Acceptor) -> Self {
-        Self {
-            id,
-            acceptor,
-            spans: None,
-            frequency: 1.0,
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -58,8 +38,16 @@ pub(crate) enum SentenceFormat {
 
 impl SentenceFormat {
     /// Whether an input names its states, and so need not be a row of positions.
-    pub(crate) fn has_states(self) -> bool {
-        matches!(self, Self::Att | Self::Kaldi)
+    fn has_states(self) -> bool {
+        self.form() == Form::Graph
+    }
+
+    pub(crate) fn form(self) -> Form {
+        match self {
+            Self::Att | Self::Kaldi => Form::Graph,
+            Self::Spans => Form::Priced,
+            Self::Lines | Self::Choices | Self::Characters | Self::Fasta => Form::Row,
+        }
     }
 }
 

@@ -1,16 +1,9 @@
-//! Span costs in terms of one grammar: a record's labels become the canonical nonterminals.
-
-use std::sync::OnceLock;
+//! Span costs in terms of one grammar.
 
 use rustc_hash::FxHashMap;
 
-use super::lattice::{Label, Lattice};
-use super::sentences::Sentence;
-use super::spans::SpanList;
 use crate::cost::Cost;
 use crate::grammar::NonterminalId;
-use crate::repr::Rules;
-use crate::warnings::Warnings;
 
 /// A component of a canonical nonterminal over the tokens from `start` up to `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,7 +19,7 @@ pub(crate) struct ComponentSpan {
 pub(crate) struct SpanCosts {
     /// The cost of whatever is not listed.
     pub(crate) default: Cost,
-    listed: FxHashMap<ComponentSpan, Cost>,
+    pub(super) listed: FxHashMap<ComponentSpan, Cost>,
 }
 
 impl SpanCosts {
@@ -66,133 +59,4 @@ impl SpanCosts {
                 .collect(),
         }
     }
-}
-
-/// The canonical nonterminals that a record's label stands for.
-#[derive(Default)]
-struct Meaning {
-    /// Whether the label is their name, which counts before a label in trees.
-    is_name: bool,
-    /// Each with the user's components that normalisation has deleted from it.
-    nonterminals: Vec<(NonterminalId, Vec<u32>)>,
-}
-
-/// Makes sentences ready for one grammar. Threads share one.
-pub(crate) struct LatticeMaker<'r> {
-    rules: &'r Rules,
-    meanings: OnceLock<FxHashMap<&'r str, Meaning>>,
-    warnings: Warnings,
-}
-
-impl<'r> LatticeMaker<'r> {
-    pub(crate) fn new(rules: &'r Rules, warnings: Warnings) -> Self {
-        Self {
-            rules,
-            meanings: OnceLock::new(),
-            warnings,
-        }
-    }
-
-    pub(crate) fn lattice(&self, sentence: Sentence) -> Lattice {
-        let mut lattice = Lattice::new(sentence.acceptor, self.rules);
-        if let Some(spans) = sentence.spans {
-            let unknown = lattice
-                .arcs()
-                .iter()
-                .filter(|arc| arc.label == Label::Unknown);
-            for tag in unknown.filter_map(|arc| lattice.token(arc)?.tag()) {
-                self.warn_once(format!(
-                    "the grammar has no tag {tag:?}, so no token gets it"
-                ));
-            }
-            lattice.span_costs = Some(self.span_costs(&spans));
-        }
-        lattice
-    }
-
-    fn span_costs(&self, list: &SpanList) -> SpanCosts {
-        let meanings = self.meanings.get_or_init(|| meanings(self.rules));
-        let mut listed = FxHashMap::default();
-        listed.reserve(list.spans.len());
-        for span in list.spans.iter().filter(|span| span.start < span.end) {
-            let label = span.label.as_str();
-            let Some(meaning) = meanings.get(label) else {
-                self.warn_once(format!(
-                    "the grammar has no nonterminal {label:?}, so its span costs are not used"
-                ));
-                continue;
-            };
-            let mut exists = false;
-            for &(nonterminal, ref deleted) in &meaning.nonterminals {
-                let before = deleted.partition_point(|&each| each < span.component);
-                let component = span.component as usize - before;
-                if deleted.get(before) == Some(&span.component) {
-                    exists = true;
-                } else if component < self.rules.fan_out(nonterminal) {
-                    exists = true;
-                    let key = ComponentSpan {
-                        nonterminal,
-                        component,
-                        start: span.start,
-                        end: span.end,
-                    };
-                    let cost = listed.entry(key).or_insert(span.cost);
-                    if meaning.is_name {
-                        *cost = span.cost;
-                    }
-                }
-            }
-            if !exists {
-                self.warn_once(format!(
-                    "{label:?} has no component {}, so its span costs are not used; components count from 0",
-                    span.component
-                ));
-            }
-        }
-        SpanCosts {
-            default: list.default,
-            listed,
-        }
-    }
-
-    fn warn_once(&self, message: String) {
-        self.warnings.warn_once(&message, &message);
-    }
-}
-
-fn meanings(rules: &Rules) -> FxHashMap<&str, Meaning> {
-    let mut meanings = FxHashMap::<_, Meaning>::default();
-    let nonterminals = NonterminalId::all(rules.nonterminal_count());
-    let names = nonterminals
-        .clone()
-        .map(|each| (each, Some(rules.original(each)), true));
-    let labels = nonterminals.map(|each| (each, rules.label(each), false));
-    for (nonterminal, text, is_name) in names.chain(labels) {
-        let Some(text) = text else { continue };
-        let meaning = meanings.entry(text).or_default();
-        meaning.is_name |= is_name;
-        if meaning.is_name == is_name {
-            let deleted = deleted_components(rules, nonterminal).unwrap_or_default();
-            meaning.nonterminals.push((nonterminal, deleted));
-        }
-    }
-    meanings
-}
-
-/// The components, counted from 0, that normalisation has deleted from the user's nonterminal. It
-/// names them in the variant's name, as in `A<1,3>`. `None` if this is no variant.
-fn deleted_components(rules: &Rules, nonterminal: NonterminalId) -> Option<Vec<u32>> {
-    let name = rules.name(nonterminal);
-    if name == rules.original(nonterminal) {
-        return None;
-    }
-    let (_, numbers) = name
-        .trim_end_matches('\'')
-        .strip_suffix('>')?
-        .rsplit_once('<')?;
-    let component = |number: &str| number.parse::<u32>().ok()?.checked_sub(1);
-    let deleted: Vec<_> = numbers.split(',').map(component).collect::<Option<_>>()?;
-    deleted
-        .is_sorted_by(|one, next| one < next)
-        .then_some(deleted)
 }

@@ -2,7 +2,6 @@
 //! line. `man/trained.md` describes its fields.
 
 use std::fmt;
-use std::io::{self, Write};
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -11,8 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use super::acceptor::{Acceptor, StateId, Token, TokenArc};
-use super::sentences::Sentence;
+use super::acceptor::Token;
 use crate::cost::Cost;
 use crate::io::{Fault, Line};
 use crate::warnings::Warnings;
@@ -20,9 +18,11 @@ use crate::warnings::Warnings;
 /// The greatest cost in a record. Any sum of such costs is finite, even in single precision.
 const GREATEST_COST: Cost = Cost(1e30);
 
+/// A sentence with costs on its tags and spans. It is displayed and serialised as `span-score`
+/// writes it, and can be made into a [`Sentence`](crate::Sentence).
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(expecting = "an object such as {\"tokens\":[\"a\",\"b\"]}")]
-pub(crate) struct SpanRecord {
+pub struct SpanRecord {
     #[serde(
         default,
         deserialize_with = "string_or_number",
@@ -55,13 +55,6 @@ pub(crate) struct SpanCost {
     pub(crate) start: u32,
     pub(crate) end: u32,
     pub(crate) cost: Cost,
-}
-
-/// A sentence's span costs, with their labels as the record has them.
-#[derive(Clone, Debug)]
-pub(crate) struct SpanList {
-    pub(super) spans: Vec<SpanCost>,
-    pub(super) default: Cost,
 }
 
 impl SpanRecord {
@@ -98,12 +91,6 @@ impl SpanRecord {
         }
         record.check().map_err(|cause| line.fault(cause))?;
         Ok(record)
-    }
-
-    pub(crate) fn write(&self, output: &mut dyn Write) -> io::Result<()> {
-        let mut line = serde_json::to_vec(self)?;
-        line.push(b'\n');
-        output.write_all(&line)
     }
 
     /// A line is in NFC when it is read, but for what JSON's escapes spell.
@@ -196,37 +183,9 @@ impl SpanRecord {
     }
 }
 
-impl From<SpanRecord> for Sentence {
-    /// The id is empty if the record has none.
-    fn from(record: SpanRecord) -> Self {
-        let word = |word: &String| match word.as_str() {
-            Token::WILDCARD => Token::Any,
-            _ => Token::Word(word.clone()),
-        };
-        let mut acceptor = Acceptor::of_sentence(record.tokens.iter().map(word));
-        if let Some(tags) = record.tags {
-            acceptor.arcs.clear();
-            for (position, (word, tags)) in record.tokens.iter().zip(tags).enumerate() {
-                acceptor
-                    .arcs
-                    .extend(tags.into_iter().map(|(tag, cost)| TokenArc {
-                        source: StateId::new(position),
-                        target: StateId::new(position + 1),
-                        token: Some(Token::Tagged {
-                            word: word.clone(),
-                            tag,
-                        }),
-                        cost,
-                    }));
-            }
-        }
-        Self {
-            spans: Some(SpanList {
-                spans: record.spans,
-                default: record.default,
-            }),
-            ..Self::new(record.id.unwrap_or_default(), acceptor)
-        }
+impl fmt::Display for SpanRecord {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&serde_json::to_string(self).map_err(|_| fmt::Error)?)
     }
 }
 

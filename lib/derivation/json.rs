@@ -4,6 +4,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use itertools::Itertools;
 use serde::Serialize;
 
 use super::rule_tree::RuleTree;
@@ -23,6 +24,19 @@ impl<'b> JsonLine<'b> {
     pub(crate) fn field(&mut self, name: &str, value: impl Serialize) -> io::Result<()> {
         self.name(name);
         Ok(serde_json::to_writer(&mut *self.0, &value)?)
+    }
+
+    pub(crate) fn optional(&mut self, name: &str, value: Option<impl Serialize>) -> io::Result<()> {
+        value.map_or(Ok(()), |value| self.field(name, value))
+    }
+
+    /// Each item must display as JSON.
+    pub(crate) fn list(
+        &mut self,
+        name: &str,
+        items: impl Iterator<Item: Display>,
+    ) -> io::Result<()> {
+        self.number(name, format_args!("[{}]", items.format(",")))
     }
 
     /// `value` must display as a JSON number.

@@ -30,6 +30,7 @@ struct Place {
     next_sibling: Option<PlaceId>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Layout {
     places: Vec<Place>,
     token_count: u32,
@@ -161,38 +162,39 @@ impl Layout {
         }
     }
 
-    pub(crate) fn write_discbracket(&self, words: &[&str], naming: Naming, text: &mut String) {
-        let start = text.len();
+    pub(super) fn discbracket(&self, words: &[String], naming: Naming) -> String {
+        let mut text = String::with_capacity(16 * self.places.len());
         self.show(naming, |shown| match shown {
             Shown::Open(label) => {
-                text.push_str(if text.len() == start { "(" } else { " (" });
-                escape_discbracket(label, text);
+                text.push_str(if text.is_empty() { "(" } else { " (" });
+                escape_discbracket(label, &mut text);
             }
             Shown::Token(position) => {
                 text.push(' ');
                 text.push_str(itoa::Buffer::new().format(position));
                 text.push('=');
-                escape_discbracket(words[position], text);
+                escape_discbracket(&words[position], &mut text);
             }
             Shown::Close => text.push(')'),
         });
+        text
     }
 
-    pub(crate) fn draft(&self, words: &[&str], naming: Naming) -> TreeBuilder {
-        let mut draft = TreeBuilder::default();
+    pub(crate) fn builder(&self, words: &[impl AsRef<str>], naming: Naming) -> TreeBuilder {
+        let mut builder = TreeBuilder::default();
         let mut open = Vec::new();
         self.show(naming, |shown| match shown {
             Shown::Open(label) => {
-                open.push(draft.add(open.last().copied(), Constituent::phrase(label)))
+                open.push(builder.add(open.last().copied(), Constituent::phrase(label)))
             }
             Shown::Token(position) => {
-                _ = draft.add(
+                _ = builder.add(
                     open.last().copied(),
-                    Constituent::token(position, words[position]),
+                    Constituent::token(position, words[position].as_ref()),
                 )
             }
             Shown::Close => _ = open.pop(),
         });
-        draft
+        builder
     }
 }

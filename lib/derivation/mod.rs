@@ -1,13 +1,21 @@
-//! Derivations, the trees that they are shown as, and the records that report them.
+//! Derivations, the parses that they are shown as, and the records that report those.
 
 mod json;
 mod layout;
 mod number;
+mod parse;
+mod ranking;
 mod record;
 mod rule_tree;
+mod status;
 
 pub(crate) use json::JsonLine;
 pub(crate) use layout::{Layout, Naming, PlaceId};
 pub(crate) use number::{Decimal, WeightOf};
-pub(crate) use record::{Derived, RecordFormat, RecordOptions, Records, Status};
+pub use parse::Parse;
+pub(crate) use parse::{Derived, Setting};
+pub(crate) use ranking::{Ending, Outcome, Ranking};
+pub(crate) use record::{RecordFormat, Records};
 pub(crate) use rule_tree::{RuleTree, Visit};
+pub(crate) use status::Claim;
+pub use status::Status;

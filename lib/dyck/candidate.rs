@@ -1,4 +1,4 @@
-//! Candidates, and what is known when there are no more.
+//! Candidates: the bracket words that may be derivations.
 
 use crate::cost::Cost;
 use crate::derivation::{RuleTree, Visit};
@@ -13,15 +13,6 @@ pub(crate) struct Candidate {
     pub(crate) cost: Cost,
     /// `None` if no better word was passed over. Otherwise a lower bound on the best word's cost.
     pub(crate) lower_bound: Option<Cost>,
-}
-
-/// Why a sentence has no more candidates.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Ending {
-    /// Every word has been listed. If unknown tokens left none, they are named.
-    Exhausted(Option<String>),
-    /// There may be more, for the given reason.
-    Stopped(String),
 }
 
 /// The bracket word of a derivation: `tobrackets` (thesis, section 3.6).

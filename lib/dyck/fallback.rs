@@ -8,9 +8,9 @@ use anyhow::Result;
 use super::candidate::Candidate;
 use super::cow::CowDerivation;
 use super::enumerate::{Consumer, EnumerationOptions, Enumerator};
-use crate::automaton::{Acceptor, Lattice, Token};
+use crate::automaton::{Acceptor, Lattice, Subject, Token};
 use crate::derivation::Layout;
-use crate::dyck::fragment::{Automaton, FilterKind, Fragments, Subject};
+use crate::dyck::fragment::{Automaton, FilterKind, Fragments};
 use crate::repr::Representation;
 use crate::search::SearchOptions;
 

@@ -12,7 +12,7 @@ mod published;
 mod report;
 
 pub(crate) use alphabet::Alphabet;
-pub(crate) use candidate::{Candidate, Ending, to_brackets};
+pub(crate) use candidate::{Candidate, to_brackets};
 pub(crate) use enumerate::{
     Algorithm, Consumer, DEFAULT_CANDIDATES, EnumerationOptions, Enumerator,
 };

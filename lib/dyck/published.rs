@@ -3,11 +3,12 @@
 use anyhow::Result;
 
 use super::alphabet::Alphabet;
-use super::candidate::{Candidate, Ending};
+use super::candidate::Candidate;
 use super::enumerate::{Consumer, EnumerationOptions, Enumerator, Listing};
 use super::member::{Membership, Tester, Verdict};
 use super::report::Report;
 use crate::automaton::Lattice;
+use crate::derivation::Ending;
 use crate::dyck::fragment::{Automaton, AutomatonKind, FilterKind, Fragments};
 use crate::search::SearchOptions;
 

@@ -7,7 +7,7 @@ use super::leaves::Leaves;
 use super::span::Span;
 use crate::automaton::{ArcId, Lattice, SpanCosts};
 use crate::cost::Cost;
-use crate::derivation::{RuleTree, Visit};
+use crate::derivation::{Claim, Derived, RuleTree, Visit};
 use crate::grammar::RuleId;
 use crate::repr::{Representation, Rules, StepId};
 
@@ -39,6 +39,11 @@ impl Derivation {
     pub(crate) fn words<'a>(&self, lattice: &'a Lattice, rules: &'a Rules) -> Vec<&'a str> {
         let word = |&arc| lattice.word(arc, rules);
         self.path.iter().map(word).collect()
+    }
+
+    pub(crate) fn ranked(self, claim: Claim) -> Derived {
+        let Self { tree, cost, .. } = self;
+        Derived { tree, cost, claim }
     }
 
     fn add(&mut self, rule: RuleId, rules: &Rules) {

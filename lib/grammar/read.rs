@@ -1,5 +1,6 @@
 //! From text in any notation to the canonical grammar.
 
+use std::io::{self, Write};
 use std::path::Path;
 use std::str::FromStr;
 
@@ -86,6 +87,14 @@ impl Grammar {
         Ok(Self::from_text(Decoding::default().decode(input)?)?)
     }
 
+    /// Writes the canonical form, as `mcfg-normalise` does.
+    ///
+    /// # Errors
+    /// Those of the writer.
+    pub fn write(&self, mut writer: impl Write) -> io::Result<()> {
+        Target::Canonical.write(self, &mut writer)
+    }
+
     /// This grammar with one of `probabilities` for each rule. Rules of probability 0 are dropped,
     /// with those that this leaves useless. The others keep their numbers and labels.
     pub(crate) fn reweighted(&self, probabilities: &[f64]) -> Result<Self, Fault> {
@@ -95,8 +104,7 @@ impl Grammar {
             rule.weight = Weight(probability);
         }
         let mut text = Vec::new();
-        let written = Target::Canonical.write(&grammar, &mut text);
-        written.expect("memory takes any text");
+        grammar.write(&mut text).expect("memory takes any text");
         Self::from_text(Text::from_bytes("the new grammar", text)?)
     }
 

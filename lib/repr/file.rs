@@ -159,6 +159,16 @@ impl Stored for Strings {
     }
 }
 
+impl<T: Stored> Stored for Arc<T> {
+    fn list<'t>(&'t self, tables: &mut Vec<&'t [u8]>) {
+        T::list(self, tables);
+    }
+
+    fn load(source: &mut Source) -> Option<Self> {
+        T::load(source).map(Self::new)
+    }
+}
+
 /// The tables that only a trained parser has.
 impl<T: Stored> Stored for Option<T> {
     fn list<'t>(&'t self, tables: &mut Vec<&'t [u8]>) {

@@ -16,6 +16,7 @@ mod steps;
 mod table;
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
 pub(crate) use self::approximation::{Approximation, Join};
 use self::binarise::Binarised;
@@ -37,7 +38,7 @@ stored! {
     /// A grammar compiled for parsing: what `cs-extract` writes. Threads can share one.
     pub struct Representation {
         /// First in the file, so that a later format can rebuild the rest from it.
-        pub(crate) rules: Rules,
+        pub(crate) rules: Arc<Rules>,
         pub(crate) generator: Generator,
         pub(crate) steps: Steps,
         pub(crate) approximation: Approximation,
@@ -67,7 +68,7 @@ impl Representation {
             generator: Generator::new(&rules),
             steps: Steps::new(&binarised, &rows, rules.terminal_count()),
             approximation,
-            rules,
+            rules: rules.into(),
             scorer: None,
         }
     }

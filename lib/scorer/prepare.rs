@@ -144,5 +144,5 @@ pub(crate) fn write_targets(
         spans: components(&tree).map(|(span, _)| span).collect(),
         default: WRONG,
     };
-    record.write(output)
+    writeln!(output, "{record}")
 }

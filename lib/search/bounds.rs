@@ -5,6 +5,7 @@
 
 use super::perfect::PerfectBounds;
 use crate::cost::Cost;
+use crate::derivation::Claim;
 use crate::front::Inflation;
 
 pub(super) enum Bounds<'r> {
@@ -18,15 +19,6 @@ pub(super) enum Bounds<'r> {
         /// What the searches on other bounds had proved of the best cost.
         lower_bound: Cost,
     },
-}
-
-/// What is known of a derivation's rank.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Claim {
-    /// Every cheaper derivation has come before it.
-    Exact,
-    /// Cheaper ones may have been passed over, but none that costs less than the bound.
-    Approximate { lower_bound: Cost },
 }
 
 impl Bounds<'_> {
@@ -45,15 +37,6 @@ impl Bounds<'_> {
             Self::Overstated { lower_bound, .. } => Claim::Approximate {
                 lower_bound: lower_bound.min(cost),
             },
-        }
-    }
-}
-
-impl Claim {
-    pub(crate) fn lower_bound(self) -> Option<Cost> {
-        match self {
-            Self::Exact => None,
-            Self::Approximate { lower_bound } => Some(lower_bound),
         }
     }
 }

@@ -23,7 +23,6 @@ mod sorted;
 mod tests;
 mod usage;
 
-pub(crate) use bounds::Claim;
 pub(crate) use effort::Effort;
 pub(crate) use options::SearchOptions;
 pub(crate) use prefix::{continued, explain};

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::searcher::Searcher;
-use crate::automaton::{Acceptor, ArcId, Label, Lattice, StateId, Token, TokenArc};
+use crate::automaton::{Acceptor, ArcId, Label, Lattice, StateId, Token, TokenArc, any_word};
 use crate::cost::Cost;
 use crate::grammar::TerminalId;
 use crate::limits::{Deadline, Limit};
@@ -33,15 +33,6 @@ pub(crate) fn continued(mut prefix: Acceptor, rules: &Rules) -> Acceptor {
         });
     }
     prefix
-}
-
-/// Tokens that together stand for all words. The wildcard does, unless it is a word itself.
-fn any_word(rules: &Rules) -> Vec<Token> {
-    let word = |terminal| Token::Word(rules.spelling(terminal).to_owned());
-    match rules.find_word(Token::WILDCARD) {
-        Some(_) => TerminalId::all(rules.word_count()).map(word).collect(),
-        None => vec![Token::Any],
-    }
 }
 
 /// Searches that share one deadline.

@@ -6,12 +6,12 @@ use std::time::Instant;
 
 use super::agenda::Search;
 use super::attempts::{Attempts, Memo, Outcome};
-use super::bounds::Claim;
 use super::effort::Effort;
 use super::forest::DerivationRef;
 use super::options::SearchOptions;
 use crate::automaton::Lattice;
 use crate::cost::Cost;
+use crate::derivation::Claim;
 use crate::front::{Chart, Derivation, Lookahead, extract};
 use crate::limits::{Deadline, Limit};
 use crate::repr::Representation;

@@ -8,9 +8,10 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::lines::{Fingerprint, Header, Lines, check_tags, checked, is_end, parse, write_line};
+use crate::automaton::Subject;
 use crate::cost::Cost;
-use crate::dyck::fragment::Subject;
-use crate::dyck::{Alphabet, Candidate, Ending};
+use crate::derivation::Ending;
+use crate::dyck::{Alphabet, Candidate};
 use crate::io::{Decoding, Fault, Input, Line, Wanted};
 use crate::repr::Representation;
 

@@ -6,8 +6,8 @@ use serde_json::value::RawValue;
 
 use super::lines::{checked, parse};
 use crate::cost::Cost;
-use crate::derivation::RuleTree;
-use crate::dyck::{Candidate, Ending, to_brackets};
+use crate::derivation::{Ending, RuleTree};
+use crate::dyck::{Candidate, to_brackets};
 use crate::grammar::{NonterminalId, RuleId};
 use crate::io::{Content, Decoding, Fault, Input, Line, Text};
 use crate::repr::Representation;

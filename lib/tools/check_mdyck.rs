@@ -10,9 +10,11 @@ use clap::{Arg, Args, ValueHint};
 use super::flags::stages::{MembershipFlag, StageFlags};
 use super::stage::Measures;
 use crate::bad_option::BadOption;
-use crate::cli::{Output, Stats, answer_each};
-use crate::dyck::{Alphabet, Candidate, Ending, Membership, Nearest, Tester, Verdict};
+use crate::cli::{Output, Stats};
+use crate::derivation::Ending;
+use crate::dyck::{Alphabet, Candidate, Membership, Nearest, Tester, Verdict};
 use crate::io::{Input, Line, Wanted, escape, inputs};
+use crate::pool::answer_each;
 use crate::repr::Representation;
 use crate::stream::{CandidateReader, CandidateWriter, Closing, Record};
 

@@ -7,16 +7,12 @@ use anyhow::{Context, Result, bail};
 use clap::{Args, ValueHint};
 
 use super::flags::{SentenceFlags, value_enum};
-use crate::automaton::Sentence;
-use crate::bad_option::BadOption;
-use crate::cli::{OutputFlag, Pool, ThreadsFlag, warnings};
-use crate::cost::Cost;
-use crate::grammar::{Target, WeightKind};
-use crate::intake::Intake;
+use crate::cli::{OutputFlag, ThreadsFlag, warnings};
 use crate::limits::DEFAULT_BUDGET;
-use crate::repr::Representation;
-use crate::scorer::Scorer;
-use crate::weigh::{Algebra, Sum, WeighOptions, Weigher, table_header};
+use crate::pool::answer_in_order;
+use crate::{
+    Algebra, BadOption, Representation, Sentence, SharedParser, Sum, WeighOptions, Weighing,
+};
 
 value_enum!(Algebra);
 
@@ -65,7 +61,7 @@ pub struct Job {
     /// Keep to the nodes and rules of derivations that cost at most NATS more than the best
     ///
     /// This is far quicker on long sentences. A sum is then a lower bound, and marked approximate.
-    #[arg(long, value_name = "NATS", value_parser = nats, allow_negative_numbers = true)]
+    #[arg(long, value_name = "NATS", allow_negative_numbers = true)]
     margin: Option<f64>,
 
     /// For pr1 and pr2, list at most N derivations per sentence
@@ -88,97 +84,52 @@ pub struct Job {
     output: OutputFlag,
 }
 
-fn nats(text: &str) -> Result<f64, &'static str> {
-    let number = text.parse::<f64>().ok();
-    let number = number.filter(|number| (0.0..=1e30).contains(number));
-    number.ok_or("expected a cost of at least 0, such as 8")
-}
-
 impl Job {
     /// Runs the tool.
     pub fn run(self) -> Result<()> {
-        BadOption::refuse(self.misuse())?;
-        let representation = Representation::open(&self.representation)?;
-        if representation.rules.weights() == WeightKind::None
-            && (self.prefix || self.entropy || self.posteriors)
-        {
-            warnings().warn(
-                "the grammar has no weights, so each rule counts as 1/e; for probabilities, \
-                 give mcfg-normalise --weights count, or run mcfg-train",
-            );
-        }
-        // A scorer's costs hold for one sentence, and not for the longer ones that begin with it.
-        let intake = match self.prefix {
-            true => Intake::without_scorer(&representation, warnings()),
-            false => Intake::new(&representation, warnings()),
+        let options = WeighOptions {
+            sum: match self.semiring {
+                _ if self.prefix => Sum::Prefixes,
+                _ if self.count => Sum::Count,
+                algebra => Sum::In(algebra),
+            },
+            posteriors: self.posteriors,
+            entropy: self.entropy,
+            margin: self.margin,
+            derivations: self.derivations,
+            budget: self.budget,
+            ..WeighOptions::default()
         };
-        if self.prefix && Scorer::of(&representation).is_ok_and(|scorer| scorer.is_some()) {
-            warnings().warn("prefixes get this parser's grammar alone, without its scorer");
-        }
-        let new_weigher = || Weigher::new(&representation, self.options());
+        let misuse = "--table has a line for each token; add --prefix";
+        BadOption::refuse((self.table && !self.prefix).then_some(misuse))?;
+        options.check(self.sentences.form())?;
+        let parser = SharedParser::new(Representation::open(&self.representation)?, warnings());
+        parser.warn_of_sums(&options);
         let mut output = self.output.text()?;
         if self.forest {
-            let grammar = new_weigher().forest(&intake.lattice(self.only_sentence()?))?;
-            Target::Canonical.write(&grammar, &mut output)?;
+            let forest = parser.forest(self.only_sentence()?, &options)?;
+            forest.write(&mut output)?;
             return Ok(output.finish()?);
         }
         if self.table {
-            output.write_all(table_header(self.entropy).as_bytes())?;
+            Weighing::write_header(self.entropy, &mut output)?;
         }
+        let answer = |sentence: Sentence, output: &mut dyn Write| {
+            let weighing = parser.weigh(sentence, &options)?;
+            match self.table {
+                true => weighing.write_rows(self.entropy, output)?,
+                false => weighing.write_record(output)?,
+            }
+            Ok(weighing.status)
+        };
+        let (threads, sentences) = (self.threads.count(), self.sentences.read());
         let mut progress = self.sentences.progress();
-        let answer = |weigher: &mut Weigher, sentence: Sentence, output: &mut dyn Write| {
-            let id = sentence.id.clone();
-            let mut lines = Vec::new();
-            let status = weigher.weigh(&id, &intake.lattice(sentence), &mut lines)?;
-            output.write_all(&lines)?;
-            Ok(status)
-        };
-        let pool = Pool {
-            threads: self.threads.count(),
-            new_state: new_weigher,
-            answer,
-            conclude: |status| {
-                progress.count(status);
-                Ok(())
-            },
-        };
-        pool.run(self.sentences.read(), &mut output)?;
+        answer_in_order(threads, sentences, &mut output, answer, |status| {
+            progress.count(status.name());
+            Ok(())
+        })?;
         progress.finish();
         Ok(output.finish()?)
-    }
-
-    fn misuse(&self) -> Option<&'static str> {
-        if self.prefix && !self.sentences.has_positions() {
-            Some(
-                "--prefix needs tokens in a row, which --input att does not give; use --input lines or choices",
-            )
-        } else if self.prefix && self.sentences.has_span_costs() {
-            Some(
-                "--prefix cannot use span costs, which hold for one sentence and not for longer ones",
-            )
-        } else if self.table && !self.prefix {
-            Some("--table has a line for each token; add --prefix")
-        } else if (self.posteriors || self.entropy) && self.semiring != Algebra::Probability {
-            Some("--posteriors and --entropy need probabilities; leave out --semiring")
-        } else {
-            None
-        }
-    }
-
-    fn options(&self) -> WeighOptions {
-        let sum = match self.table {
-            as_table if self.prefix => Sum::Prefixes { as_table },
-            _ if self.count => Sum::Count,
-            _ if self.posteriors => Sum::Posteriors,
-            _ => Sum::In(self.semiring),
-        };
-        WeighOptions {
-            sum,
-            entropy: self.entropy,
-            margin: self.margin.map(Cost),
-            derivations: self.derivations,
-            budget: self.budget,
-        }
     }
 
     fn only_sentence(&self) -> Result<Sentence> {

@@ -9,8 +9,9 @@ use super::flags::SearchFlags;
 use super::flags::stages::{EnumerationFlags, StageFlags};
 use super::stage::{Measures, Takes};
 use crate::cli::Progress;
+use crate::derivation::Ending;
 use crate::dyck::fragment::Fragments;
-use crate::dyck::{Alphabet, Candidate, Consumer, Ending, Enumerator};
+use crate::dyck::{Alphabet, Candidate, Consumer, Enumerator};
 use crate::stream::{CandidateWriter, Closing, Legend};
 
 /// How many of a sentence's candidates are passed on one by one. The others go a buffer at a time.
@@ -58,7 +59,7 @@ impl Job {
         let representation = self.stage.representation()?;
         let fragments = Fragments::new(&representation);
         let options = self.enumeration.options(representation.rules.weights())?;
-        let mut enumerator = Enumerator::new(&fragments, options, self.search.options());
+        let mut enumerator = Enumerator::new(&fragments, options, self.search.options().search());
         let alphabet = Alphabet::of(&representation);
         let mut progress = Progress::new("sentences");
         self.stage.write(false, |output, stats| {

@@ -8,7 +8,7 @@ use clap::Args;
 use super::flags::SentenceFlags;
 use super::flags::stages::{FilterFlag, FormatFlag, StageFlags};
 use super::stage::Measures;
-use crate::automaton::Lattice;
+use crate::automaton::{Form, Lattice};
 use crate::bad_option::BadOption;
 use crate::cli::warnings;
 use crate::dyck::fragment::Fragments;
@@ -31,7 +31,7 @@ pub struct Job {
 impl Job {
     /// Runs the tool.
     pub fn run(self) -> Result<()> {
-        if self.stage.input.has_span_costs() {
+        if self.stage.input.form() == Form::Priced {
             bail!(BadOption::new(NO_SPAN_COSTS));
         }
         let representation = self.stage.representation()?;

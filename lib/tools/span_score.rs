@@ -3,13 +3,14 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
 use clap::{Args, ValueHint};
 
 use crate::automaton::{SentenceFormat, SentenceReader};
-use crate::cli::{EncodingFlag, OutputFlag, Pool, Progress, ThreadsFlag};
-use crate::repr::Representation;
-use crate::scorer::Scorer;
+use crate::cli::{EncodingFlag, OutputFlag, Progress, ThreadsFlag, warnings};
+use crate::intake::NO_SCORER;
+use crate::pool::answer_in_order;
+use crate::{Representation, Sentence, SharedParser};
 
 /// The flags of `span-score`.
 #[derive(Args, Debug)]
@@ -44,11 +45,9 @@ impl Job {
     /// Writes a record for each sentence.
     pub fn run(self) -> Result<()> {
         let representation = Representation::open(&self.parser)?;
-        let scorer = Scorer::of(&representation)
-            .and_then(|scorer| {
-                scorer.context("this representation has no scorer; make a parser with span-train")
-            })
-            .with_context(|| self.parser.display().to_string())?;
+        let name = self.parser.display();
+        ensure!(representation.scorer.is_some(), "{name}: {NO_SCORER}");
+        let parser = SharedParser::new(representation, warnings());
         let reader = SentenceReader {
             tags: self.tags,
             ids: self.ids,
@@ -57,18 +56,15 @@ impl Job {
         };
         let mut output = self.output.text()?;
         let mut progress = Progress::new("sentences").of_lines_in(&self.files);
-        let pool = Pool {
-            threads: self.threads.count(),
-            new_state: || (),
-            answer: |(): &mut (), sentence, output: &mut dyn Write| {
-                Ok(scorer.score_sentence(&sentence).write(output)?)
-            },
-            conclude: |()| {
-                progress.count("scored");
-                Ok(())
-            },
+        let answer = |sentence: Sentence, output: &mut dyn Write| {
+            let line = format!("{}\n", parser.score(sentence)?);
+            Ok(output.write_all(line.as_bytes())?)
         };
-        pool.run(reader.read(&self.files), &mut output)?;
+        let (threads, sentences) = (self.threads.count(), reader.read(&self.files));
+        answer_in_order(threads, sentences, &mut output, answer, |()| {
+            progress.count("scored");
+            Ok(())
+        })?;
         progress.finish();
         Ok(output.finish()?)
     }

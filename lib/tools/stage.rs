@@ -6,7 +6,8 @@ use anyhow::{Result, bail};
 use serde::Serialize;
 
 use super::flags::stages::StreamFlags;
-use crate::dyck::fragment::{Automaton, AutomatonKind, Subject};
+use crate::automaton::Subject;
+use crate::dyck::fragment::{Automaton, AutomatonKind};
 use crate::io::inputs;
 use crate::stream::{AutomatonReader, Legend};
 

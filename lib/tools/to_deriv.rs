@@ -9,10 +9,11 @@ use clap::Args;
 use super::flags::RecordFlags;
 use super::flags::stages::StageFlags;
 use super::stage::Measures;
+use crate::automaton::Subject;
 use crate::cli::{Progress, Stats};
-use crate::derivation::Records;
-use crate::dyck::fragment::{Fragments, Subject};
-use crate::dyck::{Alphabet, Ending, Repairer, Report};
+use crate::derivation::{Ending, Outcome, Ranking, Records, Setting};
+use crate::dyck::fragment::Fragments;
+use crate::dyck::{Alphabet, Repairer, Report};
 use crate::io::inputs;
 use crate::repr::Representation;
 use crate::stream::{CandidateReader, CandidateWriter, Closing, ParseReader, Record};
@@ -61,9 +62,20 @@ impl Job {
             let mut reader = CandidateReader::open(input?, &decoding, representation, alphabet)?;
             while let Some(first) = reader.read()? {
                 let id = first.id().to_owned();
-                let records = Records::new(self.records.options(), fragments.rules, &id, output);
-                let report = Report::new(representation, records);
-                let measures = self.answer(first, &mut reader, report, &mut repairer)?;
+                let (flags, rules) = (self.records, &representation.rules);
+                let mut records = Records::new(flags.format, rules.weights(), &id, output);
+                let mut write = |parse| {
+                    records.parse(&parse)?;
+                    Ok(records.output.flush()?)
+                };
+                let setting = Setting {
+                    raw_labels: flags.raw_labels,
+                    ..Setting::new(&id, rules)
+                };
+                let ranking = Ranking::new(setting, flags.k.get(), &mut write);
+                let report = Report::new(representation, ranking);
+                let (outcome, measures) = self.answer(first, &mut reader, report, &mut repairer)?;
+                records.close(&outcome)?;
                 output.flush()?;
                 progress.count(measures.status.unwrap_or_default());
                 stats.write(&measures)?;
@@ -80,7 +92,7 @@ impl Job {
         reader: &mut CandidateReader,
         mut report: Report,
         repairer: &mut Repairer,
-    ) -> Result<Measures> {
+    ) -> Result<(Outcome, Measures)> {
         let (mut count, mut time) = (0, Duration::ZERO);
         loop {
             let started = Instant::now();
@@ -98,16 +110,16 @@ impl Job {
                         report.reject(nearest);
                     }
                     let repairer = (self.fallback || closing.fallback).then_some(repairer);
-                    let status = report.close(&closing.subject, closing.ending, repairer)?;
+                    let outcome = report.close(&closing.subject, closing.ending, repairer)?;
                     let measures = Measures::of_subject(&closing.subject, time + started.elapsed());
-                    return Ok(Measures {
-                        status: Some(status.name()),
+                    let measures = Measures {
+                        status: Some(outcome.status.name()),
                         candidates: Some(count),
                         ..measures
-                    });
+                    };
+                    return Ok((outcome, measures));
                 }
             }
-            report.flush()?;
             (count, time) = (count + 1, time + started.elapsed());
             record = reader.read_within_sentence()?;
         }

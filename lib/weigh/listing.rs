@@ -1,11 +1,9 @@
 //! Sums in the algebras Pr₁ and Pr₂ of the article's example 2.1. Their product does not distribute
 //! over their sum, so no weight can be shared between derivations: they are listed, best first.
 
-use std::io;
-
-use super::record::{Fields, Status, Weight};
+use super::finding::Finding;
+use super::weighing::{Value, Weighing};
 use crate::cost::Cost;
-use crate::derivation::JsonLine;
 use crate::engine::{Probability, Semiring, with_margin};
 use crate::limits::Limit;
 
@@ -90,25 +88,20 @@ impl ListedSum {
             end,
         }
     }
-}
 
-impl Fields for ListedSum {
-    fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
-        let mut written = |otherwise| -> io::Result<Status> {
-            let status = Weight(self.cost).write(json)?;
+    pub(super) fn enter(self, weighing: &mut Weighing) -> Finding {
+        weighing.listed = Some((self.derivations, self.end == End::Complete));
+        let finding = match self.end {
+            End::Limited(limit) if self.derivations == 0 => return Finding::Unfinished(limit),
+            End::AboveOne => return Finding::AboveOne,
+            End::Complete => Finding::of(self.cost),
             // Nothing that is added to 1 changes it.
-            let is_whole = self.end == End::Complete || self.cost == Cost::ZERO;
-            Ok(if is_whole { status } else { otherwise })
+            _ if self.cost == Cost::ZERO => Finding::Exact,
+            End::Full => Finding::Partial(None),
+            End::Margin => Finding::WithinMargin,
+            End::Limited(limit) => Finding::Partial(Some(limit)),
         };
-        let status = match self.end {
-            End::Limited(limit) if self.derivations == 0 => Status::Unfinished(limit),
-            End::AboveOne => Status::AboveOne,
-            End::Complete | End::Full => written(Status::Partial(None))?,
-            End::Margin => written(Status::WithinMargin)?,
-            End::Limited(limit) => written(Status::Partial(Some(limit)))?,
-        };
-        json.field("derivations", self.derivations)?;
-        json.field("complete", self.end == End::Complete)?;
-        Ok(status)
+        weighing.value = Some(Value::Weight { cost: self.cost.0 });
+        finding
     }
 }

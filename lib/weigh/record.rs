@@ -1,164 +1,147 @@
-//! The fields of the records of `cs-weigh`. Whatever is no finite number is `null`, and the status
+//! The records and the table of `cs-weigh`. Whatever is no finite number is `null`, and the status
 //! says why.
 
 use std::fmt::{self, Display};
-use std::io;
+use std::io::{self, Write};
 
-use crate::automaton::Lattice;
+use itertools::Itertools;
+
+use super::weighing::{NodeProbability, Prefix, Value, Weighing};
 use crate::cost::Cost;
 use crate::derivation::{Decimal, JsonLine, WeightOf};
-use crate::engine::{Count, Semiring};
 use crate::grammar::WeightKind;
-use crate::limits::Limit;
 
-/// Fewer bits than this are what rounding leaves of zero.
-const LEAST_BITS: f64 = 1e-10;
+/// A number of a [`Prefix`], with its name.
+type Column = (&'static str, fn(&Prefix) -> Number);
 
-/// What is known of a sum. It never claims more.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Status {
-    Exact,
-    /// There is proven to be no derivation.
-    None,
-    /// The sum is infinite.
-    Divergent,
-    /// Only derivations near the best were summed.
-    WithinMargin,
-    /// The sum is so near to diverging that rounding errors may show in it.
-    Critical,
-    /// Some derivations were not listed, because of this limit or because the list was full.
-    Partial(Option<Limit>),
-    /// The algebra is not defined for the weights.
-    AboveOne,
-    Unfinished(Limit),
-}
+/// The last two come only with the entropy.
+const COLUMNS: [Column; 4] = [
+    ("prefix", |prefix| Number::WeightOf(prefix.cost)),
+    ("surprisal", |prefix| Number::Plain(prefix.surprisal)),
+    ("entropy", |prefix| Number::Plain(prefix.entropy)),
+    ("reduction", |prefix| Number::Plain(prefix.reduction)),
+];
 
-impl Status {
-    pub(super) fn of(cost: Cost) -> Self {
-        match cost.0 {
-            f64::INFINITY => Self::None,
-            f64::NEG_INFINITY => Self::Divergent,
-            _ => Self::Exact,
+impl Weighing {
+    pub(crate) fn write_record(&self, output: &mut dyn Write) -> io::Result<()> {
+        let mut line = Vec::new();
+        let mut json = JsonLine::begin(&mut line, &self.id)?;
+        match (&self.value, &self.prefixes) {
+            (Some(Value::Weight { cost }), Some(prefixes)) => {
+                self.write_prefixes(*cost, prefixes, &mut json)?;
+            }
+            (Some(value), _) => self.write_value(value, &mut json)?,
+            (None, _) => {}
         }
+        if let Some((derivations, complete)) = self.listed {
+            json.field("derivations", derivations)?;
+            json.field("complete", complete)?;
+        }
+        json.optional("tokens", self.tokens.as_ref())?;
+        json.optional("tree", self.best.as_ref().map(|best| best.tree()))?;
+        if let Some(nodes) = &self.nodes {
+            json.list("nodes", nodes.iter().map(JsonNode))?;
+        }
+        json.field("status", self.status.name())?;
+        json.optional("reason", self.reason.as_ref())?;
+        json.end();
+        output.write_all(&line)
     }
 
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Exact => "exact",
-            Self::None => "none",
-            Self::Divergent => "divergent",
-            Self::WithinMargin | Self::Critical | Self::Partial(_) => "approximate",
-            Self::AboveOne | Self::Unfinished(_) => "unfinished",
-        }
-    }
-
-    pub(super) fn reason(self, lattice: &Lattice) -> Option<String> {
-        let reason = match self {
-            Self::Exact => return None,
-            Self::None => return lattice.obstacle().or_else(|| Some("no derivation".into())),
-            Self::Partial(Some(limit)) | Self::Unfinished(limit) => return Some(limit.to_string()),
-            Self::AboveOne => "a derivation weighs more than 1, for which pr1 has no sum",
-            Self::Divergent => "cycles make the sum infinite",
-            Self::WithinMargin => "the sum is a lower bound, from near the best (see --margin)",
-            Self::Critical => {
-                "the sum is at the edge of divergence, where rounding can move it far"
-            }
-            Self::Partial(None) => {
-                "there are more derivations than were listed (see --derivations)"
-            }
+    fn write_value(&self, value: &Value, json: &mut JsonLine) -> io::Result<()> {
+        let (cost, weight) = match *value {
+            Value::Weight { cost } => (cost, Number::WeightOf(cost)),
+            Value::Cost(cost) => (cost, Number::Plain(cost)),
+            Value::Boolean(is_derived) => return json.field("weight", is_derived),
+            Value::Count(ref count) => return json.field("count", count),
         };
-        Some(reason.into())
+        json.number("cost", Number::Plain(cost))?;
+        json.number("weight", weight)?;
+        let mut entropy = self.entropy.into_iter();
+        entropy.try_for_each(|bits| json.number("entropy", Number::Plain(bits)))
     }
-}
 
-/// A result, which adds its fields to a record.
-pub(super) trait Fields {
-    fn write(&self, json: &mut JsonLine) -> io::Result<Status>;
-}
-
-impl<T: Fields> Fields for Result<T, Limit> {
-    fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
-        self.as_ref().map_or_else(
-            |&limit| Ok(Status::Unfinished(limit)),
-            |result| result.write(json),
-        )
-    }
-}
-
-/// A weight w ≥ 0 as its cost −ln w, which is −∞ if the weight is infinite.
-#[derive(Clone, Copy)]
-pub(super) struct Weight(pub(super) Cost);
-
-impl Fields for Weight {
-    fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
-        json.number("cost", Number(self.0.0))?;
-        json.number("weight", self)?;
-        Ok(Status::of(self.0))
-    }
-}
-
-impl Display for Weight {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match Status::of(self.0) {
-            Status::None => formatter.write_str("0"),
-            Status::Divergent => formatter.write_str("null"),
-            _ => WeightOf(self.0, WeightKind::Probability).fmt(formatter),
+    fn write_prefixes(
+        &self,
+        total: f64,
+        prefixes: &[Prefix],
+        json: &mut JsonLine,
+    ) -> io::Result<()> {
+        for (name, number) in &COLUMNS[..2] {
+            json.list(name, prefixes.iter().map(number))?;
         }
+        json.number("total", Number::WeightOf(total))?;
+        if let Some(entropy) = self.entropy {
+            json.number("total_entropy", Number::Plain(entropy))?;
+            for (name, number) in &COLUMNS[2..] {
+                json.list(name, prefixes.iter().map(number))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The first line of the table that [`Weighing::write_rows`] continues.
+    pub(crate) fn write_header(with_entropy: bool, output: &mut dyn Write) -> io::Result<()> {
+        let names = columns(with_entropy).map(|(name, _)| name).join("\t");
+        writeln!(output, "id\tposition\ttoken\t{names}\tstatus")
+    }
+
+    /// A line of tab-separated values for each token. What is `null` in a record is `NA` here.
+    pub(crate) fn write_rows(&self, with_entropy: bool, output: &mut dyn Write) -> io::Result<()> {
+        let (id, status) = (quoted(&self.id), self.status.name());
+        for (prefix, position) in self.prefixes.iter().flatten().zip(1..) {
+            let token = quoted(&prefix.token);
+            let mut numbers = columns(with_entropy).map(|(_, number)| number(prefix));
+            let cells = numbers.join("\t").replace("null", "NA");
+            writeln!(output, "{id}\t{position}\t{token}\t{cells}\t{status}")?;
+        }
+        Ok(())
     }
 }
 
-/// The cost of the best or of the worst derivation, which is its own weight.
-pub(super) struct Extreme {
-    /// With its sign turned, for the worst.
-    pub(super) least: Cost,
-    pub(super) is_worst: bool,
+fn columns(with_entropy: bool) -> impl Iterator<Item = Column> {
+    COLUMNS.into_iter().take(if with_entropy { 4 } else { 2 })
 }
 
-impl Fields for Extreme {
-    fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
-        let cost = Number(self.least.0 * if self.is_worst { -1.0 } else { 1.0 });
-        json.number("cost", cost)?;
-        json.number("weight", cost)?;
-        Ok(Status::of(self.least))
+/// As in a CSV file, if the text has a character that readers of tables take for syntax.
+fn quoted(text: &str) -> String {
+    match text.contains(['"', '\'', '#', '\t', '\n', '\r', ' ']) {
+        true => format!("\"{}\"", text.replace('"', "\"\"")),
+        false => text.to_owned(),
     }
 }
 
-impl Fields for bool {
-    fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
-        json.field("weight", self)?;
-        Ok(if *self { Status::Exact } else { Status::None })
-    }
-}
-
-impl Fields for Count {
-    fn write(&self, json: &mut JsonLine) -> io::Result<Status> {
-        json.field("count", self.to_string())?;
-        Ok(if self.is_zero() {
-            Status::None
-        } else {
-            Status::Exact
-        })
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Number(pub(super) f64);
-
-impl Number {
-    pub(super) const UNKNOWN: Self = Self(f64::NAN);
-
-    /// A difference of two logarithms.
-    pub(super) fn bits(bits: f64) -> Self {
-        Self(if bits.abs() < LEAST_BITS { 0.0 } else { bits })
-    }
+enum Number {
+    Plain(f64),
+    /// The weight with this cost.
+    WeightOf(f64),
 }
 
 impl Display for Number {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.0.is_finite() {
-            Decimal(self.0).fmt(formatter)
-        } else {
-            formatter.write_str("null")
+        match *self {
+            Self::Plain(number) if number.is_finite() => Decimal(number).fmt(formatter),
+            Self::WeightOf(cost) if cost.is_finite() => {
+                WeightOf(Cost(cost), WeightKind::Probability).fmt(formatter)
+            }
+            Self::WeightOf(f64::INFINITY) => formatter.write_str("0"),
+            _ => formatter.write_str("null"),
         }
+    }
+}
+
+struct JsonNode<'n>(&'n NodeProbability);
+
+impl Display for JsonNode<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let label = serde_json::to_string(&self.0.label).map_err(|_| fmt::Error)?;
+        let spans = self.0.spans.iter().format_with(",", |span, write| {
+            write(&format_args!("[{},{}]", span.start, span.end))
+        });
+        let probability = Number::Plain(self.0.probability);
+        write!(
+            formatter,
+            r#"{{"label":{label},"spans":[{spans}],"probability":{probability}}}"#
+        )
     }
 }

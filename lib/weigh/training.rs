@@ -7,7 +7,7 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::record::Status;
+use super::finding::Finding;
 use crate::automaton::Lattice;
 use crate::cost::Cost;
 use crate::engine::{Graph, Inside, Instance, Node, Pricing, Probability};
@@ -17,16 +17,17 @@ use crate::limits::{Deadline, Limit, Meter};
 use crate::repr::Representation;
 
 /// What one sentence contributes.
-pub(crate) struct Counts {
+pub(super) struct Counts {
     /// −ln of the sum over its derivations.
-    pub(crate) cost: Cost,
+    pub(super) cost: Cost,
     /// How often each rule is expected in one of them.
     rules: Vec<(RuleId, f64)>,
 }
 
-pub(crate) struct Trainer<'r> {
+pub(super) struct Reestimator<'r> {
     representation: &'r Representation,
     budget: u64,
+    deadline: Deadline,
     /// For each rule, the first that stands for the same rule of the user's.
     originals: Vec<RuleId>,
     /// For each rule, a number that it shares with all rules of the user's left-hand side.
@@ -36,9 +37,9 @@ pub(crate) struct Trainer<'r> {
     costs: Vec<Cost>,
 }
 
-impl<'r> Trainer<'r> {
+impl<'r> Reestimator<'r> {
     /// Begins with the grammar's weights, or with equal ones if it has none.
-    pub(crate) fn new(representation: &'r Representation, budget: u64) -> Self {
+    pub(super) fn new(representation: &'r Representation, budget: u64, deadline: Deadline) -> Self {
         let rules = &representation.rules;
         let own = || rules.iter().take(rules.own_count());
         let mut by_number = FxHashMap::default();
@@ -49,9 +50,10 @@ impl<'r> Trainer<'r> {
             variants.union(rule.lhs().index(), original.lhs().index());
             originals.push(original.id);
         }
-        let mut trainer = Self {
+        let mut reestimator = Self {
             representation,
             budget,
+            deadline,
             originals,
             groups: own()
                 .map(|it| variants.find_mut(it.lhs().index()))
@@ -60,36 +62,36 @@ impl<'r> Trainer<'r> {
             costs: own().map(|rule| rule.cost()).collect(),
         };
         match rules.weights() {
-            WeightKind::None => trainer.maximise(&vec![1.0; rules.own_count()]),
+            WeightKind::None => reestimator.maximise(&vec![1.0; rules.own_count()]),
             WeightKind::Probability => {
-                trainer.probabilities = own().map(|rule| rule.weight().0).collect();
+                reestimator.probabilities = own().map(|rule| rule.weight().0).collect();
             }
             WeightKind::Cost => {}
         }
-        trainer
+        reestimator
     }
 
     /// For each rule of the grammar.
-    pub(crate) fn probabilities(&self) -> &[f64] {
+    pub(super) fn probabilities(&self) -> &[f64] {
         &self.probabilities
     }
 
     /// A sentence's cost and, if they are wanted, its counts; or else why it has none.
-    pub(crate) fn expect(&self, lattice: &Lattice, with_counts: bool) -> Result<Counts, String> {
+    pub(super) fn expect(&self, lattice: &Lattice, with_counts: bool) -> Result<Counts, String> {
         let outcome = match lattice.obstacle() {
-            Some(_) => Ok(Err(Status::None)),
+            Some(_) => Ok(Err(Finding::None)),
             None => self.try_to_expect(lattice, with_counts),
         };
-        let outcome = outcome.unwrap_or_else(|limit| Err(Status::Unfinished(limit)));
-        outcome.map_err(|status| status.reason(lattice).unwrap_or_default())
+        let outcome = outcome.unwrap_or_else(|limit| Err(Finding::Unfinished(limit)));
+        outcome.map_err(|finding| finding.reason(lattice).unwrap_or_default())
     }
 
     fn try_to_expect(
         &self,
         lattice: &Lattice,
         with_counts: bool,
-    ) -> Result<Result<Counts, Status>, Limit> {
-        let meter = &mut Meter::new(self.budget, Deadline::NONE);
+    ) -> Result<Result<Counts, Finding>, Limit> {
+        let meter = &mut Meter::new(self.budget, &self.deadline);
         let leaves = Leaves::new(lattice, self.representation, meter)?;
         let instance = Instance {
             pricing: Pricing::Rules(&self.costs),
@@ -97,11 +99,11 @@ impl<'r> Trainer<'r> {
         };
         let mut inside = Inside::<Probability>::new(Graph::new(instance), Node::GOAL, meter)?;
         let cost = inside.weight(Node::GOAL, meter)?.cost();
-        if Status::of(cost) != Status::Exact {
-            return Ok(Err(Status::of(cost)));
+        if Finding::of(cost) != Finding::Exact {
+            return Ok(Err(Finding::of(cost)));
         }
         if inside.is_critical(meter)? {
-            return Ok(Err(Status::Critical));
+            return Ok(Err(Finding::Critical));
         }
         let rules = match with_counts {
             true => inside.expectations(meter)?.map(|it| it.rules().collect()),
@@ -109,11 +111,11 @@ impl<'r> Trainer<'r> {
         };
         Ok(rules
             .map(|rules| Counts { cost, rules })
-            .ok_or(Status::Critical))
+            .ok_or(Finding::Critical))
     }
 
     /// Adds a sentence's counts to `totals`, which has a number for each rule of the grammar.
-    pub(crate) fn add(&self, counts: &Counts, frequency: f64, totals: &mut [f64]) {
+    pub(super) fn add(&self, counts: &Counts, frequency: f64, totals: &mut [f64]) {
         for &(rule, count) in &counts.rules {
             // The rule of a given tag is none of the grammar's own.
             if let Some(original) = self.originals.get(rule.index()) {
@@ -124,7 +126,7 @@ impl<'r> Trainer<'r> {
 
     /// Makes the weights the relative frequencies. A nonterminal that was never expected keeps its
     /// own, which is how preterminals keep their words where the tags are given.
-    pub(crate) fn maximise(&mut self, totals: &[f64]) {
+    pub(super) fn maximise(&mut self, totals: &[f64]) {
         let mut sums = vec![0.0; self.representation.rules.nonterminal_count()];
         for (rule, original) in self.originals.iter().enumerate() {
             if original.index() == rule {

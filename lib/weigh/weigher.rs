@@ -1,251 +1,189 @@
-//! Weighs one input after another, in the way that the options ask for.
-
-use std::io;
+//! Weighs one input, in the way that the options ask for.
 
 use anyhow::{Result, bail};
-use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
+use super::finding::Finding;
 use super::forest::forest;
 use super::listing::{Bimonoid, ListedSum};
-use super::posteriors::Posteriors;
-use super::prefixes::{Prefixes, write_rows};
-use super::record::{Extreme, Fields, Status, Weight};
+use super::prefixes::{Prefixes, unweighed};
 use super::total::Total;
+use super::weighing::{Algebra, Sum, Value, WeighOptions, Weighing};
 use crate::automaton::Lattice;
 use crate::cost::Cost;
-use crate::derivation::{JsonLine, Layout, Naming};
+use crate::derivation::{Parse, Setting};
 use crate::engine::{
-    BestCosts, Count, Graph, Inside, Instance, Least, Node, Pricing, Solve, estimate,
+    BestCosts, Count, Graph, Inside, Instance, Least, Node, Pricing, Semiring, Solve, estimate,
 };
-use crate::front::{Derivation, Leaves};
+use crate::front::Leaves;
 use crate::grammar::Grammar;
 use crate::limits::{Deadline, Limit, Meter};
 use crate::repr::Representation;
-use crate::search::{SearchOptions, Searcher};
+use crate::search::{Found, SearchOptions, Searcher};
 
-#[derive(Clone, Copy, Debug, PartialEq, EnumMessage, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "kebab-case")]
-pub(crate) enum Algebra {
-    /// The sum of the derivations' weights
-    Probability,
-    /// The greatest weight of a derivation
-    Viterbi,
-    /// The least cost of a derivation
-    Tropical,
-    /// The greatest cost of a derivation
-    Arctic,
-    /// Whether there is a derivation
-    Boolean,
-    /// The sum of the listed derivations' weights, where a and b make a + b - ab
-    Pr1,
-    /// The sum of the listed derivations' weights, but at most 1
-    Pr2,
-}
-
-/// What to sum.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Sum {
-    In(Algebra),
-    Count,
-    /// The sum of the weights, and each node's share of it.
-    Posteriors,
-    /// The sum of the weights for each prefix, as a record or as rows of a table.
-    Prefixes {
-        as_table: bool,
-    },
-}
-
-/// What to work out for each input.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct WeighOptions {
-    pub(crate) sum: Sum,
-    /// Whether a sum of weights comes with its entropy.
-    pub(crate) entropy: bool,
-    /// How much more than the best a derivation may cost, for its edges to be summed.
-    pub(crate) margin: Option<Cost>,
-    /// How many derivations are listed at most, in an algebra that is no semiring.
-    pub(crate) derivations: u64,
-    pub(crate) budget: u64,
-}
-
-/// One thread's means of weighing.
-pub(crate) struct Weigher<'r> {
+pub(crate) struct Weigher<'w, 'r> {
     representation: &'r Representation,
-    options: WeighOptions,
-    searcher: Searcher<'r>,
-    /// The best derivation of the input, once the search has found it.
-    best: Option<Derivation>,
+    searcher: &'w mut Searcher<'r>,
+    options: &'w WeighOptions,
+    lattice: &'w Lattice,
+    deadline: Deadline,
+    /// The best derivation, once the search has found it.
+    best: Option<Found>,
 }
 
-impl<'r> Weigher<'r> {
-    pub(crate) fn new(representation: &'r Representation, options: WeighOptions) -> Self {
-        let search = SearchOptions {
+impl<'w, 'r> Weigher<'w, 'r> {
+    pub(crate) fn new(
+        searcher: &'w mut Searcher<'r>,
+        lattice: &'w Lattice,
+        options: &'w WeighOptions,
+    ) -> Self {
+        searcher.options = SearchOptions {
             // Any derivations give a lower bound on a listed sum. The others need the best.
             greedy: matches!(options.sum, Sum::In(Algebra::Pr1 | Algebra::Pr2)),
+            cancel: Some(options.cancel.clone()),
             ..SearchOptions::with_budget(options.budget)
         };
-        let searcher = Searcher::new(representation, search);
         Self {
-            representation,
-            options,
+            representation: searcher.representation(),
+            deadline: searcher.options.deadline(),
             searcher,
+            options,
+            lattice,
             best: None,
         }
     }
 
-    /// Appends the lattice's record or rows to `lines`, and gives the name of its status.
-    pub(crate) fn weigh(
-        &mut self,
-        id: &str,
-        lattice: &Lattice,
-        lines: &mut Vec<u8>,
-    ) -> io::Result<&'static str> {
-        self.best = None;
-        if let Sum::Prefixes { as_table: true } = self.options.sum {
-            let prefixes = self.prefixes(lattice);
-            let status = (prefixes.as_ref())
-                .map_or_else(|&limit| Status::Unfinished(limit), Prefixes::status);
-            let (status, entropy) = (self.qualified(status), self.options.entropy);
-            write_rows(
-                (id, lattice),
-                prefixes.ok().as_ref(),
-                entropy,
-                status,
-                lines,
-            )?;
-            return Ok(status.name());
+    pub(crate) fn weigh(mut self, id: String) -> Weighing {
+        let mut weighing = Weighing {
+            id,
+            ..Weighing::default()
+        };
+        let finding = self.enter(&mut weighing);
+        let finding = self.qualified(finding.unwrap_or_else(Finding::Unfinished));
+        if self.options.posteriors && weighing.tokens.is_none() {
+            let tokens = self.lattice.acceptor().cheapest_tokens();
+            weighing.tokens = Some(tokens.iter().map(|&(word, _)| word.into()).collect());
         }
-        let mut json = JsonLine::begin(lines, id)?;
-        let status = self.write_fields(lattice, &mut json)?;
-        let status = self.qualified(status);
-        json.field("status", status.name())?;
-        if let Some(reason) = status.reason(lattice) {
-            json.field("reason", reason)?;
-        }
-        json.end();
-        Ok(status.name())
+        weighing.status = finding.status();
+        weighing.reason = finding.reason(self.lattice);
+        weighing
     }
 
     /// A grammar with just the lattice's derivations.
-    pub(crate) fn forest(&mut self, lattice: &Lattice) -> Result<Grammar> {
-        let outcome = self.on_graph(lattice, Pricing::Free, forest);
-        let status = match outcome {
+    pub(crate) fn forest(mut self) -> Result<Grammar> {
+        let finding = match self.on_graph(Pricing::Free, forest) {
             Ok(Some(grammar)) if grammar.rules.iter().any(|rule| rule.weight.0 < 0.0) => {
                 bail!("the lattice has costs below 0, which no grammar can hold")
             }
             Ok(Some(grammar)) => return Ok(grammar),
-            Ok(None) => Status::None,
-            Err(limit) => Status::Unfinished(limit),
+            Ok(None) => Finding::None,
+            Err(limit) => Finding::Unfinished(limit),
         };
-        let reason = status.reason(lattice).unwrap_or_default();
+        let reason = finding.reason(self.lattice).unwrap_or_default();
         bail!("there is no forest to write: {reason}")
     }
 
     /// A margin leaves the best derivation in, but may leave out any other.
-    fn qualified(&self, status: Status) -> Status {
+    fn qualified(&self, finding: Finding) -> Finding {
         let needs_only_the_best = matches!(
             self.options.sum,
             Sum::In(Algebra::Viterbi | Algebra::Tropical | Algebra::Boolean)
         );
         match self.options.margin {
-            Some(_) if status == Status::Exact && !needs_only_the_best => Status::WithinMargin,
-            _ => status,
+            Some(_) if finding == Finding::Exact && !needs_only_the_best => Finding::WithinMargin,
+            _ => finding,
         }
     }
 
-    fn write_fields(&mut self, lattice: &Lattice, json: &mut JsonLine) -> io::Result<Status> {
-        let extreme = |is_worst| move |least| Extreme { least, is_worst };
-        match self.options.sum {
-            Sum::Count => self.sum::<Count>(lattice, Pricing::Free).write(json),
-            Sum::Prefixes { .. } => self.prefixes(lattice).write(json),
-            Sum::Posteriors | Sum::In(Algebra::Probability) => self.write_total(lattice, json),
-            Sum::In(Algebra::Viterbi) => self.least(lattice).map(Weight).write(json),
-            Sum::In(Algebra::Tropical) => self.least(lattice).map(extreme(false)).write(json),
-            Sum::In(Algebra::Boolean) => self.least(lattice).map(Cost::is_finite).write(json),
-            Sum::In(Algebra::Arctic) => (self.sum::<Least>(lattice, Pricing::Negated))
-                .map(|least| extreme(true)(least.0))
-                .write(json),
-            Sum::In(Algebra::Pr1) => self.listed_sum(Bimonoid::Pr1, lattice).write(json),
-            Sum::In(Algebra::Pr2) => self.listed_sum(Bimonoid::Pr2, lattice).write(json),
-        }
-    }
-
-    fn write_total(&mut self, lattice: &Lattice, json: &mut JsonLine) -> io::Result<Status> {
-        let WeighOptions { sum, entropy, .. } = self.options;
-        let rules = &self.representation.rules;
-        let posteriors =
-            |inside: &mut Inside<_>, meter: &mut _| Posteriors::new(inside, rules, meter);
-        let posteriors = (sum == Sum::Posteriors).then_some(posteriors);
-        let outcome = self.on_graph(lattice, Pricing::Given, |graph, meter| {
-            Total::new(graph, entropy, posteriors, meter)
-        });
-        let status = outcome
-            .as_ref()
-            .map(|sums| sums.0)
-            .map_err(|&it| it)
-            .write(json)?;
-        match outcome {
-            Ok((_, Some(Some(nodes)))) => {
-                self.write_best(lattice, json)?;
-                json.number("nodes", nodes)?;
-                return Ok(status);
+    /// Enters the sums in `weighing`.
+    fn enter(&mut self, weighing: &mut Weighing) -> Result<Finding, Limit> {
+        let (value, finding) = match self.options.sum {
+            Sum::Prefixes => return self.enter_prefixes(weighing),
+            Sum::In(Algebra::Probability) => return self.enter_total(weighing),
+            Sum::In(Algebra::Pr1) => return Ok(self.listed_sum(Bimonoid::Pr1).enter(weighing)),
+            Sum::In(Algebra::Pr2) => return Ok(self.listed_sum(Bimonoid::Pr2).enter(weighing)),
+            Sum::In(Algebra::Arctic) => {
+                let Least(negated) = self.on_graph(Pricing::Negated, goal_weight)?;
+                (Value::Cost(-negated.0), Finding::of(negated))
             }
-            _ if sum == Sum::Posteriors => write_tokens(lattice, json)?,
-            _ => {}
-        }
-        let has_infinite_posterior = matches!(outcome, Ok((_, Some(None))));
-        Ok(if has_infinite_posterior {
-            Status::Critical
-        } else {
-            status
-        })
+            Sum::In(algebra @ (Algebra::Viterbi | Algebra::Tropical | Algebra::Boolean)) => {
+                let least = self.least()?;
+                let value = match algebra {
+                    Algebra::Viterbi => Value::Weight { cost: least.0 },
+                    Algebra::Tropical => Value::Cost(least.0),
+                    _ => Value::Boolean(least.is_finite()),
+                };
+                (value, Finding::of(least))
+            }
+            Sum::Count => {
+                let count: Count = self.on_graph(Pricing::Free, goal_weight)?;
+                let finding = if count.is_zero() {
+                    Finding::None
+                } else {
+                    Finding::Exact
+                };
+                (Value::Count(count.to_string()), finding)
+            }
+        };
+        weighing.value = Some(value);
+        Ok(finding)
     }
 
-    /// The best tree, so that a record with posteriors can be drawn by itself.
-    fn write_best(&mut self, lattice: &Lattice, json: &mut JsonLine) -> io::Result<()> {
+    fn enter_total(&mut self, weighing: &mut Weighing) -> Result<Finding, Limit> {
+        let options = self.options;
+        let sum = |graph: Graph, meter: &mut Meter| Total::new(graph, options, meter);
+        let (total, nodes) = self.on_graph(Pricing::Given, sum)?;
+        total.enter(weighing);
+        weighing.nodes = nodes;
+        if weighing.nodes.is_some() {
+            self.enter_best(weighing);
+        }
+        Ok(total.finding())
+    }
+
+    /// The best parse, so that a record with posteriors can be drawn by itself.
+    fn enter_best(&mut self, weighing: &mut Weighing) {
+        let (lattice, rules) = (self.lattice, &self.representation.rules);
         let search = || {
-            Some(
-                self.searcher
-                    .derivations(lattice, Deadline::NONE)
-                    .next()?
-                    .ok()?
-                    .derivation,
-            )
+            self.searcher
+                .derivations(lattice, &self.deadline)
+                .next()?
+                .ok()
         };
         let Some(best) = self.best.take().or_else(search) else {
-            return write_tokens(lattice, json);
+            return;
         };
-        let rules = &self.representation.rules;
-        let words = best.words(lattice, rules);
-        let mut tree = String::new();
-        Layout::of(&best.tree, rules).write_discbracket(&words, Naming::labels(rules), &mut tree);
-        json.field("tokens", words)?;
         // The tree counts tokens and the nodes count states, so they fit only where those agree.
-        let is_in_step = best.path.iter().enumerate().all(|(position, arc)| {
+        let path = &best.derivation.path;
+        let is_in_step = path.iter().enumerate().all(|(position, arc)| {
             let arc = &lattice.arcs()[arc.index()];
             [arc.source, arc.target].map(|it| lattice.given_state(it).index())
                 == [position, position + 1]
         });
-        match is_in_step && lattice.is_acyclic() {
-            true => json.field("tree", tree),
-            false => Ok(()),
-        }
+        let words = best.derivation.words(lattice, rules);
+        let words = Vec::from_iter(words.into_iter().map(str::to_owned));
+        let setting = Setting::new(&weighing.id, rules).into();
+        let parse = Parse::new(
+            setting,
+            best.derivation.ranked(best.claim),
+            words.as_slice().into(),
+        );
+        weighing.tokens = Some(words);
+        weighing.best = (is_in_step && lattice.is_acyclic()).then_some(parse);
     }
 
     /// The least cost of a derivation; for the Boolean semiring, any that is finite just if that is.
     /// Without cycles in the input the search is the quicker, since it skips what is too costly.
-    fn least(&mut self, lattice: &Lattice) -> Result<Cost, Limit> {
+    fn least(&mut self) -> Result<Cost, Limit> {
+        let lattice = self.lattice;
         let is_boolean = self.options.sum == Sum::In(Algebra::Boolean);
         if lattice.is_acyclic() {
-            match self.searcher.derivations(lattice, Deadline::NONE).next() {
+            match self.searcher.derivations(lattice, &self.deadline).next() {
                 None => return Ok(Cost::INFINITE),
-                Some(Ok(found)) => {
-                    return Ok(found.derivation.cost);
-                }
+                Some(Ok(found)) => return Ok(found.derivation.cost),
                 Some(Err(_)) => {}
             }
         }
-        let meter = &mut Meter::new(self.options.budget, Deadline::NONE);
+        let meter = &mut self.searcher.options.meter();
         let leaves = Leaves::new(lattice, self.representation, meter)?;
         let mut instance = Instance::new(self.representation, lattice, &leaves);
         if is_boolean {
@@ -254,19 +192,14 @@ impl<'r> Weigher<'r> {
         Ok(goal_weight::<Least>(Graph::new(instance), meter)?.0)
     }
 
-    fn sum<S: Solve>(&mut self, lattice: &Lattice, pricing: Pricing) -> Result<S, Limit> {
-        self.on_graph(lattice, pricing, goal_weight)
-    }
-
     /// Does something with the lattice's hypergraph, or with the part of it within the margin.
     fn on_graph<T>(
         &mut self,
-        lattice: &Lattice,
         pricing: Pricing,
         work: impl FnOnce(Graph, &mut Meter) -> Result<T, Limit>,
     ) -> Result<T, Limit> {
-        let WeighOptions { budget, margin, .. } = self.options;
-        let meter = &mut Meter::new(budget, Deadline::NONE);
+        let (lattice, budget, margin) = (self.lattice, self.options.budget, self.margin());
+        let meter = &mut self.searcher.options.meter();
         let mut leaves = Leaves::default();
         // Without leaves, and so without final states, the goal has no edge.
         if lattice.obstacle().is_none() {
@@ -280,7 +213,7 @@ impl<'r> Weigher<'r> {
             return work(Graph::new(instance), meter);
         };
         let mut near = None;
-        let mut derivations = self.searcher.derivations(lattice, Deadline::NONE);
+        let mut derivations = self.searcher.derivations(lattice, &self.deadline);
         match derivations.next() {
             None => {
                 let leaves = &Leaves::default();
@@ -290,11 +223,11 @@ impl<'r> Weigher<'r> {
                 // Where the chart's bounds are loose, a full table is the quicker way.
                 let table_work = estimate(self.representation, &leaves);
                 let trial =
-                    &mut Meter::new(table_work.unwrap_or(budget).min(budget / 2), Deadline::NONE);
+                    &mut Meter::new(table_work.unwrap_or(budget).min(budget / 2), &self.deadline);
                 let best = found.derivation.cost;
                 near = BestCosts::near(instance, derivations.front(), best, margin, trial).ok();
                 meter.spend(near.as_ref().map_or(0, |_| trial.spent() as usize));
-                self.best = Some(found.derivation);
+                self.best = Some(found);
             }
             Some(Err(_)) => {}
         }
@@ -304,30 +237,24 @@ impl<'r> Weigher<'r> {
         work(graph, meter)
     }
 
-    fn prefixes(&self, sentence: &Lattice) -> Result<Prefixes, Limit> {
-        let WeighOptions {
-            entropy, margin, ..
-        } = self.options;
-        let meter = &mut Meter::new(self.options.budget, Deadline::NONE);
-        Prefixes::new(sentence, self.representation, entropy, margin, meter)
+    fn enter_prefixes(&self, weighing: &mut Weighing) -> Result<Finding, Limit> {
+        weighing.prefixes = Some(unweighed(self.lattice.acceptor()));
+        let (entropy, margin) = (self.options.entropy, self.margin());
+        let meter = &mut self.searcher.options.meter();
+        let prefixes = Prefixes::new(self.lattice, self.representation, entropy, margin, meter)?;
+        Ok(prefixes.enter(weighing))
     }
 
-    fn listed_sum(&mut self, bimonoid: Bimonoid, lattice: &Lattice) -> ListedSum {
-        let derivations = self.searcher.derivations(lattice, Deadline::NONE);
+    fn listed_sum(&mut self, bimonoid: Bimonoid) -> ListedSum {
+        let (most, margin) = (self.options.derivations, self.margin());
+        let derivations = self.searcher.derivations(self.lattice, &self.deadline);
         let costs = derivations.map(|found| Ok(found?.derivation.cost));
-        ListedSum::new(
-            bimonoid,
-            costs,
-            self.options.derivations,
-            self.options.margin,
-        )
+        ListedSum::new(bimonoid, costs, most, margin)
     }
-}
 
-/// The words of the cheapest path, for want of a derivation to choose one.
-fn write_tokens(lattice: &Lattice, json: &mut JsonLine) -> io::Result<()> {
-    let tokens = lattice.acceptor().cheapest_tokens().into_iter();
-    json.field("tokens", Vec::from_iter(tokens.map(|(word, _)| word)))
+    fn margin(&self) -> Option<Cost> {
+        self.options.margin.map(Cost)
+    }
 }
 
 fn goal_weight<S: Solve>(graph: Graph, meter: &mut Meter) -> Result<S, Limit> {

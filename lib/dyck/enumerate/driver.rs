@@ -6,7 +6,8 @@ use anyhow::Result;
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use crate::cost::Cost;
-use crate::dyck::candidate::{Candidate, Ending};
+use crate::derivation::Ending;
+use crate::dyck::candidate::Candidate;
 use crate::dyck::fragment::{Automaton, Fragments, HarmfulLoops};
 use crate::limits::{Limit, Meter};
 

@@ -32,7 +32,8 @@ pub(crate) use self::driver::{
 };
 use self::driver::{Driver, Stop};
 use self::reduct::Reduct;
-use super::candidate::{Candidate, Ending};
+use super::candidate::Candidate;
+use crate::derivation::Ending;
 use crate::dyck::fragment::{Automaton, Fragments, NodeId};
 use crate::limits::Limit;
 use crate::search::{SearchOptions, Searcher};

@@ -12,8 +12,8 @@ use super::driver::{Driver, Stop, Words};
 use super::roles::Roles;
 use crate::automaton::{Acceptor, Lattice, StateId, Token, TokenArc};
 use crate::cost::Cost;
-use crate::derivation::RuleTree;
-use crate::dyck::candidate::{Candidate, Ending, to_brackets};
+use crate::derivation::{Ending, RuleTree};
+use crate::dyck::candidate::{Candidate, to_brackets};
 use crate::dyck::fragment::{Automaton, FilterKind, Fragments};
 use crate::front::Derivation;
 use crate::grammar::{

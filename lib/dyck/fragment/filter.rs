@@ -9,9 +9,9 @@ use fixedbitset::FixedBitSet;
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::index::Fragments;
-use super::model::{Automaton, AutomatonKind, LARGEST_AUTOMATON, Loop, Move, Subject};
+use super::model::{Automaton, AutomatonKind, LARGEST_AUTOMATON, Loop, Move};
 use super::node_sets::{NodeId, NodeSets};
-use crate::automaton::{ArcId, Label, Lattice, StateId};
+use crate::automaton::{ArcId, Label, Lattice, StateId, Subject};
 use crate::cost::Cost;
 use crate::front::{Gaps, Position};
 use crate::grammar::TerminalId;

@@ -20,8 +20,6 @@ pub(crate) use filter::FilterKind;
 pub(crate) use graph::{Graph, State};
 pub(crate) use harmful::HarmfulLoops;
 pub(crate) use index::{Component, Direction, Fragments};
-pub(crate) use model::{
-    Automaton, AutomatonKind, LARGEST_AUTOMATON, Loop, Move, StackNode, Subject,
-};
+pub(crate) use model::{Automaton, AutomatonKind, LARGEST_AUTOMATON, Loop, Move, StackNode};
 pub(crate) use node_sets::{NodeId, NodeSets};
 pub(crate) use pushdown::Instruction;

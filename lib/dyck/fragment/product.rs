@@ -4,10 +4,11 @@
 //! their fragments. So the two products differ only in their kind.
 
 use super::index::{Direction, Fragments};
-use super::model::{Automaton, AutomatonKind, Loop, Subject};
+use super::model::{Automaton, AutomatonKind, Loop};
 use super::node_sets::{NodeId, NodeSets};
 use super::pushdown::approximate;
 use super::reach::reachable;
+use crate::automaton::Subject;
 use crate::cost::Cost;
 
 impl Automaton {

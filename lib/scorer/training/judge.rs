@@ -38,7 +38,7 @@ pub(super) fn f1(
             .and_then(Result::ok);
         let parse = found.map(|found| {
             let layout = Layout::of(&found.derivation.tree, rules);
-            layout.draft(&words, Naming::labels(rules)).finish("")
+            layout.builder(&words, Naming::labels(rules)).finish("")
         });
         Matches::of(gold, &parse.unwrap_or_else(|| Tree::unparsed("", tokens)))
     };

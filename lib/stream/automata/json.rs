@@ -9,9 +9,10 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::legend::Legend;
+use crate::automaton::Subject;
 use crate::cost::Cost;
 use crate::dyck::fragment::{
-    Automaton, AutomatonKind, LARGEST_AUTOMATON, Loop, Move, NodeId, NodeSets, StackNode, Subject,
+    Automaton, AutomatonKind, LARGEST_AUTOMATON, Loop, Move, NodeId, NodeSets, StackNode,
 };
 use crate::io::{Fault, Line, Text};
 use crate::stream::lines::{Header, Lines, check_tags, checked, is_end, parse, write_line};

@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::{Args, ValueHint};
 
 use super::value_enum;
-use crate::automaton::{Sentence, SentenceFormat, SentenceReader};
+use crate::automaton::{Form, Sentence, SentenceFormat, SentenceReader};
 use crate::cli::{EncodingFlag, Progress};
 
 value_enum!(SentenceFormat);
@@ -39,35 +39,26 @@ pub(crate) struct SentenceFlags {
 impl SentenceFlags {
     /// The sentences of all files. They are numbered as if the files were one.
     pub(crate) fn read(&self) -> impl Iterator<Item = Result<Sentence>> + Send + use<> {
-        self.reader().read(&self.files)
+        self.read_with(false)
     }
 
-    /// The sentences of all files, each after its frequency.
-    pub(crate) fn read_counted(&self) -> impl Iterator<Item = Result<Sentence>> + Send + use<> {
+    /// With `counts`, each comes after its frequency.
+    pub(crate) fn read_with(
+        &self,
+        counts: bool,
+    ) -> impl Iterator<Item = Result<Sentence>> + Send + use<> {
         let reader = SentenceReader {
-            counts: true,
-            ..self.reader()
-        };
-        reader.read(&self.files)
-    }
-
-    pub(crate) fn has_span_costs(&self) -> bool {
-        self.input == SentenceFormat::Spans
-    }
-
-    fn reader(&self) -> SentenceReader {
-        SentenceReader {
-            counts: false,
+            counts,
             format: self.input,
             tags: self.tags,
             ids: self.ids,
             decoding: self.encoding.decoding(),
-        }
+        };
+        reader.read(&self.files)
     }
 
-    /// Whether each input is a row of positions, so that its arcs lead from one state to the next.
-    pub(crate) fn has_positions(&self) -> bool {
-        !self.input.has_states()
+    pub(crate) fn form(&self) -> Form {
+        self.input.form()
     }
 
     pub(crate) fn progress(&self) -> Progress {

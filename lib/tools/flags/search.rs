@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use clap::Args;
 
+use crate::ParseOptions;
 use crate::limits::DEFAULT_BUDGET;
-use crate::search::SearchOptions;
 
 #[derive(Args, Clone, Copy, Debug)]
 pub(crate) struct SearchFlags {
@@ -36,13 +36,13 @@ pub(crate) struct SearchFlags {
 }
 
 impl SearchFlags {
-    pub(crate) fn options(self) -> SearchOptions {
-        SearchOptions {
+    pub(crate) fn options(self) -> ParseOptions {
+        ParseOptions {
             budget: self.budget,
             fast: self.fast,
             time_limit: self.time_limit,
             portable: self.portable,
-            ..SearchOptions::default()
+            ..ParseOptions::default()
         }
     }
 }

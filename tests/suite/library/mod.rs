@@ -1,4 +1,5 @@
 //! Each job through the public library alone, from values in memory, against its tool.
 
+mod parsing;
 mod training;
 mod trees;

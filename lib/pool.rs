@@ -7,6 +7,8 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::iter::once_with;
+use std::panic::resume_unwind;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 
@@ -35,49 +37,46 @@ pub(crate) fn answer_each<Job, Error: Into<anyhow::Error>, Output: Write>(
     Ok(())
 }
 
-/// How to answer jobs on several threads.
-pub(crate) struct Pool<NewState, Answer, Conclude> {
-    pub(crate) threads: usize,
-    /// Makes what one thread keeps from job to job.
-    pub(crate) new_state: NewState,
-    /// Writes a job's answer, and returns a summary. It must stop when a write fails, and may
-    /// flush to get a part of a long answer out early.
-    pub(crate) answer: Answer,
-    /// Receives the summaries, in input order.
-    pub(crate) conclude: Conclude,
+/// Answers all jobs, or those before the first that cannot be read or answered.
+///
+/// `answer` writes a job's answer, and returns a summary. It must stop when a write fails, and may
+/// flush to get a part of a long answer out early. `conclude` gets the summaries, in input order.
+pub(crate) fn answer_in_order<Job: Send + 'static, Summary: Send>(
+    threads: usize,
+    jobs: impl Iterator<Item = Result<Job>> + Send + 'static,
+    output: &mut (impl Write + Send),
+    answer: impl Fn(Job, &mut dyn Write) -> Result<Summary> + Sync,
+    mut conclude: impl FnMut(Summary) -> Result<()> + Send,
+) -> Result<()> {
+    if threads <= 1 {
+        return answer_each(jobs, output, |job, output| conclude(answer(job, output)?));
+    }
+    let (running, stopped) = bounded(0);
+    let workers = Workers {
+        jobs: read_in_background(jobs)?,
+        stopped,
+        answer: &answer,
+        sequencer: Sequencer::new(output, &mut conclude, running),
+    };
+    thread::scope(|scope| workers.work(scope, threads - 1));
+    workers.sequencer.lock().failure.take().map_or(Ok(()), Err)
 }
 
-impl<NewState, Answer, Conclude> Pool<NewState, Answer, Conclude> {
-    /// Answers all jobs, or those before the first that cannot be read or answered.
-    pub(crate) fn run<Job, State, Summary>(
-        mut self,
-        jobs: impl Iterator<Item = Result<Job>> + Send + 'static,
-        output: &mut (impl Write + Send),
-    ) -> Result<()>
-    where
-        Job: Send + 'static,
-        Summary: Send,
-        NewState: Fn() -> State + Sync,
-        Answer: Fn(&mut State, Job, &mut dyn Write) -> Result<Summary> + Sync,
-        Conclude: FnMut(Summary) -> Result<()> + Send,
-    {
-        if self.threads <= 1 {
-            let mut state = (self.new_state)();
-            return answer_each(jobs, output, |job, output| {
-                (self.conclude)((self.answer)(&mut state, job, output)?)
-            });
-        }
-        let (running, stopped) = bounded(0);
-        let workers = Workers {
-            jobs: read_in_background(jobs)?,
-            stopped,
-            new_state: &self.new_state,
-            answer: &self.answer,
-            sequencer: Sequencer::new(output, &mut self.conclude, running),
-        };
-        thread::scope(|scope| workers.work(scope, self.threads - 1));
-        workers.sequencer.lock().failure.take().map_or(Ok(()), Err)
-    }
+/// The same for answers that are values. A panic of `answer` is resumed by the iterator.
+pub(crate) fn map_in_order<Job: Send + 'static, Answer: Send + 'static>(
+    threads: usize,
+    jobs: impl Iterator<Item = Job> + Send + 'static,
+    answer: impl Fn(Job) -> Result<Answer> + Send + Sync + 'static,
+) -> impl Iterator<Item = Result<Answer>> + Send + 'static {
+    let (sender, answers) = bounded(QUEUE_LENGTH);
+    let pool = thread::Builder::new().spawn(move || {
+        let answer = |job, _: &mut dyn Write| answer(job);
+        let send = |answer| sender.send(answer).ok().context("nobody is listening");
+        answer_in_order(threads, jobs.map(Ok), &mut io::sink(), answer, send)
+    });
+    let end = once_with(|| pool?.join().unwrap_or_else(|panic| resume_unwind(panic)));
+    let failure = end.filter_map(Result::err).map(Err);
+    answers.into_iter().map(Ok).chain(failure)
 }
 
 /// The reader is never joined: after a failure it may be waiting for input that will not come.
@@ -99,41 +98,35 @@ fn read_in_background<Job: Send + 'static>(
     Ok(receiver)
 }
 
-struct Workers<'a, Job, State, Summary> {
+struct Workers<'a, Job, Summary> {
     jobs: Receiver<(usize, Result<Job>)>,
     /// Disconnected when the run fails.
     stopped: Receiver<()>,
-    new_state: &'a (dyn Fn() -> State + Sync),
-    answer: &'a AnswerFn<'a, Job, State, Summary>,
+    answer: &'a AnswerFn<'a, Job, Summary>,
     sequencer: Sequencer<'a, Summary>,
 }
 
-type AnswerFn<'a, Job, State, Summary> =
-    dyn Fn(&mut State, Job, &mut dyn Write) -> Result<Summary> + Sync + 'a;
+type AnswerFn<'a, Job, Summary> = dyn Fn(Job, &mut dyn Write) -> Result<Summary> + Sync + 'a;
 
-impl<Job: Send, State, Summary: Send> Workers<'_, Job, State, Summary> {
+impl<Job: Send, Summary: Send> Workers<'_, Job, Summary> {
     /// Works until the jobs run out. Each worker starts the next when it gets its first job, so
     /// one sentence does not start a thread for every core.
-    fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, more_workers: usize) {
+    fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, mut more_workers: usize) {
         let _guard = StopOnPanic(&self.sequencer);
-        let mut state = None;
         while let Some((index, job)) = self.next_job() {
-            let state = state.get_or_insert_with(|| {
-                if more_workers > 0 {
-                    // If the system has no thread to spare, those that run do the work.
-                    let work = move || self.work(scope, more_workers - 1);
-                    drop(thread::Builder::new().spawn_scoped(scope, work));
-                }
-                (self.new_state)()
-            });
-            let mut draft = Draft {
+            if let Some(more_workers) = std::mem::take(&mut more_workers).checked_sub(1) {
+                // If the system has no thread to spare, those that run do the work.
+                let work = move || self.work(scope, more_workers);
+                drop(thread::Builder::new().spawn_scoped(scope, work));
+            }
+            let mut pending = Pending {
                 sequencer: &self.sequencer,
                 index,
                 bytes: Vec::new(),
                 counted: 0,
             };
-            let summary = job.and_then(|job| (self.answer)(state, job, &mut draft));
-            draft.finish(summary);
+            let summary = job.and_then(|job| (self.answer)(job, &mut pending));
+            pending.finish(summary);
         }
     }
 
@@ -171,7 +164,7 @@ struct Order<'a, Summary> {
     conclude: &'a mut (dyn FnMut(Summary) -> Result<()> + Send),
     head: usize,
     finished: BTreeMap<usize, (Vec<u8>, Result<Summary>)>,
-    /// The bytes in `finished` and in the workers' drafts.
+    /// The bytes in `finished` and in the workers' pending answers.
     backlog: usize,
     /// Dropped to stop the workers.
     running: Option<Sender<()>>,
@@ -235,7 +228,7 @@ impl<Summary> Order<'_, Summary> {
 }
 
 /// The unwritten part of the answer to one job.
-struct Draft<'a, 'b, Summary> {
+struct Pending<'a, 'b, Summary> {
     sequencer: &'a Sequencer<'b, Summary>,
     index: usize,
     bytes: Vec<u8>,
@@ -243,7 +236,7 @@ struct Draft<'a, 'b, Summary> {
     counted: usize,
 }
 
-impl<Summary> Draft<'_, '_, Summary> {
+impl<Summary> Pending<'_, '_, Summary> {
     fn finish(self, summary: Result<Summary>) {
         let mut order = self.sequencer.lock();
         order.backlog += self.bytes.len() - self.counted;
@@ -258,7 +251,7 @@ impl<Summary> Draft<'_, '_, Summary> {
     }
 }
 
-impl<Summary> Write for Draft<'_, '_, Summary> {
+impl<Summary> Write for Pending<'_, '_, Summary> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.bytes.extend_from_slice(bytes);
         if self.bytes.len() - self.counted >= CHUNK {
@@ -297,16 +290,11 @@ mod tests {
         answer: impl Fn(usize, &mut dyn Write) -> Result<()> + Sync,
     ) -> (Vec<usize>, Result<()>) {
         let mut concluded = Vec::new();
-        let pool = Pool {
-            threads,
-            new_state: || (),
-            answer: |(): &mut (), job, output: &mut dyn Write| answer(job, output).map(|()| job),
-            conclude: |job| {
-                concluded.push(job);
-                Ok(())
-            },
-        };
-        let outcome = pool.run(jobs, output);
+        let answer = |job, output: &mut dyn Write| answer(job, output).map(|()| job);
+        let outcome = answer_in_order(threads, jobs, output, answer, |job| {
+            concluded.push(job);
+            Ok(())
+        });
         (concluded, outcome)
     }
 
