@@ -37,15 +37,21 @@ pub struct SpanRecord {
         skip_serializing_if = "Option::is_none"
     )]
     pub(crate) tags: Option<Vec<IndexMap<String, Cost>>>,
+    /// For each token, its edge label. Those of a unary chain that ends in it are joined by `+`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) edges: Option<Vec<String>>,
+    /// For each token.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) morphology: Option<Vec<String>>,
     #[serde(default)]
     pub(crate) spans: Vec<SpanCost>,
-    /// The cost of whatever is not listed.
-    #[serde(default)]
+    /// The cost of whatever is not listed. It is infinite if that is forbidden.
+    #[serde(default, with = "cost_or_forbidden")]
     pub(crate) default: Cost,
 }
 
 /// What it costs that a component covers the tokens from `start` up to, but without, `end`.
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(expecting = "an object with label, start, end and cost")]
 pub(crate) struct SpanCost {
     /// A nonterminal's name in the user's grammar, or else its label in trees.
@@ -55,6 +61,12 @@ pub(crate) struct SpanCost {
     pub(crate) start: u32,
     pub(crate) end: u32,
     pub(crate) cost: Cost,
+    /// The edge label of the phrase. Those of a unary chain are joined by `+`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) edge: Option<String>,
+    /// The chance that this component is right.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) probability: Option<f64>,
 }
 
 impl SpanRecord {
@@ -136,12 +148,19 @@ impl SpanRecord {
         if let Some(position) = self.tokens.iter().position(String::is_empty) {
             return Err(format!("tokens[{position}] is empty; leave it out"));
         }
-        check_cost(self.default).map_err(|cause| format!("default: {cause}"))?;
-        if let Some(tags) = self.tags.as_ref().filter(|tags| tags.len() != length) {
-            return Err(format!(
-                "there are {length} tokens, but tags for {}",
-                tags.len()
-            ));
+        if self.default.is_finite() {
+            check_cost(self.default).map_err(|cause| format!("default: {cause}"))?;
+        }
+        for (field, count) in [
+            ("tags", self.tags.as_ref().map(Vec::len)),
+            ("edges", self.edges.as_ref().map(Vec::len)),
+            ("morphology", self.morphology.as_ref().map(Vec::len)),
+        ] {
+            if let Some(count) = count.filter(|&count| count != length) {
+                return Err(format!(
+                    "there are {length} tokens, but {field} for {count}"
+                ));
+            }
         }
         for (position, tags) in self.tags.iter().flatten().enumerate() {
             if tags.is_empty() {
@@ -161,9 +180,16 @@ impl SpanRecord {
                 start,
                 end,
                 cost,
+                ..
             } = span;
             let fault = |cause| format!("spans[{index}], {label:?} from {start} to {end}: {cause}");
             check_cost(*cost).map_err(fault)?;
+            if span
+                .probability
+                .is_some_and(|it| !(0.0..=1.0).contains(&it))
+            {
+                return Err(fault("a probability lies between 0 and 1".into()));
+            }
             if start > end {
                 return Err(fault("it ends before it starts".into()));
             }
@@ -200,6 +226,30 @@ fn check_cost(cost: Cost) -> Result<(), String> {
             cost.0, GREATEST_COST.0
         )),
         _ => Ok(()),
+    }
+}
+
+mod cost_or_forbidden {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serializer};
+    use serde_json::Value;
+
+    use crate::cost::Cost;
+
+    const FORBIDDEN: &str = "forbidden";
+
+    pub(super) fn serialize<S: Serializer>(cost: &Cost, serializer: S) -> Result<S::Ok, S::Error> {
+        match cost.is_finite() {
+            true => serializer.serialize_f64(cost.0),
+            false => serializer.serialize_str(FORBIDDEN),
+        }
+    }
+
+    pub(super) fn deserialize<'d, D: Deserializer<'d>>(deserializer: D) -> Result<Cost, D::Error> {
+        let value = Value::deserialize(deserializer)?;
+        let forbidden = (value == FORBIDDEN).then_some(Cost::INFINITE);
+        let cost = value.as_f64().map(Cost).or(forbidden);
+        cost.ok_or_else(|| Error::custom("default is a cost or \"forbidden\""))
     }
 }
 

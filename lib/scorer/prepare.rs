@@ -114,7 +114,7 @@ pub(super) fn components(tree: &Tree) -> impl Iterator<Item = (SpanCost, &Consti
                 component,
                 start: block.start as u32,
                 end: block.end as u32,
-                cost: Cost::ZERO,
+                ..SpanCost::default()
             };
             (span, phrase)
         })
@@ -143,6 +143,7 @@ pub(crate) fn write_targets(
         tags: Some(tree.sentence().map(tag).collect()),
         spans: components(&tree).map(|(span, _)| span).collect(),
         default: WRONG,
+        ..SpanRecord::default()
     };
     writeln!(output, "{record}")
 }

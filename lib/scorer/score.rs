@@ -104,11 +104,9 @@ impl Scorer {
     /// The record, without an id, for some words. A word may come with its tag.
     pub(crate) fn score(&self, tokens: &[(&str, Option<&str>)]) -> SpanRecord {
         let mut record = SpanRecord {
-            id: None,
             tokens: tokens.iter().map(|&(word, _)| word.to_owned()).collect(),
-            tags: None,
-            spans: Vec::new(),
             default: rounded(self.description.listing.default),
+            ..SpanRecord::default()
         };
         if !(1..=LONGEST_SENTENCE).contains(&tokens.len()) {
             return record;
@@ -217,6 +215,7 @@ impl Scorer {
                     start: candidate.extent.first as u32,
                     end: candidate.extent.last as u32 + 1,
                     cost: rounded(label.weight * (base + surprisal(logit))),
+                    ..SpanCost::default()
                 }));
             }
         }
