@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use mdyck::trees::{HeadRules, Treebank};
-use mdyck::{BadOption, Limit, Representation, Training, TrainingOptions};
+use mdyck::{BadOption, Limit, Parser, Representation, Training, TrainingOptions};
 
 use crate::common::{Scratch, repository};
 
@@ -45,9 +45,17 @@ fn it_gives_the_tools_parser_also_through_a_checkpoint() {
 
 #[test]
 fn it_gives_the_tools_grammar() {
-    let run = Scratch::new().pipe("span-train --grammar-only | cs-extract", text());
+    let written = Scratch::new().pipe("span-train --grammar-only", text());
     let grammar = Training::grammar(treebank(), HeadRules::default()).unwrap();
-    assert!(bytes(&Representation::new(&grammar)) == run.exits(0).stdout);
+    // Reading a grammar numbers its symbols anew, so the two are compared by what they parse.
+    let [ours, theirs] = [grammar, written.ok().parse().unwrap()].map(|grammar| {
+        let representation = Representation::new(&grammar);
+        let mut parser = Parser::new(&representation);
+        let parse = parser.parse("who did she talk to ?").next();
+        let parse = parse.unwrap().unwrap();
+        format!("{} {:.6}", parse.tree(), parse.cost())
+    });
+    assert_eq!(ours, theirs);
 }
 
 #[test]
