@@ -2,7 +2,9 @@
 //! Chomsky-Schützenberger method.
 //!
 //! Read a [`Grammar`], compile it into a [`Representation`] (or open one that `cs-extract` wrote),
-//! and let a [`Parser`] list the parses of a sentence, best first.
+//! and let a [`Parser`] list the parses of a sentence, best first. A [`SharedParser`] also samples
+//! and weighs, on many threads. [`trees`] has the jobs on treebanks, and [`Training`] makes a
+//! parser from one.
 //!
 //! ```
 //! use mdyck::{Grammar, Parser, Representation};
