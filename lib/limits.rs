@@ -175,6 +175,10 @@ impl Meter {
         self.spent / LOOKUPS_PER_UNIT
     }
 
+    pub(crate) fn left(&self) -> u64 {
+        self.budget.saturating_sub(self.spent) / LOOKUPS_PER_UNIT
+    }
+
     /// Once it fails, it fails every time.
     #[inline]
     pub(crate) fn check(&mut self) -> Result<(), Limit> {

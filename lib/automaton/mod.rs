@@ -26,7 +26,7 @@ pub(crate) use maker::LatticeMaker;
 pub(crate) use sentence::Form;
 pub use sentence::Sentence;
 pub(crate) use sentences::{SentenceFormat, SentenceReader};
-pub(crate) use span_costs::SpanCosts;
+pub(crate) use span_costs::{ComponentSpan, SpanCosts};
 pub(crate) use spans::SpanCost;
 pub use spans::SpanRecord;
 pub(crate) use subject::Subject;

@@ -23,6 +23,11 @@ pub(crate) struct SpanCosts {
 }
 
 impl SpanCosts {
+    /// Whether no derivation may use a span that is not listed.
+    pub(crate) fn forbid(&self) -> bool {
+        !self.default.is_finite()
+    }
+
     /// An empty component costs nothing.
     #[inline]
     pub(crate) fn of(

@@ -2,18 +2,25 @@
 //!
 //! Its work grows with the number of those items alone, however many the approximation lets
 //! through. But it also finds all that no goal needs, and tries an empty component at every state.
+//!
+//! Where the input forbids all spans but the [`Listed`] ones, it makes no item that is forbidden,
+//! and empty components *float*: they have no state, and the parts on their two sides touch.
 
 use std::hash::Hasher;
 
-use rustc_hash::{FxHashMap, FxHasher};
+use indexmap::IndexSet;
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
 use super::chains::Chains;
 use super::edge::{Child, Edge, EdgeLists, Grouping};
 use super::instance::Instance;
+use super::listed::Listed;
 use super::node::{Kind, Node, Spans};
 use super::nodes::Nodes;
 use crate::front::{Position, Span, Via};
+use crate::id::id;
 use crate::limits::{Limit, Meter};
 use crate::repr::{CategoryId, Part, StepId};
 
@@ -28,8 +35,35 @@ struct Use {
     child: u32,
 }
 
+id!(
+    /// Which components of an item float.
+    Pattern
+);
+
+/// The pattern of an item in which nothing floats.
+const PLACED: Pattern = Pattern(0);
+
+/// A step, one of its children, the patterns of both, and the hash of the states at which they touch.
+type JoinKey = (StepId, u32, [Pattern; 2], u32);
+
+/// An item, as a child of a step.
+struct Operand {
+    node: Node,
+    spans: Spans,
+    pattern: Pattern,
+}
+
 pub(super) struct Closure<'i> {
     instance: Instance<'i>,
+    listed: Option<Listed<'i>>,
+    /// Whether empty components float, and the grammar has any.
+    floats: bool,
+    /// The floating components of each pattern.
+    patterns: IndexSet<SmallVec<[u32; 4]>, FxBuildHasher>,
+    /// The patterns beside [`PLACED`] among each category's items that have had their turn.
+    patterns_of: Chains<CategoryId, Pattern>,
+    /// Those items, if anything floats.
+    passed: Chains<CategoryId, Node>,
     /// For each category that a start symbol reaches.
     uses: FxHashMap<CategoryId, Vec<Use>>,
     /// The steps without children, until they have been applied. `None` from then on.
@@ -42,34 +76,44 @@ pub(super) struct Closure<'i> {
     token_count: usize,
     /// How many of them have been joined with those before them.
     done: usize,
-    /// By step, child and the hash of the states at which that child touches the other.
-    index: Chains<(StepId, u32, u64), Node>,
+    index: Chains<JoinKey, Node>,
 }
 
 impl<'i> Closure<'i> {
     pub(super) fn new(instance: Instance<'i>) -> Self {
         let steps = &instance.representation.steps;
+        let representation = instance.representation;
+        let forbidding = instance
+            .leaves
+            .span_costs
+            .as_ref()
+            .filter(|costs| costs.forbid());
+        let (listed, usable) = forbidding.map(|costs| Listed::new(instance, costs)).unzip();
+        let all = || steps.reached(representation.rules.starts(), |category| steps.of(category));
         let mut uses = FxHashMap::<_, Vec<_>>::default();
         let mut axioms = Vec::new();
         let mut most_empty = 0;
-        for lhs in steps.reached(instance.representation.rules.starts()) {
-            for step in steps.of(lhs) {
-                let children = steps.get(step).children();
-                for (child, &category) in (0..).zip(children) {
-                    let uses = uses.entry(category).or_default();
-                    uses.push(Use { lhs, step, child });
-                }
-                axioms.extend(children.is_empty().then_some((lhs, step)));
-                let empty = steps.components(step).filter(|parts| parts.is_empty());
-                most_empty = most_empty.max(empty.count() as u32);
+        for (lhs, step) in usable.unwrap_or_else(all) {
+            let children = steps.get(step).children();
+            for (child, &category) in (0..).zip(children) {
+                let uses = uses.entry(category).or_default();
+                uses.push(Use { lhs, step, child });
             }
+            axioms.extend(children.is_empty().then_some((lhs, step)));
+            let empty = steps.components(step).filter(|parts| parts.is_empty());
+            most_empty = most_empty.max(empty.count() as u32);
         }
         let placements = instance.leaves.state_count.saturating_pow(most_empty);
         Self {
             instance,
             uses,
             axioms: Some(axioms),
-            is_hopeless: placements > MOST_PLACEMENTS,
+            is_hopeless: listed.is_none() && placements > MOST_PLACEMENTS,
+            floats: listed.is_some() && most_empty > 0,
+            listed,
+            patterns: IndexSet::from_iter([SmallVec::new()]),
+            patterns_of: Chains::new(),
+            passed: Chains::new(),
             edges: EdgeLists::new(),
             items: Vec::new(),
             token_count: 0,
@@ -119,69 +163,167 @@ impl<'i> Closure<'i> {
         Ok(())
     }
 
+    fn operand(&mut self, node: Node, nodes: &Nodes) -> Operand {
+        let spans = nodes.spans(node);
+        let mut pattern = PLACED;
+        if self.floats {
+            let empty = spans.iter().positions(|span| span.start == span.end);
+            let (index, _) = self
+                .patterns
+                .insert_full(empty.map(|it| it as u32).collect());
+            pattern = Pattern::new(index);
+        }
+        Operand {
+            node,
+            spans,
+            pattern,
+        }
+    }
+
     /// Applies each step that takes the item, together with each item that has had its turn.
     fn pass_on(&mut self, item: Node, nodes: &mut Nodes, meter: &mut Meter) -> Result<(), Limit> {
-        let uses = item.kind.category().and_then(|it| self.uses.get(&it));
-        let own = (item, nodes.spans(item));
-        let uses: SmallVec<[Use; 16]> = uses.into_iter().flatten().copied().collect();
-        let steps = &self.instance.representation.steps;
-        for Use { lhs, step, child } in uses {
-            meter.look_up(2);
-            let Some(contacts) = self.contacts(step, child, &own.1) else {
+        let category = item.kind.category().expect("only categories have items");
+        let own = self.operand(item, nodes);
+        let uses = self.uses.get(&category).map_or(&[][..], Vec::as_slice);
+        meter.look_up(2 * uses.len());
+        let uses = uses.iter().copied().filter(|&it| self.admits(it, &own));
+        let uses = SmallVec::<[Use; 16]>::from_iter(uses);
+        if self.floats {
+            self.introduce(category, own.pattern, nodes, meter)?;
+            self.passed.push(category, item, meter);
+        }
+        for it in uses {
+            let Some(sibling) = self.sibling(it) else {
+                self.apply(it.lhs, it.step, &[&own], nodes, meter)?;
                 continue;
             };
-            let Some(&sibling) = steps.get(step).children().get(1 - child as usize) else {
-                self.apply(lhs, step, &[&own], nodes, meter)?;
-                continue;
-            };
-            // An item that is both children of a step meets itself the second time only.
-            let partners = self.index.get(&(step, 1 - child, contacts));
-            for partner in SmallVec::<[Node; 16]>::from_iter(partners.copied()) {
-                let other = (partner, nodes.spans(partner));
-                let mut children = [&own, &other];
-                children.rotate_left(child as usize);
-                self.apply(lhs, step, &children, nodes, meter)?;
-            }
-            // Once the tokens have had their turn, none of them will come looking.
-            if self.done <= self.token_count || steps.of(sibling).next().is_some() {
-                self.index.push((step, child, contacts), item, meter);
+            self.join(it, &own, (sibling, PLACED), nodes, meter)?;
+            for pattern in SmallVec::<[_; 4]>::from_iter(self.patterns_of.get(&sibling).copied()) {
+                meter.look_up(2);
+                self.join(it, &own, (sibling, pattern), nodes, meter)?;
             }
         }
         meter.check()
     }
 
-    /// The hash of the states at which a child touches the other one. `None` if its own components
-    /// do not meet where the step puts them side by side.
-    fn contacts(&self, step: StepId, child: u32, spans: &[Span]) -> Option<u64> {
-        let mut hasher = FxHasher::default();
+    fn admits(&self, Use { lhs, step, child }: Use, operand: &Operand) -> bool {
+        let admits = |listed: &Listed| listed.admits((lhs, step), child, &operand.spans);
+        self.listed.as_ref().is_none_or(admits)
+    }
+
+    fn sibling(&self, Use { step, child, .. }: Use) -> Option<CategoryId> {
+        let children = self.instance.representation.steps.get(step).children();
+        children.get(1 - child as usize).copied()
+    }
+
+    /// Applies a step to an item and the sibling's items of one pattern, and indexes it for those
+    /// that are still to come.
+    fn join(
+        &mut self,
+        it: Use,
+        own: &Operand,
+        (sibling, pattern): (CategoryId, Pattern),
+        nodes: &mut Nodes,
+        meter: &mut Meter,
+    ) -> Result<(), Limit> {
+        let Some(key @ (step, child, patterns, contacts)) = self.key(it, own, pattern) else {
+            return Ok(());
+        };
+        // An item that is both children of a step meets itself the second time only.
+        let partners = self.index.get(&(step, 1 - child, patterns, contacts));
+        for partner in SmallVec::<[Node; 16]>::from_iter(partners.copied()) {
+            let other = self.operand(partner, nodes);
+            let children = if child == 0 {
+                [own, &other]
+            } else {
+                [&other, own]
+            };
+            self.apply(it.lhs, step, &children, nodes, meter)?;
+        }
+        // Once the tokens have had their turn, none of them will come looking.
         let steps = &self.instance.representation.steps;
-        for pair in steps.components(step).flat_map(|parts| parts.windows(2)) {
-            let own = |part: Part| (part.child == child).then(|| spans[part.component as usize]);
-            match (own(pair[0]), own(pair[1])) {
-                (Some(left), Some(right)) if left.end != right.start => return None,
-                (Some(left), None) => hasher.write_u16(left.end),
-                (None, Some(right)) => hasher.write_u16(right.start),
-                _ => {}
+        if self.done <= self.token_count || steps.of(sibling).next().is_some() {
+            self.index.push(key, own.node, meter);
+        }
+        Ok(())
+    }
+
+    /// If the pattern is new to the category, indexes the items that have had their turn for it.
+    fn introduce(
+        &mut self,
+        category: CategoryId,
+        pattern: Pattern,
+        nodes: &Nodes,
+        meter: &mut Meter,
+    ) -> Result<(), Limit> {
+        let known = self
+            .patterns_of
+            .get(&category)
+            .inspect(|_| meter.look_up(1));
+        if known.chain([&PLACED]).contains(&pattern) {
+            return Ok(());
+        }
+        self.patterns_of.push(category, pattern, meter);
+        for it in self.uses.get(&category).cloned().unwrap_or_default() {
+            let Some(sibling) = self.sibling(it) else {
+                continue;
+            };
+            let child = 1 - it.child;
+            let it = Use { child, ..it };
+            for earlier in Vec::from_iter(self.passed.get(&sibling).copied()) {
+                meter.look_up(4);
+                let earlier = self.operand(earlier, nodes);
+                if self.admits(it, &earlier)
+                    && let Some(key) = self.key(it, &earlier, pattern)
+                {
+                    self.index.push(key, earlier.node, meter);
+                }
+            }
+            meter.check()?;
+        }
+        Ok(())
+    }
+
+    /// What a child has in common with the partners of one pattern that it fits. `None` if its own
+    /// components do not meet where the step puts them side by side.
+    fn key(&self, Use { step, child, .. }: Use, own: &Operand, other: Pattern) -> Option<JoinKey> {
+        let mut patterns = [other; 2];
+        patterns[child as usize] = own.pattern;
+        let is_placed = |part: &&Part| {
+            let pattern = patterns[part.child as usize];
+            pattern == PLACED || !self.patterns[pattern.index()].contains(&part.component)
+        };
+        let span = |part: &Part| (part.child == child).then(|| own.spans[part.component as usize]);
+        let mut hasher = FxHasher::default();
+        for parts in self.instance.representation.steps.components(step) {
+            for neighbours in parts.iter().filter(is_placed).map(span).tuple_windows() {
+                match neighbours {
+                    (Some(left), Some(right)) if left.end != right.start => return None,
+                    (Some(left), None) => hasher.write_u16(left.end),
+                    (None, Some(right)) => hasher.write_u16(right.start),
+                    _ => {}
+                }
             }
         }
-        Some(hasher.finish())
+        Some((step, child, patterns, hasher.finish() as u32))
     }
 
     fn apply(
         &mut self,
         lhs: CategoryId,
         step: StepId,
-        children: &[&(Node, Spans)],
+        children: &[&Operand],
         nodes: &mut Nodes,
         meter: &mut Meter,
     ) -> Result<(), Limit> {
-        let span_of = |part: &Part| children[part.child as usize].1[part.component as usize];
+        let span_of = |part: &Part| children[part.child as usize].spans[part.component as usize];
+        let is_placed = |span: &Span| !self.floats || span.start != span.end;
         let mut spans = Spans::new();
         let mut empty = Vec::new();
         for parts in self.instance.representation.steps.components(step) {
-            let mut pieces = parts.iter().map(span_of);
+            let mut pieces = parts.iter().map(span_of).filter(is_placed);
             let Some(first) = pieces.next() else {
-                empty.push(spans.len());
+                empty.extend((!self.floats).then_some(spans.len()));
                 spans.push(Span::default());
                 continue;
             };
@@ -193,7 +335,14 @@ impl<'i> Closure<'i> {
                 None => return Ok(()),
             }
         }
-        let children = children.iter().map(|&&(node, _)| Child { node, shift: 0 });
+        if self.listed.is_some() && !self.instance.leaves.span_cost(lhs, &spans).is_finite() {
+            meter.look_up(4);
+            return meter.check();
+        }
+        let children = children.iter().map(|it| Child {
+            node: it.node,
+            shift: 0,
+        });
         let edge = Edge::new(Via::Step(step), children);
         let states = self.instance.leaves.state_count;
         for mut placement in 0..states.pow(empty.len() as u32) {

@@ -13,31 +13,33 @@ const LANE_WORK: f64 = 1.0 / 512.0;
 pub(crate) fn estimate(representation: &Representation, leaves: &Leaves) -> Option<u64> {
     let Representation { rules, steps, .. } = representation;
     let states = leaves.acyclic.then_some(leaves.state_count as f64)?;
-    let mut categories = steps.reached(rules.starts());
+    let mut reached = steps.reached(rules.starts(), |category| steps.of(category));
     // A helper's children come before it, and the grammar's own categories before all others.
-    categories.sort_unstable();
-    // Tokens, and helpers that are made of them, end where they must.
-    let mut fixed = FxHashSet::default();
-    for &category in &categories {
+    reached.sort_unstable();
+    // Tokens, and helpers that are made of them, end where they must. All others are free.
+    let mut free = FxHashSet::default();
+    for &(category, step) in &reached {
         let is_helper = category.index() >= rules.nonterminal_count();
-        let is_fixed = |id| steps.get(id).children().iter().all(|it| fixed.contains(it));
-        if steps.of(category).all(|id| is_helper && is_fixed(id)) {
-            fixed.insert(category);
+        if !is_helper
+            || steps
+                .get(step)
+                .children()
+                .iter()
+                .any(|it| free.contains(it))
+        {
+            free.insert(category);
         }
     }
     let mut work = 0.0;
-    for category in categories {
-        for step in steps.of(category) {
-            let children = steps.get(step).children().iter();
-            let free = children.filter(|child| !fixed.contains(child));
-            let boundaries: usize = free
-                .chain([&category])
-                .map(|&it| steps.rows(it).len())
-                .sum();
-            let choose = |ways, taken| ways * (states + taken as f64) / (taken + 1) as f64;
-            let bundles = (0..boundaries - 1).fold(1.0, choose);
-            work += bundles * EDGE_WORK + choose(bundles, boundaries - 1) * LANE_WORK;
-        }
+    for (category, step) in reached {
+        let children = steps.get(step).children().iter();
+        let moving = children
+            .filter(|child| free.contains(child))
+            .chain([&category]);
+        let boundaries: usize = moving.map(|&it| steps.rows(it).len()).sum();
+        let choose = |ways, taken| ways * (states + taken as f64) / (taken + 1) as f64;
+        let bundles = (0..boundaries - 1).fold(1.0, choose);
+        work += bundles * EDGE_WORK + choose(bundles, boundaries - 1) * LANE_WORK;
     }
     Some(work as u64)
 }

@@ -3,6 +3,7 @@
 //! An edge makes an item from a step and items for the step's children, or from a token. Only cuts
 //! that have [`Support`] in the context-free approximation are tried.
 
+use super::closure::Closure;
 use super::edge::{Batch, BatchSink, Edge, EdgeLists, Grouping};
 use super::instance::{Instance, Pricing};
 use super::masks::{Mask, MaskGuide, Masks};
@@ -14,6 +15,11 @@ use crate::cost::Cost;
 use crate::front::{Cutter, Position, Span, Via};
 use crate::limits::{Limit, Meter};
 use crate::repr::CategoryId;
+
+/// Listed spans count as few if their closure takes at most this many units, and that many more for
+/// each span of the input. With more, a chart is likely to be quicker, and to take less memory.
+const SPARSE_WORK: u64 = 500_000;
+const SPARSE_WORK_PER_SPAN: u64 = 32;
 
 pub(crate) struct Graph<'i> {
     pub(super) nodes: Nodes<'i>,
@@ -55,6 +61,24 @@ impl<'i> Graph<'i> {
             lanes: Vec::new(),
             batch: Vec::new(),
         }
+    }
+
+    /// Finds all edges bottom up, if the input's listed spans prove few, and says whether they do.
+    /// A try that fails has freed its memory, and is not charged.
+    pub(super) fn list_sparse(&mut self, meter: &mut Meter) -> Result<bool, Limit> {
+        let instance = *self.instance();
+        let spans = (instance.leaves.state_count as u64).pow(2) / 2;
+        let allowance = (SPARSE_WORK + SPARSE_WORK_PER_SPAN * spans).min(meter.left());
+        let trial = &mut Meter::new(allowance, &meter.deadline);
+        match Closure::new(instance).run(&mut self.nodes, u64::MAX, trial) {
+            Ok(lists) => {
+                self.lists = lists;
+                meter.spend(trial.spent() as usize);
+            }
+            Err(Limit::Work) => self.nodes = Nodes::new(instance),
+            Err(limit) => return Err(limit),
+        }
+        Ok(self.lists.is_some())
     }
 
     pub(crate) fn instance(&self) -> &Instance<'i> {

@@ -8,6 +8,8 @@
 //! - If hardly any has a derivation, the approximation lets too much through. The [`Closure`] then
 //!   takes turns with the walk. Should it finish first, the walk begins again on its edges.
 //!
+//! Where the input forbids the spans that it does not list, the closure has a try before all that.
+//!
 //! These choices rest on counts alone, and so are the same on every machine.
 
 use rustc_hash::FxHashSet;
@@ -63,8 +65,11 @@ pub(crate) struct Inside<'i, S> {
 
 impl<'i, S: Solve> Inside<'i, S> {
     /// Works out what a goal needs. Anything else is worked out when it is asked for.
-    pub(crate) fn new(graph: Graph<'i>, goal: Node, meter: &mut Meter) -> Result<Self, Limit> {
+    pub(crate) fn new(mut graph: Graph<'i>, goal: Node, meter: &mut Meter) -> Result<Self, Limit> {
         let instance = *graph.instance();
+        if instance.leaves.are_listed() && instance.may_be_sparse && graph.lists.is_none() {
+            graph.list_sparse(meter)?;
+        }
         let mut inside = Self {
             walk: Walk::new(instance, Grouping::Items),
             graph,
@@ -176,7 +181,7 @@ impl<'i, S: Solve> Inside<'i, S> {
             Ok(())
         })?;
         let instance = *self.graph.instance();
-        let span_weight = S::of(self.graph.span_cost(item, 0));
+        let span_weight = S::of_any(self.graph.span_cost(item, 0));
         let mut alternatives = Vec::new();
         for edge in edges {
             let children: SmallVec<_> = edge.children().iter().map(|child| child.node).collect();

@@ -35,6 +35,8 @@ pub(crate) struct Instance<'i> {
     /// Whether the lattice is an automaton of prefixes. Its final states then end the prefixes of
     /// one token, two tokens and so on. The last of them has loops, which hold for all.
     pub(crate) of_prefixes: bool,
+    /// `false` once the spans of an input that forbids all others have proved too many.
+    pub(crate) may_be_sparse: bool,
 }
 
 impl<'i> Instance<'i> {
@@ -51,6 +53,7 @@ impl<'i> Instance<'i> {
             pricing: Pricing::Given,
             level: Level::new(),
             of_prefixes: false,
+            may_be_sparse: true,
         }
     }
 
@@ -128,7 +131,8 @@ impl<'i> Instance<'i> {
         self.lattice.span_costs().is_some() && self.nonterminal(category).is_some()
     }
 
-    /// What each step of the category pays for covering the spans, once they are shifted.
+    /// What each step of the category pays for covering the spans, once they are shifted. It is
+    /// infinite under any pricing if one of them is forbidden.
     pub(crate) fn span_cost(&self, category: CategoryId, spans: &[Span], shift: Position) -> Cost {
         let given = self.lattice.span_costs();
         let paid = |costs: Option<&SpanCosts>| match costs.zip(self.nonterminal(category)) {
@@ -138,6 +142,7 @@ impl<'i> Instance<'i> {
         match self.pricing {
             Pricing::Given | Pricing::Rules(_) => paid(given),
             Pricing::Ranking => paid(self.leaves.span_costs.as_ref()),
+            _ if self.leaves.are_listed() && !paid(given).is_finite() => Cost::INFINITE,
             Pricing::Negated => Cost::ZERO - paid(given),
             Pricing::Free => Cost::ZERO,
         }

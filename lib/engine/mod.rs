@@ -5,7 +5,7 @@
 //! through it from the goal down and fills a [`table`]. Items that depend on each other form a
 //! [`system`] of equations, which for [`real`] numbers is solved by [`newton`]'s method. [`inside`]
 //! chooses how to walk: item by item, by bundles of items on vector instructions, or over the edges
-//! that a bottom-up [`closure`] has found.
+//! that a bottom-up [`closure`] has found. Those come first if the input allows only [`listed`] spans.
 //!
 //! The table then serves [`outside`] expectations, the [`sampler`], the [`best`] costs for the
 //! search, and the hypergraph within a [`margin`] of the best derivation.
@@ -21,7 +21,10 @@ mod inside;
 mod instance;
 mod least;
 mod linear;
+mod listed;
 mod margin;
+#[cfg_attr(not(test), expect(dead_code, reason = "for a loss over whole trees"))]
+mod marginals;
 mod masks;
 mod newton;
 mod node;
@@ -39,7 +42,7 @@ mod table;
 mod tests;
 mod walk;
 
-pub(crate) use best::BestCosts;
+pub(crate) use best::{BestCosts, KnownEdge};
 pub(crate) use count::Count;
 pub(crate) use estimate::estimate;
 pub(crate) use graph::Graph;
@@ -47,7 +50,12 @@ pub(crate) use inside::{Alternative, Inside};
 pub(crate) use instance::{Instance, Pricing};
 pub(crate) use least::Least;
 pub(crate) use margin::with_margin;
-pub(crate) use node::Node;
+#[cfg_attr(
+    not(test),
+    expect(unused_imports, reason = "for a loss over whole trees")
+)]
+pub(crate) use marginals::marginals;
+pub(crate) use node::{Node, Spans};
 pub(crate) use real::{Moments, Probability};
 pub(crate) use sampler::{NoSample, Sampler};
 pub(crate) use semiring::Semiring;

@@ -177,7 +177,7 @@ impl<'i> Inside<'i, Probability> {
                 rates = [Probability::new(amount).over(weight); 2];
                 let span_cost = graph.span_cost(node, lane as Position);
                 if span_cost.0 != 0.0 {
-                    rates[0] = rates[0].times(&Probability::of(span_cost));
+                    rates[0] = rates[0].times(&Probability::of_any(span_cost));
                 }
             }
             rates_by_lane.push(rates);
@@ -242,6 +242,11 @@ impl Expectations<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// How often each leaf is expected.
+    pub(super) fn leaves(&self) -> &[f64] {
+        &self.leaves
     }
 
     /// The rules that are expected at all. One may come several times.

@@ -15,6 +15,16 @@ pub(crate) trait Semiring: Clone {
     /// The weight of a rule or an arc that has this finite cost.
     fn of(cost: Cost) -> Self;
 
+    /// The same for a cost that may be infinite.
+    #[inline]
+    fn of_any(cost: Cost) -> Self {
+        if cost.is_finite() {
+            Self::of(cost)
+        } else {
+            Self::ZERO
+        }
+    }
+
     fn is_zero(&self) -> bool;
 
     fn add(&mut self, other: &Self);

@@ -9,7 +9,9 @@ use itertools::Itertools;
 use super::closure::Closure;
 use super::edge::Grouping;
 use super::walk::Walk;
-use super::{Count, Graph, Inside, Instance, Least, Moments, Node, Probability, Semiring, Solve};
+use super::{
+    Count, Graph, Inside, Instance, Least, Moments, Node, Probability, Semiring, Solve, marginals,
+};
 use crate::automaton::{
     Acceptor, Lattice, LatticeMaker, SpanCost, SpanRecord, StateId, Token, TokenArc,
 };
@@ -97,6 +99,7 @@ fn with_span_costs(representation: &Representation, rng: &mut Rng) -> Lattice {
         start,
         end,
         cost: Cost(rng.f64()),
+        ..SpanCost::default()
     });
     let record = SpanRecord {
         spans: spans.collect(),
@@ -104,7 +107,41 @@ fn with_span_costs(representation: &Representation, rng: &mut Rng) -> Lattice {
         default: Cost(0.5),
         ..SpanRecord::default()
     };
+    lattice_of(record, representation)
+}
+
+/// Lists most spans of all components and forbids the others. Each token may have two given tags.
+fn forbidding(rng: &mut Rng, with_tags: bool) -> SpanRecord {
+    let all = itertools::iproduct!(0..4, 0..3, (0..=LENGTH as u32).array_combinations());
+    let mut spans = Vec::from_iter(all.map(|(label, component, [start, end])| SpanCost {
+        label: format!("N{label}"),
+        component,
+        start,
+        end,
+        cost: Cost(0.5 + rng.f64()),
+        ..SpanCost::default()
+    }));
+    spans.retain(|_| rng.f64() < 0.8);
+    let mut tags = |_| {
+        (0..2)
+            .map(|tag| (format!("N{tag}"), Cost(0.5 + rng.f64())))
+            .collect()
+    };
+    SpanRecord {
+        spans,
+        tags: with_tags.then(|| (0..LENGTH).map(&mut tags).collect()),
+        tokens: vec![Token::WILDCARD.into(); LENGTH],
+        default: Cost::INFINITE,
+        ..SpanRecord::default()
+    }
+}
+
+fn lattice_of(record: SpanRecord, representation: &Representation) -> Lattice {
     LatticeMaker::new(&representation.rules, crate::Warnings::default()).lattice(record.into())
+}
+
+fn with_forbidden_spans(representation: &Representation, rng: &mut Rng) -> Lattice {
+    lattice_of(forbidding(rng, false), representation)
 }
 
 /// A row of tokens, and some more arcs that are longer or empty.
@@ -126,10 +163,13 @@ fn with_detours(representation: &Representation, rng: &mut Rng) -> Lattice {
 #[test]
 fn items_bundles_and_the_closure_give_the_same_results() {
     let mut compared = 0;
-    for seed in 0..40 {
+    for seed in 0..60 {
         let grammar = RandomGrammar::new(seed).clauses();
         let representation = Representation::new(&grammar.parse().unwrap());
-        let make = [with_span_costs, with_detours][seed as usize % 2];
+        let make = match seed {
+            0..40 => [with_span_costs, with_detours][seed as usize % 2],
+            _ => with_forbidden_spans,
+        };
         let lattice = make(&representation, &mut Rng::with_seed(seed));
         let meter = &mut Meter::new(u64::MAX, Deadline::NONE);
         let leaves = Leaves::new(&lattice, &representation, meter).unwrap();
@@ -156,4 +196,55 @@ fn items_bundles_and_the_closure_give_the_same_results() {
         compared += usize::from(is_small && numbers.len() > 10);
     }
     assert!(compared >= 8, "{compared}");
+}
+
+/// Raising one cost a little lowers ln of the total by that much times the cost's marginal.
+#[test]
+fn marginals_are_the_derivatives_of_the_total() {
+    const STEP: Cost = Cost(1e-6);
+    let grammar = r#"%weights cost
+        N2(x y) -> N2(x) N2(y) [1]
+        N2(x y z) -> N3(x, z) N0(y) [0.5]
+        N2(x) -> N1(x) [0.25]
+        N1(x) -> N2(x) [1]
+        N1(x y) -> N0(x) N1(y) [0]
+        N3(x, y) -> N2(x) N1(y) [0]
+        N3(x, eps) -> N0(x) [1]
+        N0("a") [0]
+        N1("a") [0]"#;
+    let representation = Representation::new(&format!("%start N2\n{grammar}").parse().unwrap());
+    let of = |record: &SpanRecord| {
+        let lattice = lattice_of(record.clone(), &representation);
+        let meter = &mut Meter::new(u64::MAX, Deadline::NONE);
+        marginals(&representation, &lattice, meter).unwrap()
+    };
+    let mut used = 0;
+    for seed in 0..4 {
+        let record = forbidding(&mut Rng::with_seed(seed), true);
+        let Some(found) = of(&record) else { continue };
+        let mut assert_slope = |raised: &SpanRecord, marginal: f64| {
+            let slope = (found.log_total - of(raised).unwrap().log_total) / STEP.0;
+            assert!((slope - marginal).abs() < 1e-5, "{slope} {marginal}");
+            used += usize::from(marginal > 1e-3);
+        };
+        for (key, &marginal) in &found.spans {
+            let mut raised = record.clone();
+            let place = (
+                representation.rules.name(key.nonterminal),
+                key.component as u32,
+                key.start,
+                key.end,
+            );
+            let is_it = |it: &&mut SpanCost| (&*it.label, it.component, it.start, it.end) == place;
+            raised.spans.iter_mut().find(is_it).unwrap().cost += STEP;
+            assert_slope(&raised, marginal);
+        }
+        assert_eq!(found.arcs.len(), 2 * LENGTH);
+        for (arc, &marginal) in found.arcs.iter().enumerate() {
+            let mut raised = record.clone();
+            raised.tags.as_mut().unwrap()[arc / 2][arc % 2] += STEP;
+            assert_slope(&raised, marginal);
+        }
+    }
+    assert!(used > 100, "{used}");
 }

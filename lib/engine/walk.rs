@@ -66,8 +66,7 @@ impl<S: Semiring> EdgeWeights<S> {
     }
 
     fn work_out(&mut self, via: Via, instance: &Instance) -> S {
-        let cost = Some(instance.cost(via)).filter(|cost| cost.is_finite());
-        let weight = cost.map_or(S::ZERO, S::of);
+        let weight = S::of_any(instance.cost(via));
         if let Via::Step(step) = via {
             let len = self.steps.len().max(step.index() + 1);
             self.steps.resize(len, S::ZERO);
@@ -288,7 +287,7 @@ impl<'i, S: Solve> Walk<'i, S> {
         for lane in 0..open.lanes {
             let steps = &self.sums[open.step_sums + lane];
             if !steps.is_zero() {
-                let paid = steps.times(&S::of(graph.span_cost(open.node, lane as Position)));
+                let paid = steps.times(&S::of_any(graph.span_cost(open.node, lane as Position)));
                 self.sums[open.sums + lane].add(&paid);
             }
         }
@@ -316,7 +315,7 @@ impl<'i, S: Solve> Walk<'i, S> {
                 let mut weight = self.edge_weights.of(edge.via, &self.instance);
                 let open = &self.open[owner.index()];
                 if open.step_sums != open.sums {
-                    weight = weight.times(&S::of(graph.span_cost(open.node, lane as Position)));
+                    weight = weight.times(&S::of_any(graph.span_cost(open.node, lane as Position)));
                 }
                 let mut coefficient = self.table.product(&weight, &operands, lane, meter)?;
                 if coefficient.is_zero() {

@@ -31,7 +31,7 @@ pub(crate) struct Leaf {
 pub(crate) struct Leaves {
     pub(crate) state_count: usize,
     pub(crate) acyclic: bool,
-    /// Every leaf, by category and then by end.
+    /// Every leaf that is not forbidden, by category and then by end.
     pub(crate) all: Vec<Leaf>,
     /// The final states in the lattice's order, each with its cost and its potential together.
     pub(crate) finals: Vec<(Position, Cost)>,
@@ -97,6 +97,9 @@ impl Leaves {
                 if let Some((costs, rule)) = leaves.span_costs.as_ref().zip(entry.rule()) {
                     cost += costs.of_rule(rules.get(rule), 0, span);
                 }
+                if !cost.is_finite() {
+                    continue;
+                }
                 leaves.all.push(Leaf {
                     category: entry.category,
                     span,
@@ -110,6 +113,12 @@ impl Leaves {
             .all
             .sort_by_key(|leaf| (leaf.category, leaf.span.end));
         Ok(leaves)
+    }
+
+    /// Whether the input forbids the spans that it does not list.
+    #[inline]
+    pub(crate) fn are_listed(&self) -> bool {
+        self.span_costs.as_ref().is_some_and(SpanCosts::forbid)
     }
 
     /// What each step of an item pays for its spans. Only the grammar's own nonterminals pay.
@@ -147,11 +156,11 @@ impl Leaves {
 }
 
 impl SpanCosts {
-    /// What a rule pays for one component. A given tag, whose rule is not the user's, pays nothing.
+    /// What a rule pays for one component.
     pub(crate) fn of_rule(&self, rule: StoredRule, component: usize, span: Span) -> Cost {
-        match rule.number() {
-            Some(_) => self.of(rule.lhs(), component, span.start.into(), span.end.into()),
-            None => Cost::ZERO,
+        match rule.pays_for_spans() {
+            true => self.of(rule.lhs(), component, span.start.into(), span.end.into()),
+            false => Cost::ZERO,
         }
     }
 

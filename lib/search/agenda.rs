@@ -103,7 +103,7 @@ impl<'r> Search<'r> {
         // Only a final cost can be negative. The goal's context makes up for it.
         let finals = self.leaves.finals.iter().map(|&(_, cost)| cost);
         let bound = match &self.bounds {
-            Bounds::Perfect(bounds) => bounds.best,
+            Bounds::Perfect(bounds) | Bounds::Listed(bounds) => bounds.best,
             Bounds::Chart | Bounds::Overstated { .. } => finals.fold(Cost::ZERO, Cost::min),
         };
         self.forest.item(ItemKind::Goal, &[], || bound);

@@ -1,6 +1,7 @@
 //! The way to an input's first derivation, which settles the [`Bounds`] for all later ones.
 //!
-//! The exact attempt begins on the chart's bounds. Where they prove loose, it begins again on
+//! An input that forbids the spans that it does not list needs no chart, if those prove few.
+//! Otherwise the exact attempt begins on the chart's bounds. Where they prove loose, it begins again on
 //! [fitted](super::refit) or [perfect](super::perfect) ones. If it runs out of work or time, up to
 //! two greedy attempts follow, on overstated bounds.
 
@@ -76,8 +77,14 @@ impl<'r> Attempts<'_, 'r> {
     /// Finds the first derivation, and leaves the search ready for the next.
     pub(super) fn run(mut self) -> Outcome {
         let room = self.make_leaves()?;
-        self.begin(Bounds::Chart, self.deadline)?;
         let mut budget = self.options.budget.min(room);
+        if self.search.leaves.are_listed()
+            && let outcome @ (Ok(_) | Err(Limit::Cancelled)) = self.listed(room)
+        {
+            self.search.meter.allow(budget, self.deadline);
+            return outcome;
+        }
+        self.begin(Bounds::Chart, self.deadline)?;
         let mut outcome = self.exact(budget);
         if self.goes_on(outcome) {
             budget = self.options.budget.max(LEAST_GREEDY_BUDGET).min(room);
@@ -109,21 +116,37 @@ impl<'r> Attempts<'_, 'r> {
         Ok(ample.saturating_sub(meter.spent()))
     }
 
+    /// It takes the place of the chart, and so gets at least the budget of one.
+    fn listed(&mut self, room: u64) -> Outcome {
+        let budget = self.options.budget.max(LEAST_CHART_BUDGET).min(room);
+        let mut meter = Meter::new(budget, &self.exact_deadline());
+        let Some(bounds) = self.perfect_bounds(true, &mut meter)? else {
+            return Ok(None);
+        };
+        self.search.restart(Bounds::Listed(bounds));
+        self.search.meter = meter;
+        self.search.advance()
+    }
+
+    /// Leaves time for the greedy attempts, if there are to be any.
+    fn exact_deadline(&self) -> Deadline {
+        match self.options.greedy {
+            true => self.deadline.halfway(),
+            false => self.deadline.clone(),
+        }
+    }
+
     fn exact(&mut self, budget: u64) -> Outcome {
         let budget = budget.min(if self.options.fast {
             FAST_BUDGET
         } else {
             budget
         });
-        let deadline = match self.options.greedy {
-            true => &self.deadline.halfway(),
-            false => self.deadline,
-        };
         let fit_due = match self.search.leaves.acyclic {
             true => first_fit(self.search.representation, &self.search.chart),
             false => NEVER,
         };
-        self.attempt(budget, deadline, fit_due, FIRST_PAUSE)
+        self.attempt(budget, &self.exact_deadline(), fit_due, FIRST_PAUSE)
     }
 
     /// Whether a greedy attempt follows.
@@ -173,7 +196,7 @@ impl<'r> Attempts<'_, 'r> {
                 let pause = Pause::after(spent, budget, self.engine_estimate());
                 engine_due = pause.next;
                 let mut meter = Meter::new(pause.allowance, deadline);
-                match self.perfect_bounds(&mut meter) {
+                match self.perfect_bounds(false, &mut meter) {
                     Ok(Some(bounds)) => {
                         meter.allow(budget, deadline);
                         return self.finish_on(bounds, meter);
@@ -217,11 +240,15 @@ impl<'r> Attempts<'_, 'r> {
     }
 
     /// `None` if the input has no derivation.
-    fn perfect_bounds(&mut self, meter: &mut Meter) -> Result<Option<PerfectBounds<'r>>, Limit> {
+    fn perfect_bounds(
+        &mut self,
+        sparse: bool,
+        meter: &mut Meter,
+    ) -> Result<Option<PerfectBounds<'r>>, Limit> {
         let started = Instant::now();
         let (representation, leaves) = (self.search.representation, &self.search.leaves);
         let level = self.options.level();
-        let bounds = PerfectBounds::new(representation, self.lattice, leaves, level, meter);
+        let bounds = PerfectBounds::new(representation, self.lattice, leaves, level, sparse, meter);
         self.search.effort.add_work(started, meter.spent());
         bounds
     }

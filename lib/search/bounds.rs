@@ -13,6 +13,8 @@ pub(super) enum Bounds<'r> {
     Chart,
     /// The items' least costs themselves. The chart still bounds their steps and cuts.
     Perfect(PerfectBounds<'r>),
+    /// The least costs again, with all edges that an input's listed spans allow. There is no chart.
+    Listed(PerfectBounds<'r>),
     /// Those of a chart that overstates costs, which makes the search greedy.
     Overstated {
         inflation: Inflation,
@@ -25,7 +27,7 @@ impl Bounds<'_> {
     /// By how much their chart overstates costs.
     pub(super) fn inflation(&self) -> Inflation {
         match *self {
-            Self::Chart | Self::Perfect(_) => Inflation::NONE,
+            Self::Chart | Self::Perfect(_) | Self::Listed(_) => Inflation::NONE,
             Self::Overstated { inflation, .. } => inflation,
         }
     }
@@ -33,7 +35,7 @@ impl Bounds<'_> {
     /// For a derivation of this cost that was found on them.
     pub(super) fn claim(&self, cost: Cost) -> Claim {
         match *self {
-            Self::Chart | Self::Perfect(_) => Claim::Exact,
+            Self::Chart | Self::Perfect(_) | Self::Listed(_) => Claim::Exact,
             Self::Overstated { lower_bound, .. } => Claim::Approximate {
                 lower_bound: lower_bound.min(cost),
             },

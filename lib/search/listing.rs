@@ -7,6 +7,7 @@ use super::agenda::Search;
 use super::bounds::Bounds;
 use super::forest::{BoundedTask, DerivationRef, Edge, EdgeId, ItemId, ItemKind, Task};
 use crate::cost::Cost;
+use crate::engine::{KnownEdge, Spans};
 use crate::front::{Span, Via, Window};
 use crate::limits::Meter;
 use crate::repr::{CategoryId, RowId, StepId};
@@ -22,8 +23,27 @@ impl Search<'_> {
             ItemKind::Gap => self.open_gap(item),
             ItemKind::Category(category) => {
                 self.list_leaves(item, category);
-                self.list_steps(item, None);
+                match &mut self.bounds {
+                    Bounds::Listed(listed) => {
+                        let edges =
+                            listed.edges(category, &self.forest[item].spans, &mut self.meter);
+                        self.offer_steps(item, edges);
+                    }
+                    _ => self.list_steps(item, None),
+                }
             }
+        }
+    }
+
+    /// Gives the item a task for each of these edges that is a step's.
+    fn offer_steps(&mut self, item: ItemId, edges: Vec<KnownEdge>) {
+        let span_cost = self.span_cost(item);
+        for (via, children) in edges {
+            let Via::Step(step) = via else { continue };
+            let cost = self.representation.steps.get(step).cost + span_cost;
+            let child = |(category, spans): &(_, Spans)| self.category_item(*category, spans);
+            let children = SmallVec::<[_; 2]>::from_iter(children.iter().map(child));
+            self.offer_edge(item, via, cost, children);
         }
     }
 
@@ -204,6 +224,9 @@ impl Search<'_> {
         } = self;
         self.forest.item(ItemKind::Category(category), spans, || {
             meter.spend(4 + spans.len() / 6);
+            if let Bounds::Listed(listed) = &mut self.bounds {
+                return listed.of(category, spans, meter).unwrap_or(Cost::ZERO);
+            }
             if let Bounds::Perfect(perfect) = &mut self.bounds
                 && let Some(cost) = perfect.of(category, spans, meter)
             {

@@ -12,7 +12,7 @@ use self_cell::self_cell;
 
 use crate::automaton::Lattice;
 use crate::cost::Cost;
-use crate::engine::{BestCosts, Instance};
+use crate::engine::{BestCosts, Instance, KnownEdge};
 use crate::front::{Leaves, Span};
 use crate::limits::{Limit, Meter};
 use crate::repr::{CategoryId, Representation};
@@ -49,23 +49,41 @@ pub(super) struct PerfectBounds<'r> {
 }
 
 impl<'r> PerfectBounds<'r> {
-    /// `None` if the input has no derivation.
+    /// `None` if the input has no derivation. Those that are `sparse` know the edges too, or fail.
     pub(super) fn new(
         representation: &'r Representation,
         lattice: &Lattice,
         leaves: &Arc<Leaves>,
         level: Level,
+        sparse: bool,
         meter: &mut Meter,
     ) -> Result<Option<Self>, Limit> {
         meter.spend(lattice.arcs().len());
         meter.check()?;
         let input = (representation, lattice.clone(), leaves.clone());
         let mut table = Table::try_new(input, |(representation, lattice, leaves)| {
-            let instance = Instance::new(representation, lattice, leaves);
-            BestCosts::new(Instance { level, ..instance }, meter)
+            let instance = Instance {
+                level,
+                may_be_sparse: sparse,
+                ..Instance::new(representation, lattice, leaves)
+            };
+            match sparse {
+                true => BestCosts::sparse(instance, meter),
+                false => BestCosts::new(instance, meter),
+            }
         })?;
         let best = table.with_dependent_mut(|_, costs| costs.best(meter))?;
         Ok(best.is_finite().then_some(Self { table, best }))
+    }
+
+    /// The edges of an item, if the bounds are sparse.
+    pub(super) fn edges(
+        &mut self,
+        category: CategoryId,
+        spans: &[Span],
+        meter: &mut Meter,
+    ) -> Vec<KnownEdge> {
+        (self.table).with_dependent_mut(|_, costs| costs.edges(category, spans, meter))
     }
 
     /// `None` once the meter has failed.

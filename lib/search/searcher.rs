@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use super::agenda::Search;
 use super::attempts::{Attempts, Memo, Outcome};
+use super::bounds::Bounds;
 use super::effort::Effort;
 use super::forest::DerivationRef;
 use super::options::SearchOptions;
@@ -84,10 +85,11 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
     }
 
     /// The chart, and what has been read off it. It holds lower bounds as long as every derivation
-    /// so far is exact.
-    pub(crate) fn front(&mut self) -> (&Chart, &mut Lookahead) {
+    /// so far is exact. `None` if the search has done without one.
+    pub(crate) fn front(&mut self) -> Option<(&Chart, &mut Lookahead)> {
         let search = &mut self.searcher.search;
-        (&search.chart, &mut search.lookahead)
+        let has_chart = !matches!(search.bounds, Bounds::Listed(_));
+        has_chart.then_some((&search.chart, &mut search.lookahead))
     }
 
     fn first(&mut self) -> Outcome {

@@ -62,7 +62,14 @@ fn best_costs(
     let bound = whole.map_or(Cost::INFINITE, |whole| whole.total);
     if way == Way::Perfect {
         let mut meter = Meter::new(200_000, Deadline::NONE);
-        match PerfectBounds::new(representation, lattice, &search.leaves, level, &mut meter)? {
+        match PerfectBounds::new(
+            representation,
+            lattice,
+            &search.leaves,
+            level,
+            false,
+            &mut meter,
+        )? {
             Some(bounds) => search.restart(Bounds::Perfect(bounds)),
             None => return Ok((bound, Vec::new())),
         }

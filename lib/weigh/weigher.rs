@@ -225,7 +225,8 @@ impl<'w, 'r> Weigher<'w, 'r> {
                 let trial =
                     &mut Meter::new(table_work.unwrap_or(budget).min(budget / 2), &self.deadline);
                 let best = found.derivation.cost;
-                near = BestCosts::near(instance, derivations.front(), best, margin, trial).ok();
+                let front = derivations.front();
+                near = front.and_then(|it| BestCosts::near(instance, it, best, margin, trial).ok());
                 meter.spend(near.as_ref().map_or(0, |_| trial.spent() as usize));
                 self.best = Some(found);
             }

@@ -37,7 +37,11 @@ impl<L: Lane> RowPrices<L> {
         let rows =
             |nonterminal: NonterminalId| problem.representation.steps.rows(nonterminal.into());
         let lane = |cost: Cost| L::below(Cost(cost.0 * problem.inflation.continuous), unit);
-        self.default = lane(costs.default);
+        self.default = if costs.forbid() {
+            L::INFINITE
+        } else {
+            lane(costs.default)
+        };
         self.lanes.resize(row_count * Self::WIDTH, L::default());
         let nonterminals = NonterminalId::all(problem.representation.rules.nonterminal_count());
         for row in nonterminals.flat_map(rows) {

@@ -302,6 +302,11 @@ impl<'r> StoredRule<'r> {
         (self.record.number != 0).then_some(self.record.number)
     }
 
+    /// The rule of a given tag pays no span cost, and so cannot be forbidden.
+    pub(crate) fn pays_for_spans(self) -> bool {
+        self.number().is_some()
+    }
+
     /// The user's rule as a clause, without its weight. Empty for the rule of a tag.
     pub(crate) fn clause(self) -> &'r str {
         self.rules.clauses.get(self.id.index())

@@ -141,16 +141,23 @@ impl Steps {
         self.lexicon.get(terminal.index())
     }
 
-    /// The categories that derivations from the start symbols can have.
-    pub(crate) fn reached(&self, starts: &[NonterminalId]) -> Vec<CategoryId> {
+    /// The steps that derivations from the start symbols can have, each after its left-hand side,
+    /// if a category has only those that `steps_of` gives.
+    pub(crate) fn reached<I: Iterator<Item = StepId>>(
+        &self,
+        starts: &[NonterminalId],
+        steps_of: impl Fn(CategoryId) -> I,
+    ) -> Vec<(CategoryId, StepId)> {
         let mut pending = Vec::from_iter(starts.iter().map(|&start| CategoryId::from(start)));
         let mut is_known = FixedBitSet::with_capacity(self.rows.len());
         is_known.extend(starts.iter().map(|start| start.index()));
         let mut reached = Vec::new();
-        while let Some(category) = pending.pop() {
-            reached.push(category);
-            let children = self.of(category).flat_map(|id| self.get(id).children());
-            pending.extend(children.filter(|child| !is_known.put(child.index())));
+        while let Some(lhs) = pending.pop() {
+            steps_of(lhs).for_each(|step| {
+                reached.push((lhs, step));
+                let children = self.get(step).children().iter();
+                pending.extend(children.filter(|child| !is_known.put(child.index())));
+            });
         }
         reached
     }

@@ -3,6 +3,7 @@
 mod brute_force;
 mod cases;
 mod closed_forms;
+mod forbidden;
 mod limits;
 mod outside;
 mod real_grammars;
