@@ -61,7 +61,6 @@ pub(crate) struct Trees {
     count: usize,
     /// How many empty lines have followed the last tree.
     pub(crate) blank_lines: usize,
-    warnings: Warnings,
     guesses: FxHashSet<&'static str>,
 }
 
@@ -75,7 +74,6 @@ impl Trees {
     pub(crate) fn new(source: TreeSource, options: &ReadOptions) -> Result<Self, Fault> {
         let mut trees = Self {
             options: options.clone(),
-            warnings: options.warnings.clone(),
             ..Self::default()
         };
         match source {
@@ -88,9 +86,9 @@ impl Trees {
         Ok(trees)
     }
 
-    /// How many trees there are, bad ones included.
+    /// How many trees there are, bad ones included. It gives no warnings.
     pub(crate) fn total(mut self) -> Result<usize, Fault> {
-        self.warnings = Warnings::default();
+        self.options.warnings = Warnings::default();
         self.try_fold(0, |count, found| found.map(|_| count + 1))
     }
 
@@ -122,7 +120,8 @@ impl Trees {
             let is_new = self.opened.insert(canonical.clone());
             if !is_new && (is_subcorpus || self.included.contains(&canonical)) {
                 let cause = "this subcorpus has been read already, and is not read again";
-                self.warnings
+                self.options
+                    .warnings
                     .warn(Fault::new(&path.to_string_lossy(), cause));
                 return Ok(());
             }
@@ -168,10 +167,10 @@ impl Trees {
 
     fn found(&mut self, mut raw: RawTree, origin: Origin) -> Found {
         if let Some(guess) = raw.details.guess.filter(|guess| self.guesses.insert(guess)) {
-            self.warnings.warn(origin.fault(guess));
+            self.options.warnings.warn(origin.fault(guess));
         }
         for loss in raw.details.losses.drain(..) {
-            self.warnings.warn(origin.claim(loss));
+            self.options.warnings.warn(origin.claim(loss));
         }
         Found {
             line: origin.line,

@@ -72,3 +72,12 @@ fn sentences_do_not_hide_in_other_xml() {
         scratch.pipe("tree-convert", corpus).fails_with(message);
     }
 }
+
+#[test]
+fn a_file_that_is_read_twice_for_a_fold_warns_once() {
+    let scratch = Scratch::new();
+    scratch.write("trees", b"# (S (X a))\n(S (X caf\xe9))\n");
+    let run = scratch.run("tree-convert trees --fold 1/1");
+    assert_eq!(run.exits(0).stderr.matches("warning").count(), 2);
+    assert_eq!(run.stderr, scratch.run("tree-convert trees").stderr);
+}
