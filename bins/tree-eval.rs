@@ -17,9 +17,11 @@ See also: cs-parse, mcfg-induce, tree-convert";
 /// Score parses against gold trees, by discontinuous PARSEVAL
 ///
 /// Gives labelled precision, recall and F1, also for the discontinuous phrases alone, and exact
-/// match, tag accuracy and coverage. All are percentages, and a percentage of nothing is 0. Parses
-/// that share an id, in JSON lines or export format, are a k-best list: the first is scored, and so
-/// is the best choice from all lists. A failed parse, (()) or an empty line, counts as NOPARSE.
+/// match, tag accuracy and coverage; and where both files have edge labels, how many of the matched
+/// phrases and of the tokens have the right one. All are percentages, and a percentage of nothing
+/// is 0. Parses that share an id, in JSON lines or export format, are a k-best list: the first is
+/// scored, and so is the best choice from all lists. A failed parse, (()) or an empty line, counts
+/// as NOPARSE.
 #[derive(Parser)]
 #[command(name = "tree-eval", after_help = AFTER_HELP)]
 struct Arguments {

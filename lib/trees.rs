@@ -37,9 +37,9 @@ use strum::{EnumMessage, IntoStaticStr, VariantArray};
 use crate::bad_option::BadOption;
 use crate::scorer::write_targets;
 pub use crate::treebank::{
-    Binarisation, Cleaning, DrawOptions, Evaluation, Fold, GapRemoval, HeadRules, InduceOptions,
-    InputFormat, LeafForm, LexiconModel, OracleScores, Parameters, Parseval, Punctuation,
-    ReadOptions, Refinement, Scores, Selection, Treebank,
+    Binarisation, Cleaning, DrawOptions, EdgeScores, Evaluation, Fold, GapRemoval, HeadRules,
+    InduceOptions, InputFormat, LeafForm, LexiconModel, OracleScores, Parameters, Parseval,
+    Punctuation, ReadOptions, Refinement, Scores, Selection, Treebank,
 };
 use crate::treebank::{
     EXPORT_HEADER, TIGER_FOOTER, TIGER_HEADER, Tree, with_edge_labels, write_discbracket,

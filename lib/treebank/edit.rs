@@ -18,8 +18,7 @@ impl Tree {
         builder.build(id).expect("the tokens are in a row")
     }
 
-    /// The trees of consecutive parts of a sentence, below a root without a label. They lose their
-    /// edge labels.
+    /// The trees of consecutive parts of a sentence, below a root without a label.
     pub(super) fn side_by_side(first: &Self, others: &[Self]) -> Self {
         let mut builder = TreeBuilder::default();
         let root = builder.add(None, Constituent::default());
@@ -28,7 +27,6 @@ impl Tree {
             builder.graft(Some(root), tree, Self::ROOT, |position| before + position);
             before += tree.terminals.len();
         }
-        NodeId::all(builder.len()).for_each(|id| builder[id].edge.clear());
         builder.build(&first.id).expect("the parts are trees")
     }
 }

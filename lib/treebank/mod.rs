@@ -31,7 +31,7 @@ mod draw;
 pub(crate) use builder::TreeBuilder;
 pub use draw::DrawOptions;
 pub(crate) use eval::Matches;
-pub use eval::{Evaluation, OracleScores, Parameters, Parseval, Scores};
+pub use eval::{EdgeScores, Evaluation, OracleScores, Parameters, Parseval, Scores};
 pub(crate) use format::{
     EXPORT_HEADER, TIGER_FOOTER, TIGER_HEADER, bracket_spellings, escape_discbracket,
     write_discbracket, write_export, write_penn, write_tiger, write_wordpos,

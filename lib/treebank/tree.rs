@@ -42,6 +42,13 @@ pub(super) fn category(label: &str) -> &str {
     }
 }
 
+/// `SBJ` of `NP-SBJ-1`: what follows the category, without indices.
+pub(super) fn function(label: &str) -> String {
+    let parts = label[category(label).len()..].split(['-', '=']);
+    let is_index = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+    parts.filter(|part| !is_index(part)).join("-")
+}
+
 /// The tags of NeGra and TIGER, of Alpino and Universal Dependencies, and of the Penn Treebank.
 pub(super) fn is_punctuation_tag(tag: &str) -> bool {
     matches!(tag, "$," | "$." | "$(" | "$[" | "$*LRB*")

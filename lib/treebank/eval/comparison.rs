@@ -6,8 +6,8 @@ use std::ops::Range;
 use itertools::{EitherOrBoth, Itertools};
 
 use super::parameters::Parameters;
-use super::scores::{Matches, Tally};
-use crate::treebank::tree::{Blocks, Tree};
+use super::scores::{EdgeTally, Matches, Tally};
+use crate::treebank::tree::{Blocks, Constituent, Tree, function};
 
 #[derive(Default)]
 pub(super) struct Comparison {
@@ -20,6 +20,7 @@ pub(super) struct Comparison {
 struct Bracket<'a> {
     blocks: Blocks,
     label: &'a str,
+    edge: String,
 }
 
 impl Matches {
@@ -42,12 +43,20 @@ impl Comparison {
         let tally = &mut comparison.tally;
         for ((expected, found), &is_scored) in pairs().zip(&is_scored) {
             comparison.length += usize::from(parameters.counts_for_length(expected));
-            tally.tags += usize::from(is_scored);
-            tally.correct_tags += usize::from(is_scored && parameters.same_tag(expected, found));
+            if is_scored {
+                tally.tags += 1;
+                tally.correct_tags += usize::from(parameters.same_tag(expected, found));
+                let edges = [token_edge(expected, found), token_edge(found, expected)];
+                tally.token_edges.add(EdgeTally {
+                    correct: usize::from(edges[0] == edges[1]),
+                    occur: edges.map(|edge| !edge.is_empty()),
+                });
+            }
         }
         tally.sentences = 1;
         tally.parsed = usize::from(!parse.is_unparsed());
         let [gold, parse] = [gold, parse].map(|tree| brackets(tree, &is_scored, parameters));
+        tally.phrase_edges = phrase_edges([&gold, &parse], parameters);
         comparison.count(gold, parse, parameters);
         comparison
     }
@@ -84,6 +93,33 @@ impl Bracket<'_> {
     }
 }
 
+/// Where a tree repeats a bracket, the copies are paired so that the most edge labels agree.
+fn phrase_edges(trees: [&[Bracket]; 2], parameters: &Parameters) -> EdgeTally {
+    let order = |left: &&Bracket, right: &&Bracket| {
+        left.compare(right, parameters)
+            .then(left.edge.cmp(&right.edge))
+    };
+    let [gold, parse] = trees.map(|brackets| brackets.iter().sorted_by(order));
+    let pairs = gold.merge_join_by(parse, order);
+    EdgeTally {
+        correct: pairs.filter(EitherOrBoth::is_both).count(),
+        occur: trees.map(|brackets| brackets.iter().any(|bracket| !bracket.edge.is_empty())),
+    }
+}
+
+/// A hyphen may be part of a tag. It starts an edge label only if the other tree has the token's
+/// edge label apart from its tag.
+fn token_edge(terminal: &Constituent, other: &Constituent) -> String {
+    if !terminal.edge.is_empty() || other.edge.is_empty() || terminal.label == other.label {
+        return terminal.edge.clone();
+    }
+    let after_tag = terminal.label.strip_prefix(&other.label);
+    match after_tag.and_then(|rest| rest.strip_prefix('-')) {
+        Some(edge) => edge.to_owned(),
+        None => function(&terminal.label),
+    }
+}
+
 /// Positions count only the scored tokens, so a deleted one leaves no gap.
 fn brackets<'a>(
     tree: &'a Tree,
@@ -102,6 +138,10 @@ fn brackets<'a>(
             Some(Bracket {
                 blocks,
                 label: parameters.bracket_label(node)?,
+                edge: match node.edge.as_str() {
+                    "" => function(&node.label),
+                    edge => edge.to_owned(),
+                },
             })
         })
         .collect()

@@ -21,7 +21,7 @@ pub use parameters::Parameters;
 pub use report::Evaluation;
 use report::Totals;
 pub(crate) use scores::Matches;
-pub use scores::{Parseval, Scores};
+pub use scores::{EdgeScores, Parseval, Scores};
 
 use super::edit::remove_tokens;
 use super::format::{Entry, Trees};

@@ -64,17 +64,18 @@ impl Totals {
                 .for_each(|(_, tally)| sum.add(tally));
             sum
         };
+        let all = up_to(usize::MAX);
         let labels = self.by_label.into_iter();
         let lengths = self.by_length.iter();
         Evaluation {
             version: JSON_VERSION,
-            all: up_to(usize::MAX).scores(None),
+            all: all.scores(None, &all),
             skipped,
             oracle: self.oracle.scores(),
-            cutoff: up_to(cutoff).scores(Some(cutoff)),
+            cutoff: up_to(cutoff).scores(Some(cutoff), &all),
             by_label: labels.map(|(label, it)| (label, it.parseval())).collect(),
             by_length: lengths
-                .map(|(&length, it)| it.scores(Some(length)))
+                .map(|(&length, it)| it.scores(Some(length), &all))
                 .collect(),
         }
     }
@@ -120,6 +121,12 @@ impl Display for Evaluation {
         let mut write_share = |name, share| writeln!(output, "{name:NAME_WIDTH$}{share:>10.2}");
         write_share("exact match", all.exact)?;
         write_share("tag accuracy", all.tag_accuracy)?;
+        if let Some(edges) = all.phrase_edges {
+            write_share("phrase edges", edges.accuracy)?;
+        }
+        if let Some(edges) = all.token_edges {
+            write_share("token edges", edges.accuracy)?;
+        }
         write_share("coverage", all.coverage)?;
         if oracle.k > 1 {
             write_share("exact in list", oracle.exact)?;

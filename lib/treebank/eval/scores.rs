@@ -23,6 +23,29 @@ pub(super) struct Tally {
     pub(super) correct_tags: usize,
     pub(super) brackets: Matches,
     pub(super) discontinuous: Matches,
+    pub(super) phrase_edges: EdgeTally,
+    pub(super) token_edges: EdgeTally,
+}
+
+/// The edge labels of the nodes that a gold tree and its parse have in common.
+#[derive(Clone, Copy, Default)]
+pub(super) struct EdgeTally {
+    /// The nodes whose edge labels agree, or are both absent.
+    pub(super) correct: usize,
+    /// Whether any scored node of the gold trees has one, and whether any of the parses has.
+    pub(super) occur: [bool; 2],
+}
+
+/// How many of the matched brackets, or of the scored tokens, have the gold tree's edge label.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct EdgeScores {
+    /// The percentage that do.
+    pub accuracy: f64,
+    /// How many there are.
+    pub total: usize,
+    /// How many have the right edge label, or rightly none.
+    pub correct: usize,
 }
 
 /// How well the brackets of the parses agree with those of the gold trees.
@@ -65,6 +88,12 @@ pub struct Scores {
     pub fallbacks: usize,
     /// Of the brackets that have a gap.
     pub discontinuous: Parseval,
+    /// Of the matched brackets, if phrases have edge labels in the gold trees and in the parses.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub phrase_edges: Option<EdgeScores>,
+    /// Of the scored tokens, if tokens have edge labels in the gold trees and in the parses.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub token_edges: Option<EdgeScores>,
 }
 
 impl Matches {
@@ -107,9 +136,12 @@ impl Tally {
         self.correct_tags += other.correct_tags;
         self.brackets += other.brackets;
         self.discontinuous += other.discontinuous;
+        self.phrase_edges.add(other.phrase_edges);
+        self.token_edges.add(other.token_edges);
     }
 
-    pub(super) fn scores(&self, length: Option<usize>) -> Scores {
+    /// `all` decides whether edge labels are scored, so that every part of a run has the same fields.
+    pub(super) fn scores(&self, length: Option<usize>, all: &Self) -> Scores {
         Scores {
             length,
             sentences: self.sentences,
@@ -119,7 +151,26 @@ impl Tally {
             coverage: percentage(self.parsed, self.sentences),
             fallbacks: self.fallbacks,
             discontinuous: self.discontinuous.parseval(),
+            phrase_edges: self
+                .phrase_edges
+                .scores(self.brackets.matched, all.phrase_edges),
+            token_edges: self.token_edges.scores(self.tags, all.token_edges),
         }
+    }
+}
+
+impl EdgeTally {
+    pub(super) fn add(&mut self, other: Self) {
+        self.correct += other.correct;
+        self.occur = [0, 1].map(|side| self.occur[side] || other.occur[side]);
+    }
+
+    fn scores(self, total: usize, all: Self) -> Option<EdgeScores> {
+        (all.occur == [true, true]).then(|| EdgeScores {
+            accuracy: percentage(self.correct, total),
+            total,
+            correct: self.correct,
+        })
     }
 }
 

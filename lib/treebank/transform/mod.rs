@@ -14,7 +14,7 @@ pub use punctuation::Punctuation;
 pub(super) use punctuation::{is_punctuation, is_punctuation_word};
 
 use super::edit::remove_tokens;
-use super::tree::{Constituent, Tree, category};
+use super::tree::{Constituent, Tree, category, function};
 
 /// What is done to a tree as soon as it is read, in this order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -56,11 +56,10 @@ impl Cleaning {
 }
 
 fn split_function(phrase: &mut Constituent) {
-    let suffix = phrase.label.split_off(category(&phrase.label).len());
-    let is_function = |part: &&str| !part.bytes().all(|byte| byte.is_ascii_digit());
     if phrase.edge.is_empty() {
-        phrase.edge = Vec::from_iter(suffix.split(['-', '=']).filter(is_function)).join("-");
+        phrase.edge = function(&phrase.label);
     }
+    phrase.label.truncate(category(&phrase.label).len());
 }
 
 /// Appends each edge label to the label below it, as in `NP-SBJ`.

@@ -175,3 +175,83 @@ fn parameter_files_are_read_as_saved_and_checked() {
     }
     assert_survives_mutation(&scratch, "prm", PARAMETERS.as_bytes(), script, 30);
 }
+
+/// The scored tokens are the first five, and the brackets S, NP and VP.
+const WITH_EDGES: &str = "#BOS 1
+the\tD\t--\tdet\t500
+cat\tN-C\t--\thd\t500
+has\tV\t--\thd\t502
+eaten\tV\t--\thd\t501
+fish\tN\t--\tobj\t501
+.\tpunct\t--\tp\t0
+#500\tNP\t--\tsu\t502
+#501\tVP\t--\tvc\t502
+#502\tS\t--\t--\t0
+#EOS 1
+";
+
+/// `correct` and `total` of the phrases, and then of the tokens.
+fn edge_counts(scores: &Value) -> Value {
+    let pair = |name| {
+        scores
+            .get(name)
+            .map(|it: &Value| json!([it["correct"], it["total"]]))
+    };
+    json!([pair("phrase_edges"), pair("token_edges")])
+}
+
+#[test]
+fn edge_labels_are_scored_on_matched_brackets_and_scored_tokens() {
+    // VP is no longer matched, NP and `the` get wrong edges, and so does the ignored full stop.
+    let parse = WITH_EDGES
+        .replace("VP", "XP")
+        .replace("\tsu", "\tobj")
+        .replace("\tdet", "\tmod")
+        .replace("\tp\t", "\tq\t")
+        .replace("fish\tN", "fish\tV");
+    let found = scores(WITH_EDGES, &parse, None);
+    assert_eq!(edge_counts(&found), json!([[1, 2], [4, 5]]));
+    assert_eq!(edge_counts(&found["by_length"][0]), edge_counts(&found));
+    assert_eq!(found["phrase_edges"]["accuracy"], 50.0);
+
+    let scratch = Scratch::new();
+    scratch.write("gold", WITH_EDGES);
+    let summary = scratch.pipe("tree-eval gold", parse).ok();
+    let lines = "phrase edges         50.00\ntoken edges          80.00\n";
+    assert!(summary.contains(lines), "{summary}");
+}
+
+#[test]
+fn edge_labels_may_stand_in_the_labels() {
+    let parse =
+        "(S (NP-su (D-mod the) (N-C-hd cat)) (N-hd has) (VP-obj (V-hd eaten) (N fish)) (punct .))";
+    let expected = json!([[2, 3], [3, 5]]);
+    assert_eq!(edge_counts(&scores(WITH_EDGES, parse, None)), expected);
+    assert_eq!(edge_counts(&scores(parse, WITH_EDGES, None)), expected);
+
+    // Indices are no part of a function, and of two equal brackets either may be the right one.
+    let gold = "(S (NP-SBJ-1 (NP-TMP (N-C a))) (VP (V b)))";
+    let parse = "(S (NP-TMP (N-C a)) (VP=2 (V b)))";
+    assert_eq!(
+        edge_counts(&scores(gold, parse, None)),
+        json!([[3, 3], null])
+    );
+}
+
+#[test]
+fn edge_labels_are_scored_only_if_both_files_have_them() {
+    let bare = "(S (NP (D the) (N-C cat)) (V has) (VP (V eaten) (N fish)) (punct .))\n";
+    for (gold, parse) in [(WITH_EDGES, bare), (bare, WITH_EDGES), (bare, bare)] {
+        assert_eq!(edge_counts(&scores(gold, parse, None)), json!([null, null]));
+        let scratch = Scratch::new();
+        scratch.write("gold", gold);
+        assert!(!scratch.pipe("tree-eval gold", parse).ok().contains("edges"));
+    }
+    // A parse without any counts against a file that has some.
+    let gold = WITH_EDGES.repeat(2);
+    let parses = format!("{bare}{}", bare.replace("NP", "NP-su"));
+    assert_eq!(
+        edge_counts(&scores(&gold, &parses, None)),
+        json!([[3, 6], null])
+    );
+}
