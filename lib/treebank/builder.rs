@@ -110,8 +110,13 @@ impl TreeBuilder {
                 && self[child].is_terminal()
                 && self[child].label.is_empty()
             {
-                self[id].children.clear();
-                self[id].token = self.remove(child).token;
+                let terminal = self.remove(child);
+                let tag = &mut self[id];
+                tag.children.clear();
+                tag.token = terminal.token;
+                if tag.morphology.is_empty() {
+                    tag.morphology = terminal.morphology;
+                }
             }
         }
     }

@@ -44,6 +44,6 @@ pub use selection::{Fold, Selection};
 pub(crate) use signature::signatures;
 pub use source::Treebank;
 pub use transform::{Binarisation, Cleaning, GapRemoval, HeadRules, Punctuation, Refinement};
-pub(crate) use transform::{unbinarise, with_edge_labels};
+pub(crate) use transform::{edge_label, unbinarise, with_edge_labels};
 pub use tree::Tree;
 pub(crate) use tree::{Constituent, DEFAULT_ROOT, NodeId, is_virtual_root};

@@ -132,7 +132,7 @@ impl MarkovFlags {
             horizontal: self.horizontal.into(),
             vertical: self.vertical.into(),
             refine: self.refine.clone(),
-            head_rules: HeadRules::default(),
+            ..Binarisation::default()
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The JSON lines of `cs-parse`, `to-deriv` and `cs-weigh --posteriors`.
 
+use itertools::Itertools;
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -8,7 +9,7 @@ use super::entry::{Part, RawTree, Reader};
 use crate::io::{Fault, Line, Text};
 use crate::treebank::builder::TreeBuilder;
 use crate::treebank::posteriors::NodeProbabilities;
-use crate::treebank::tree::Tree;
+use crate::treebank::tree::{NodeId, Tree};
 
 pub(super) struct RecordReader {
     text: Text,
@@ -23,6 +24,44 @@ struct Record {
     tree: Option<String>,
     tokens: Option<Vec<String>>,
     nodes: Option<NodeProbabilities>,
+    /// One for each opening bracket of the tree.
+    edges: Option<Vec<String>>,
+    /// One for each token.
+    morphology: Option<Vec<String>>,
+}
+
+impl Record {
+    /// Gives the nodes of its tree their annotations.
+    fn annotate(&self, mut builder: TreeBuilder) -> Result<TreeBuilder, String> {
+        let ids = NodeId::all(builder.len());
+        // The nodes are in the order of the text, and only a token without a tag has no bracket.
+        let brackets = Vec::from_iter(ids.clone().filter(|&id| !builder[id].label.is_empty()));
+        let position = |id| Some((builder[id].token.as_ref()?.position, id));
+        let tokens = Vec::from_iter(ids.filter_map(position).sorted().map(|(_, id)| id));
+        for (id, edge) in paired(brackets, "brackets", self.edges.as_deref(), "edges")? {
+            builder[id].edge.clone_from(edge);
+        }
+        for (id, value) in paired(tokens, "tokens", self.morphology.as_deref(), "morphology")? {
+            builder[id].morphology.clone_from(value);
+        }
+        Ok(builder)
+    }
+}
+
+/// Each node with its value of a field, if the record has that field.
+fn paired<'r>(
+    nodes: Vec<NodeId>,
+    kind: &str,
+    values: Option<&'r [String]>,
+    field: &str,
+) -> Result<impl Iterator<Item = (NodeId, &'r String)> + use<'r>, String> {
+    match values.map(<[String]>::len) {
+        Some(count) if count != nodes.len() => Err(format!(
+            "it has {} {kind}, but the length of \"{field}\" is {count}",
+            nodes.len()
+        )),
+        _ => Ok(nodes.into_iter().zip(values.unwrap_or_default())),
+    }
 }
 
 impl RecordReader {
@@ -35,15 +74,15 @@ impl RecordReader {
 
     /// `None` for a record that only says why a list of parses ends.
     fn raw_tree(&mut self, line: &Line, record: Record) -> Option<RawTree> {
-        let id = match record.id {
-            Value::String(id) => id,
+        let id = match &record.id {
+            Value::String(id) => id.clone(),
             other => other.to_string(),
         };
         let follows =
             self.last_id.replace(id.clone()).as_ref() == Some(&id) && record.rank != Some(1);
         let status = record.status.as_deref();
         let builder = match (&record.tree, &record.tokens) {
-            (Some(tree), _) => parse_discbracket(tree),
+            (Some(tree), _) => parse_discbracket(tree).and_then(|it| record.annotate(it)),
             _ if follows && status == Some("unfinished") => return None,
             (_, Some(tokens)) => {
                 let untagged = tokens.iter().map(|token| (token.as_str(), None));

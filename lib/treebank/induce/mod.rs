@@ -30,7 +30,10 @@ pub struct InduceOptions {
 impl Treebank {
     /// The grammar of the trees, as `mcfg-induce` writes it. It is an error if there are none.
     pub fn induce(self, options: &InduceOptions) -> Result<Grammar> {
-        let binarisation = &options.binarisation;
+        let binarisation = Binarisation {
+            marks_edges: true,
+            ..options.binarisation.clone()
+        };
         binarisation.check()?;
         let mut counts = ProductionCounts::default();
         self.for_training(|tree| match options.no_binarise {

@@ -16,6 +16,8 @@ const PART_MARK: &str = "|<";
 /// Marks the binarisation nodes of disco-dop's tree fragments.
 const DOP_PART_MARK: &str = "}<";
 const REFINEMENT_MARK: &str = "^<";
+/// In a grammar, it precedes the edge label, which is the last refinement: `NP^<S,edge:su>`.
+const EDGE_MARK: &str = "edge:";
 
 /// What labels are refined by, besides their ancestors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
@@ -44,6 +46,8 @@ pub struct Binarisation {
     pub refine: Vec<Refinement>,
     /// They find heads before edge labels such as `HD` do.
     pub head_rules: HeadRules,
+    /// Whether edge labels are marked, so that [`edge_label`] finds them.
+    pub(crate) marks_edges: bool,
 }
 
 impl Default for Binarisation {
@@ -64,6 +68,7 @@ impl Binarisation {
             vertical: 1,
             refine: Vec::new(),
             head_rules,
+            marks_edges: false,
         }
     }
 
@@ -159,12 +164,15 @@ impl Binarisation {
             .take(most.min(self.vertical - 1))
             .map(|id| tree[id].label.as_str())
             .collect();
-        if wants(Refinement::Function) {
+        if wants(Refinement::Function) && !self.marks_edges {
             context.push(&node.edge);
         }
         if wants(Refinement::Morphology) {
             context.push(&node.morphology);
         }
+        let is_marked = wants(Refinement::Function) && self.marks_edges && !node.edge.is_empty();
+        let marked = is_marked.then(|| format!("{EDGE_MARK}{}", node.edge));
+        context.extend(marked.as_deref());
         context.retain(|part| !part.is_empty());
         if context.is_empty() || node.label.is_empty() {
             return node.label.clone();
@@ -183,6 +191,17 @@ pub(crate) fn plain_label(label: &str) -> Option<&str> {
         .filter(|&end| end > 0)
         .map_or(label, |end| &label[..end]);
     (!plain.contains(PART_MARK) && !plain.contains(DOP_PART_MARK)).then_some(plain)
+}
+
+/// The edge label in the name of an induced nonterminal, such as `su` in `NP^<S,edge:su>_2`. A
+/// binarisation node has none.
+pub(crate) fn edge_label(name: &str) -> Option<&str> {
+    let (plain, refinements) = name.split_once(REFINEMENT_MARK)?;
+    let (mut rest, _) = refinements.rsplit_once('>')?;
+    while !rest.starts_with(EDGE_MARK) {
+        (_, rest) = rest.split_once(',')?;
+    }
+    (!plain.contains(PART_MARK)).then(|| &rest[EDGE_MARK.len()..])
 }
 
 /// `VP` of `VP_2`, if that is its fan-out. After a binarisation mark, any number is one.
@@ -231,4 +250,23 @@ pub(crate) fn unbinarise(tree: Tree) -> Tree {
         }
         parts.into_iter().for_each(|part| _ = builder.remove(part));
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn edge_labels_are_read_back_from_names() {
+        for (name, edge) in [
+            ("NP^<edge:su>", Some("su")),
+            ("NP^<S,edge:su>_2'", Some("su")),
+            ("N^<NP,N(soort,ev),edge:a,b>c>", Some("a,b>c")),
+            ("NP|<..PP>^<S,edge:su>", None),
+            ("NP^<S,hedge:su>", None),
+            ("edge:su", None),
+        ] {
+            assert_eq!(edge_label(name), edge, "{name}");
+        }
+    }
 }

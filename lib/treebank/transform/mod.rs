@@ -7,7 +7,7 @@ mod punctuation;
 
 use binarise::without_fan_out_marks;
 pub use binarise::{Binarisation, Refinement};
-pub(crate) use binarise::{plain_label, unbinarise};
+pub(crate) use binarise::{edge_label, plain_label, unbinarise};
 pub use continuous::GapRemoval;
 pub use heads::HeadRules;
 pub use punctuation::Punctuation;

@@ -207,3 +207,25 @@ fn xml_is_decoded_as_it_declares() {
         ("Café will er trinken .\n", "")
     );
 }
+
+#[test]
+fn a_record_of_the_parser_brings_its_edge_labels_and_morphology() {
+    let record = r#"{"id":1,"status":"exact","tree":"(S (VP (V 0=is) 2=rich) (N 1=she))","edges":["","vc","hd","su"],"morphology":["3sg","fem","pos"]}"#;
+    let rows = "is\t--\tV\t3sg\thd\t500\nshe\t--\tN\tfem\tsu\t501\nrich\t--\t--\tpos\t--\t500\n\
+                #500\t--\tVP\t--\tvc\t501\n#501\t--\tS\t--\t--\t0\n";
+    let export = filter("tree-convert --to export", record);
+    assert!(export.contains(rows), "{export}");
+    for (value, message) in [
+        (
+            r#""vc","#,
+            r#"it has 4 brackets, but the length of "edges" is 3"#,
+        ),
+        (
+            r#""fem","#,
+            r#"it has 3 tokens, but the length of "morphology" is 2"#,
+        ),
+    ] {
+        let run = Scratch::new().pipe("tree-convert", record.replace(value, ""));
+        run.fails_with(&format!("<stdin>:1: tree 1: {message}"));
+    }
+}

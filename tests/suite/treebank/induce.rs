@@ -142,3 +142,12 @@ fn traces_are_pointed_out() {
     assert!(warning("mcfg-induce").contains("use --remove-traces"));
     assert_eq!(warning("mcfg-induce --remove-traces"), "");
 }
+
+#[test]
+fn names_mark_the_edge_label_by_which_they_are_refined() {
+    let tree = "(S (NP-su##_## (N-hd##sg## she)) (V sleeps))";
+    let grammar = filter("mcfg-induce --refine function,morphology", tree);
+    for name in ["NP^<S,edge:su>", "N^<NP,sg,edge:hd>", "V^<S>"] {
+        assert!(grammar.contains(&format!("\"{name}\"")), "{grammar}");
+    }
+}
