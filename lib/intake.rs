@@ -4,11 +4,11 @@
 use std::io::Cursor;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
-use crate::automaton::{Acceptor, Lattice, LatticeMaker, Sentence, SpanRecord, StateId};
-use crate::cost::Cost;
+use crate::automaton::{Acceptor, Lattice, LatticeMaker, Sentence, SpanRecord};
 use crate::io::Input;
+use crate::limits::Deadline;
 use crate::repr::Representation;
 use crate::scorer::Scorer;
 use crate::warnings::Warnings;
@@ -60,18 +60,26 @@ impl Intake {
     }
 
     /// A sentence that comes with span costs of its own is not scored.
-    pub(crate) fn lattice(&self, sentence: Sentence) -> Lattice {
-        match self.scorer.as_ref().filter(|_| sentence.spans.is_none()) {
-            Some(scorer) if is_plain(&sentence.acceptor) => {
-                return self.unscored(scorer.score_sentence(&sentence).into());
-            }
-            Some(_) => self.warnings.warn_once(
+    pub(crate) fn lattice(&self, sentence: Sentence, deadline: &Deadline) -> Lattice {
+        let Some(scorer) = self.scorer.as_ref().filter(|_| sentence.spans.is_none()) else {
+            return self.unscored(sentence);
+        };
+        let Some((tokens, cost)) = sentence.acceptor.only_path() else {
+            self.warnings.warn_once(
                 "unscored",
-                "the scorer takes only whole, plain sentences, so lattices and prefixes get this parser's grammar alone, which is far less accurate",
-            ),
-            None => {}
+                "the scorer takes only whole sentences of one path, so other lattices and prefixes get this parser's grammar alone, which is far less accurate",
+            );
+            return self.unscored(sentence);
+        };
+        let plain = Sentence::new(sentence.id, Acceptor::of_sentence(tokens));
+        match deadline.check().map(|()| scorer.score_sentence(&plain)) {
+            Ok(record) => {
+                let mut scored = Sentence::from(record);
+                scored.acceptor.finals[0].1 = cost;
+                self.unscored(scored)
+            }
+            Err(limit) => self.unscored(plain).stopped_by(limit),
         }
-        self.unscored(sentence)
     }
 
     pub(crate) fn unscored(&self, sentence: Sentence) -> Lattice {
@@ -80,23 +88,9 @@ impl Intake {
 
     pub(crate) fn score(&self, sentence: &Sentence) -> Result<SpanRecord> {
         let scorer = self.scorer.as_ref().context(NO_SCORER)?;
-        ensure!(
-            is_plain(&sentence.acceptor),
-            "the scorer takes only plain sentences"
-        );
-        Ok(scorer.score_sentence(sentence))
+        let path = sentence.acceptor.only_path();
+        let (tokens, _) = path.context("the scorer takes only sentences of one path")?;
+        let plain = Sentence::new(sentence.id.clone(), Acceptor::of_sentence(tokens));
+        Ok(scorer.score_sentence(&plain))
     }
-}
-
-/// Whether it is one row of tokens, without weights.
-fn is_plain(acceptor: &Acceptor) -> bool {
-    let length = acceptor.arcs.len();
-    let mut arcs = acceptor.arcs.iter().enumerate();
-    acceptor.finals == [(StateId::new(length), Cost::ZERO)]
-        && arcs.all(|(position, arc)| {
-            arc.source.index() == position
-                && arc.target.index() == position + 1
-                && arc.token.is_some()
-                && arc.cost == Cost::ZERO
-        })
 }

@@ -89,7 +89,7 @@ pub mod tools;
 pub use api::{Answer, ParseOptions, Parser, Parses, SharedParser};
 pub use automaton::{Sentence, SpanRecord};
 pub use bad_option::BadOption;
-pub use derivation::{Parse, Status};
+pub use derivation::{NodeProbability, Parse, Status};
 pub use grammar::Grammar;
 pub use io::Encoding;
 pub use limits::{Cancel, Limit};
@@ -97,7 +97,4 @@ pub use repr::Representation;
 pub use scorer::{Epoch, History, Training, TrainingOptions};
 pub use treebank::{Node, Tree};
 pub use warnings::Warnings;
-pub use weigh::{
-    Algebra, Headway, NodeProbability, Prefix, ReestimateOptions, Sum, Value, WeighOptions,
-    Weighing,
-};
+pub use weigh::{Algebra, Headway, Prefix, ReestimateOptions, Sum, Value, WeighOptions, Weighing};

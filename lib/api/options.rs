@@ -13,7 +13,7 @@ use crate::search::SearchOptions;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ParseOptions {
-    /// The most parses of a sentence.
+    /// The most parses of a sentence. Those of a trained parser have different trees.
     pub k: usize,
     /// In place of the `k` best derivations, so many are drawn by their probability.
     pub sample: Option<usize>,

@@ -1,11 +1,10 @@
 //! The library's parser, and its lazy list of parses.
 
 use std::iter::FusedIterator;
-use std::sync::Arc;
 use std::time::Duration;
 
 use crate::automaton::{Lattice, Sentence};
-use crate::derivation::{Parse, Setting};
+use crate::derivation::{Parse, ParseMaker, Setting};
 use crate::intake::Intake;
 use crate::limits::Limit;
 use crate::repr::Representation;
@@ -71,11 +70,11 @@ impl<'r> Parser<'r> {
 
     /// The parses of any kind of [`Sentence`], best first and as lazily as [`Parser::parse`].
     pub fn parse_sentence(&mut self, sentence: Sentence) -> Parses<'_, 'r> {
-        let setting = Setting::new(&sentence.id, &self.searcher.representation().rules);
-        let lattice = self.intake.lattice(sentence);
-        let deadline = self.searcher.options.deadline();
+        let (id, deadline) = (sentence.id.clone(), self.searcher.options.deadline());
+        let lattice = self.intake.lattice(sentence, &deadline);
+        let setting = Setting::of(&id, self.searcher.representation(), &lattice);
         Parses {
-            setting: setting.into(),
+            maker: ParseMaker::of_best(setting),
             sorted: self
                 .searcher
                 .derivations(lattice, &deadline)
@@ -88,7 +87,7 @@ impl<'r> Parser<'r> {
 ///
 /// Their costs never fall. Where they are not exact, some parses may be missing from the list.
 pub struct Parses<'p, 'r> {
-    setting: Arc<Setting>,
+    maker: ParseMaker,
     sorted: Sorted<'p, 'r, Lattice>,
 }
 
@@ -103,17 +102,7 @@ impl Iterator for Parses<'_, '_> {
     type Item = Result<Parse, Limit>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let found = self.sorted.next()?;
-        let lattice = self.sorted.derivations.lattice();
-        Some(found.map(|found| {
-            let words = found.derivation.words(lattice, &self.setting.rules);
-            let words = words.into_iter().map(str::to_owned).collect();
-            Parse::new(
-                self.setting.clone(),
-                found.derivation.ranked(found.claim),
-                words,
-            )
-        }))
+        self.sorted.next_parse(&mut self.maker)
     }
 }
 

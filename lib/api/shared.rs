@@ -11,6 +11,7 @@ use super::worker::{Expense, Worker};
 use crate::automaton::{Sentence, SpanRecord};
 use crate::derivation::{Outcome, Parse, Status};
 use crate::grammar::{Grammar, WeightKind};
+use crate::limits::Deadline;
 use crate::pool::map_in_order;
 use crate::repr::Representation;
 use crate::warnings::Warnings;
@@ -171,7 +172,10 @@ impl SharedParser {
         // A scorer's costs hold for one sentence, and not for the longer ones that begin with it.
         let lattice = match options.sum {
             Sum::Prefixes => self.opened().intake.unscored(sentence),
-            _ => self.opened().intake.lattice(sentence),
+            _ => self
+                .opened()
+                .intake
+                .lattice(sentence, &Deadline::new(None, Some(options.cancel.clone()))),
         };
         self.with_worker(|worker| work(Weigher::new(&mut worker.searcher, &lattice, options), id))
     }

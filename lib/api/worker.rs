@@ -7,11 +7,12 @@ use serde::Serialize;
 use super::opened::Opened;
 use super::options::ParseOptions;
 use crate::automaton::{Lattice, Sentence, Subject};
-use crate::derivation::{Claim, Ending, Outcome, Parse, Ranking, Setting};
+use crate::derivation::{Claim, Ending, Outcome, Parse, ParseMaker, Ranking, Setting};
 use crate::dyck::{PublishedParser, Repairer, Report};
 use crate::engine::{Instance, NoSample, Sampler};
 use crate::front::Leaves;
-use crate::search::{Effort, Searcher, continued, explain};
+use crate::limits::{Limit, Meter};
+use crate::search::{Effort, Searcher, Sorted, continued, explain};
 
 /// What a sentence has taken.
 #[derive(Default, Serialize)]
@@ -52,6 +53,7 @@ impl<'r> Worker<'r> {
         let opened = self.opened;
         let rules = &opened.representation.rules;
         self.searcher.options = options.search();
+        let deadline = &self.searcher.options.deadline();
         let id = sentence.id.clone();
         // Where there is no derivation, the record speaks of the input as it was given.
         let prefix = (options.prefix).then(|| Lattice::new(sentence.acceptor.clone(), rules));
@@ -60,14 +62,16 @@ impl<'r> Worker<'r> {
         }
         let lattice = match options.published {
             Some(_) => opened.intake.unscored(sentence),
-            None => opened.intake.lattice(sentence),
+            None => opened.intake.lattice(sentence, deadline),
         };
         let given = prefix.as_ref().unwrap_or(&lattice);
-        let setting = Setting {
-            raw_labels: options.raw_labels,
-            ..Setting::new(&id, rules)
+        let mut setting = Setting::of(&id, &opened.representation, &lattice);
+        setting.raw_labels = options.raw_labels;
+        let maker = match options.sample {
+            Some(_) => ParseMaker::new(setting),
+            None => ParseMaker::of_best(setting),
         };
-        let mut ranking = Ranking::new(setting, options.wanted(), take);
+        let mut ranking = Ranking::new(maker, options.wanted(), take);
         let mut expense = Expense {
             tokens: given.state_count() - 1,
             ..Expense::default()
@@ -85,14 +89,20 @@ impl<'r> Worker<'r> {
             return Ok((outcome, expense));
         }
         let searcher = &mut self.searcher;
-        let stop = match options.sample {
-            Some(_) => sample(
+        let stop = if options.sample.is_some() {
+            let meter = &mut Meter::new(options.budget, deadline);
+            sample(
                 searcher,
                 &lattice,
+                meter,
                 generator(options.seed, &id),
                 &mut ranking,
-            )?,
-            None => search(searcher, &lattice, options.k, &mut ranking, &mut expense)?,
+            )?
+        } else {
+            let mut sorted = searcher.derivations(&lattice, deadline).sorted(options.k);
+            let stop = rank(&mut sorted, &mut ranking)?;
+            expense.effort = Some(sorted.derivations.effort());
+            stop.map(|limit| limit.to_string())
         };
         let ending = match stop {
             Some(reason) => Ending::Stopped(reason),
@@ -107,36 +117,22 @@ impl<'r> Worker<'r> {
 }
 
 /// Ranks the best derivations. Says why their list stops short, if it does.
-fn search(
-    searcher: &mut Searcher,
-    lattice: &Lattice,
-    k: usize,
-    ranking: &mut Ranking,
-    expense: &mut Expense,
-) -> Result<Option<String>> {
-    let rules = &searcher.representation().rules;
-    let deadline = searcher.options.deadline();
-    let mut sorted = searcher.derivations(lattice, &deadline).sorted(k);
-    let mut stop = None;
-    while !ranking.is_full()
-        && let Some(outcome) = sorted.next()
-    {
-        match outcome {
-            Ok(found) => {
-                let words = found.derivation.words(lattice, rules);
-                ranking.add(found.derivation.ranked(found.claim), &words)?;
-            }
-            Err(limit) => stop = Some(limit.to_string()),
+fn rank(sorted: &mut Sorted<&Lattice>, ranking: &mut Ranking) -> Result<Option<Limit>> {
+    while !ranking.is_full() {
+        match sorted.next_parse(&mut ranking.maker) {
+            Some(Ok(parse)) => ranking.add(parse)?,
+            Some(Err(limit)) => return Ok(Some(limit)),
+            None => break,
         }
     }
-    expense.effort = Some(sorted.derivations.effort());
-    Ok(stop)
+    Ok(None)
 }
 
 /// Ranks derivations as they are drawn. Says why their list stops short, if it does.
 fn sample(
     searcher: &Searcher,
     lattice: &Lattice,
+    meter: &mut Meter,
     mut rng: Rng,
     ranking: &mut Ranking,
 ) -> Result<Option<String>> {
@@ -144,7 +140,6 @@ fn sample(
         return Ok(None);
     }
     let representation = searcher.representation();
-    let meter = &mut searcher.options.meter();
     let leaves = match Leaves::new(lattice, representation, meter) {
         Ok(leaves) => leaves,
         Err(limit) => return Ok(Some(limit.to_string())),
@@ -170,8 +165,8 @@ fn sample(
         meter.renew();
         match sampler.draw(&mut rng, meter) {
             Ok(derivation) => {
-                let words = derivation.words(lattice, &representation.rules);
-                ranking.add(derivation.ranked(claim), &words)?;
+                let parse = derivation.into_parse(claim, lattice, &mut ranking.maker);
+                parse.map_or(Ok(()), |parse| ranking.add(parse))?;
             }
             Err(limit) => return Ok(Some(limit.to_string())),
         }

@@ -92,6 +92,26 @@ impl Acceptor {
         }
     }
 
+    /// The tokens and the cost of the whole acceptor, if it is one path without a fork.
+    pub(crate) fn only_path(&self) -> Option<(Vec<Token>, Cost)> {
+        let &[(end, mut cost)] = &self.finals[..] else {
+            return None;
+        };
+        let mut leaving = vec![None; self.state_count];
+        for arc in &self.arcs {
+            if leaving[arc.source.index()].replace(arc).is_some() {
+                return None;
+            }
+        }
+        let (mut state, mut tokens) = (StateId(0), Vec::new());
+        while state != end {
+            let arc = leaving[state.index()].take()?;
+            tokens.extend(arc.token.clone());
+            (state, cost) = (arc.target, cost + arc.cost);
+        }
+        leaving[end.index()].is_none().then_some((tokens, cost))
+    }
+
     /// The states as nodes, and the arcs as edges in the same order.
     pub(super) fn graph(&self) -> DiGraph<(), Cost> {
         let mut graph = DiGraph::with_capacity(self.state_count + 1, self.arcs.len());

@@ -8,10 +8,11 @@ use petgraph::visit::{Dfs, DfsPostOrder, Reversed, Walker};
 use super::acceptor::{Acceptor, StateId, Token};
 pub(crate) use super::lexicon::Label;
 use super::lexicon::Lexicon;
+use super::remarks::Remarks;
 use super::span_costs::SpanCosts;
 use crate::cost::Cost;
 use crate::id::id;
-use crate::limits::LONGEST_SENTENCE;
+use crate::limits::{LONGEST_SENTENCE, Limit};
 use crate::repr::Rules;
 
 /// The most arcs in a lattice, with a wildcard counted once for each word of the grammar.
@@ -43,8 +44,10 @@ pub(crate) struct Lattice {
     is_unspaced: bool,
     /// By source. `None` if there would be more than [`MOST_ARCS`].
     arcs: Option<Vec<Arc>>,
-    pub(crate) is_too_long: bool,
+    /// Why it cannot be parsed: it is too long, or its scorer was stopped.
+    pub(crate) limit: Option<Limit>,
     pub(super) span_costs: Option<SpanCosts>,
+    pub(crate) remarks: Remarks,
 }
 
 impl Lattice {
@@ -67,7 +70,7 @@ impl Lattice {
         let lattice = Self::looked_up(trimmed(acceptor), &Lexicon::new(rules, true));
         Self {
             // It has two states for each token.
-            is_too_long: lattice.state_count() > 2 * LONGEST_SENTENCE + 1,
+            limit: (lattice.state_count() > 2 * LONGEST_SENTENCE + 1).then_some(Limit::Length),
             ..lattice
         }
     }
@@ -90,10 +93,21 @@ impl Lattice {
         Self {
             arcs: (kept.len() <= MOST_ARCS).then_some(kept),
             is_unspaced: matches!(&acceptor.arcs[..], [only] if lexicon.is_unspaced(only)),
-            is_too_long: acceptor.state_count > LONGEST_SENTENCE + 1,
+            limit: (acceptor.state_count > LONGEST_SENTENCE + 1).then_some(Limit::Length),
             acceptor,
             given: None,
             span_costs: None,
+            remarks: Remarks::default(),
+        }
+    }
+
+    /// The same, for a sentence whose scorer met this limit. It shows no arcs, since nothing is
+    /// known of what its tokens would have been.
+    pub(crate) fn stopped_by(self, limit: Limit) -> Self {
+        Self {
+            limit: Some(limit),
+            arcs: None,
+            ..self
         }
     }
 

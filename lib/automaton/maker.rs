@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::lattice::{Label, Lattice};
+use super::remarks::{Remarks, SpanRemark};
 use super::sentence::{Sentence, SpanList};
 use super::span_costs::{ComponentSpan, SpanCosts};
 use crate::grammar::NonterminalId;
@@ -48,14 +49,20 @@ impl LatticeMaker {
                     "the grammar has no tag {tag:?}, so no token gets it"
                 ));
             }
-            lattice.span_costs = Some(self.span_costs(&spans));
+            let (costs, remarks) = self.looked_up(spans);
+            (lattice.span_costs, lattice.remarks) = (Some(costs), remarks);
         }
         lattice
     }
 
-    fn span_costs(&self, list: &SpanList) -> SpanCosts {
+    fn looked_up(&self, list: SpanList) -> (SpanCosts, Remarks) {
         let meanings = self.meanings.get_or_init(|| meanings(&self.rules));
         let mut listed = FxHashMap::default();
+        let mut remarks = Remarks {
+            spans: FxHashMap::default(),
+            edges: list.edges,
+            morphology: list.morphology,
+        };
         listed.reserve(list.spans.len());
         for span in list.spans.iter().filter(|span| span.start < span.end) {
             let label = span.label.as_str();
@@ -79,9 +86,13 @@ impl LatticeMaker {
                         start: span.start,
                         end: span.end,
                     };
-                    let cost = listed.entry(key).or_insert(span.cost);
-                    if meaning.is_name {
-                        *cost = span.cost;
+                    if !meaning.is_name && listed.contains_key(&key) {
+                        continue;
+                    }
+                    listed.insert(key, span.cost);
+                    if span.edge.is_some() || span.probability.is_some() {
+                        let (edge, probability) = (span.edge.clone(), span.probability);
+                        remarks.spans.insert(key, SpanRemark { edge, probability });
                     }
                 }
             }
@@ -92,10 +103,8 @@ impl LatticeMaker {
                 ));
             }
         }
-        SpanCosts {
-            default: list.default,
-            listed,
-        }
+        let default = list.default;
+        (SpanCosts { default, listed }, remarks)
     }
 
     fn warn_once(&self, message: String) {

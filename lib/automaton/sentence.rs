@@ -45,6 +45,8 @@ pub struct Sentence {
 pub(crate) struct SpanList {
     pub(super) spans: Vec<SpanCost>,
     pub(super) default: Cost,
+    pub(super) edges: Vec<String>,
+    pub(super) morphology: Vec<String>,
 }
 
 /// What decides which jobs can take an input.
@@ -112,6 +114,8 @@ impl From<SpanRecord> for Sentence {
             spans: Some(SpanList {
                 spans: record.spans,
                 default: record.default,
+                edges: record.edges.unwrap_or_default(),
+                morphology: record.morphology.unwrap_or_default(),
             }),
             ..Self::new(record.id.unwrap_or_default(), acceptor)
         }

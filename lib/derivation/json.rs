@@ -1,12 +1,14 @@
 //! The fields of a JSON record. They are written one by one, since serialising a derivation as a
 //! nested value would recurse on its depth.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::notes::NodeProbability;
+use super::number::Decimal;
 use super::rule_tree::RuleTree;
 use crate::repr::Rules;
 
@@ -45,6 +47,16 @@ impl<'b> JsonLine<'b> {
         write!(self.0, "{value}")
     }
 
+    pub(crate) fn nodes(&mut self, nodes: Option<&[NodeProbability]>) -> io::Result<()> {
+        nodes.map_or(Ok(()), |nodes| {
+            self.list("nodes", nodes.iter().map(JsonNode))
+        })
+    }
+
+    pub(crate) fn unscored(&mut self, is_unscored: bool) -> io::Result<()> {
+        self.optional("scored", is_unscored.then_some(false))
+    }
+
     /// The tree of the user's rules. The rule of a given tag has no number and no clause.
     pub(super) fn derivation(&mut self, tree: &RuleTree, rules: &Rules) -> io::Result<()> {
         self.name("derivation");
@@ -79,5 +91,21 @@ impl<'b> JsonLine<'b> {
         for piece in [",\"", name, "\":"] {
             self.0.extend(piece.as_bytes());
         }
+    }
+}
+
+struct JsonNode<'n>(&'n NodeProbability);
+
+impl Display for JsonNode<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let label = serde_json::to_string(&self.0.label).map_err(|_| fmt::Error)?;
+        let spans = self.0.spans.iter().format_with(",", |span, write| {
+            write(&format_args!("[{},{}]", span.start, span.end))
+        });
+        let probability = Decimal(self.0.probability);
+        write!(
+            formatter,
+            r#"{{"label":{label},"spans":[{spans}],"probability":{probability}}}"#
+        )
     }
 }

@@ -4,11 +4,13 @@
 //! A label with tabs that its nonterminal's name lacks stands for a chain of phrases, each the only
 //! child of the one before.
 
+use super::notes::{NodeProbability, Note};
 use super::rule_tree::{RuleTree, Visit};
+use crate::automaton::links;
 use crate::grammar::NonterminalId;
 use crate::id::id;
 use crate::repr::Rules;
-use crate::treebank::{Constituent, TreeBuilder, escape_discbracket};
+use crate::treebank::{Constituent, TreeBuilder, edge_label, escape_discbracket};
 
 id!(
     /// A phrase or a token of a layout.
@@ -17,7 +19,8 @@ id!(
 
 #[derive(Clone, Copy)]
 enum Content {
-    Phrase(NonterminalId),
+    /// With its node, if it is from a derivation.
+    Phrase(NonterminalId, Option<u32>),
     /// Its position in the sentence.
     Token(u32),
 }
@@ -42,11 +45,17 @@ pub(crate) struct Naming<'r> {
     pub(crate) rules: &'r Rules,
     /// Whether binarisation nodes and fan-out marks stay as the grammar has them.
     pub(crate) raw: bool,
+    /// One for each node of the derivation, or none.
+    pub(crate) notes: &'r [Note],
 }
 
 impl<'r> Naming<'r> {
     pub(crate) fn labels(rules: &'r Rules) -> Self {
-        Self { rules, raw: false }
+        Self {
+            rules,
+            raw: false,
+            notes: &[],
+        }
     }
 
     /// The labels that a phrase is shown as, from the top. There are none if its children take its
@@ -68,9 +77,37 @@ impl<'r> Naming<'r> {
     }
 }
 
+/// One of the labels that a phrase is shown as.
+#[derive(Clone, Copy)]
+struct Link<'r> {
+    label: &'r str,
+    nonterminal: NonterminalId,
+    note: Option<&'r Note>,
+    /// How many of those labels stand below it.
+    height: usize,
+}
+
+impl Link<'_> {
+    /// From its note, or else from its nonterminal's name.
+    fn edge(self, rules: &Rules) -> String {
+        match self.note.filter(|note| !note.edge.is_empty()) {
+            Some(note) => links(&note.edge).nth_back(self.height),
+            None => edge_label(rules.original(self.nonterminal))
+                .filter(|_| rules.label(self.nonterminal).is_some())
+                .map(str::to_owned),
+        }
+        .unwrap_or_default()
+    }
+
+    fn morphology(self) -> String {
+        let note = self.note.filter(|_| self.height == 0);
+        note.map(|note| note.morphology.clone()).unwrap_or_default()
+    }
+}
+
 /// What [`Layout::show`] meets.
 enum Shown<'r> {
-    Open(&'r str),
+    Open(Link<'r>),
     Token(usize),
     Close,
 }
@@ -83,7 +120,7 @@ impl Layout {
             places: Vec::with_capacity(128),
             token_count: 0,
         };
-        layout.push(Content::Phrase(root));
+        layout.push(Content::Phrase(root, Some(0)));
         layout
     }
 
@@ -97,7 +134,8 @@ impl Layout {
                 from: Some((parent, _)),
                 ..
             } if places[node] == Self::ROOT => {
-                places[node] = layout.add_phrase(places[parent], lhs(node));
+                let phrase = Content::Phrase(lhs(node), Some(node as u32));
+                places[node] = layout.add(places[parent], phrase);
             }
             Visit::Terminal { node, .. } => layout.add_token(places[node]),
             Visit::Enter { .. } | Visit::Leave => {}
@@ -107,7 +145,7 @@ impl Layout {
 
     /// Gives `parent` a last child.
     pub(crate) fn add_phrase(&mut self, parent: PlaceId, nonterminal: NonterminalId) -> PlaceId {
-        self.add(parent, Content::Phrase(nonterminal))
+        self.add(parent, Content::Phrase(nonterminal, None))
     }
 
     /// Gives `parent` the sentence's next token as its last child.
@@ -140,6 +178,7 @@ impl Layout {
         // For each open phrase, its next child and the number of labels that it is shown as.
         let mut open = Vec::with_capacity(32);
         open.push((Some(Self::ROOT), 0));
+        let mut chain = Vec::new();
         while let Some((next, depth)) = open.last_mut() {
             let Some(id) = *next else {
                 (0..*depth).for_each(|_| show(Shown::Close));
@@ -150,11 +189,17 @@ impl Layout {
             *next = place.next_sibling;
             match place.content {
                 Content::Token(position) => show(Shown::Token(position as usize)),
-                Content::Phrase(nonterminal) => {
-                    let mut depth = 0;
-                    for label in naming.chain(nonterminal, id == Self::ROOT) {
-                        show(Shown::Open(label));
-                        depth += 1;
+                Content::Phrase(nonterminal, node) => {
+                    let note = node.and_then(|node| naming.notes.get(node as usize));
+                    chain.extend(naming.chain(nonterminal, id == Self::ROOT));
+                    let depth = chain.len();
+                    for (label, height) in chain.drain(..).zip((0..depth).rev()) {
+                        show(Shown::Open(Link {
+                            label,
+                            nonterminal,
+                            note,
+                            height,
+                        }));
                     }
                     open.push((place.first_child, depth));
                 }
@@ -165,9 +210,9 @@ impl Layout {
     pub(super) fn discbracket(&self, words: &[String], naming: Naming) -> String {
         let mut text = String::with_capacity(16 * self.places.len());
         self.show(naming, |shown| match shown {
-            Shown::Open(label) => {
+            Shown::Open(link) => {
                 text.push_str(if text.is_empty() { "(" } else { " (" });
-                escape_discbracket(label, &mut text);
+                escape_discbracket(link.label, &mut text);
             }
             Shown::Token(position) => {
                 text.push(' ');
@@ -180,12 +225,40 @@ impl Layout {
         text
     }
 
+    /// The edge label of each bracket, and the morphology of each token.
+    pub(super) fn annotations(&self, naming: Naming) -> [Vec<String>; 2] {
+        let (mut edges, mut morphology, mut tag) = (Vec::new(), Vec::new(), None);
+        self.show(naming, |shown| match shown {
+            Shown::Open(link) => edges.push(tag.insert(link).edge(naming.rules)),
+            Shown::Token(_) => {
+                morphology.push(tag.take().map(Link::morphology).unwrap_or_default())
+            }
+            Shown::Close => tag = None,
+        });
+        [edges, morphology]
+    }
+
+    pub(super) fn confidence(&self, naming: Naming) -> Vec<NodeProbability> {
+        let mut nodes = Vec::new();
+        self.show(naming, |shown| {
+            if let Shown::Open(link) = shown {
+                nodes.extend(link.note.and_then(|note| note.labelled(link.label)));
+            }
+        });
+        // Whoever reads them adds up those with the same label and spans.
+        nodes.dedup();
+        nodes
+    }
+
     pub(crate) fn builder(&self, words: &[impl AsRef<str>], naming: Naming) -> TreeBuilder {
         let mut builder = TreeBuilder::default();
         let mut open = Vec::new();
         self.show(naming, |shown| match shown {
-            Shown::Open(label) => {
-                open.push(builder.add(open.last().copied(), Constituent::phrase(label)))
+            Shown::Open(link) => {
+                let mut phrase = Constituent::phrase(link.label);
+                phrase.edge = link.edge(naming.rules);
+                phrase.morphology = link.morphology();
+                open.push(builder.add(open.last().copied(), phrase));
             }
             Shown::Token(position) => {
                 _ = builder.add(

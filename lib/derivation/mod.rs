@@ -2,6 +2,8 @@
 
 mod json;
 mod layout;
+mod maker;
+mod notes;
 mod number;
 mod parse;
 mod ranking;
@@ -11,11 +13,14 @@ mod status;
 
 pub(crate) use json::JsonLine;
 pub(crate) use layout::{Layout, Naming, PlaceId};
+pub(crate) use maker::ParseMaker;
+pub use notes::NodeProbability;
+pub(crate) use notes::Note;
 pub(crate) use number::{Decimal, WeightOf};
 pub use parse::Parse;
 pub(crate) use parse::{Derived, Setting};
 pub(crate) use ranking::{Ending, Outcome, Ranking};
-pub(crate) use record::{RecordFormat, Records};
+pub(crate) use record::{RecordFormat, RecordStyle, Records};
 pub(crate) use rule_tree::{RuleTree, Visit};
 pub(crate) use status::Claim;
 pub use status::Status;

@@ -4,11 +4,13 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use super::layout::{Layout, Naming};
+use super::notes::{NodeProbability, Note};
 use super::rule_tree::RuleTree;
 use super::status::{Claim, Status};
+use crate::automaton::Lattice;
 use crate::cost::Cost;
 use crate::grammar::WeightKind;
-use crate::repr::Rules;
+use crate::repr::{Representation, Rules};
 use crate::treebank::{Node, Tree};
 
 /// What the parses of one sentence have in common.
@@ -16,15 +18,29 @@ pub(crate) struct Setting {
     pub(crate) id: String,
     pub(crate) rules: Arc<Rules>,
     pub(crate) raw_labels: bool,
+    /// Whether the representation has a scorer.
+    pub(super) is_trained: bool,
+    /// Whether its grammar had to do without that scorer.
+    pub(super) is_unscored: bool,
 }
 
 impl Setting {
-    pub(crate) fn new(id: &str, rules: &Arc<Rules>) -> Self {
+    /// For a sentence without span costs.
+    pub(crate) fn new(id: &str, representation: &Representation) -> Self {
+        let is_trained = representation.scorer.is_some();
         Self {
             id: id.to_owned(),
-            rules: rules.clone(),
+            rules: representation.rules.clone(),
             raw_labels: false,
+            is_trained,
+            is_unscored: is_trained,
         }
+    }
+
+    pub(crate) fn of(id: &str, representation: &Representation, lattice: &Lattice) -> Self {
+        let mut setting = Self::new(id, representation);
+        setting.is_unscored &= lattice.span_costs().is_none();
+        setting
     }
 }
 
@@ -34,6 +50,8 @@ pub(crate) struct Derived {
     pub(crate) tree: RuleTree,
     pub(crate) cost: Cost,
     pub(crate) claim: Claim,
+    /// One for each node, or none.
+    pub(crate) notes: Vec<Note>,
 }
 
 #[derive(Clone)]
@@ -57,7 +75,7 @@ pub struct Parse {
 }
 
 impl Parse {
-    pub(crate) fn new(setting: Arc<Setting>, derived: Derived, words: Arc<[String]>) -> Self {
+    pub(super) fn new(setting: Arc<Setting>, derived: Derived, words: Arc<[String]>) -> Self {
         let layout = Layout::of(&derived.tree, &setting.rules);
         Self::of_layout(setting, Basis::Derived(derived), layout, words)
     }
@@ -129,9 +147,19 @@ impl Parse {
 
     /// The root of the same tree, from which it can be walked.
     pub fn root(&self) -> Node<'_> {
-        let builder = || self.layout.builder(&self.words, self.naming());
-        let tree = self.tree.get_or_init(|| builder().finish_as_derived(""));
-        tree.root()
+        self.as_derived().root()
+    }
+
+    /// Each phrase and tag of the tree that has tokens, in preorder, with the chance that it is
+    /// right. `None` unless the sentence has span costs, from a scorer or of its own.
+    pub fn confidence(&self) -> Option<Vec<NodeProbability>> {
+        let naming = self.naming();
+        (!naming.notes.is_empty()).then(|| self.layout.confidence(naming))
+    }
+
+    /// Whether a trained parser's grammar had to do without its scorer, and so is far less accurate.
+    pub fn is_unscored(&self) -> bool {
+        self.setting.is_unscored
     }
 
     /// The derivation in preorder, each rule by its place in the grammar's file, counted from 1.
@@ -139,6 +167,18 @@ impl Parse {
         let rules = self.derived().into_iter().flat_map(|it| &it.tree.0);
         let numbers = rules.filter_map(|&rule| self.setting.rules.get(rule).number());
         self.numbers.get_or_init(|| numbers.collect())
+    }
+
+    /// With the children in the order of [`Parse::tree`].
+    pub(super) fn as_derived(&self) -> &Tree {
+        let builder = || self.layout.builder(&self.words, self.naming());
+        self.tree.get_or_init(|| builder().finish_as_derived(""))
+    }
+
+    /// The edge label of each bracket, and the morphology of each token, if there is any.
+    pub(super) fn annotations(&self) -> [Option<Vec<String>>; 2] {
+        let has_some = |labels: &Vec<String>| labels.iter().any(|label| !label.is_empty());
+        (self.layout.annotations(self.naming())).map(|labels| Some(labels).filter(has_some))
     }
 
     fn derived(&self) -> Option<&Derived> {
@@ -152,6 +192,7 @@ impl Parse {
         Naming {
             rules: &self.setting.rules,
             raw: self.setting.raw_labels,
+            notes: self.derived().map_or(&[], |it| &it.notes),
         }
     }
 }

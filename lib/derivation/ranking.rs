@@ -5,7 +5,8 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::layout::Layout;
-use super::parse::{Basis, Derived, Parse, Setting};
+use super::maker::ParseMaker;
+use super::parse::{Basis, Parse, Setting};
 use super::status::Status;
 use crate::automaton::Subject;
 
@@ -20,6 +21,7 @@ pub(crate) enum Ending {
 
 /// What is known of a sentence once its list has ended.
 pub(crate) struct Outcome {
+    pub(super) setting: Arc<Setting>,
     pub(crate) status: Status,
     /// Why there is no derivation or no further one, and the sentence that lacks it.
     pub(crate) failure: Option<(String, Subject)>,
@@ -27,22 +29,22 @@ pub(crate) struct Outcome {
 
 /// Hands on each parse as soon as it is found.
 pub(crate) struct Ranking<'a> {
-    setting: Arc<Setting>,
+    pub(crate) maker: ParseMaker,
     k: usize,
     take: &'a mut dyn FnMut(Parse) -> Result<()>,
     count: usize,
-    /// The status and the words of the last parse. The next one mostly has the same words.
-    last: Option<(Status, Arc<[String]>)>,
+    /// The status of the last parse.
+    last: Option<Status>,
 }
 
 impl<'a> Ranking<'a> {
     pub(crate) fn new(
-        setting: Setting,
+        maker: ParseMaker,
         k: usize,
         take: &'a mut dyn FnMut(Parse) -> Result<()>,
     ) -> Self {
         Self {
-            setting: setting.into(),
+            maker,
             k,
             take,
             count: 0,
@@ -58,15 +60,10 @@ impl<'a> Ranking<'a> {
         self.count == self.k
     }
 
-    pub(crate) fn add(&mut self, derived: Derived, words: &[impl AsRef<str>]) -> Result<()> {
-        let words = words.iter().map(AsRef::as_ref);
-        let words = match self.last.take() {
-            Some((_, last)) if last.iter().eq(words.clone()) => last,
-            _ => words.map(str::to_owned).collect(),
-        };
+    pub(crate) fn add(&mut self, parse: Parse) -> Result<()> {
         self.count += 1;
-        self.last = Some((derived.claim.status(), words.clone()));
-        (self.take)(Parse::new(self.setting.clone(), derived, words))
+        self.last = Some(parse.status());
+        (self.take)(parse)
     }
 
     /// Ends the list. If it is empty, `repair` may give a tree and its words for the `subject`.
@@ -77,11 +74,16 @@ impl<'a> Ranking<'a> {
         repair: Option<impl FnOnce(&Subject) -> Result<(Layout, Vec<String>)>>,
     ) -> Result<Outcome> {
         let is_complete = self.is_full() || matches!(ending, Ending::Exhausted(_));
-        if let Some((status, _)) = self.last
+        let setting = self.maker.setting.clone();
+        if let Some(status) = self.last
             && is_complete
         {
             let failure = None;
-            return Ok(Outcome { status, failure });
+            return Ok(Outcome {
+                setting,
+                status,
+                failure,
+            });
         }
         let (mut status, reason) = match ending {
             Ending::Exhausted(None) => (Status::None, "no derivation".into()),
@@ -92,10 +94,19 @@ impl<'a> Ranking<'a> {
         if let Some(repair) = repair.filter(|_| self.is_empty()) {
             let (layout, words) = repair(&subject)?;
             let basis = Basis::Repaired(reason.clone());
-            (self.take)(Parse::of_layout(self.setting, basis, layout, words.into()))?;
+            (self.take)(Parse::of_layout(
+                setting.clone(),
+                basis,
+                layout,
+                words.into(),
+            ))?;
             status = Status::Fallback;
         }
         let failure = Some((reason, subject));
-        Ok(Outcome { status, failure })
+        Ok(Outcome {
+            setting,
+            status,
+            failure,
+        })
     }
 }

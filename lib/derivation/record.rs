@@ -1,5 +1,6 @@
 //! A sentence's results, in the four output formats.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, Write};
 
@@ -7,12 +8,12 @@ use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::json::JsonLine;
 use super::number::{Decimal, WeightOf};
-use super::parse::{Basis, Parse};
+use super::parse::{Basis, Parse, Setting};
 use super::ranking::Outcome;
 use super::status::Status;
 use crate::grammar::WeightKind;
 use crate::io::escape;
-use crate::treebank::{Tree, write_export};
+use crate::treebank::{Tree, with_edge_labels, write_export};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -27,27 +28,28 @@ pub(crate) enum RecordFormat {
     Export,
 }
 
+/// How results are written.
+#[derive(Clone, Copy)]
+pub(crate) struct RecordStyle {
+    pub(crate) format: RecordFormat,
+    /// Whether brackets have edge labels. JSON and export have them anyway.
+    pub(crate) edges: bool,
+    /// Whether JSON has the chance that each node is right.
+    pub(crate) confidence: bool,
+}
+
 /// Writes the records of one sentence, and numbers them.
 pub(crate) struct Records<'a> {
-    format: RecordFormat,
-    weights: WeightKind,
-    id: &'a str,
+    style: RecordStyle,
     pub(crate) output: &'a mut dyn Write,
     pub(crate) written: usize,
     line: Vec<u8>,
 }
 
 impl<'a> Records<'a> {
-    pub(crate) fn new(
-        format: RecordFormat,
-        weights: WeightKind,
-        id: &'a str,
-        output: &'a mut dyn Write,
-    ) -> Self {
+    pub(crate) fn new(style: RecordStyle, output: &'a mut dyn Write) -> Self {
         Self {
-            format,
-            weights,
-            id,
+            style,
             output,
             written: 0,
             line: Vec::new(),
@@ -55,16 +57,23 @@ impl<'a> Records<'a> {
     }
 
     pub(crate) fn parse(&mut self, parse: &Parse) -> io::Result<()> {
-        match (self.format, &parse.basis) {
+        let (setting, status, style) = (&*parse.setting, parse.status(), self.style);
+        let brackets = || match style.edges {
+            true => Cow::from(with_edge_labels(parse.as_derived().clone()).to_string()),
+            false => Cow::from(parse.tree()),
+        };
+        match (style.format, &parse.basis) {
             (RecordFormat::Text, Basis::Derived(derived)) => {
-                let weight = WeightOf(derived.cost, self.weights);
-                self.text(parse.status(), weight, parse.tree())?;
+                let weight = WeightOf(derived.cost, setting.rules.weights());
+                self.text(setting, status, weight, &brackets())?;
             }
             (RecordFormat::Text, Basis::Repaired(_)) => {
-                self.text(Status::Fallback, "-", parse.tree())?;
+                self.text(setting, status, "-", &brackets())?
             }
-            (RecordFormat::Jsonl, _) => self.json(parse.status(), |json| fields(parse, json))?,
-            (RecordFormat::Discbracket, _) => writeln!(self.line, "{}", parse.tree())?,
+            (RecordFormat::Jsonl, _) => {
+                self.json(setting, status, |json| fields(parse, style, json))?
+            }
+            (RecordFormat::Discbracket, _) => writeln!(self.line, "{}", brackets())?,
             (RecordFormat::Export, _) => self.export(&parse.to_tree()),
         }
         self.emit()
@@ -72,23 +81,23 @@ impl<'a> Records<'a> {
 
     /// Writes the last record of a sentence that is `None` or `Unfinished`.
     pub(crate) fn close(mut self, outcome: &Outcome) -> io::Result<()> {
-        let status = outcome.status;
+        let (setting, status) = (&*outcome.setting, outcome.status);
         let (Some((reason, subject)), Status::None | Status::Unfinished) =
             (&outcome.failure, status)
         else {
             return Ok(());
         };
-        let flat = || Tree::unparsed(self.id, subject.tagged_words());
-        match self.format {
+        let flat = || Tree::unparsed(&setting.id, subject.tagged_words());
+        match self.style.format {
             RecordFormat::Text => {
-                let weight = match (status, self.weights) {
+                let weight = match (status, setting.rules.weights()) {
                     (Status::None, WeightKind::Probability) => "0",
                     (Status::None, WeightKind::Cost | WeightKind::None) => "inf",
                     _ => "-",
                 };
-                self.text(status, weight, &escape(reason))?;
+                self.text(setting, status, weight, &escape(reason))?;
             }
-            RecordFormat::Jsonl => self.json(status, |json| {
+            RecordFormat::Jsonl => self.json(setting, status, |json| {
                 json.field("reason", reason)?;
                 json.field("tokens", &subject.tokens)
             })?,
@@ -99,19 +108,27 @@ impl<'a> Records<'a> {
         self.emit()
     }
 
-    fn text(&mut self, status: Status, weight: impl Display, tree: &str) -> io::Result<()> {
-        let (id, rank, status) = (escape(self.id), self.written + 1, status.name());
+    fn text(
+        &mut self,
+        setting: &Setting,
+        status: Status,
+        weight: impl Display,
+        tree: &str,
+    ) -> io::Result<()> {
+        let (id, rank, status) = (escape(&setting.id), self.written + 1, status.name());
         writeln!(self.line, "{id}\t{rank}\t{status}\t{weight}\t{tree}")
     }
 
     fn json(
         &mut self,
+        setting: &Setting,
         status: Status,
         fields: impl FnOnce(&mut JsonLine) -> io::Result<()>,
     ) -> io::Result<()> {
-        let mut json = JsonLine::begin(&mut self.line, self.id)?;
+        let mut json = JsonLine::begin(&mut self.line, &setting.id)?;
         json.field("rank", self.written + 1)?;
         json.field("status", status.name())?;
+        json.unscored(setting.is_unscored)?;
         fields(&mut json)?;
         json.end();
         Ok(())
@@ -131,7 +148,7 @@ impl<'a> Records<'a> {
     }
 }
 
-fn fields(parse: &Parse, json: &mut JsonLine) -> io::Result<()> {
+fn fields(parse: &Parse, style: RecordStyle, json: &mut JsonLine) -> io::Result<()> {
     let rules = &parse.setting.rules;
     match &parse.basis {
         Basis::Derived(derived) => {
@@ -145,6 +162,12 @@ fn fields(parse: &Parse, json: &mut JsonLine) -> io::Result<()> {
     }
     json.field("tree", parse.tree())?;
     json.field("tokens", parse.tokens())?;
+    let [edges, morphology] = parse.annotations();
+    json.optional("edges", edges)?;
+    json.optional("morphology", morphology)?;
+    if style.confidence {
+        json.nodes(parse.confidence().as_deref())?;
+    }
     match &parse.basis {
         Basis::Derived(derived) => json.derivation(&derived.tree, rules),
         Basis::Repaired(_) => Ok(()),

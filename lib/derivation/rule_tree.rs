@@ -1,5 +1,7 @@
 //! A derivation: a tree of the canonical grammar's rules.
 
+use std::ops::Range;
+
 use crate::grammar::{RuleId, Symbol, TerminalId, Variable};
 use crate::repr::Rules;
 
@@ -62,6 +64,26 @@ impl RuleTree {
                 }
             }
         }
+    }
+
+    /// The node, the number and the tokens of each component that is not empty, in the order of
+    /// their ends.
+    pub(crate) fn components(&self, rules: &Rules) -> Vec<(usize, usize, Range<usize>)> {
+        let (mut position, mut open, mut closed) = (0, Vec::new(), Vec::new());
+        self.walk(rules, |visit| match visit {
+            Visit::Enter {
+                node, component, ..
+            } => open.push((node, component, position)),
+            Visit::Terminal { .. } => position += 1,
+            Visit::Leave => {
+                if let Some((node, component, start)) = open.pop()
+                    && start < position
+                {
+                    closed.push((node, component.into(), start..position));
+                }
+            }
+        });
+        closed
     }
 
     /// The children of all nodes, laid end to end, and where those of each node begin.

@@ -62,8 +62,14 @@ impl<'a> Report<'a> {
             .map_or(Claim::Exact, |bound| Claim::Approximate {
                 lower_bound: bound.min(cost),
             });
-        let derived = Derived { tree, cost, claim };
-        self.ranking.add(derived, &candidate.tokens)
+        let derived = Derived {
+            tree,
+            cost,
+            claim,
+            notes: Vec::new(),
+        };
+        let parse = self.ranking.maker.make(derived, &candidate.tokens);
+        parse.map_or(Ok(()), |parse| self.ranking.add(parse))
     }
 
     /// Keeps a candidate in mind for the fallback.

@@ -4,10 +4,10 @@ use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::leaves::Leaves;
-use super::span::Span;
+use super::span::{Position, Span};
 use crate::automaton::{ArcId, Lattice, SpanCosts};
 use crate::cost::Cost;
-use crate::derivation::{Claim, Derived, RuleTree, Visit};
+use crate::derivation::{Claim, Derived, Note, Parse, ParseMaker, RuleTree, Visit};
 use crate::grammar::RuleId;
 use crate::repr::{Representation, Rules, StepId};
 
@@ -41,9 +41,22 @@ impl Derivation {
         self.path.iter().map(word).collect()
     }
 
-    pub(crate) fn ranked(self, claim: Claim) -> Derived {
-        let Self { tree, cost, .. } = self;
-        Derived { tree, cost, claim }
+    /// `None` if the maker has had its tree before, and makes each only once.
+    pub(crate) fn into_parse(
+        self,
+        claim: Claim,
+        lattice: &Lattice,
+        maker: &mut ParseMaker,
+    ) -> Option<Parse> {
+        let rules = maker.setting.rules.clone();
+        let words = self.words(lattice, &rules);
+        let derived = Derived {
+            notes: Note::all(&self.tree, &self.path, lattice, &rules),
+            tree: self.tree,
+            cost: self.cost,
+            claim,
+        };
+        maker.make(derived, &words)
     }
 
     fn add(&mut self, rule: RuleId, rules: &Rules) {
@@ -52,20 +65,10 @@ impl Derivation {
     }
 
     fn add_span_costs(&mut self, costs: &SpanCosts, rules: &Rules) {
-        let mut position = 0;
-        let mut open = Vec::new();
-        self.tree.walk(rules, |visit| match visit {
-            Visit::Enter {
-                node, component, ..
-            } => open.push((self.tree.0[node], component, position)),
-            Visit::Terminal { .. } => position += 1,
-            Visit::Leave => {
-                if let Some((rule, component, start)) = open.pop() {
-                    let span = Span::new(start, position);
-                    self.cost += costs.of_rule(rules.get(rule), component.into(), span);
-                }
-            }
-        });
+        for (node, component, span) in self.tree.components(rules) {
+            let span = Span::new(span.start as Position, span.end as Position);
+            self.cost += costs.of_rule(rules.get(self.tree.0[node]), component, span);
+        }
     }
 
     /// Puts the arcs, which came rule by rule, in the order in which the yield reads them.

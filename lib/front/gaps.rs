@@ -39,7 +39,7 @@ impl Gaps {
         let mut gaps = Self::default();
         let arcs = ArcId::all(lattice.arcs().len()).zip(lattice.arcs());
         for (id, arc) in arcs.filter(|(_, arc)| arc.label == Label::Empty) {
-            if lattice.is_too_long {
+            if lattice.limit.is_some() {
                 return Err(Limit::Length);
             }
             gaps.arcs.resize(lattice.state_count(), Vec::new());

@@ -50,8 +50,8 @@ impl Leaves {
     ) -> Result<Self, Limit> {
         let Representation { rules, steps, .. } = representation;
         let state_count = lattice.state_count();
-        if lattice.is_too_long {
-            return Err(Limit::Length);
+        if let Some(limit) = lattice.limit {
+            return Err(limit);
         }
         let entries = |label| match label {
             Label::Terminal(terminal) => steps.entries(terminal),

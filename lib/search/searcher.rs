@@ -79,6 +79,11 @@ impl<L: Borrow<Lattice>> Derivations<'_, '_, L> {
         self.lattice.borrow()
     }
 
+    /// Takes units of work from the search's budget.
+    pub(super) fn spend(&mut self, units: usize) {
+        self.searcher.search.meter.spend(units);
+    }
+
     pub(crate) fn effort(&self) -> Effort {
         self.searcher.search.effort
     }

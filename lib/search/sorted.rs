@@ -7,6 +7,7 @@ use super::forest::DerivationRef;
 use super::searcher::{Derivations, Found};
 use crate::automaton::Lattice;
 use crate::cost::Cost;
+use crate::derivation::{Parse, ParseMaker};
 use crate::limits::Limit;
 
 /// Derivations whose costs never fall. Exact ones come as they are found. Approximate ones are
@@ -37,6 +38,22 @@ impl<'s, 'r, L: Borrow<Lattice>> Derivations<'s, 'r, L> {
 }
 
 impl<L: Borrow<Lattice>> Sorted<'_, '_, L> {
+    /// The next derivation that `maker` makes a parse of. Those that it passes over are paid for
+    /// by their size, since a tree can have more derivations than anyone could wait for.
+    pub(crate) fn next_parse(&mut self, maker: &mut ParseMaker) -> Option<Result<Parse, Limit>> {
+        loop {
+            let Found { derivation, claim } = match self.next()? {
+                Ok(found) => found,
+                Err(limit) => return Some(Err(limit)),
+            };
+            let size = derivation.tree.0.len();
+            match derivation.into_parse(claim, self.derivations.lattice(), maker) {
+                Some(parse) => return Some(Ok(parse)),
+                None => self.derivations.spend(size),
+            }
+        }
+    }
+
     fn fill_batch(&mut self, first: (Cost, DerivationRef)) {
         self.batch.push(first);
         while self.batch.len() < self.batch_size {

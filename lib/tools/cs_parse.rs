@@ -13,8 +13,9 @@ use super::flags::stages::PublishedFlags;
 use super::flags::{RecordFlags, SearchFlags, SentenceFlags};
 use super::stage::Measures;
 use crate::api::Expense;
+use crate::automaton::Form;
 use crate::cli::{OutputFlag, StatsFlag, ThreadsFlag, warnings};
-use crate::derivation::Records;
+use crate::derivation::{RecordFormat, RecordStyle, Records};
 use crate::dyck::PublishedOptions;
 use crate::pool::answer_in_order;
 use crate::{BadOption, ParseOptions, Representation, Sentence, SharedParser};
@@ -53,6 +54,12 @@ pub struct Job {
 
     #[command(flatten, next_help_heading = "Results")]
     records: RecordFlags,
+
+    /// With --format jsonl, give the chance that each node of the tree is right
+    ///
+    /// It takes a trained parser, or --input spans. tree-draw shows the numbers.
+    #[arg(long)]
+    confidence: bool,
 
     /// Instead of the best derivations, draw N by their probability given the input
     ///
@@ -111,8 +118,7 @@ impl Job {
     /// Runs the tool.
     pub fn run(self) -> Result<()> {
         let is_published = self.parser == Method::Published;
-        let misuse = "--beam, --candidates and the stages' other flags need --parser published";
-        BadOption::refuse((!is_published && !self.published.are_defaults()).then_some(misuse))?;
+        BadOption::refuse(self.misuse())?;
         let mut options = ParseOptions {
             k: self.records.k.get(),
             sample: self.sample.map(NonZeroUsize::get),
@@ -126,6 +132,10 @@ impl Job {
         };
         options.check(self.sentences.form())?;
         let representation = Representation::open(&self.representation)?;
+        let has_span_costs =
+            representation.scorer.is_some() || self.sentences.form() == Form::Priced;
+        let advice = "--confidence takes a trained parser or --input spans; under a plain grammar, use cs-weigh --posteriors";
+        BadOption::refuse((self.confidence && !has_span_costs).then_some(advice))?;
         if let Some(published) = &mut options.published {
             *published = self.published.options(representation.rules.weights())?;
             if representation.scorer.is_some() {
@@ -153,6 +163,21 @@ impl Job {
         stats.finish()
     }
 
+    fn misuse(&self) -> Option<&'static str> {
+        let is_published = self.parser == Method::Published;
+        if !is_published && !self.published.are_defaults() {
+            Some("--beam, --candidates and the stages' other flags need --parser published")
+        } else if self.confidence && (is_published || self.prefix) {
+            Some(
+                "--confidence comes from the scorer, which --prefix and --parser published do without",
+            )
+        } else if self.confidence && self.records.style().format != RecordFormat::Jsonl {
+            Some("--confidence adds a field to JSON records; add --format jsonl")
+        } else {
+            None
+        }
+    }
+
     fn answer(
         &self,
         parser: &SharedParser,
@@ -162,8 +187,11 @@ impl Job {
     ) -> Result<Summary> {
         let started = Instant::now();
         let id = sentence.id.clone();
-        let weights = parser.representation().rules.weights();
-        let mut records = Records::new(self.records.format, weights, &id, output);
+        let style = RecordStyle {
+            confidence: self.confidence,
+            ..self.records.style()
+        };
+        let mut records = Records::new(style, output);
         let (outcome, expense) = parser.parse_each(sentence, options, &mut |parse| {
             records.parse(&parse)?;
             // The next parse may be long in coming.

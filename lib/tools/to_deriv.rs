@@ -11,7 +11,7 @@ use super::flags::stages::StageFlags;
 use super::stage::Measures;
 use crate::automaton::Subject;
 use crate::cli::{Progress, Stats};
-use crate::derivation::{Ending, Outcome, Ranking, Records, Setting};
+use crate::derivation::{Ending, Outcome, ParseMaker, Ranking, Records, Setting};
 use crate::dyck::fragment::Fragments;
 use crate::dyck::{Alphabet, Repairer, Report};
 use crate::io::inputs;
@@ -29,7 +29,7 @@ pub struct Job {
     fallback: bool,
 
     /// Go the other way: read derivations as --format jsonl has them, and write their bracket words
-    #[arg(long, conflicts_with_all = ["k", "format", "raw_labels", "fallback", "stats"])]
+    #[arg(long, conflicts_with_all = ["k", "format", "raw_labels", "edges", "fallback", "stats"])]
     reverse: bool,
 
     #[command(flatten)]
@@ -62,17 +62,15 @@ impl Job {
             let mut reader = CandidateReader::open(input?, &decoding, representation, alphabet)?;
             while let Some(first) = reader.read()? {
                 let id = first.id().to_owned();
-                let (flags, rules) = (self.records, &representation.rules);
-                let mut records = Records::new(flags.format, rules.weights(), &id, output);
+                let flags = self.records;
+                let mut records = Records::new(flags.style(), output);
                 let mut write = |parse| {
                     records.parse(&parse)?;
                     Ok(records.output.flush()?)
                 };
-                let setting = Setting {
-                    raw_labels: flags.raw_labels,
-                    ..Setting::new(&id, rules)
-                };
-                let ranking = Ranking::new(setting, flags.k.get(), &mut write);
+                let mut setting = Setting::new(&id, representation);
+                setting.raw_labels = flags.raw_labels;
+                let ranking = Ranking::new(ParseMaker::of_best(setting), flags.k.get(), &mut write);
                 let report = Report::new(representation, ranking);
                 let (outcome, measures) = self.answer(first, &mut reader, report, &mut repairer)?;
                 records.close(&outcome)?;

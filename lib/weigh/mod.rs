@@ -19,4 +19,4 @@ mod weighing;
 
 pub use reestimate::{Headway, ReestimateOptions};
 pub(crate) use weigher::Weigher;
-pub use weighing::{Algebra, NodeProbability, Prefix, Sum, Value, WeighOptions, Weighing};
+pub use weighing::{Algebra, Prefix, Sum, Value, WeighOptions, Weighing};

@@ -6,8 +6,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::weighing::NodeProbability;
 use crate::automaton::StateId;
+use crate::derivation::NodeProbability;
 use crate::engine::{Inside, Probability};
 use crate::front::{Position, Span};
 use crate::limits::{Limit, Meter};

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 
-use super::weighing::{NodeProbability, Prefix, Value, Weighing};
+use super::weighing::{Prefix, Value, Weighing};
 use crate::cost::Cost;
 use crate::derivation::{Decimal, JsonLine, WeightOf};
 use crate::grammar::WeightKind;
@@ -39,9 +39,11 @@ impl Weighing {
         }
         json.optional("tokens", self.tokens.as_ref())?;
         json.optional("tree", self.best.as_ref().map(|best| best.tree()))?;
-        if let Some(nodes) = &self.nodes {
-            json.list("nodes", nodes.iter().map(JsonNode))?;
+        if let Some(share) = self.probability {
+            json.number("probability", Decimal(share))?;
         }
+        json.nodes(self.nodes.as_deref())?;
+        json.unscored(self.is_unscored)?;
         json.field("status", self.status.name())?;
         json.optional("reason", self.reason.as_ref())?;
         json.end();
@@ -127,21 +129,5 @@ impl Display for Number {
             Self::WeightOf(f64::INFINITY) => formatter.write_str("0"),
             _ => formatter.write_str("null"),
         }
-    }
-}
-
-struct JsonNode<'n>(&'n NodeProbability);
-
-impl Display for JsonNode<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let label = serde_json::to_string(&self.0.label).map_err(|_| fmt::Error)?;
-        let spans = self.0.spans.iter().format_with(",", |span, write| {
-            write(&format_args!("[{},{}]", span.start, span.end))
-        });
-        let probability = Number::Plain(self.0.probability);
-        write!(
-            formatter,
-            r#"{{"label":{label},"spans":[{spans}],"probability":{probability}}}"#
-        )
     }
 }

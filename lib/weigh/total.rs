@@ -2,8 +2,9 @@
 
 use super::finding::Finding;
 use super::posteriors::posteriors;
-use super::weighing::{NodeProbability, Value, WeighOptions, Weighing};
+use super::weighing::{Value, WeighOptions, Weighing};
 use crate::cost::Cost;
+use crate::derivation::NodeProbability;
 use crate::engine::{Graph, Inside, Moments, Node, Probability};
 use crate::limits::{Limit, Meter};
 

@@ -10,7 +10,7 @@ use super::total::Total;
 use super::weighing::{Algebra, Sum, Value, WeighOptions, Weighing};
 use crate::automaton::Lattice;
 use crate::cost::Cost;
-use crate::derivation::{Parse, Setting};
+use crate::derivation::{ParseMaker, Setting};
 use crate::engine::{
     BestCosts, Count, Graph, Inside, Instance, Least, Node, Pricing, Semiring, Solve, estimate,
 };
@@ -55,6 +55,8 @@ impl<'w, 'r> Weigher<'w, 'r> {
     pub(crate) fn weigh(mut self, id: String) -> Weighing {
         let mut weighing = Weighing {
             id,
+            is_unscored: self.representation.scorer.is_some()
+                && self.lattice.span_costs().is_none(),
             ..Weighing::default()
         };
         let finding = self.enter(&mut weighing);
@@ -65,6 +67,12 @@ impl<'w, 'r> Weigher<'w, 'r> {
         }
         weighing.status = finding.status();
         weighing.reason = finding.reason(self.lattice);
+        if finding == Finding::Unfinished(Limit::Work)
+            && self.options.posteriors
+            && self.margin().is_none()
+        {
+            weighing.reason = Some(format!("{}; --margin 8 takes far less", Limit::Work));
+        }
         weighing
     }
 
@@ -135,13 +143,13 @@ impl<'w, 'r> Weigher<'w, 'r> {
         total.enter(weighing);
         weighing.nodes = nodes;
         if weighing.nodes.is_some() {
-            self.enter_best(weighing);
+            self.enter_best(total.cost, weighing);
         }
         Ok(total.finding())
     }
 
     /// The best parse, so that a record with posteriors can be drawn by itself.
-    fn enter_best(&mut self, weighing: &mut Weighing) {
+    fn enter_best(&mut self, total: Cost, weighing: &mut Weighing) {
         let (lattice, rules) = (self.lattice, &self.representation.rules);
         let search = || {
             self.searcher
@@ -159,16 +167,15 @@ impl<'w, 'r> Weigher<'w, 'r> {
             [arc.source, arc.target].map(|it| lattice.given_state(it).index())
                 == [position, position + 1]
         });
+        let share = (total - best.derivation.cost).0.exp().min(1.0);
+        weighing.probability = lattice.span_costs().map(|_| share);
         let words = best.derivation.words(lattice, rules);
-        let words = Vec::from_iter(words.into_iter().map(str::to_owned));
-        let setting = Setting::new(&weighing.id, rules).into();
-        let parse = Parse::new(
-            setting,
-            best.derivation.ranked(best.claim),
-            words.as_slice().into(),
-        );
-        weighing.tokens = Some(words);
-        weighing.best = (is_in_step && lattice.is_acyclic()).then_some(parse);
+        weighing.tokens = Some(words.iter().map(|&word| word.into()).collect());
+        if is_in_step && lattice.is_acyclic() {
+            let setting = Setting::of(&weighing.id, self.representation, lattice);
+            let maker = &mut ParseMaker::new(setting);
+            weighing.best = best.derivation.into_parse(best.claim, lattice, maker);
+        }
     }
 
     /// The least cost of a derivation; for the Boolean semiring, any that is finite just if that is.

@@ -1,12 +1,10 @@
 //! What is asked of a sum, and what comes of it.
 
-use std::ops::Range;
-
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use crate::automaton::Form;
 use crate::bad_option::BadOption;
-use crate::derivation::{Parse, Status};
+use crate::derivation::{NodeProbability, Parse, Status};
 use crate::limits::{Cancel, DEFAULT_BUDGET};
 
 /// How derivations are summed.
@@ -112,6 +110,8 @@ pub struct Weighing {
     pub status: Status,
     /// Why they are not exact.
     pub reason: Option<String>,
+    /// Whether a trained parser's grammar had to do without its scorer.
+    pub is_unscored: bool,
     /// The sum, unless it is unfinished. With prefixes, that over all sentences.
     pub value: Option<Value>,
     /// The entropy of the same derivations, in bits.
@@ -122,6 +122,8 @@ pub struct Weighing {
     pub tokens: Option<Vec<String>>,
     /// With posteriors, the best parse, if its tokens are numbered as the nodes' spans are.
     pub best: Option<Parse>,
+    /// With posteriors under span costs, the best derivation's share of the sum.
+    pub probability: Option<f64>,
     /// The posteriors, from left to right and the larger node first.
     pub nodes: Option<Vec<NodeProbability>>,
     /// One for each token.
@@ -143,18 +145,6 @@ pub enum Value {
     Boolean(bool),
     /// The decimal digits of a count, or `infinite`.
     Count(String),
-}
-
-/// A node that a tree may have.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct NodeProbability {
-    /// As trees show it.
-    pub label: String,
-    /// The tokens of each component that is not empty.
-    pub spans: Vec<Range<usize>>,
-    /// How often it is expected in a derivation.
-    pub probability: f64,
 }
 
 /// The sentences that begin with the tokens up to and including one.

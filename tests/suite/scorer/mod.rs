@@ -3,6 +3,7 @@
 //! The network's gradients are checked beside it, in `lib/scorer/network/tests.rs`.
 
 mod file;
+mod output;
 mod parsing;
 mod stored;
 mod targets;
