@@ -32,7 +32,9 @@ const EXIT_STATUSES: [(&str, &str); 3] = [
 pub(crate) fn write_manual(command: &Command, output: &mut impl Write) -> io::Result<()> {
     let usage = command.clone().render_usage().to_string();
     let synopsis = usage.trim_start_matches("Usage: ").to_owned();
-    let man = Man::new(command.clone().override_usage(synopsis))
+    // Otherwise a flag that only `--help` shows would come without its text.
+    let whole = command.clone().mut_args(|flag| flag.hide_short_help(false));
+    let man = Man::new(whole.override_usage(synopsis))
         .title(command.get_name().to_uppercase())
         .date(DATE)
         .source(concat!("mdyck ", env!("CARGO_PKG_VERSION")))
