@@ -48,6 +48,22 @@ impl Task {
         }
     }
 
+    /// The same by the baseline's executables.
+    pub fn by_baseline(&self) -> Self {
+        Self {
+            program: Program::Baseline,
+            ..self.clone()
+        }
+    }
+
+    /// The file that `$PARSER` names. Each version parses with what it has trained itself.
+    pub fn parser(&self) -> &'static str {
+        match self.program {
+            Program::Baseline => "baseline-parser.bin",
+            _ => "parser.bin",
+        }
+    }
+
     /// `cs-parse` on one thread, logging each sentence's time.
     pub fn parse(label: impl Into<String>, arguments: &str) -> Self {
         Self::new(
@@ -137,10 +153,7 @@ impl Bench {
             let is_compared = task.program == Program::Mdyck
                 && task.has_baseline
                 && self.settings.baseline.is_some();
-            let baseline = is_compared.then(|| Task {
-                program: Program::Baseline,
-                ..task.clone()
-            });
+            let baseline = is_compared.then(|| task.by_baseline());
             runs.extend(
                 baseline
                     .into_iter()
@@ -190,6 +203,7 @@ impl Bench {
                 &task.line,
             ])
             .current_dir(&self.settings.out)
+            .env("PARSER", task.parser())
             .stdin(Stdio::null())
             .stdout(File::create(self.path("stdout"))?)
             .stderr(File::options().append(true).open(self.path("stderr"))?);

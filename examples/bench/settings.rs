@@ -76,7 +76,7 @@ pub enum Section {
     Sums,
     /// Training a parser
     Training,
-    /// Parsing with it, and its posteriors
+    /// Parsing with it, its sums and its accuracy
     Trained,
     /// Flat, induced, Minimalist and context-free grammars
     Suite,

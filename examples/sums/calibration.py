@@ -1,19 +1,17 @@
 #!/usr/bin/env python3
-"""How often brackets of a given posterior are right, as a Markdown table.
+"""How often brackets of a given confidence are right, as a Markdown table.
 
-    calibration.py GOLD.discbracket WEIGHED.jsonl
+    calibration.py GOLD.discbracket PARSES.jsonl
 
-The files have a line for each sentence: its gold tree, and its record from cs-weigh --posteriors.
+The files have a line for each sentence: its gold tree, and its record from cs-parse --confidence.
 A bracket is a label and the tokens that it covers, punctuation included. Roots and tags are left out.
 """
 
 import json
 import re
 import sys
-from bisect import bisect_right
-from collections import Counter
 
-BOUNDS = [0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99]
+BINS = 10
 
 
 def read_tree(line):
@@ -34,29 +32,33 @@ def read_tree(line):
     return brackets, others
 
 
-def read_posteriors(line):
-    posteriors = Counter()
+def read_nodes(line):
+    """Each bracket of a parse, with its probability."""
     for node in json.loads(line).get("nodes", []):
         tokens = frozenset(token for span in node["spans"] for token in range(*span))
-        posteriors[node["label"], tokens] += node["probability"]
-    return posteriors
+        yield (node["label"], tokens), node["probability"]
 
 
-def main(gold_path, weighed_path):
+def main(gold_path, parses_path):
     with open(gold_path, encoding="utf-8") as gold:
         trees = [read_tree(line) for line in gold]
     left_out = set().union(*(others for _, others in trees))
-    bins = [[] for _ in BOUNDS]
-    with open(weighed_path, encoding="utf-8") as weighed:
-        for (brackets, _), line in zip(trees, weighed, strict=True):
-            for bracket, posterior in read_posteriors(line).items():
-                if bracket[0] not in left_out and posterior >= BOUNDS[0]:
-                    bins[bisect_right(BOUNDS, posterior) - 1].append((posterior, bracket in brackets))
-    print("| posterior | brackets | mean posterior | right |\n|---|--:|--:|--:|")
-    for low, high, members in zip(BOUNDS, BOUNDS[1:] + [1], bins):
+    bins = [[] for _ in range(BINS)]
+    with open(parses_path, encoding="utf-8") as parses:
+        for (brackets, _), line in zip(trees, parses, strict=True):
+            for bracket, chance in read_nodes(line):
+                if bracket[0] not in left_out:
+                    bins[min(int(chance * BINS), BINS - 1)].append((chance, bracket in brackets))
+    print("| confidence | brackets | mean confidence | right |\n|---|--:|--:|--:|")
+    error = 0
+    for index, members in enumerate(bins):
         if members:
             mean, right = (sum(column) / len(members) for column in zip(*members))
-            print(f"| {low} to {high} | {len(members):,} | {mean:.2f} | {right:.2f} |")
+            error += len(members) * abs(mean - right)
+            bounds = f"{index / BINS:g} to {(index + 1) / BINS:g}"
+            print(f"| {bounds} | {len(members):,} | {mean:.2f} | {right:.2f} |")
+    squares = [(chance - is_right) ** 2 for members in bins for chance, is_right in members]
+    print(f"\ncalibration error {error / len(squares):.3f}, Brier score {sum(squares) / len(squares):.3f}")
 
 
 if __name__ == "__main__":

@@ -97,6 +97,7 @@ fn with_span_costs(representation: &Representation, rng: &mut Rng) -> Lattice {
         start,
         end,
         cost: Cost(rng.f64()),
+        ..SpanCost::default()
     });
     let record = SpanRecord {
         spans: spans.collect(),
