@@ -54,7 +54,7 @@ fn accuracy(bench: &Bench) -> Result<String> {
     let row = |task: Task| {
         bench.run(&task)?;
         let scores: serde_json::Value = serde_json::from_str(&bench.read("stdout")?)?;
-        let f1 = scores["all"]["f1"].as_f64().context("tree-eval gave no F1")?;
+        let f1 = scores["f1"].as_f64().context("tree-eval gave no F1")?;
         let megabytes = bench.path(task.parser()).metadata()?.len() as f64 / 1e6;
         anyhow::Ok([task.parser().into(), format!("{f1:.2}"), format!("{megabytes:.1}")])
     };

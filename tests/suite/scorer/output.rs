@@ -194,6 +194,13 @@ fn a_node_is_as_sure_as_its_least_sure_component() {
     let picture = scratch.run(&format!("{command} | tree-draw")).ok();
     assert!(picture.contains("0.6"), "{picture}");
 
+    // Against this gold tree S is right, and VP and NP are wrong.
+    scratch.write("gold", "(ROOT (S (V 0=wakes) (PP (N 1=Ann) (P 2=up))))\n");
+    let script = "python3 $REPOSITORY/examples/sums/calibration.py gold /dev/stdin";
+    let table = scratch.run(&format!("{command} | {script}")).ok();
+    let closing = "| 0.9 to 1 | 1 | 0.90 | 1.00 |\n\ncalibration error 0.400, Brier score 0.207\n";
+    assert!(table.ends_with(closing), "{table}");
+
     for (flags, advice) in [
         ("--input spans", "--format jsonl"),
         ("--format jsonl", "cs-weigh --posteriors"),
