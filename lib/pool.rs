@@ -52,11 +52,21 @@ pub(crate) fn answer_in_order<Job: Send + 'static, Summary: Send>(
         return answer_each(jobs, output, |job, output| conclude(answer(job, output)?));
     }
     let (running, stopped) = bounded(0);
+    let order = Mutex::new(Order {
+        output,
+        conclude: &mut conclude,
+        head: 0,
+        finished: BTreeMap::new(),
+        backlog: 0,
+        running: Some(running),
+        failure: None,
+    });
+    let advanced = Condvar::new();
     let workers = Workers {
         jobs: read_in_background(jobs)?,
         stopped,
         answer: &answer,
-        sequencer: Sequencer::new(output, &mut conclude, running),
+        sequencer: Sequencer { order, advanced },
     };
     thread::scope(|scope| workers.work(scope, threads - 1));
     workers.sequencer.lock().failure.take().map_or(Ok(()), Err)
@@ -172,26 +182,6 @@ struct Order<'a, Summary> {
 }
 
 impl<'a, Summary> Sequencer<'a, Summary> {
-    fn new(
-        output: &'a mut (dyn Write + Send),
-        conclude: &'a mut (dyn FnMut(Summary) -> Result<()> + Send),
-        running: Sender<()>,
-    ) -> Self {
-        let order = Order {
-            output,
-            conclude,
-            head: 0,
-            finished: BTreeMap::new(),
-            backlog: 0,
-            running: Some(running),
-            failure: None,
-        };
-        Self {
-            order: Mutex::new(order),
-            advanced: Condvar::new(),
-        }
-    }
-
     fn lock(&self) -> MutexGuard<'_, Order<'a, Summary>> {
         self.order.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -201,12 +191,9 @@ impl<'a, Summary> Sequencer<'a, Summary> {
         &self,
         is_ready: impl Fn(&Order<Summary>) -> bool,
     ) -> Option<MutexGuard<'_, Order<'a, Summary>>> {
-        self.advanced
-            .wait_while(self.lock(), |order| {
-                order.running.is_some() && !is_ready(order)
-            })
-            .ok()
-            .filter(|order| order.running.is_some())
+        let must_wait = |order: &mut Order<Summary>| order.running.is_some() && !is_ready(order);
+        let order = self.advanced.wait_while(self.lock(), must_wait).ok()?;
+        order.running.is_some().then_some(order)
     }
 }
 

@@ -45,10 +45,8 @@ pub(crate) fn write_manual(command: &Command, output: &mut impl Write) -> io::Re
     man.render_synopsis_section(&mut page)?;
     let description = command.get_long_about().or(command.get_about());
     let mut roff = Roff::new();
-    add_prose(
-        roff.control("SH", ["DESCRIPTION"]),
-        &description.unwrap_or_default().to_string(),
-    );
+    roff.control("SH", ["DESCRIPTION"]);
+    add_prose(&mut roff, &description.unwrap_or_default().to_string());
     roff.to_writer(&mut page)?;
     man.render_options_section(&mut page)?;
     let after_help = command.get_after_long_help().or(command.get_after_help());
@@ -89,13 +87,10 @@ fn add_prose(roff: &mut Roff, prose: &str) {
             continue;
         }
         for line in lines {
-            match line
-                .strip_suffix(':')
-                .filter(|heading| !heading.contains(' '))
-            {
-                Some(heading) => roff.control("SH", [heading.to_uppercase().as_str()]),
-                None if line.is_empty() => roff.control("PP", []),
-                None => roff.text([roman(line)]),
+            match line.strip_suffix(':') {
+                Some(word) if !word.contains(' ') => roff.control("SH", [&*word.to_uppercase()]),
+                _ if line.is_empty() => roff.control("PP", []),
+                _ => roff.text([roman(line)]),
             };
         }
     }

@@ -33,16 +33,12 @@ pub(crate) fn pipe_was_closed() -> bool {
 /// written so far, and a file stays as it was before the run.
 pub(crate) struct Output {
     name: String,
-    writer: BufWriter<Sink>,
+    writer: BufWriter<File>,
+    /// What `writer` writes to, unless that is a pipe, a device, or whatever the shell has opened.
+    atomic: Option<AtomicWriteFile>,
     is_terminal: bool,
     /// Whether the run goes on when its reader leaves.
     is_aside: bool,
-}
-
-enum Sink {
-    /// A pipe, a device, or whatever the shell has opened.
-    Stream(File),
-    Atomic(AtomicWriteFile),
 }
 
 impl Output {
@@ -50,16 +46,15 @@ impl Output {
     /// than tab and newline are escaped on their way to a terminal.
     pub(crate) fn text(path: Option<&Path>) -> Result<Self, Fault> {
         let is_stdout = |path: &Path| path == Path::new("-") || path == Path::new("/dev/stdout");
-        let (name, sink) = match path.filter(|path| !is_stdout(path)) {
-            Some(path) => (path.display().to_string(), Sink::open(path)),
-            None => ("<stdout>".to_owned(), Sink::stdout()),
-        };
-        let sink = sink.map_err(|error| Fault::of_io(&name, &error))?;
-        let is_terminal = matches!(&sink, Sink::Stream(file) if file.is_terminal());
+        let path = path.filter(|path| !is_stdout(path));
+        let name = path.map_or("<stdout>".to_owned(), |path| path.display().to_string());
+        let (file, atomic) = open(path).map_err(|error| Fault::of_io(&name, &error))?;
+        let is_terminal = file.is_terminal();
         RESULTS_GO_TO_TERMINAL.fetch_or(is_terminal, Ordering::Relaxed);
         Ok(Self {
             name,
-            writer: BufWriter::with_capacity(BUFFER_SIZE, sink),
+            writer: BufWriter::with_capacity(BUFFER_SIZE, file),
+            atomic,
             is_terminal,
             is_aside: false,
         })
@@ -87,10 +82,10 @@ impl Output {
     /// Writes what is left, and puts a file in its place.
     pub(crate) fn finish(mut self) -> io::Result<()> {
         self.writer.flush().or_else(|error| self.fail(&error))?;
-        match self.writer.into_parts().0 {
-            Sink::Stream(_) => Ok(()),
-            Sink::Atomic(file) => file.commit().map_err(|error| explain(&self.name, &error)),
-        }
+        // What an aside's reader has left behind is not tried again.
+        drop(self.writer.into_parts());
+        let commit = self.atomic.map_or(Ok(()), AtomicWriteFile::commit);
+        commit.map_err(|error| explain(&self.name, &error))
     }
 
     #[cold]
@@ -148,46 +143,29 @@ impl Write for Output {
     /// Even with nothing to hand over, it fails if the reader has left, so that a tool that goes on
     /// reading without writing still ends with its pipe.
     fn flush(&mut self) -> io::Result<()> {
-        match self.writer.get_ref() {
-            Sink::Stream(file) if self.writer.buffer().is_empty() && has_lost_its_reader(file) => {
-                self.fail(&io::ErrorKind::BrokenPipe.into())
-            }
-            Sink::Stream(_) => self.writer.flush().or_else(|error| self.fail(&error)),
-            Sink::Atomic(_) => Ok(()),
+        if self.atomic.is_some() {
+            Ok(())
+        } else if self.writer.buffer().is_empty() && has_lost_its_reader(self.writer.get_ref()) {
+            self.fail(&io::ErrorKind::BrokenPipe.into())
+        } else {
+            self.writer.flush().or_else(|error| self.fail(&error))
         }
     }
 }
 
-impl Sink {
-    /// Standard output without the standard library's flush at every newline.
-    fn stdout() -> io::Result<Self> {
-        Ok(Self::Stream(
-            io::stdout().as_fd().try_clone_to_owned()?.into(),
-        ))
+/// The file to write to and, for a regular one, what puts it in its place.
+fn open(path: Option<&Path>) -> io::Result<(File, Option<AtomicWriteFile>)> {
+    let Some(path) = path else {
+        // Standard output without the standard library's flush at every newline.
+        return Ok((io::stdout().as_fd().try_clone_to_owned()?.into(), None));
+    };
+    let descriptors = ["/dev/stderr", "/dev/fd", "/proc"];
+    let is_descriptor = descriptors.iter().any(|prefix| path.starts_with(prefix));
+    if is_descriptor || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+        return Ok((File::options().append(true).open(path)?, None));
     }
-
-    fn open(path: &Path) -> io::Result<Self> {
-        let is_descriptor = ["/dev/stderr", "/dev/fd", "/proc"]
-            .iter()
-            .any(|prefix| path.starts_with(prefix));
-        if is_descriptor || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-            return File::options().append(true).open(path).map(Self::Stream);
-        }
-        // A symbolic link stays, and its target is replaced.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        AtomicWriteFile::open(target).map(Self::Atomic)
-    }
-}
-
-impl Write for Sink {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self {
-            Self::Stream(file) => file.write(bytes),
-            Self::Atomic(file) => file.write(bytes),
-        }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
+    // A symbolic link stays, and its target is replaced.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let atomic = AtomicWriteFile::open(target)?;
+    Ok((atomic.as_file().try_clone()?, Some(atomic)))
 }

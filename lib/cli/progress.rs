@@ -63,23 +63,13 @@ impl Progress {
 
     /// Ends a long run with a line such as `714 sentences in 9.8 s: 712 exact, 2 none`.
     pub(crate) fn finish(mut self) {
-        let had_bar = self
-            .bar
-            .take()
-            .inspect(ProgressBar::finish_and_clear)
-            .is_some();
-        if had_bar || self.done() >= MANY {
+        let bar = self.bar.take().inspect(ProgressBar::finish_and_clear);
+        let (done, unit) = (self.done(), self.unit);
+        if bar.is_some() || done >= MANY {
             let seconds = self.started.elapsed().as_secs_f64();
-            let counts = self
-                .counts
-                .iter()
-                .map(|(status, count)| format!("{count} {status}"))
-                .join(", ");
-            report(format_args!(
-                "{} {} in {seconds:.1} s: {counts}",
-                self.done(),
-                self.unit
-            ));
+            let tally = |(status, count)| format!("{count} {status}");
+            let counts = self.counts.iter().map(tally).join(", ");
+            report(format_args!("{done} {unit} in {seconds:.1} s: {counts}"));
         }
     }
 
@@ -90,30 +80,23 @@ impl Progress {
     fn total(&self) -> Option<u64> {
         let total = match self.lines_of.as_deref()? {
             [] => Input::count_lines(None),
-            paths => paths
-                .iter()
-                .map(|path| Input::count_lines(Some(path)))
-                .sum(),
+            paths => paths.iter().map(|it| Input::count_lines(Some(it))).sum(),
         };
         total.filter(|&total| total >= self.done())
     }
 
     fn draw(&self) -> ProgressBar {
-        let (bar, template) = match self.total() {
-            Some(total) => (
-                ProgressBar::new(total),
-                "{wide_bar} {human_pos}/{human_len} {msg}, {rate}, {time_left} left",
-            ),
-            None => (
-                ProgressBar::no_length(),
-                "{spinner} {human_pos} {msg}, {rate}, {elapsed} so far",
-            ),
+        let total = self.total();
+        let template = match total {
+            Some(_) => "{wide_bar} {human_pos}/{human_len} {msg}, {rate}, {time_left} left",
+            None => "{spinner} {human_pos} {msg}, {rate}, {elapsed} so far",
         };
         let style = ProgressStyle::with_template(template)
             .expect("the template is valid")
             .with_key("rate", write_rate)
             .with_key("time_left", write_time_left);
-        let bar = bar
+        let bar = total
+            .map_or_else(ProgressBar::no_length, ProgressBar::new)
             .with_style(style)
             .with_message(self.unit)
             .with_elapsed(self.started.elapsed())
