@@ -2,7 +2,7 @@
 //! is an acceptor with one path.
 
 use petgraph::algo::astar;
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::graph::{DiGraph, EdgeReference, NodeIndex};
 use petgraph::visit::EdgeRef;
 
 use crate::cost::Cost;
@@ -96,11 +96,9 @@ impl Acceptor {
     pub(super) fn graph(&self) -> DiGraph<(), Cost> {
         let mut graph = DiGraph::with_capacity(self.state_count + 1, self.arcs.len());
         (0..self.state_count).for_each(|_| _ = graph.add_node(()));
-        graph.extend_with_edges(
-            self.arcs
-                .iter()
-                .map(|arc| (arc.source.0, arc.target.0, arc.cost)),
-        );
+        for arc in &self.arcs {
+            graph.add_edge(arc.source.0.into(), arc.target.0.into(), arc.cost);
+        }
         graph
     }
 
@@ -119,13 +117,8 @@ impl Acceptor {
         let least = self.least_final_cost();
         let to_end = |&(state, cost): &(StateId, Cost)| (state.0.into(), end, cost - least);
         graph.extend_with_edges(self.finals.iter().map(to_end));
-        let path = astar(
-            &graph,
-            NodeIndex::new(0),
-            |node| node == end,
-            |edge| edge.weight().0,
-            |_| 0.0,
-        );
+        let cost = |edge: EdgeReference<Cost>| edge.weight().0;
+        let path = astar(&graph, 0.into(), |node| node == end, cost, |_| 0.0);
         let states = path.map(|(_, states)| states).unwrap_or_default();
         let cheapest_edge = |hop: &[NodeIndex]| {
             let edges = graph.edges_connecting(hop[0], hop[1]);

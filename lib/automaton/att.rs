@@ -6,8 +6,6 @@
 //!
 //! Kaldi's lattices are read here too, with the differences that [`kaldi`] describes.
 
-use std::collections::hash_map::Entry;
-
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -64,12 +62,8 @@ pub(super) fn read(
         ..Reader::default()
     };
     lines.iter().try_for_each(|line| reader.add(line))?;
-    let finals = reader
-        .finals
-        .into_iter()
-        .filter(|(_, cost)| cost.is_finite())
-        .sorted()
-        .collect_vec();
+    reader.finals.retain(|_, cost| cost.is_finite());
+    let finals = reader.finals.into_iter().sorted().collect_vec();
     if let (true, Some(last)) = (finals.is_empty(), lines.last()) {
         return Err(last.fault(
             "the acceptor that ends here has no final state; add a line with that state's number alone",
@@ -123,12 +117,7 @@ enum Form {
 
 impl Form {
     fn of(lines: &[Line], warnings: &Warnings) -> Self {
-        let arcs = || {
-            lines
-                .iter()
-                .map(columns)
-                .filter(|columns| columns.len() > 2)
-        };
+        let arcs = || lines.iter().map(columns).filter(|line| line.len() > 2);
         match arcs().find(|arc| arc.len() != 4) {
             Some(arc) if arc.len() == 3 => return Self::Acceptor,
             Some(_) => return Self::Transducer,
@@ -214,7 +203,12 @@ impl<'l> Reader<'l> {
         let (target, label, weight) = match (&columns[1..], self.form) {
             (weight @ ([] | [_]), _) => {
                 let cost = self.cost(weight)?;
-                return self.add_final(columns[0], source, cost);
+                let twice =
+                    "is listed as a final state twice; put an empty line between two acceptors";
+                return match self.finals.insert(source, cost) {
+                    Some(_) => Err(columns[0].fault(twice)),
+                    None => Ok(()),
+                };
             }
             ([target, transition, word, weight @ ..], Form::Transducer)
                 if self.is_kaldi && weight.len() <= 1 =>
@@ -287,18 +281,6 @@ impl<'l> Reader<'l> {
             self.first_negative.get_or_insert(field);
         }
         Ok(cost)
-    }
-
-    fn add_final(&mut self, field: Field, state: StateId, cost: Cost) -> Result<(), Fault> {
-        match self.finals.entry(state) {
-            Entry::Vacant(entry) => _ = entry.insert(cost),
-            Entry::Occupied(_) => {
-                return Err(field.fault(
-                    "is listed as a final state twice; put an empty line between two acceptors",
-                ));
-            }
-        }
-        Ok(())
     }
 
     fn state(&mut self, field: Field) -> Result<StateId, Fault> {

@@ -72,14 +72,19 @@ impl<'l> Field<'l> {
 
     /// A number, which may be infinite. `meaning` names it in a message.
     pub(super) fn number(self, meaning: &str) -> Result<f64, Fault> {
-        let parse = |text: &str| text.parse().ok().filter(|number: &f64| !number.is_nan());
-        parse(self.text).ok_or_else(|| match parse(&self.text.replacen(',', ".", 1)) {
-            Some(_) => self.fault(format_args!(
-                "is not {meaning}; write a decimal point, not a comma"
-            )),
-            None => self.fault(format_args!("is not {meaning}")),
+        parse_number(self.text).ok_or_else(|| {
+            let advice = match parse_number(&self.text.replacen(',', ".", 1)) {
+                Some(_) => "; write a decimal point, not a comma",
+                None => "",
+            };
+            self.fault(format_args!("is not {meaning}{advice}"))
         })
     }
+}
+
+/// A number, which may be infinite, but is not NaN.
+pub(super) fn parse_number(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|number: &f64| !number.is_nan())
 }
 
 /// How much of one lattice has been read.

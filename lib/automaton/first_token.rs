@@ -21,11 +21,8 @@ impl Acceptor {
             if !std::mem::replace(&mut reached[state.index()], true) {
                 let rest = &self.arcs[self.arcs.partition_point(|arc| arc.source < state)..];
                 let leaving = rest.iter().take_while(|arc| arc.source == state);
-                agenda.extend(
-                    leaving
-                        .filter(|arc| arc.token.is_none())
-                        .map(|arc| arc.target),
-                );
+                let empty = leaving.filter(|arc| arc.token.is_none());
+                agenda.extend(empty.map(|arc| arc.target));
             }
         }
         reached
@@ -57,14 +54,11 @@ impl Acceptor {
             let copy = |&(state, cost): &(StateId, _)| Some((copies[state.index()]?, cost));
             finals.extend(self.finals.iter().filter_map(copy));
         }
-        let state_count = origins.len();
-        (
-            Self {
-                state_count,
-                arcs,
-                finals,
-            },
-            origins,
-        )
+        let parted = Self {
+            state_count: origins.len(),
+            arcs,
+            finals,
+        };
+        (parted, origins)
     }
 }

@@ -5,19 +5,13 @@
 //! `source target word [weight]`, and a weight ends with another comma and transition ids. In the
 //! other kind an arc is `source target transition word [weight]`.
 
-use super::field::Field;
+use super::field::{Field, parse_number};
 use crate::io::{Fault, Line};
 
 /// The graph cost and the acoustic cost, if the text is a weight.
 fn halves(text: &str) -> Option<[f64; 2]> {
     let mut parts = text.splitn(3, ',');
-    let mut number = || {
-        parts
-            .next()?
-            .parse()
-            .ok()
-            .filter(|cost: &f64| !cost.is_nan())
-    };
+    let mut number = || parse_number(parts.next()?);
     let halves = [number()?, number()?];
     let is_id = |byte: u8| byte.is_ascii_digit() || byte == b'_';
     parts.all(|ids| ids.bytes().all(is_id)).then_some(halves)
@@ -49,11 +43,8 @@ pub(super) fn is_lattice(lines: &[Line]) -> bool {
         };
         is_weight(weight) && weight.replacen(',', ".", 1).parse::<f64>().is_err()
     };
-    lines[0].text.split_whitespace().count() == 1
-        && lines
-            .iter()
-            .filter(|line| line.text.contains(','))
-            .any(has_weight)
+    let mut with_commas = lines.iter().filter(|line| line.text.contains(','));
+    lines[0].text.split_whitespace().count() == 1 && with_commas.any(has_weight)
 }
 
 /// Whether a lattice's arcs have no column for transitions.

@@ -55,10 +55,8 @@ impl Acceptor {
     fn potentials(&self) -> Option<Vec<Cost>> {
         let graph = self.graph();
         let mut ranks = vec![0; self.state_count];
-        for (rank, node) in DfsPostOrder::new(&graph, NodeIndex::new(0))
-            .iter(&graph)
-            .enumerate()
-        {
+        let postorder = DfsPostOrder::new(&graph, NodeIndex::new(0)).iter(&graph);
+        for (rank, node) in postorder.enumerate() {
             ranks[node.index()] = rank;
         }
         let mut backwards = Dfs::empty(&graph);

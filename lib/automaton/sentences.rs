@@ -49,6 +49,15 @@ impl SentenceFormat {
             Self::Lines | Self::Choices | Self::Characters | Self::Fasta => Form::Row,
         }
     }
+
+    /// The lines of each input in one file. There is at least one.
+    fn blocks(self, mut text: Text) -> impl Iterator<Item = Result<Vec<Line>, Fault>> {
+        std::iter::from_fn(move || match self {
+            Self::Att | Self::Kaldi => att::next_block(&mut text).transpose(),
+            Self::Fasta => unspaced::next_record(&mut text, MOST_TOKENS_KEPT).transpose(),
+            _ => Some(text.next()?.map(|line| vec![line])),
+        })
+    }
 }
 
 /// How sentences are read.
@@ -90,7 +99,7 @@ impl SentenceReader {
         inputs: impl Iterator<Item = Result<Input, Fault>> + Send,
     ) -> impl Iterator<Item = Result<Sentence>> + Send {
         let (format, opener) = (self.format, self.clone());
-        let files = inputs.map(move |input| opener.open(input?));
+        let files = inputs.map(move |input| opener.open(input?).map(|text| format.blocks(text)));
         let blocks = files.flatten_ok().map(Result::flatten);
         let is_blank_record = move |block: &[Line]| {
             format == SentenceFormat::Spans && block[0].text.trim().is_empty()
@@ -101,7 +110,7 @@ impl SentenceReader {
             .map(move |(block, number)| Ok(self.sentence(&block?, number)?))
     }
 
-    fn open(&self, input: Input) -> Result<Blocks, Fault> {
+    fn open(&self, input: Input) -> Result<Text, Fault> {
         let mut input = input.expect(match self.format {
             SentenceFormat::Spans => Wanted::SpanRecords,
             _ => Wanted::Sentences,
@@ -113,23 +122,16 @@ impl SentenceReader {
                 None => {}
             }
         }
-        if self.tags
-            && matches!(
-                self.format,
-                SentenceFormat::Characters | SentenceFormat::Fasta
-            )
-        {
+        let is_fasta = self.format == SentenceFormat::Fasta;
+        if self.tags && (is_fasta || self.format == SentenceFormat::Characters) {
             return Err(input.fault("single characters have no room for tags; leave out --tags"));
         }
-        if self.counts && self.format == SentenceFormat::Fasta {
+        if self.counts && is_fasta {
             return Err(input.fault(
                 "FASTA has no room for frequencies; leave out --counts, or use --input characters",
             ));
         }
-        Ok(Blocks {
-            text: self.decoding.decode(input)?,
-            format: self.format,
-        })
+        self.decoding.decode(input)
     }
 
     /// The input whose lines are `block`. Its id is `number`, unless it has its own.
@@ -191,10 +193,8 @@ impl SentenceReader {
             })?;
             (id, &text.text[text.text.len()..])
         } else {
-            let halves = text
-                .text
-                .split_once('\t')
-                .filter(|(id, _)| !id.trim().is_empty());
+            let halves = text.text.split_once('\t');
+            let halves = halves.filter(|(id, _)| !id.trim().is_empty());
             halves.ok_or_else(|| line.fault("with --ids, a line begins with an id and a tab"))?
         };
         *text = text.part(rest);
@@ -212,27 +212,5 @@ fn take_frequency(text: &mut Field) -> Result<f64, Fault> {
     match number.number(MEANING)? {
         frequency @ 0.0..=f64::MAX => Ok(frequency),
         _ => Err(number.fault("is not a frequency, which is finite and at least 0")),
-    }
-}
-
-/// The lines of each input in one file. There is at least one.
-struct Blocks {
-    text: Text,
-    format: SentenceFormat,
-}
-
-impl Iterator for Blocks {
-    type Item = Result<Vec<Line>, Fault>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        match self.format {
-            SentenceFormat::Att | SentenceFormat::Kaldi => {
-                att::next_block(&mut self.text).transpose()
-            }
-            SentenceFormat::Fasta => {
-                unspaced::next_record(&mut self.text, MOST_TOKENS_KEPT).transpose()
-            }
-            _ => Some(self.text.next()?.map(|line| vec![line])),
-        }
     }
 }

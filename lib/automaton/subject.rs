@@ -26,17 +26,12 @@ impl Subject {
     }
 
     pub(crate) fn tagged_words(&self) -> Vec<(&str, Option<&str>)> {
-        let tag = |position| {
-            self.tags
-                .get(position)
-                .map(String::as_str)
-                .filter(|tag: &&str| !tag.is_empty())
-        };
-        self.tokens
+        let tags = self
+            .tags
             .iter()
-            .enumerate()
-            .map(|(position, word)| (word.as_str(), tag(position)))
-            .collect()
+            .map(|tag| (!tag.is_empty()).then_some(&**tag));
+        let words = self.tokens.iter().map(String::as_str);
+        words.zip(tags.chain(std::iter::repeat(None))).collect()
     }
 
     /// The tokens, as they would be read from a line.

@@ -12,13 +12,10 @@ pub(super) fn characters(mut text: &str) -> impl Iterator<Item = &str> {
         let is_base = |&(_, next): &(usize, char)| {
             next.general_category_group() != GeneralCategoryGroup::Mark
         };
+        let mut later = text.char_indices().skip(1);
         let end = match text.starts_with(Token::WILDCARD) {
             true => Token::WILDCARD.len(),
-            false => text
-                .char_indices()
-                .skip(1)
-                .find(is_base)
-                .map_or(text.len(), |(end, _)| end),
+            false => later.find(is_base).map_or(text.len(), |(end, _)| end),
         };
         let token;
         (token, text) = text.split_at(end);
