@@ -13,12 +13,13 @@ use crate::repr::{Bracket, BracketPair, CellId, Meaning, Representation};
 pub(crate) struct Alphabet {
     /// In the order of the brackets' ids.
     names: IndexSet<Box<str>, FxBuildHasher>,
-    cell_of: Vec<CellId>,
+    /// The cell of each pair.
     cells: Vec<Cell>,
     /// Whether each name is one character, so that a word needs no spaces.
     is_terse: bool,
 }
 
+#[derive(Clone)]
 struct Cell {
     pairs: Range<u32>,
     /// `None` for a terminal's.
@@ -28,21 +29,19 @@ struct Cell {
 impl Alphabet {
     pub(crate) fn of(representation: &Representation) -> Self {
         let generator = &representation.generator;
-        let mut alphabet = Self::default();
         let brackets = Bracket::all(generator.bracket_count());
-        alphabet
-            .names
-            .extend(brackets.map(|bracket| representation.spell(bracket).into()));
+        let names = brackets.map(|bracket| representation.spell(bracket).into());
+        let mut alphabet = Self::default();
+        alphabet.names.extend(names);
         for cell in CellId::all(generator.cell_count()) {
-            let sort = generator
-                .cell(cell)
-                .next()
-                .and_then(|pair| match generator.meaning(pair) {
-                    Meaning::Terminal(_) => None,
-                    Meaning::Component(..) => Some(0),
-                    Meaning::Variable(_, variable) => Some(variable.child.into()),
-                });
-            alphabet.add_cell(generator.cell(cell).len(), sort);
+            let mut pairs = generator.cell(cell);
+            let size = pairs.len();
+            let sort = pairs.next().and_then(|pair| match generator.meaning(pair) {
+                Meaning::Terminal(_) => None,
+                Meaning::Component(..) => Some(0),
+                Meaning::Variable(_, variable) => Some(variable.child.into()),
+            });
+            alphabet.add_cell(size, sort);
         }
         alphabet
     }
@@ -58,36 +57,25 @@ impl Alphabet {
             if names.len() % 2 == 1 {
                 return Err(line.fault("a bracket lacks its partner; write a cell as pairs with spaces between the brackets, such as `( ) < >`"));
             }
-            if let Some(name) = names
-                .iter()
-                .find(|&&name| !alphabet.names.insert(name.into()))
-            {
+            if let Some(name) = names.iter().find(|&&it| !alphabet.names.insert(it.into())) {
                 return Err(line.fault(format!(
                     "the bracket {name} stands twice; it can belong to one pair only"
                 )));
             }
-            if !names.is_empty() {
-                alphabet.add_cell(names.len() / 2, Some(alphabet.cells.len() as u32));
-            }
+            alphabet.add_cell(names.len() / 2, Some(alphabet.cells.len() as u32));
         }
         if alphabet.cells.is_empty() {
-            return Err(Fault::new(
-                &file,
-                "the partition is empty; write one cell a line, such as `( ) < >`",
-            ));
+            let cause = "the partition is empty; write one cell a line, such as `( ) < >`";
+            return Err(Fault::new(&file, cause));
         }
         alphabet.is_terse = alphabet.names.iter().all(|name| name.chars().count() == 1);
         Ok(alphabet)
     }
 
     fn add_cell(&mut self, size: usize, sort: Option<u32>) {
-        let first = self.cell_of.len() as u32;
-        self.cell_of
-            .extend(std::iter::repeat_n(CellId::new(self.cells.len()), size));
-        self.cells.push(Cell {
-            pairs: first..first + size as u32,
-            sort,
-        });
+        let (first, end) = (self.cells.len(), self.cells.len() + size);
+        let pairs = first as u32..end as u32;
+        self.cells.resize(end, Cell { pairs, sort });
     }
 
     pub(crate) fn name(&self, bracket: Bracket) -> &str {
@@ -96,12 +84,7 @@ impl Alphabet {
 
     /// The names, with spaces between them.
     pub(crate) fn spell(&self, word: &[Bracket]) -> String {
-        let mut text = String::with_capacity(10 * word.len());
-        for (place, &bracket) in word.iter().enumerate() {
-            text.extend((place > 0).then_some(' '));
-            text.push_str(self.name(bracket));
-        }
-        text
+        Vec::from_iter(word.iter().map(|&bracket| self.name(bracket))).join(" ")
     }
 
     /// The brackets of a word, or what is wrong with it.
@@ -120,8 +103,10 @@ impl Alphabet {
         }
     }
 
-    pub(super) fn cell_of(&self, pair: BracketPair) -> CellId {
-        self.cell_of[pair.index()]
+    /// Says that one pair stands without another of its cell.
+    pub(super) fn lack(&self, present: BracketPair, absent: BracketPair) -> String {
+        let [present, absent] = [present, absent].map(|pair| self.name(Bracket::opening(pair)));
+        format!("{present} lacks {absent} from its cell")
     }
 
     /// The pairs of the cell that has this one.
@@ -129,14 +114,11 @@ impl Alphabet {
         &self,
         pair: BracketPair,
     ) -> impl ExactSizeIterator<Item = BracketPair> + use<> {
-        self.cells[self.cell_of(pair).index()]
-            .pairs
-            .clone()
-            .map(BracketPair)
+        self.cells[pair.index()].pairs.clone().map(BracketPair)
     }
 
     /// `None` for the brackets of a terminal.
     pub(super) fn sort(&self, pair: BracketPair) -> Option<u32> {
-        self.cells[self.cell_of(pair).index()].sort
+        self.cells[pair.index()].sort
     }
 }

@@ -42,7 +42,7 @@ struct Vertex<Symbols> {
 }
 
 pub(super) struct CowDerivation<'r> {
-    representation: &'r Representation,
+    rules: &'r Rules,
     clusters: Vec<Cluster>,
     /// Clashing rules may have different nonterminals as one child. Those stay apart.
     children: FxHashMap<(ClusterId, u16, NonterminalId), ClusterId>,
@@ -70,10 +70,8 @@ impl Cursor<'_> {
         representation: &Representation,
         fits: impl Fn(NonterminalId, u16) -> bool,
     ) -> Result<(RuleId, u16), usize> {
-        let opening = self
-            .word
-            .get(self.place)
-            .filter(|bracket| bracket.is_opening());
+        let next = self.word.get(self.place);
+        let opening = next.filter(|bracket| bracket.is_opening());
         match opening.map(|bracket| representation.generator.meaning(bracket.pair())) {
             Some(Meaning::Component(rule, index))
                 if fits(representation.rules.get(rule).lhs(), index) =>
@@ -111,9 +109,7 @@ impl<'r> CowDerivation<'r> {
         representation: &'r Representation,
         is_root: impl Fn(NonterminalId, u16) -> bool,
     ) -> Result<Self, usize> {
-        let Representation {
-            rules, generator, ..
-        } = representation;
+        let (rules, generator) = (&*representation.rules, &representation.generator);
         let vertex = |cluster, (rule, index): (RuleId, u16), variable: Option<_>| Vertex {
             cluster,
             rule,
@@ -126,7 +122,18 @@ impl<'r> CowDerivation<'r> {
         };
         let mut cursor = Cursor { word, place: 0 };
         let root = cursor.component(representation, is_root)?;
-        let mut cow = Self::with_root(root.0, word.len() / 4, representation);
+        let size = word.len() / 4;
+        let mut cow = Self {
+            rules,
+            clusters: Vec::with_capacity(size),
+            children: FxHashMap::with_capacity_and_hasher(size, Default::default()),
+            events: Vec::with_capacity(2 * size),
+        };
+        cow.clusters.push(Cluster {
+            parent: ClusterId(0),
+            rule: root.0,
+            rival: None,
+        });
         let mut open = vec![vertex(ClusterId(0), root, None)];
         while let Some(top) = open.last_mut() {
             match top.rest.next() {
@@ -147,35 +154,15 @@ impl<'r> CowDerivation<'r> {
                     open.push(vertex(cluster, found, Some(pair)));
                 }
                 None => {
-                    top.closing
-                        .into_iter()
-                        .flatten()
-                        .try_for_each(|bracket| cursor.expect(bracket))?;
+                    for bracket in top.closing.into_iter().flatten() {
+                        cursor.expect(bracket)?;
+                    }
                     open.pop();
                 }
             }
         }
-        if cursor.place < word.len() {
-            Err(cursor.place)
-        } else {
-            Ok(cow)
-        }
-    }
-
-    fn with_root(rule: RuleId, size: usize, representation: &'r Representation) -> Self {
-        let mut clusters = Vec::with_capacity(size);
-        clusters.push(Cluster {
-            parent: ClusterId(0),
-            rule,
-            rival: None,
-        });
-        let children = FxHashMap::with_capacity_and_hasher(size, Default::default());
-        Self {
-            representation,
-            clusters,
-            children,
-            events: Vec::with_capacity(2 * size),
-        }
+        let is_whole = cursor.place == word.len();
+        is_whole.then_some(cow).ok_or(cursor.place)
     }
 
     /// Puts a vertex with this rule into its cluster.
@@ -197,10 +184,6 @@ impl<'r> CowDerivation<'r> {
         id
     }
 
-    fn rules(&self) -> &'r Rules {
-        &self.representation.rules
-    }
-
     /// Two rules of each cluster that has several. It is consistent if there are none
     /// (definition 14), and the fewer there are, the more nearly so.
     pub(super) fn clashes(&self) -> impl Iterator<Item = (RuleId, RuleId)> {
@@ -214,14 +197,10 @@ impl<'r> CowDerivation<'r> {
         let mut tree = Vec::with_capacity(self.clusters.len());
         let mut pending = vec![ClusterId(0)];
         while let Some(id) = pending.pop() {
-            let &Cluster {
-                rule, rival: None, ..
-            } = &self.clusters[id.index()]
-            else {
-                return None;
-            };
+            let cluster = &self.clusters[id.index()];
+            let rule = cluster.rival.is_none().then_some(cluster.rule)?;
             tree.push(rule);
-            for (index, &child) in self.rules().get(rule).children().iter().enumerate().rev() {
+            for (index, &child) in self.rules.get(rule).children().iter().enumerate().rev() {
                 pending.push(*self.children.get(&(id, index as u16, child))?);
             }
         }
@@ -233,7 +212,7 @@ impl<'r> CowDerivation<'r> {
     }
 
     fn lhs(&self, cluster: ClusterId) -> NonterminalId {
-        self.rules().get(self.clusters[cluster.index()].rule).lhs()
+        self.rules.get(self.clusters[cluster.index()].rule).lhs()
     }
 
     /// Makes a phrase of each cluster (figure 3). The root's phrase is there already.

@@ -6,7 +6,7 @@
 
 use itertools::Itertools;
 
-use super::verdict::{MOST_STEPS, Verdict, partners};
+use super::verdict::{MOST_STEPS, Verdict};
 use crate::dyck::alphabet::Alphabet;
 use crate::repr::Bracket;
 
@@ -30,13 +30,17 @@ pub(super) struct Test<'t> {
 }
 
 impl<'t> Test<'t> {
-    /// `word` must be a Dyck word.
-    pub(super) fn new(word: &'t [Bracket], alphabet: &'t Alphabet, must_be_simple: bool) -> Self {
+    pub(super) fn new(
+        word: &'t [Bracket],
+        partners: Vec<usize>,
+        alphabet: &'t Alphabet,
+        must_be_simple: bool,
+    ) -> Self {
         Self {
             word,
             alphabet,
             must_be_simple,
-            partners: partners(word),
+            partners,
             steps_left: MOST_STEPS + 4 * word.len(),
             reason: None,
         }
@@ -89,59 +93,32 @@ impl<'t> Test<'t> {
     fn call(&mut self, parts: Vec<usize>) -> Option<Call> {
         self.spend(1 + parts.len())?;
         let alphabet = self.alphabet;
-        let occurrences = parts
-            .iter()
-            .enumerate()
-            .map(|(index, &part)| (self.word[part].pair(), index))
-            .into_group_map();
+        let pairs = parts.iter().map(|&part| self.word[part].pair());
+        let occurrences = pairs.zip(0..).into_group_map();
         let mut untried = Vec::new();
-        for &pair in occurrences
-            .keys()
-            .sorted()
-            .unique_by(|&&pair| alphabet.cell_of(pair))
-        {
-            let name = |pair| alphabet.name(Bracket::opening(pair));
-            let choices = alphabet
-                .linked(pair)
-                .map(|linked| occurrences.get(&linked).ok_or(linked));
-            match choices.collect::<Result<Vec<_>, _>>() {
+        let present = occurrences.keys().copied().sorted();
+        for pair in present.unique_by(|&pair| alphabet.linked(pair).next()) {
+            let find = |linked| occurrences.get(&linked).ok_or(linked);
+            let choices: Vec<&Vec<usize>> = match alphabet.linked(pair).map(find).collect() {
+                Ok(choices) => choices,
                 Err(lacking) => {
-                    self.reason = Some(format!(
-                        "{} lacks {} from its cell",
-                        name(pair),
-                        name(lacking)
-                    ))
+                    self.reason = Some(alphabet.lack(pair, lacking));
+                    continue;
                 }
-                Ok(choices)
-                    if self.must_be_simple
-                        && choices.len() > 1
-                        && choices.iter().any(|each| each.len() > 1) =>
-                {
-                    self.reason = Some(format!(
-                        "not simple: the cell of {} occurs twice in one layer",
-                        name(pair)
-                    ));
-                }
-                Ok(choices) => {
-                    // A set is a list of its own, so it counts for more than its members.
-                    let cost = if self.must_be_simple {
-                        0
-                    } else {
-                        4 + choices.len()
-                    };
-                    self.spend(
-                        choices
-                            .iter()
-                            .fold(cost, |cost, each| cost.saturating_mul(each.len())),
-                    )?;
-                    untried.extend(
-                        choices
-                            .into_iter()
-                            .map(|each| each.iter().copied())
-                            .multi_cartesian_product(),
-                    );
-                }
+            };
+            let sizes = choices.iter().map(|each| each.len());
+            let set_count = sizes.fold(1, usize::saturating_mul);
+            if !self.must_be_simple {
+                // A set is a list of its own, so it counts for more than its members.
+                self.spend(set_count.saturating_mul(4 + choices.len()))?;
+            } else if choices.len() > 1 && set_count > 1 {
+                let name = alphabet.name(Bracket::opening(pair));
+                let reason = format!("not simple: the cell of {name} occurs twice in one layer");
+                self.reason = Some(reason);
+                continue;
             }
+            let choices = choices.into_iter().map(|each| each.iter().copied());
+            untried.extend(choices.multi_cartesian_product());
         }
         untried.reverse();
         Some(Call {

@@ -10,6 +10,7 @@ use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use self::is_member::Test;
 pub(crate) use self::verdict::Verdict;
+use self::verdict::partners;
 use super::alphabet::Alphabet;
 use super::cow::CowDerivation;
 use crate::repr::{Bracket, Representation};
@@ -41,36 +42,22 @@ pub(crate) struct Tester<'t> {
 
 impl Tester<'_> {
     pub(crate) fn judge(self, word: &[Bracket]) -> Verdict {
-        if let Some(mismatch) = self.mismatch(word) {
-            return Verdict::Rejected(format!("not a Dyck word: {mismatch}"));
-        }
+        let alphabet = self.alphabet;
+        let partners = match partners(word, alphabet) {
+            Ok(partners) => partners,
+            Err(mismatch) => return Verdict::Rejected(format!("not a Dyck word: {mismatch}")),
+        };
         match (self.test, self.representation) {
             (Membership::ComponentWise, Some(representation)) => {
                 component_wise(word, representation)
             }
             (Membership::ComponentWise | Membership::TreeStack, _) => {
-                tree_stack::run(word, self.alphabet)
+                tree_stack::run(word, &partners, alphabet)
             }
-            (Membership::Sorted, _) => tree_stack::run_sorted(word, self.alphabet),
-            (Membership::IsMember, _) => Test::new(word, self.alphabet, false).verdict(),
-            (Membership::IsMemberSimple, _) => Test::new(word, self.alphabet, true).verdict(),
+            (Membership::Sorted, _) => tree_stack::run_sorted(word, alphabet),
+            (Membership::IsMember, _) => Test::new(word, partners, alphabet, false).verdict(),
+            (Membership::IsMemberSimple, _) => Test::new(word, partners, alphabet, true).verdict(),
         }
-    }
-
-    /// What keeps the word out of the plain Dyck language (thesis, definition 27).
-    fn mismatch(self, word: &[Bracket]) -> Option<String> {
-        let name = |bracket| self.alphabet.name(bracket);
-        let mut open: Vec<Bracket> = Vec::with_capacity(word.len() / 2);
-        for (place, &bracket) in (1..).zip(word) {
-            if bracket.is_opening() {
-                open.push(bracket);
-            } else if open.pop_if(|last| last.pair() == bracket.pair()).is_none() {
-                let last = open.last().map_or("nothing", |&last| name(last));
-                return Some(format!("bracket {place}, {}, closes {last}", name(bracket)));
-            }
-        }
-        open.pop()
-            .map(|last| format!("{} is never closed", name(last)))
     }
 }
 
@@ -79,10 +66,8 @@ fn component_wise(word: &[Bracket], representation: &Representation) -> Verdict 
     let cow = match CowDerivation::of_sentence(word, representation) {
         Ok(cow) => cow,
         Err(place) => {
-            return Verdict::Rejected(format!(
-                "not a word of the generator, from bracket {} on",
-                place + 1
-            ));
+            let reason = format!("not a word of the generator, from bracket {} on", place + 1);
+            return Verdict::Rejected(reason);
         }
     };
     let Some((rule, rival)) = cow.clashes().next() else {

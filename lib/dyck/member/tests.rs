@@ -26,7 +26,8 @@ fn accepts(test: Membership, alphabet: &Alphabet, word: &[Bracket]) -> Option<bo
 fn article_run(word: &str) -> (bool, Vec<Vec<usize>>) {
     let alphabet = alphabet("( ) ⟨ ⟩\n[ ] ⟦ ⟧");
     let word = alphabet.parse(word).unwrap();
-    let (is_member, sets) = Test::new(&word, &alphabet, false).run().unwrap();
+    let partners = partners(&word, &alphabet).unwrap();
+    let (is_member, sets) = Test::new(&word, partners, &alphabet, false).run().unwrap();
     let sets = sets
         .into_iter()
         .map(|set| set.into_iter().map(|index| index + 1).sorted().collect());

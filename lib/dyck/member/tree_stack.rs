@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::verdict::{MOST_STEPS, Verdict, partners};
+use super::verdict::{MOST_STEPS, Verdict};
 use crate::dyck::alphabet::Alphabet;
 use crate::repr::{Bracket, BracketPair};
 
@@ -45,26 +45,17 @@ impl Node {
     fn set(&mut self, pair: BracketPair, is_offered: bool) {
         let first = self.pairs[0].0;
         self.pairs[pair.index() - first.index()].1 = is_offered;
-        self.remaining = if is_offered {
-            self.remaining + 1
-        } else {
-            self.remaining - 1
-        };
+        match is_offered {
+            true => self.remaining += 1,
+            false => self.remaining -= 1,
+        }
     }
 
-    fn missing(&self, alphabet: &Alphabet) -> Verdict {
-        let name = |wanted: bool| {
-            let found = self
-                .pairs
-                .iter()
-                .find(|&&(_, is_offered)| is_offered == wanted);
-            found.map_or("", |&(pair, _)| alphabet.name(Bracket::opening(pair)))
-        };
-        Verdict::Rejected(format!(
-            "{} lacks {} from its cell",
-            name(false),
-            name(true)
-        ))
+    /// A rejection, if some of its pairs have yet to be opened.
+    fn missing(&self, alphabet: &Alphabet) -> Option<Verdict> {
+        let &(absent, _) = self.pairs.iter().find(|&&(_, is_offered)| is_offered)?;
+        let &(present, _) = self.pairs.iter().find(|&&(_, is_offered)| !is_offered)?;
+        Some(Verdict::Rejected(alphabet.lack(present, absent)))
     }
 }
 
@@ -95,10 +86,8 @@ pub(super) fn run_sorted(word: &[Bracket], alphabet: &Alphabet) -> Verdict {
         }
         nodes[pointer].set(pair, false);
     }
-    nodes
-        .iter()
-        .find(|node| node.remaining > 0)
-        .map_or(Verdict::Member, |node| node.missing(alphabet))
+    let rejection = nodes.iter().find_map(|node| node.missing(alphabet));
+    rejection.unwrap_or(Verdict::Member)
 }
 
 /// What reading one bracket did.
@@ -123,7 +112,7 @@ struct Run<'r> {
 }
 
 /// Tries the runs depth first.
-pub(super) fn run(word: &[Bracket], alphabet: &Alphabet) -> Verdict {
+pub(super) fn run(word: &[Bracket], partners: &[usize], alphabet: &Alphabet) -> Verdict {
     let mut run = Run {
         word,
         alphabet,
@@ -133,7 +122,6 @@ pub(super) fn run(word: &[Bracket], alphabet: &Alphabet) -> Verdict {
         choices: Vec::new(),
         work: 0,
     };
-    let partners = partners(word);
     let mut first_failure = None;
     while run.work <= MOST_STEPS + word.len() {
         let place = run.steps.len();
@@ -146,13 +134,7 @@ pub(super) fn run(word: &[Bracket], alphabet: &Alphabet) -> Verdict {
         let node = &run.nodes[run.pointer];
         if node.remaining == 0 && node.unfinished > 0 {
             let mut children = node.children.iter().map(|&child| &run.nodes[child]);
-            first_failure = first_failure.or_else(|| {
-                Some(
-                    children
-                        .find(|child| child.remaining > 0)?
-                        .missing(alphabet),
-                )
-            });
+            first_failure = first_failure.or_else(|| children.find_map(|it| it.missing(alphabet)));
             if !run.backtrack() {
                 return first_failure.unwrap_or(Verdict::Undecided);
             }
@@ -178,10 +160,11 @@ impl Run<'_> {
         } else {
             self.pointer = self.nodes.len();
             self.nodes.push(Node::new(from, pair, self.alphabet));
-            self.work += self.alphabet.linked(pair).len() - 1;
-            self.nodes[from]
-                .children
-                .extend((self.alphabet.linked(pair).len() > 1).then_some(self.pointer));
+            let size = self.nodes[self.pointer].pairs.len();
+            self.work += size - 1;
+            if size > 1 {
+                self.nodes[from].children.push(self.pointer);
+            }
             self.nodes[from].unfinished += 1;
         }
         self.nodes[self.pointer].set(pair, false);
@@ -211,19 +194,16 @@ impl Run<'_> {
             return false;
         };
         let tried = self.steps[choice].child.unwrap_or_default();
-        for (place, Step { from, child }) in (choice..self.steps.len())
-            .zip(self.steps.split_off(choice))
-            .rev()
-        {
-            if self.word[place].is_opening() {
+        let brackets = self.word[choice..self.steps.len()].iter();
+        for (bracket, Step { from, child }) in brackets.zip(self.steps.split_off(choice)).rev() {
+            if bracket.is_opening() {
                 self.nodes[from].unfinished += usize::from(self.nodes[self.pointer].remaining == 0);
-                self.nodes[self.pointer].set(self.word[place].pair(), true);
+                self.nodes[self.pointer].set(bracket.pair(), true);
                 if child.is_none() {
                     self.nodes.pop();
-                    self.nodes[from]
-                        .children
-                        .pop_if(|last| *last == self.pointer);
-                    self.nodes[from].unfinished -= 1;
+                    let parent = &mut self.nodes[from];
+                    parent.children.pop_if(|last| *last == self.pointer);
+                    parent.unfinished -= 1;
                 }
             }
             self.pointer = from;

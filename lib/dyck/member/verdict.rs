@@ -1,5 +1,6 @@
 //! What the membership tests share.
 
+use crate::dyck::alphabet::Alphabet;
 use crate::repr::Bracket;
 
 /// The most steps that a test may take on one word. Two of them can need exponentially many.
@@ -19,15 +20,23 @@ impl Verdict {
         "work limit: the membership test gave up on a word (see --membership)";
 }
 
-/// For each bracket of a Dyck word, the index of the one that matches it.
-pub(super) fn partners(word: &[Bracket]) -> Vec<usize> {
-    let (mut partners, mut open) = (vec![0; word.len()], Vec::new());
+/// For each bracket, the index of the one that matches it. Fails with what keeps the word out of the
+/// plain Dyck language (thesis, definition 27).
+pub(super) fn partners(word: &[Bracket], alphabet: &Alphabet) -> Result<Vec<usize>, String> {
+    let name = |place: usize| alphabet.name(word[place]);
+    let (mut partners, mut open) = (vec![0; word.len()], Vec::with_capacity(word.len() / 2));
     for (place, bracket) in word.iter().enumerate() {
         if bracket.is_opening() {
             open.push(place);
-        } else if let Some(opening) = open.pop() {
+        } else if let Some(opening) = open.pop_if(|last| word[*last].pair() == bracket.pair()) {
             (partners[opening], partners[place]) = (place, opening);
+        } else {
+            let (closing, last) = (name(place), open.pop().map_or("nothing", name));
+            return Err(format!("bracket {}, {closing}, closes {last}", place + 1));
         }
     }
-    partners
+    match open.pop() {
+        Some(last) => Err(format!("{} is never closed", name(last))),
+        None => Ok(partners),
+    }
 }
