@@ -72,8 +72,10 @@ impl<'r> Worker<'r> {
             tokens: given.state_count() - 1,
             ..Expense::default()
         };
-        let repairer = (options.fallback)
-            .then(|| (self.repairer).get_or_insert_with(|| Repairer::new(opened.fragments())));
+        let repairer = options.fallback.then(|| {
+            let new = || Repairer::new(opened.fragments());
+            self.repairer.get_or_insert_with(new).until(&options.cancel)
+        });
         if let Some(published) = options.published {
             let new = || published.parser(opened.fragments(), options.search());
             let parser = self.published.get_or_insert_with(new);

@@ -7,10 +7,11 @@ use anyhow::Result;
 
 use super::candidate::Candidate;
 use super::cow::CowDerivation;
-use super::enumerate::{Consumer, EnumerationOptions, Enumerator};
+use super::enumerate::{EnumerationOptions, Enumerator, Want};
 use crate::automaton::{Acceptor, Lattice, Subject, Token};
 use crate::derivation::Layout;
 use crate::dyck::fragment::{Automaton, FilterKind, Fragments};
+use crate::limits::Cancel;
 use crate::repr::Representation;
 use crate::search::SearchOptions;
 
@@ -46,25 +47,8 @@ impl Nearest {
     }
 }
 
-/// Takes candidates until no nearer one can come.
-struct Seeker<'r>(Nearest, &'r Representation);
-
-impl Consumer for Seeker<'_> {
-    fn wants_inconsistent(&self) -> bool {
-        true
-    }
-
-    fn take(&mut self, candidate: Candidate) -> Result<bool> {
-        self.0.consider(candidate, self.1);
-        Ok(!self.0.is_settled())
-    }
-}
-
 /// One thread's maker of repaired trees.
-pub(crate) struct Repairer<'r> {
-    fragments: &'r Fragments<'r>,
-    enumerator: Enumerator<'r>,
-}
+pub(crate) struct Repairer<'r>(Enumerator<'r>);
 
 impl<'r> Repairer<'r> {
     pub(crate) fn new(fragments: &'r Fragments<'r>) -> Self {
@@ -72,11 +56,17 @@ impl<'r> Repairer<'r> {
             beam: BEAM,
             ..Default::default()
         };
-        let enumerator = Enumerator::new(fragments, options, SearchOptions::default());
-        Self {
+        Self(Enumerator::new(
             fragments,
-            enumerator,
-        }
+            options,
+            SearchOptions::default(),
+        ))
+    }
+
+    /// Once `cancel` is given, the tokens that are left hang from the root, as when the budget runs out.
+    pub(crate) fn until(&mut self, cancel: &Cancel) -> &mut Self {
+        self.0.searcher.options.cancel = Some(cancel.clone());
+        self
     }
 
     /// A tree and its tokens, from the given candidate or else from the sentence.
@@ -85,15 +75,18 @@ impl<'r> Repairer<'r> {
         subject: &Subject,
         nearest: Option<Candidate>,
     ) -> Result<(Layout, Vec<String>)> {
-        let (representation, sentence) = (self.fragments.representation, subject.sentence());
-        let mut seeker = Seeker(Nearest::default(), representation);
+        let (representation, sentence) = (self.0.fragments.representation, subject.sentence());
+        let mut found = Nearest::default();
         if nearest.is_none() && sentence.len() <= WINDOW {
-            let product = self
-                .product(&sentence, FilterKind::Useful)
-                .trimmed(self.fragments);
-            self.enumerator.list(&product, &mut seeker)?;
+            let product = self.product(&sentence, FilterKind::Useful);
+            let product = product.trimmed(self.0.fragments);
+            self.0.list(&product, Want::All, &mut |candidate| {
+                found.consider(candidate, representation);
+                let is_over = found.is_settled();
+                Ok(if is_over { Want::Nothing } else { Want::All })
+            })?;
         }
-        if let Some(candidate) = nearest.or(seeker.0.into_candidate())
+        if let Some(candidate) = nearest.or(found.into_candidate())
             && let Ok(cow) = CowDerivation::of_sentence(&candidate.brackets, representation)
         {
             let mut layout = Layout::new(cow.root());
@@ -101,34 +94,35 @@ impl<'r> Repairer<'r> {
             return Ok((layout, candidate.tokens));
         }
         let mut layout = Layout::new(representation.rules.starts()[0]);
-        sentence
-            .chunks(WINDOW)
-            .for_each(|window| self.join(window, &mut layout));
+        for window in sentence.chunks(WINDOW) {
+            let pieces = self.pieces(window);
+            for piece in pieces.unwrap_or_else(|| vec![None; window.len()]) {
+                let read =
+                    |piece: Candidate| CowDerivation::of_part(&piece.brackets, representation);
+                match piece.map(read) {
+                    Some(Ok(cow)) => {
+                        let phrase = layout.add_phrase(Layout::ROOT, cow.root());
+                        cow.lay_out(&mut layout, phrase);
+                    }
+                    _ => layout.add_token(Layout::ROOT),
+                }
+            }
+        }
         Ok((layout, subject.tokens.clone()))
     }
 
     fn product(&self, tokens: &[Token], filter: FilterKind) -> Automaton {
         let sentence = Acceptor::of_sentence(tokens.iter().cloned());
-        let lattice = Lattice::new(sentence, self.fragments.rules);
-        let filter = filter.build(String::new(), &lattice, self.fragments);
-        filter.weighted(self.fragments)
+        let lattice = Lattice::new(sentence, self.0.fragments.rules);
+        let filter = filter.build(String::new(), &lattice, self.0.fragments);
+        filter.weighted(self.0.fragments)
     }
 
-    /// Hangs the best parts of some tokens from the root.
-    fn join(&mut self, tokens: &[Token], layout: &mut Layout) {
+    /// The best parts of some tokens, unless a limit is reached.
+    fn pieces(&mut self, tokens: &[Token]) -> Option<Vec<Option<Candidate>>> {
+        self.0.searcher.options.deadline().check().ok()?;
         let product = self.product(tokens, FilterKind::Plain);
-        let pieces = self.enumerator.pieces(&product).ok();
-        let pieces = pieces.filter(|_| product.incomplete.is_none());
-        for piece in pieces.unwrap_or_else(|| vec![None; tokens.len()]) {
-            match piece.and_then(|piece| {
-                CowDerivation::of_part(&piece.brackets, self.fragments.representation).ok()
-            }) {
-                Some(cow) => {
-                    let phrase = layout.add_phrase(Layout::ROOT, cow.root());
-                    cow.lay_out(layout, phrase);
-                }
-                None => layout.add_token(Layout::ROOT),
-            }
-        }
+        let pieces = self.0.pieces(&product).ok();
+        pieces.filter(|_| product.incomplete.is_none())
     }
 }

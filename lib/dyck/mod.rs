@@ -13,9 +13,7 @@ mod report;
 
 pub(crate) use alphabet::Alphabet;
 pub(crate) use candidate::{Candidate, to_brackets};
-pub(crate) use enumerate::{
-    Algorithm, Consumer, DEFAULT_CANDIDATES, EnumerationOptions, Enumerator,
-};
+pub(crate) use enumerate::{Algorithm, DEFAULT_CANDIDATES, EnumerationOptions, Enumerator, Want};
 pub(crate) use fallback::{Nearest, Repairer};
 pub(crate) use member::{Membership, Tester, Verdict};
 pub(crate) use published::{PublishedOptions, PublishedParser};

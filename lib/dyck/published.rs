@@ -3,8 +3,7 @@
 use anyhow::Result;
 
 use super::alphabet::Alphabet;
-use super::candidate::Candidate;
-use super::enumerate::{Consumer, EnumerationOptions, Enumerator, Listing};
+use super::enumerate::{EnumerationOptions, Enumerator, Listing, Want};
 use super::member::{Membership, Tester, Verdict};
 use super::report::Report;
 use crate::automaton::Lattice;
@@ -30,7 +29,6 @@ impl PublishedOptions {
         let has_tester = self.membership != Membership::ComponentWise;
         PublishedParser {
             options: self,
-            fragments,
             alphabet: has_tester.then(|| Alphabet::of(fragments.representation)),
             enumerator: Enumerator::new(fragments, self.enumeration, search),
         }
@@ -40,16 +38,16 @@ impl PublishedOptions {
 /// One thread's parser.
 pub(crate) struct PublishedParser<'r> {
     options: PublishedOptions,
-    fragments: &'r Fragments<'r>,
     /// The component-wise test needs none: it is part of reading off a derivation (item 5).
     alphabet: Option<Alphabet>,
     enumerator: Enumerator<'r>,
 }
 
-impl<'r> PublishedParser<'r> {
+impl PublishedParser<'_> {
     pub(crate) fn product(&self, id: String, lattice: &Lattice) -> Automaton {
-        let filter = self.options.filter.build(id, lattice, self.fragments);
-        filter.intersect(self.options.generator, self.fragments)
+        let fragments = self.enumerator.fragments;
+        let filter = self.options.filter.build(id, lattice, fragments);
+        filter.intersect(self.options.generator, fragments)
     }
 
     /// Gives the report candidates until it is full. `may_repair` says that a fallback is wanted.
@@ -62,41 +60,26 @@ impl<'r> PublishedParser<'r> {
         let tester = self.alphabet.as_ref().map(|alphabet| Tester {
             test: self.options.membership,
             alphabet,
-            representation: Some(self.fragments.representation),
+            representation: Some(self.enumerator.fragments.representation),
         });
-        let mut checker = Checker {
-            tester,
-            report,
-            may_repair,
-            has_given_up: false,
+        let want = |report: &Report| match tester.is_some() || may_repair && report.seeks_nearest()
+        {
+            true => Want::All,
+            false => Want::Consistent,
         };
-        let mut listing = self.enumerator.list(product, &mut checker)?;
-        if checker.has_given_up {
+        let mut has_given_up = false;
+        let mut listing = self.enumerator.list(product, want(report), &mut |word| {
+            match tester.map_or(Verdict::Member, |tester| tester.judge(&word.brackets)) {
+                Verdict::Member => report.accept(word)?,
+                Verdict::Rejected(_) => report.reject(word),
+                Verdict::Undecided => has_given_up = true,
+            }
+            let is_over = has_given_up || report.is_full();
+            Ok(if is_over { Want::Nothing } else { want(report) })
+        })?;
+        if has_given_up {
             listing.ending = Ending::Stopped(Verdict::LIMIT.into());
         }
         Ok(listing)
-    }
-}
-
-struct Checker<'c, 'r> {
-    tester: Option<Tester<'c>>,
-    report: &'c mut Report<'r>,
-    may_repair: bool,
-    has_given_up: bool,
-}
-
-impl Consumer for Checker<'_, '_> {
-    fn wants_inconsistent(&self) -> bool {
-        self.tester.is_some() || (self.may_repair && self.report.seeks_nearest())
-    }
-
-    fn take(&mut self, candidate: Candidate) -> Result<bool> {
-        let verdict = self.tester.map(|tester| tester.judge(&candidate.brackets));
-        match verdict.unwrap_or(Verdict::Member) {
-            Verdict::Member => self.report.accept(candidate)?,
-            Verdict::Rejected(_) => self.report.reject(candidate),
-            Verdict::Undecided => self.has_given_up = true,
-        }
-        Ok(!self.has_given_up && !self.report.is_full())
     }
 }

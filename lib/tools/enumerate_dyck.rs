@@ -11,7 +11,7 @@ use super::stage::{Measures, Takes};
 use crate::cli::Progress;
 use crate::derivation::Ending;
 use crate::dyck::fragment::Fragments;
-use crate::dyck::{Alphabet, Candidate, Consumer, Enumerator};
+use crate::dyck::{Alphabet, Enumerator, Want};
 use crate::stream::{CandidateWriter, Closing, Legend};
 
 /// How many of a sentence's candidates are passed on one by one. The others go a buffer at a time.
@@ -67,12 +67,15 @@ impl Job {
             let input = &self.stage.input;
             input.each_automaton(&Legend::new(&fragments), Takes::Products, |product| {
                 let (id, started) = (&product.subject.id, Instant::now());
-                let mut printer = Printer {
-                    id,
-                    writer,
-                    count: 0,
-                };
-                let listing = enumerator.list(&product, &mut printer)?;
+                let mut count = 0;
+                let listing = enumerator.list(&product, Want::All, &mut |candidate| {
+                    writer.candidate(id, &candidate, None)?;
+                    count += 1;
+                    if count <= PROMPT_CANDIDATES {
+                        writer.flush()?;
+                    }
+                    Ok(Want::All)
+                })?;
                 progress.count(match listing.ending {
                     Ending::Exhausted(_) => "exhausted",
                     Ending::Stopped(_) => "stopped",
@@ -86,26 +89,5 @@ impl Job {
         })?;
         progress.finish();
         Ok(())
-    }
-}
-
-struct Printer<'p, 'w> {
-    id: &'p str,
-    writer: &'p mut CandidateWriter<'w>,
-    count: u64,
-}
-
-impl Consumer for Printer<'_, '_> {
-    fn wants_inconsistent(&self) -> bool {
-        true
-    }
-
-    fn take(&mut self, candidate: Candidate) -> Result<bool> {
-        self.writer.candidate(self.id, &candidate, None)?;
-        self.count += 1;
-        if self.count <= PROMPT_CANDIDATES {
-            self.writer.flush()?;
-        }
-        Ok(true)
     }
 }

@@ -49,37 +49,48 @@ pub(super) struct Drawn {
     hidden: Cost,
 }
 
-#[derive(Default)]
-struct Agenda {
+struct Agenda<'a> {
+    reduct: &'a Reduct<'a>,
+    meter: &'a mut Meter,
     queue: BinaryHeap<Reverse<(Cost, Triple)>>,
     offers: FxHashMap<Triple, Cost>,
 }
 
-impl Agenda {
-    fn offer(&mut self, triple: Triple, cost: Cost, meter: &mut Meter) {
+impl Agenda<'_> {
+    fn offer(&mut self, triple: Triple, cost: Cost) {
         let best = self.offers.entry(triple).or_insert(Cost::INFINITE);
-        meter.look_up(4);
+        self.meter.look_up(4);
         if cost < *best {
             *best = cost;
             self.queue.push(Reverse((cost, triple)));
-            meter.spend(1);
+            self.meter.spend(1);
         }
     }
 
-    fn bracket(
-        &mut self,
-        reduct: &Reduct,
-        (body, from, to): Triple,
-        cost: Cost,
-        meter: &mut Meter,
-    ) {
-        let states = reduct.states.between(from, to);
-        for production in reduct
-            .with_body(body)
-            .iter()
-            .filter(|production| states.admits(production.lhs))
-        {
-            self.offer((production.lhs, from, to), production.after(cost), meter);
+    fn bracket(&mut self, (body, from, to): Triple, cost: Cost) {
+        let states = self.reduct.states.between(from, to);
+        for production in self.reduct.with_body(body) {
+            if states.admits(production.lhs) {
+                self.offer((production.lhs, from, to), production.after(cost));
+            }
+        }
+    }
+
+    fn concatenate(&mut self, (symbol, from, to): Triple, cost: Cost, drawn: &Drawn) {
+        let reduct = self.reduct;
+        let (as_left, as_right) = (reduct.with_left(symbol), reduct.with_right(symbol));
+        self.meter.look_up(as_left.len() + as_right.len());
+        for index in as_left {
+            let pair = SymbolId::new(reduct.first_pair() + index);
+            for &(end, right) in drawn.by_start.get(reduct.pairs[index][1], to) {
+                self.offer((pair, from, end), cost + right);
+            }
+        }
+        for &pair in as_right {
+            let [left, _] = reduct.pairs[pair.index() - reduct.first_pair()];
+            for &(start, left) in drawn.by_end.get(left, from) {
+                self.offer((pair, start, to), left + cost);
+            }
         }
     }
 }
@@ -91,25 +102,29 @@ impl Drawn {
             hidden: Cost::INFINITE,
             ..Self::default()
         };
-        let mut agenda = Agenda::default();
+        let mut agenda = Agenda {
+            reduct,
+            meter,
+            queue: BinaryHeap::new(),
+            offers: FxHashMap::default(),
+        };
         for arc in &reduct.roles.arcs {
-            let terminal = reduct.terminal(arc.fragment);
-            agenda.offer((terminal, arc.from, arc.to), arc.cost, meter);
+            agenda.offer((reduct.terminal(arc.fragment), arc.from, arc.to), arc.cost);
         }
         for node in NodeId::all(product.node_count) {
-            agenda.bracket(reduct, (EMPTY, node, node), Cost::ZERO, meter);
-            meter.check()?;
+            agenda.bracket((EMPTY, node, node), Cost::ZERO);
+            agenda.meter.check()?;
         }
         let mut counts = FxHashMap::<_, usize>::default();
         while let Some(Reverse((cost, triple @ (symbol, from, to)))) = agenda.queue.pop() {
+            let meter = &mut *agenda.meter;
             meter.check()?;
             if cost > agenda.offers[&triple] {
                 continue;
             }
             if let Symbol::Nonterminal = reduct.symbol(symbol) {
-                let count = counts
-                    .entry((product.position(from), product.position(to)))
-                    .or_default();
+                let span = (product.position(from), product.position(to));
+                let count = counts.entry(span).or_default();
                 if *count == beam {
                     triples.hidden = cost.min(triples.hidden);
                     continue;
@@ -120,36 +135,10 @@ impl Drawn {
             triples.costs.insert(triple, cost);
             triples.by_start.add(symbol, from, (to, cost), meter);
             triples.by_end.add(symbol, to, (from, cost), meter);
-            agenda.bracket(reduct, triple, cost, meter);
-            triples.concatenate(reduct, triple, cost, &mut agenda, meter);
+            agenda.bracket(triple, cost);
+            agenda.concatenate(triple, cost, &triples);
         }
         Ok(triples)
-    }
-
-    fn concatenate(
-        &self,
-        reduct: &Reduct,
-        (symbol, from, to): Triple,
-        cost: Cost,
-        agenda: &mut Agenda,
-        meter: &mut Meter,
-    ) {
-        let first_pair = reduct.first_pair();
-        let as_left = reduct.with_left(symbol);
-        let as_right = reduct.with_right(symbol);
-        meter.look_up(as_left.len() + as_right.len());
-        for index in as_left {
-            let pair = SymbolId::new(first_pair + index);
-            for &(end, right) in self.by_start.get(reduct.pairs[index][1], to) {
-                agenda.offer((pair, from, end), cost + right, meter);
-            }
-        }
-        for &pair in as_right {
-            let [left, _] = reduct.pairs[pair.index() - first_pair];
-            for &(start, left) in self.by_end.get(left, from) {
-                agenda.offer((pair, start, to), left + cost, meter);
-            }
-        }
     }
 }
 

@@ -48,12 +48,12 @@ pub(super) struct BestWords<'b, I> {
 impl<'b, I: Inside> BestWords<'b, I> {
     pub(super) fn new(reduct: &'b Reduct, inside: &'b I, spare: &'b mut SpareLists) -> Self {
         let ends = itertools::iproduct!(&reduct.product.finals, reduct.starts());
-        let accepting =
-            Vec::from_iter(ends.map(|(&(node, cost), start)| ((start, NodeId(0), node), cost)));
-        let costs = accepting
-            .iter()
-            .map(|&(triple, cost)| inside.cost(triple) + cost);
-        let costs = Vec::from_iter(costs);
+        let (mut accepting, mut costs) = (Vec::new(), Vec::new());
+        for (&(node, cost), start) in ends {
+            let triple = (start, NodeId(0), node);
+            accepting.push((triple, cost));
+            costs.push(inside.cost(triple) + cost);
+        }
         let mut words = Self {
             reduct,
             inside,
@@ -206,11 +206,8 @@ impl<'b, I: Inside> BestWords<'b, I> {
             true => step_up(strand.cost + cost),
             false => strand.cost + cost,
         };
-        Ok(Some(Waiting::new(
-            cost,
-            strand.balance.wrapping_add(balance),
-            owing,
-        )))
+        let balance = strand.balance.wrapping_add(balance);
+        Ok(Some(Waiting::new(cost, balance, owing)))
     }
 
     #[inline(always)]
@@ -287,11 +284,8 @@ impl<'b, I: Inside> BestWords<'b, I> {
                 Symbol::Pair(left, right) => {
                     let cut = NodeId(strand.edge);
                     strand.left = self.best_part((left, from, cut), meter)?;
-                    Found {
-                        cost: strand.cost,
-                        balance: strand.balance,
-                        ..
-                    } = self.found(strand.left);
+                    let left = self.found(strand.left);
+                    (strand.cost, strand.balance) = (left.cost, left.balance);
                     (right, cut, to)
                 }
             },
@@ -317,17 +311,14 @@ impl<'b, I: Inside> BestWords<'b, I> {
     /// A derivation's edge, its left half and its last child.
     fn parts_of(&self, part: Part) -> (usize, Part, Part) {
         let found = self.found(part);
-        let Strand {
-            edge, left, last, ..
-        } = self.strands[found.strand.index()];
-        (edge as usize, left, (last.0, found.rank))
+        let strand = &self.strands[found.strand.index()];
+        let last = (strand.last.0, found.rank);
+        (strand.edge as usize, strand.left, last)
     }
 
     /// Spells a derivation of a nonterminal.
     fn spell_part(&self, part: Part) -> Candidate {
-        let Reduct {
-            fragments, roles, ..
-        } = self.reduct;
+        let (fragments, roles) = (self.reduct.fragments, &self.reduct.roles);
         let mut word = Candidate::default();
         let mut pending = vec![Piece::Part(part)];
         while let Some(piece) = pending.pop() {
@@ -337,11 +328,8 @@ impl<'b, I: Inside> BestWords<'b, I> {
                     let (edge, _, body) = self.parts_of(part);
                     let list = &self.lists[part.0.index()];
                     if let Some((lhs, ..)) = list.triple.filter(|_| list.is_nonterminal) {
-                        self.unfold(
-                            self.reduct.by_lhs.get(lhs.index())[edge],
-                            body,
-                            &mut pending,
-                        );
+                        let production = self.reduct.by_lhs.get(lhs.index())[edge];
+                        self.unfold(production, body, &mut pending);
                         continue;
                     }
                     let arc = &roles.arcs[edge];
@@ -364,13 +352,8 @@ impl<'b, I: Inside> BestWords<'b, I> {
                 Piece::Part(right)
             }
         };
-        for (place, fragment) in self
-            .reduct
-            .component(production)
-            .fragments()
-            .enumerate()
-            .rev()
-        {
+        let fragments = self.reduct.component(production).fragments();
+        for (place, fragment) in fragments.enumerate().rev() {
             pending.push(if self.reduct.roles.is_tied(fragment) {
                 peel()
             } else {
@@ -402,17 +385,15 @@ impl<I: Inside> Words for BestWords<'_, I> {
     fn advance(&mut self, meter: &mut Meter) -> Result<Option<Cost>, Stop> {
         let rank = self.lists[GOAL.index()].found.len();
         self.extend(GOAL, meter)?;
-        match self.lists[GOAL.index()].found.get(rank) {
-            None if self.hidden().is_finite() => Err(Stop::Beam),
-            found => Ok(found.map(|derivation| derivation.cost)),
-        }
+        let found = self.lists[GOAL.index()].found.get(rank);
+        Ok(found.map(|derivation| derivation.cost))
     }
 
     fn may_be_consistent(&self) -> bool {
         self.found(self.current()).balance == 0
     }
 
-    fn spell(&self) -> Candidate {
+    fn spell(&mut self) -> Candidate {
         let (edge, _, start) = self.parts_of(self.current());
         let mut word = self.spell_part(start);
         word.cost += self.accepting[edge].1;

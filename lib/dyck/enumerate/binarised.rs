@@ -36,7 +36,7 @@ impl BinarisedBodies {
     pub(super) fn new(fragments: &Fragments, is_tied: impl Fn(FragmentId) -> bool) -> Self {
         let first_terminal = fragments.generator.state_count() / 2;
         let (mut productions, mut symbols, mut rests) = (Vec::new(), Vec::new(), Vec::new());
-        for component in fragments.components() {
+        for component in &fragments.components {
             let start = symbols.len();
             for fragment in component.fragments() {
                 if is_tied(fragment) {

@@ -135,28 +135,23 @@ impl<'c> Chart<'c> {
         let mut best = vec![((0, 0, Cost::ZERO), None)];
         for to in NodeId::all(self.reduct.product.node_count).skip(1) {
             let ((left_over, count, cost), _) = best[to.index() - 1];
-            let triples = itertools::iproduct!(
-                SymbolId::all(self.reduct.nonterminal_count),
-                NodeId::all(to.index()),
-                [to]
-            );
-            let covers = triples
-                .filter(|&triple| self.cost(triple).is_finite())
-                .map(|triple| {
-                    let ((left_over, count, cost), _) = best[triple.1.index()];
-                    (
-                        (left_over, count + 1, cost + self.cost(triple)),
-                        Some(triple),
-                    )
-                });
-            best.push(covers.fold(((left_over + 1, count, cost), None), Ord::min));
+            let mut least = ((left_over + 1, count, cost), None);
+            let nonterminals = SymbolId::all(self.reduct.nonterminal_count);
+            for (symbol, from) in itertools::iproduct!(nonterminals, NodeId::all(to.index())) {
+                let ((left_over, count, before), _) = best[from.index()];
+                let triple = (symbol, from, to);
+                let cost = self.cost(triple);
+                if cost.is_finite() {
+                    least = least.min(((left_over, count + 1, before + cost), Some(triple)));
+                }
+            }
+            best.push(least);
         }
         let (mut pieces, mut end) = (Vec::new(), best.len() - 1);
         while end > 0 {
-            pieces.push(best[end].1);
-            end = best[end]
-                .1
-                .map_or(end - 1, |(_, from, _): Triple| from.index());
+            let (_, piece) = best[end];
+            pieces.push(piece);
+            end = piece.map_or(end - 1, |(_, from, _): Triple| from.index());
         }
         pieces.reverse();
         pieces

@@ -91,10 +91,8 @@ impl<'c> Closure<'c> {
         let (reduct, buckets) = (self.reduct, &mut self.buckets);
         let ends = (span.from, span.to);
         let mut offers = Offers::new(reduct, ends, span.entries, self.beam, &mut self.offers);
-        let least = offers
-            .first()
-            .map(|(_, cost)| cost)
-            .fold(Cost::INFINITE, Cost::min);
+        let costs = offers.first().map(|(_, cost)| cost);
+        let least = costs.fold(Cost::INFINITE, Cost::min);
         buckets.reset(least, self.spread);
         offers
             .first()

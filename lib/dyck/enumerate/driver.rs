@@ -60,14 +60,17 @@ pub(crate) fn exceeds(cost: Cost, other: Cost) -> bool {
     cost.0 > other.0 * (1.0 + TOLERANCE) + f64::EPSILON
 }
 
-/// Takes candidates as they are found.
-pub(crate) trait Consumer {
-    /// Whether it wants the words that are plainly no multiple Dyck words. They count either way.
-    fn wants_inconsistent(&self) -> bool;
-
-    /// Returns whether it wants another.
-    fn take(&mut self, candidate: Candidate) -> Result<bool>;
+/// Which words are wanted from here on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Want {
+    All,
+    /// Not those that are plainly no multiple Dyck words. They still count towards the limit.
+    Consistent,
+    Nothing,
 }
+
+/// Takes candidates as they are found.
+pub(crate) type Consumer<'c> = dyn FnMut(Candidate) -> Result<Want> + 'c;
 
 /// Why an enumerator cannot go on.
 pub(super) enum Stop {
@@ -107,8 +110,8 @@ pub(super) trait Words {
         true
     }
 
-    /// The current word, without a lower bound.
-    fn spell(&self) -> Candidate;
+    /// Gives up the current word. Its lower bound is the driver's to set.
+    fn spell(&mut self) -> Candidate;
 
     /// What any word that has been passed over costs at least.
     fn hidden(&self) -> Cost;
@@ -118,7 +121,8 @@ pub(super) trait Words {
 pub(super) struct Driver<'d> {
     pub(super) product: &'d Automaton,
     pub(super) fragments: &'d Fragments<'d>,
-    pub(super) consumer: &'d mut dyn Consumer,
+    pub(super) consumer: &'d mut Consumer<'d>,
+    pub(super) want: Want,
     pub(super) options: EnumerationOptions,
     pub(super) meter: Meter,
     pub(super) count: u64,
@@ -135,27 +139,26 @@ impl Driver<'_> {
                     return Ok(Stop::Threshold.ending());
                 }
                 Ok(Some(cost)) => cost,
+                Ok(None) if words.hidden().is_finite() => return Ok(Stop::Beam.ending()),
                 Ok(None) => return Ok(self.exhausted()),
                 Err(Stop::Limit(limit)) => return Ok(self.ran_out(limit.to_string(), is_tied)),
                 Err(stop) => return Ok(stop.ending()),
             };
             self.count += 1;
             (is_tied, last) = (self.count > 1 && !exceeds(cost, last), cost);
-            let hidden = self
-                .product
-                .incomplete
-                .as_ref()
-                .map_or(words.hidden(), |_| Cost::ZERO);
+            let hidden = match self.product.incomplete {
+                Some(_) => Cost::ZERO,
+                None => words.hidden(),
+            };
             let best = *first.get_or_insert(cost);
             lower_bound = lower_bound.or(exceeds(cost, hidden).then(|| hidden.min(best)));
-            if self.consumer.wants_inconsistent() || words.may_be_consistent() {
-                let candidate = Candidate {
-                    lower_bound,
-                    ..words.spell()
-                };
-                self.meter
-                    .spend(candidate.brackets.len().saturating_sub(FREE_BRACKETS));
-                if !self.consumer.take(candidate)? {
+            if self.want == Want::All || words.may_be_consistent() {
+                let mut candidate = words.spell();
+                candidate.lower_bound = lower_bound;
+                let excess = candidate.brackets.len().saturating_sub(FREE_BRACKETS);
+                self.meter.spend(excess);
+                self.want = (self.consumer)(candidate)?;
+                if self.want == Want::Nothing {
                     return Ok(Ending::Stopped("no more candidates were wanted".into()));
                 }
                 // The consumer's work is not on the meter.

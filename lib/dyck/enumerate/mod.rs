@@ -27,14 +27,12 @@ use std::cell::OnceCell;
 use anyhow::Result;
 
 use self::best::BestWords;
-pub(crate) use self::driver::{
-    Algorithm, Consumer, DEFAULT_CANDIDATES, EnumerationOptions, exceeds,
-};
-use self::driver::{Driver, Stop};
+pub(crate) use self::driver::{Algorithm, DEFAULT_CANDIDATES, EnumerationOptions, Want, exceeds};
+use self::driver::{Consumer, Driver, Stop};
 use self::reduct::Reduct;
 use super::candidate::Candidate;
 use crate::derivation::Ending;
-use crate::dyck::fragment::{Automaton, Fragments, NodeId};
+use crate::dyck::fragment::{Automaton, Fragments};
 use crate::limits::Limit;
 use crate::search::{SearchOptions, Searcher};
 
@@ -46,7 +44,7 @@ pub(crate) struct Listing {
 
 /// One thread's enumerator. Keeps its memory from one product to the next.
 pub(crate) struct Enumerator<'r> {
-    fragments: &'r Fragments<'r>,
+    pub(super) fragments: &'r Fragments<'r>,
     options: EnumerationOptions,
     /// Its options hold for all algorithms.
     pub(crate) searcher: Searcher<'r>,
@@ -74,13 +72,15 @@ impl<'r> Enumerator<'r> {
     pub(crate) fn list(
         &mut self,
         product: &Automaton,
-        consumer: &mut dyn Consumer,
+        want: Want,
+        consumer: &mut Consumer,
     ) -> Result<Listing> {
         let (fragments, options) = (self.fragments, self.options);
         let mut driver = Driver {
             product,
             fragments,
             consumer,
+            want,
             options,
             meter: self.searcher.options.meter(),
             count: 0,
@@ -118,9 +118,7 @@ impl<'r> Enumerator<'r> {
         let level = self.searcher.options.level();
         let chart = cyk::fill(&reduct, self.options.beam, level, &mut self.chart, meter)?;
         let mut words = BestWords::new(&reduct, &chart, &mut self.spare);
-        let spell = |piece: Option<(_, NodeId, NodeId)>| {
-            piece.map(|triple| words.best_of(triple, meter)).transpose()
-        };
+        let spell = |piece: Option<_>| piece.map(|triple| words.best_of(triple, meter)).transpose();
         chart.cover().into_iter().map(spell).collect()
     }
 }

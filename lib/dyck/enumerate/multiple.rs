@@ -7,6 +7,7 @@
 
 use anyhow::Result;
 use indexmap::IndexSet;
+use itertools::Itertools;
 
 use super::driver::{Driver, Stop, Words};
 use super::roles::Roles;
@@ -34,18 +35,11 @@ pub(super) fn list(driver: &mut Driver, searcher: &mut Searcher) -> Result<Endin
     let lattice = Lattice::new(sentence, fragments.rules);
     let remakes_it = |kind: FilterKind| {
         let filter = kind.build(String::new(), &lattice, fragments);
-        filter
-            .intersect(product.kind, fragments)
-            .has_same_arcs(product)
+        product.has_same_arcs(&filter.intersect(product.kind, fragments))
     };
     if remakes_it(FilterKind::Useful) || remakes_it(FilterKind::Plain) {
-        let spell = |derivation: &Derivation| Candidate {
-            brackets: to_brackets(&derivation.tree, fragments.representation),
-            tokens: product.subject.tokens.clone(),
-            cost: derivation.cost,
-            lower_bound: None,
-        };
-        return search(driver, searcher, &lattice, spell);
+        let read = |derivation: Derivation| (derivation.tree, product.subject.tokens.clone());
+        return search(driver, searcher, &lattice, read);
     }
     let roles = Roles::new(product, fragments)?;
     list_intersected(driver, &roles, searcher.options.clone())
@@ -64,35 +58,40 @@ fn list_intersected(driver: &mut Driver, roles: &Roles, options: SearchOptions) 
     }
     let representation = Representation::new(&grammar_over_fragments(&originals, roles, fragments));
     let lattice = Lattice::new(acceptor_of_arcs(product, roles), &representation.rules);
-    let spell = |derivation: &Derivation| {
+    let read = |derivation: Derivation| {
         let rules = derivation.tree.0.iter();
         let tree = RuleTree(rules.map(|rule| originals[rule.index()]).collect());
         let words = derivation.words(&lattice, &representation.rules);
         let arcs = words.iter().filter_map(|word| word.parse::<usize>().ok());
-        Candidate {
-            brackets: to_brackets(&tree, fragments.representation),
-            tokens: arcs
-                .flat_map(|arc| roles.arcs[arc].tokens.iter().cloned())
-                .collect(),
-            cost: derivation.cost,
-            lower_bound: None,
-        }
+        let tokens = arcs.flat_map(|arc| &roles.arcs[arc].tokens);
+        (tree, tokens.cloned().collect())
     };
     let mut searcher = Searcher::new(&representation, options);
-    search(driver, &mut searcher, &lattice, spell)
+    search(driver, &mut searcher, &lattice, read)
 }
 
+/// `read` gives a derivation's tree of the product's rules, and its tokens.
 fn search(
     driver: &mut Driver,
     searcher: &mut Searcher,
     lattice: &Lattice,
-    spell: impl Fn(&Derivation) -> Candidate,
+    read: impl Fn(Derivation) -> (RuleTree, Vec<String>),
 ) -> Result<Ending> {
+    let representation = driver.fragments.representation;
+    let spell = |found: Found| {
+        let cost = found.derivation.cost;
+        let (tree, tokens) = read(found.derivation);
+        Candidate {
+            brackets: to_brackets(&tree, representation),
+            tokens,
+            cost,
+            lower_bound: found.claim.lower_bound(),
+        }
+    };
     let deadline = searcher.options.deadline();
     driver.drive(&mut Searched {
-        derivations: searcher.derivations(lattice, &deadline),
-        spell,
-        current: None,
+        words: searcher.derivations(lattice, &deadline).map_ok(spell),
+        current: Candidate::default(),
     })
 }
 
@@ -182,10 +181,8 @@ fn components_over_fragments(
     };
     let component = |index| {
         let mut symbols = Vec::from_iter(next_fragment());
-        for variable in rule
-            .component(index)
-            .filter(|symbol| matches!(symbol, Symbol::Variable(_)))
-        {
+        let is_variable = |symbol: &Symbol| matches!(symbol, Symbol::Variable(_));
+        for variable in rule.component(index).filter(is_variable) {
             symbols.push(variable);
             symbols.extend(next_fragment());
         }
@@ -195,33 +192,25 @@ fn components_over_fragments(
 }
 
 /// The search's derivations as words.
-struct Searched<Derivations, Spell> {
-    derivations: Derivations,
-    spell: Spell,
-    current: Option<Found>,
+struct Searched<I> {
+    words: I,
+    current: Candidate,
 }
 
-impl<Derivations, Spell> Words for Searched<Derivations, Spell>
-where
-    Derivations: Iterator<Item = Result<Found, Limit>>,
-    Spell: Fn(&Derivation) -> Candidate,
-{
+impl<I: Iterator<Item = Result<Candidate, Limit>>> Words for Searched<I> {
     fn advance(&mut self, meter: &mut Meter) -> Result<Option<Cost>, Stop> {
         meter.check()?;
-        self.current = self.derivations.next().transpose()?;
-        Ok(self.current.as_ref().map(|found| found.derivation.cost))
+        let next = self.words.next().transpose()?;
+        let cost = next.as_ref().map(|word| word.cost);
+        self.current = next.unwrap_or_default();
+        Ok(cost)
     }
 
-    fn spell(&self) -> Candidate {
-        let spell = |found: &Found| (self.spell)(&found.derivation);
-        self.current.as_ref().map(spell).unwrap_or_default()
+    fn spell(&mut self) -> Candidate {
+        std::mem::take(&mut self.current)
     }
 
     fn hidden(&self) -> Cost {
-        let bound = self
-            .current
-            .as_ref()
-            .and_then(|found| found.claim.lower_bound());
-        bound.unwrap_or(Cost::INFINITE)
+        self.current.lower_bound.unwrap_or(Cost::INFINITE)
     }
 }

@@ -10,6 +10,7 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
+use itertools::Itertools;
 
 use super::binarised::{BinarisedBodies, EMPTY, SymbolId, nonterminal};
 use super::roles::Roles;
@@ -90,17 +91,13 @@ impl<'a> Reduct<'a> {
         let state_count = fragments.generator.state_count();
         let roles = Roles::new(product, fragments)?;
         meter.spend(roles.arcs.len());
-        let mut terminals = Vec::from_iter(roles.arcs.iter().map(|arc| arc.fragment));
-        terminals.sort_unstable();
-        terminals.dedup();
+        let terminals = roles.arcs.iter().map(|arc| arc.fragment);
+        let terminals = Vec::from_iter(terminals.sorted_unstable().dedup());
         let nonterminal_count = state_count / 2;
         // The readers of streams see to it that an arc has a token for each of its terminals.
+        let has_terminals = |fragment| fragments.terminals(fragment).next().is_some();
         let bodies = match roles.arcs.iter().all(|arc| !arc.tokens.is_empty()) {
-            true => usual.get_or_init(|| {
-                BinarisedBodies::new(fragments, |fragment| {
-                    fragments.terminals(fragment).next().is_some()
-                })
-            }),
+            true => usual.get_or_init(|| BinarisedBodies::new(fragments, has_terminals)),
             false => &BinarisedBodies::new(fragments, |fragment| roles.is_tied(fragment)),
         };
         let mut productions = productions(fragments, &roles, bodies);
@@ -146,20 +143,19 @@ impl<'a> Reduct<'a> {
         if let Some(pair) = id.index().checked_sub(self.first_pair()) {
             return Symbol::Pair(self.pairs[pair][0], self.pairs[pair][1]);
         }
-        let terminal = id.index().checked_sub(self.nonterminal_count);
-        terminal.map_or(Symbol::Nonterminal, |it| {
-            Symbol::Terminal(self.terminals[it])
-        })
+        match id.index().checked_sub(self.nonterminal_count) {
+            Some(terminal) => Symbol::Terminal(self.terminals[terminal]),
+            None => Symbol::Nonterminal,
+        }
     }
 
     pub(super) fn terminal(&self, fragment: FragmentId) -> SymbolId {
-        SymbolId::new(
-            self.nonterminal_count + self.terminals.partition_point(|&other| other < fragment),
-        )
+        let place = self.terminals.partition_point(|&other| other < fragment);
+        SymbolId::new(self.nonterminal_count + place)
     }
 
     pub(super) fn component(&self, production: Production) -> &Component {
-        &self.fragments.components()[production.component as usize]
+        &self.fragments.components[production.component as usize]
     }
 
     pub(super) fn starts(&self) -> impl Iterator<Item = SymbolId> + Clone {
@@ -215,21 +211,16 @@ fn productions(
     bodies: &BinarisedBodies,
 ) -> Vec<(usize, Production)> {
     let mut productions = Vec::with_capacity(bodies.productions.len());
-    let components = (0..).zip(fragments.components());
+    let components = (0..).zip(&fragments.components);
     for ((index, component), &[lhs, body]) in components.zip(&bodies.productions) {
-        let cost: Cost = component
-            .fragments()
-            .map(|fragment| roles.cost(fragment))
-            .sum();
-        if cost.is_finite() {
-            productions.push((
-                lhs.index(),
-                Production {
-                    cost,
-                    body,
-                    component: index,
-                },
-            ));
+        let costs = component.fragments().map(|fragment| roles.cost(fragment));
+        let production = Production {
+            cost: costs.sum(),
+            body,
+            component: index,
+        };
+        if production.cost.is_finite() {
+            productions.push((lhs.index(), production));
         }
     }
     productions

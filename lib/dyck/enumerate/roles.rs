@@ -45,19 +45,10 @@ impl<'a> Roles<'a> {
                 tied.push(index);
             }
         }
-        let unrolled = tied
-            .into_iter()
-            .flat_map(|index| product.unrolled(index))
-            .map(Cow::Owned);
+        let unrolled = tied.into_iter().flat_map(|index| product.unrolled(index));
+        let moves = product.moves.iter().map(Cow::Borrowed);
         let most = product.moves.len() + LARGEST_AUTOMATON;
-        let mut arcs = Vec::from_iter(
-            product
-                .moves
-                .iter()
-                .map(Cow::Borrowed)
-                .chain(unrolled)
-                .take(most),
-        );
+        let mut arcs = Vec::from_iter(moves.chain(unrolled.map(Cow::Owned)).take(most));
         if arcs.len() == most {
             return Err(Limit::Memory);
         }
@@ -99,11 +90,8 @@ fn tie_unsaturated(product: &Automaton, fragments: &Fragments, is_tied: &mut [bo
         let Some((place, _)) = kept.next_if(|&(_, other)| other == arcs) else {
             continue;
         };
-        let mut words = saturated
-            .presence
-            .words(place)
-            .iter()
-            .zip(product.presence.words(index));
+        let possible = saturated.presence.words(place).iter();
+        let mut words = possible.zip(product.presence.words(index));
         if words.any(|(possible, present)| possible & !present != 0) {
             is_tied[arcs.fragment.index()] = true;
         }

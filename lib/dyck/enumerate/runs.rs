@@ -32,11 +32,9 @@ struct Distances {
 
 impl Distances {
     fn new(goals: impl IntoIterator<Item = (State, Cost)>) -> Self {
+        let entry = |(state, cost)| Reverse((cost, state));
         Self {
-            agenda: goals
-                .into_iter()
-                .map(|(state, cost)| Reverse((cost, state)))
-                .collect(),
+            agenda: goals.into_iter().map(entry).collect(),
             ..Self::default()
         }
     }
@@ -115,9 +113,10 @@ impl<'a> Runs<'a> {
             cost,
             has_accepted: false,
         };
-        let runs = Vec::from_iter(forward.origins().into_iter().map(initial));
+        let origins = Direction::Forward.origins(product, fragments);
+        let runs = Vec::from_iter(origins.into_iter().map(initial));
         Self {
-            to_accept: Distances::new(backward.origins()),
+            to_accept: Distances::new(Direction::Backward.origins(product, fragments)),
             to_remove: FxHashMap::default(),
             harmful: HarmfulLoops::find(product, fragments),
             stacks: vec![Stack::default()],
@@ -136,11 +135,8 @@ impl<'a> Runs<'a> {
         let run = self.runs[index];
         let (automaton, fragments) = (self.forward.automaton, self.forward.fragments);
         if run.stack == 0 && fragments.ends().any(|(_, last)| last == run.state.control) {
-            for &(_, cost) in automaton
-                .finals
-                .iter()
-                .filter(|end| end.0 == run.state.node)
-            {
+            let finals = automaton.finals.iter();
+            for &(_, cost) in finals.filter(|(node, _)| *node == run.state.node) {
                 let mut accepted = run;
                 accepted.cost += cost;
                 accepted.has_accepted = true;
@@ -288,7 +284,6 @@ impl Words for Runs<'_> {
                         HarmfulLoops::describe(cycle.iter().copied(), self.forward.fragments);
                     return Err(Stop::HarmfulLoop(text));
                 }
-                (None, None) if self.hidden.is_finite() => return Err(Stop::Beam),
                 (None, None) => return Ok(None),
                 (_, Some((_, index))) if !exceeds(estimate, self.options.threshold) => {
                     if self.runs[index].has_accepted {
@@ -302,18 +297,16 @@ impl Words for Runs<'_> {
         }
     }
 
-    fn spell(&self) -> Candidate {
+    fn spell(&mut self) -> Candidate {
         let run = &self.runs[self.current];
-        let arcs = Vec::from_iter(std::iter::successors(run.last, |&(before, ..)| {
-            self.runs[before].last
-        }));
+        let arcs = std::iter::successors(run.last, |&(before, ..)| self.runs[before].last);
+        let generator = self.forward.fragments.generator;
         let mut word = Candidate {
             cost: run.cost,
             ..Candidate::default()
         };
-        for (_, fragment, tokens) in arcs.into_iter().rev() {
-            word.brackets
-                .extend(self.forward.fragments.generator.fragment(fragment));
+        for (_, fragment, tokens) in Vec::from_iter(arcs).into_iter().rev() {
+            word.brackets.extend(generator.fragment(fragment));
             word.tokens.extend_from_slice(tokens);
         }
         word

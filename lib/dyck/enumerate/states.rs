@@ -54,10 +54,8 @@ impl Between<'_> {
     /// Whether the product has the state before it at the first node, and the one after at the last.
     #[inline]
     pub(super) fn admits(self, nonterminal: SymbolId) -> bool {
-        let ([before, _], [_, after]) = (
-            self.first[nonterminal.index()],
-            self.last[nonterminal.index()],
-        );
+        let [before, _] = self.first[nonterminal.index()];
+        let [_, after] = self.last[nonterminal.index()];
         (before & self.bits[0] != 0) & (after & self.bits[1] != 0)
     }
 }

@@ -56,7 +56,7 @@ impl FilterKind {
             Self::Useful => {
                 let mut spelled = FixedBitSet::with_capacity(fragments.count());
                 spelled.extend(filter.moves.iter().map(|arc| arc.fragment.index()));
-                let all = fragments.with_terminals().iter().copied();
+                let all = fragments.by_terminal.elements().iter().copied();
                 fragments.useful_rules(all.filter(|fragment| !spelled[fragment.index()]))
             }
             Self::Plain => vec![true; fragments.rules.len()],
@@ -64,11 +64,7 @@ impl FilterKind {
         let is_useful = |fragment| useful[fragments.rule(fragment).index()];
         filter.moves.retain(|arc| is_useful(arc.fragment));
         filter.loops.reserve(fragments.silent.len());
-        for &fragment in fragments
-            .silent
-            .iter()
-            .filter(|&&fragment| is_useful(fragment))
-        {
+        for &fragment in fragments.silent.iter().filter(|&&it| is_useful(it)) {
             let cost = Cost::ZERO;
             filter.loops.push(Loop { fragment, cost });
         }
@@ -120,7 +116,7 @@ impl Automaton {
         strides.sort_unstable_by_key(|stride| stride.key);
         for alike in strides.chunk_by(|one, other| one.key == other.key) {
             let (from, terminal) = alike[0].key;
-            for &fragment in fragments.beginning_with(terminal) {
+            for &fragment in fragments.by_terminal.get(terminal.index()) {
                 self.add_moves((from, fragment), &strides, lattice, fragments, meter)?;
             }
         }
@@ -172,10 +168,8 @@ impl Automaton {
             for index in longest.clone() {
                 let (end, cost, ..) = paths[index];
                 let first = strides.partition_point(|stride| stride.key < (end, terminal));
-                for next in strides[first..]
-                    .iter()
-                    .take_while(|next| next.key == (end, terminal))
-                {
+                let rest = strides[first..].iter();
+                for next in rest.take_while(|next| next.key == (end, terminal)) {
                     paths.push((next.to, cost + next.cost, next.arc, index));
                     meter.spend(1);
                 }

@@ -35,7 +35,7 @@ pub(crate) struct Graph<'a> {
 
 impl Direction {
     /// The initial states or, going backwards, the final ones with their costs.
-    pub(super) fn origins(
+    pub(crate) fn origins(
         self,
         automaton: &Automaton,
         fragments: &Fragments,
@@ -80,11 +80,6 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// The [`Direction::origins`] of its automaton.
-    pub(crate) fn origins(&self) -> Vec<(State, Cost)> {
-        self.direction.origins(self.automaton, self.fragments)
-    }
-
     pub(crate) fn hops(&self, state: State) -> impl Iterator<Item = Hop<'a>> {
         let loops = self.loops.get(state.control.index()).iter();
         let present = loops.filter(move |&&[index, _]| {
@@ -106,17 +101,14 @@ impl<'a> Graph<'a> {
         let moves = self.moves.get(state.control.index());
         let rest = &moves[moves.partition_point(|&[node, _]| node < state.node.0)..];
         let here = rest.iter().take_while(move |it| it[0] == state.node.0);
-        loops.chain(here.map(|&[_, index]| self.hop(index)))
-    }
-
-    fn hop(&self, index: u32) -> Hop<'a> {
-        let arc = &self.automaton.moves[index as usize];
-        let (_, next) = self.direction.ends(arc, self.fragments);
-        Hop {
-            next,
-            fragment: arc.fragment,
-            cost: arc.cost,
-            tokens: &arc.tokens,
-        }
+        loops.chain(here.map(|&[_, index]| {
+            let arc = &self.automaton.moves[index as usize];
+            Hop {
+                next: self.direction.ends(arc, self.fragments).1,
+                fragment: arc.fragment,
+                cost: arc.cost,
+                tokens: &arc.tokens,
+            }
+        }))
     }
 }

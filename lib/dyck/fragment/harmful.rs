@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::graph::State;
 use super::index::{Direction, Fragments};
-use super::model::Automaton;
+use super::model::{Automaton, Move};
 use crate::automaton::on_cycles;
 use crate::cost::Cost;
 use crate::repr::FragmentId;
@@ -22,29 +22,22 @@ impl HarmfulLoops {
         // A loop of the product is one of the generator too, which rules out most arcs cheaply.
         let loops =
             (0..product.loops.len()).filter(|&index| product.loops[index].cost == Cost::ZERO);
-        let moves = product
-            .moves
-            .iter()
-            .filter(|arc| arc.cost == Cost::ZERO && arc.tokens.is_empty());
-        let free = loops
-            .clone()
-            .map(|index| product.loops[index].fragment)
-            .chain(moves.clone().map(|arc| arc.fragment));
-        let mut free = free.collect_vec();
+        let is_free = |arc: &&Move| arc.cost == Cost::ZERO && arc.tokens.is_empty();
+        let moves = product.moves.iter().filter(is_free);
+        let mut free = Vec::from_iter(loops.clone().map(|index| product.loops[index].fragment));
+        free.extend(moves.clone().map(|arc| arc.fragment));
         // Unless a script has lowered a cost, a free cycle here is among the generator's own.
-        if free
-            .iter()
-            .all(|&fragment| fragments.transition(fragment).cost == Cost::ZERO)
-        {
+        let was_free = |&fragment: &FragmentId| fragments.transition(fragment).cost == Cost::ZERO;
+        if free.iter().all(was_free) {
             let cyclic = fragments.on_free_cycles();
             free.retain(|fragment| cyclic[fragment.index()]);
         }
         let suspects = FxHashSet::from_iter(on_cycles(free, |&it| fragments.controls(it)));
         let loops = loops.filter(|&index| suspects.contains(&product.loops[index].fragment));
-        let moves = moves
-            .filter(|arc| suspects.contains(&arc.fragment))
-            .cloned();
-        let arcs = moves.chain(loops.flat_map(|index| product.unrolled(index)));
+        let moves = moves.filter(|arc| suspects.contains(&arc.fragment));
+        let arcs = moves
+            .cloned()
+            .chain(loops.flat_map(|index| product.unrolled(index)));
         let arcs = arcs.map(|arc| {
             let (source, target) = Direction::Forward.ends(&arc, fragments);
             ((source, arc.fragment), target)

@@ -53,7 +53,7 @@ pub(crate) struct Fragments<'r> {
     pub(crate) rules: &'r Rules,
     pub(crate) generator: &'r Generator,
     /// In the order of their fragments.
-    components: Vec<Component>,
+    pub(crate) components: Vec<Component>,
     /// The rule of each fragment.
     owners: Vec<RuleId>,
     /// The number of each rule's children.
@@ -65,7 +65,7 @@ pub(crate) struct Fragments<'r> {
     /// One for each [`Direction`].
     flows: [OnceLock<Flow>; 2],
     /// The fragments with terminals, by the first of them.
-    by_terminal: Lists<FragmentId>,
+    pub(super) by_terminal: Lists<FragmentId>,
     /// Each rule and a child, for each of its children.
     by_lhs: Lists<[u32; 2]>,
     /// Once for each time that a rule has the nonterminal as a child.
@@ -105,25 +105,21 @@ impl<'r> Fragments<'r> {
         let by_terminal = all
             .clone()
             .filter_map(|fragment| Some((first_terminal(fragment)?.index(), fragment)));
-        let by_lhs = rules.iter().flat_map(|rule| {
-            let children = rule.children().iter();
-            children.map(move |child| (rule.lhs().index(), [rule.id.0, child.0]))
-        });
-        let by_child = rules.iter().flat_map(|rule| {
-            rule.children()
-                .iter()
-                .map(move |child| (child.index(), rule.id))
-        });
+        let (mut by_lhs, mut by_child, mut ranks) = (Vec::new(), Vec::new(), Vec::new());
+        for rule in rules.iter() {
+            ranks.push(rule.children().len() as u32);
+            for child in rule.children() {
+                by_lhs.push((rule.lhs().index(), [rule.id.0, child.0]));
+                by_child.push((child.index(), rule.id));
+            }
+        }
         Self {
             representation,
             rules,
             generator,
             components,
             owners,
-            ranks: rules
-                .iter()
-                .map(|rule| rule.children().len() as u32)
-                .collect(),
+            ranks,
             lhs: rules.iter().map(|rule| rule.lhs()).collect(),
             flows: Default::default(),
             on_free_cycles: OnceLock::new(),
@@ -143,10 +139,6 @@ impl<'r> Fragments<'r> {
     /// The fragments of the user's rules. The rules of given tags come after them, with one fragment each.
     pub(crate) fn own(&self) -> impl ExactSizeIterator<Item = FragmentId> + use<> {
         FragmentId::all(self.count() - (self.rules.len() - self.rules.own_count()))
-    }
-
-    pub(crate) fn components(&self) -> &[Component] {
-        &self.components
     }
 
     #[inline]
@@ -172,12 +164,8 @@ impl<'r> Fragments<'r> {
 
     /// Each initial state of the generator, and the final state that goes with it.
     pub(crate) fn ends(&self) -> impl Iterator<Item = (GeneratorState, GeneratorState)> + Clone {
-        let ends = |&start| {
-            (
-                self.generator.before(start, 0),
-                self.generator.after(start, 0),
-            )
-        };
+        let generator = self.generator;
+        let ends = move |&start| (generator.before(start, 0), generator.after(start, 0));
         self.rules.starts().iter().map(ends)
     }
 
@@ -188,14 +176,6 @@ impl<'r> Fragments<'r> {
         };
         let child = self.rules.get(rule).children()[usize::from(variable.child)];
         Some(self.generator.after(child, variable.component))
-    }
-
-    pub(super) fn beginning_with(&self, terminal: TerminalId) -> &[FragmentId] {
-        self.by_terminal.get(terminal.index())
-    }
-
-    pub(super) fn with_terminals(&self) -> &[FragmentId] {
-        self.by_terminal.elements()
     }
 
     pub(super) fn flow(&self, direction: Direction) -> &Flow {

@@ -113,10 +113,8 @@ impl Automaton {
 
     /// Every arc on its own: the moves, and then each loop at each of its nodes.
     pub(crate) fn arcs(&self) -> impl Iterator<Item = Move> {
-        self.moves
-            .iter()
-            .cloned()
-            .chain((0..self.loops.len()).flat_map(|index| self.unrolled(index)))
+        let loops = (0..self.loops.len()).flat_map(|index| self.unrolled(index));
+        self.moves.iter().cloned().chain(loops)
     }
 
     /// The arcs of one loop.

@@ -18,7 +18,7 @@ const LARGEST: usize = 32 << 20;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct NodeSets {
     /// The words in each set.
-    width: usize,
+    pub(super) width: usize,
     words: Vec<u64>,
 }
 
@@ -54,13 +54,10 @@ impl NodeSets {
     /// Whether this is a table of `count` sets, with no member from `node_count` on.
     pub(crate) fn has_shape(&self, count: usize, node_count: usize) -> bool {
         let all = Self::everywhere(node_count);
+        let mut words = self.words.iter().zip(all.iter().cycle());
         self.width == all.len()
             && self.words.len() == count * self.width
-            && self
-                .words
-                .iter()
-                .zip(all.iter().cycle())
-                .all(|(word, all)| word & !all == 0)
+            && words.all(|(word, all)| word & !all == 0)
     }
 
     /// Whether each set has all nodes.
@@ -87,7 +84,7 @@ impl NodeSets {
 
     #[inline]
     pub(crate) fn contains(&self, set: usize, node: NodeId) -> bool {
-        self.words[set * self.width + node.index() / BITS] >> (node.index() % BITS) & 1 == 1
+        self.word(set, node.index() / BITS) >> (node.index() % BITS) & 1 == 1
     }
 
     /// Returns whether the node is new to the set.
@@ -114,11 +111,6 @@ impl NodeSets {
             .iter()
             .map(|word| word.count_ones() as usize)
             .sum()
-    }
-
-    /// The number of words in each set.
-    pub(super) fn width(&self) -> usize {
-        self.width
     }
 
     #[inline]

@@ -18,15 +18,13 @@ impl Automaton {
             id: "generator".into(),
             ..Subject::default()
         };
+        let weighted = |fragment| Loop {
+            fragment,
+            cost: fragments.transition(fragment).cost,
+        };
         Self {
             finals: vec![(NodeId(0), Cost::ZERO)],
-            loops: fragments
-                .own()
-                .map(|fragment| Loop {
-                    fragment,
-                    cost: fragments.transition(fragment).cost,
-                })
-                .collect(),
+            loops: fragments.own().map(weighted).collect(),
             presence: NodeSets::full(fragments.own().len(), 1),
             ..Self::empty(subject, AutomatonKind::Finite, 1)
         }
@@ -46,16 +44,14 @@ impl Automaton {
     /// The product of this filter and the finite generator, with every arc kept. Each gets its
     /// fragment's share of its rule's cost (article, definition 5.17).
     pub(crate) fn weighted(mut self, fragments: &Fragments) -> Self {
-        self.loops
-            .iter_mut()
-            .for_each(|arcs| arcs.cost += fragments.transition(arcs.fragment).cost);
-        self.moves
-            .iter_mut()
-            .for_each(|arc| arc.cost += fragments.transition(arc.fragment).cost);
-        Self {
-            kind: AutomatonKind::Finite,
-            ..self
+        for arcs in &mut self.loops {
+            arcs.cost += fragments.transition(arcs.fragment).cost;
         }
+        for arc in &mut self.moves {
+            arc.cost += fragments.transition(arc.fragment).cost;
+        }
+        self.kind = AutomatonKind::Finite;
+        self
     }
 
     /// Keeps the arcs that lie on accepting runs.
@@ -73,12 +69,10 @@ impl Automaton {
             let (source, target) = fragments.controls(arcs.fragment);
             forward.word(source.index(), word) & backward.word(target.index(), word)
         });
-        let is_reached = |node| {
-            fragments
-                .ends()
-                .any(|(_, last)| forward.contains(last.index(), node))
-        };
-        self.finals.retain(|&(node, _)| is_reached(node));
+        self.finals.retain(|&(node, _)| {
+            let mut ends = fragments.ends();
+            ends.any(|(_, last)| forward.contains(last.index(), node))
+        });
         self
     }
 }

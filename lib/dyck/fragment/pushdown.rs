@@ -20,24 +20,18 @@ pub(crate) struct Instruction {
 
 impl Instruction {
     pub(crate) fn of(fragment: &[Bracket]) -> Self {
+        let (first, last) = (fragment.first().copied(), fragment.last().copied());
         Self {
-            pop: fragment
-                .first()
-                .filter(|first| !first.is_opening())
-                .map(|first| first.pair()),
-            push: fragment
-                .last()
-                .filter(|last| last.is_opening())
-                .map(|last| last.pair()),
+            pop: first.filter(|first| !first.is_opening()).map(Bracket::pair),
+            push: last.filter(|last| last.is_opening()).map(Bracket::pair),
         }
     }
 
     /// The top `depth` symbols afterwards. An empty stack may have forgotten any symbol.
     fn approximately(self, stack: &[BracketPair], depth: usize) -> Option<Vec<BracketPair>> {
         let mut stack = stack.to_vec();
-        if self
-            .pop
-            .is_some_and(|wanted| stack.pop().is_some_and(|top| top != wanted))
+        if let Some(wanted) = self.pop
+            && stack.pop().is_some_and(|top| top != wanted)
         {
             return None;
         }
@@ -52,7 +46,8 @@ pub(super) fn approximate(finite: &Automaton, depth: u8, fragments: &Fragments) 
     let (subject, kind) = (finite.subject.clone(), AutomatonKind::Depth(depth));
     let graph = Graph::new(finite, fragments, Direction::Forward);
     let mut nodes = IndexSet::<_, FxBuildHasher>::from_iter([(NodeId(0), Vec::new())]);
-    let mut agenda = Vec::from_iter(graph.origins().iter().map(|it| (it.0, NodeId(0))));
+    let origins = Direction::Forward.origins(finite, fragments);
+    let mut agenda = Vec::from_iter(origins.iter().map(|it| (it.0, NodeId(0))));
     let mut seen = FxHashSet::from_iter(agenda.iter().copied());
     let (mut moves, mut stored_symbols) = (Vec::new(), 0);
     while let Some((state, from)) = agenda.pop() {

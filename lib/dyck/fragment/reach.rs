@@ -56,7 +56,7 @@ fn at_once(
             reached.insert(far.control.index(), far.node);
         }
         // A loop stays at its node, so the nodes can be taken a word at a time.
-        for word in 0..reached.width() {
+        for word in 0..reached.width {
             let mut nodes = Vec::from_iter(reached.column(word));
             fragments.flow(direction).spread(&mut nodes, &is_present);
             reached.set_column(word, nodes);
