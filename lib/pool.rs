@@ -7,12 +7,12 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
-use std::iter::once_with;
-use std::panic::resume_unwind;
+use std::iter::{from_fn, once_with};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use crossbeam_channel::{Receiver, Sender, bounded, select_biased};
 
 /// How many jobs are read before a worker is free for them.
@@ -75,14 +75,19 @@ pub(crate) fn answer_in_order<Job: Send + 'static, Summary: Send>(
 /// The same for answers that are values. A panic of `answer` is resumed by the iterator.
 pub(crate) fn map_in_order<Job: Send + 'static, Answer: Send + 'static>(
     threads: usize,
-    jobs: impl Iterator<Item = Job> + Send + 'static,
+    mut jobs: impl Iterator<Item = Job> + Send + 'static,
     answer: impl Fn(Job) -> Result<Answer> + Send + Sync + 'static,
 ) -> impl Iterator<Item = Result<Answer>> + Send + 'static {
+    // The thread that reads is never joined, so its panic would pass for the end of the jobs.
+    let jobs = from_fn(move || {
+        let job = catch_unwind(AssertUnwindSafe(|| jobs.next()));
+        job.map_err(|_| anyhow!("the inputs panicked")).transpose()
+    });
     let (sender, answers) = bounded(QUEUE_LENGTH);
     let pool = thread::Builder::new().spawn(move || {
         let answer = |job, _: &mut dyn Write| answer(job);
         let send = |answer| sender.send(answer).ok().context("nobody is listening");
-        answer_in_order(threads, jobs.map(Ok), &mut io::sink(), answer, send)
+        answer_in_order(threads, jobs, &mut io::sink(), answer, send)
     });
     let end = once_with(|| pool?.join().unwrap_or_else(|panic| resume_unwind(panic)));
     let failure = end.filter_map(Result::err).map(Err);
@@ -266,8 +271,6 @@ impl<Summary> Write for Pending<'_, '_, Summary> {
 
 #[cfg(test)]
 mod tests {
-    use anyhow::anyhow;
-
     use super::*;
 
     fn run(
