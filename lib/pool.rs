@@ -7,12 +7,12 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
-use std::iter::once_with;
-use std::panic::resume_unwind;
+use std::iter::{from_fn, once_with};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use crossbeam_channel::{Receiver, Sender, bounded, select_biased};
 
 /// How many jobs are read before a worker is free for them.
@@ -52,11 +52,21 @@ pub(crate) fn answer_in_order<Job: Send + 'static, Summary: Send>(
         return answer_each(jobs, output, |job, output| conclude(answer(job, output)?));
     }
     let (running, stopped) = bounded(0);
+    let order = Mutex::new(Order {
+        output,
+        conclude: &mut conclude,
+        head: 0,
+        finished: BTreeMap::new(),
+        backlog: 0,
+        running: Some(running),
+        failure: None,
+    });
+    let advanced = Condvar::new();
     let workers = Workers {
         jobs: read_in_background(jobs)?,
         stopped,
         answer: &answer,
-        sequencer: Sequencer::new(output, &mut conclude, running),
+        sequencer: Sequencer { order, advanced },
     };
     thread::scope(|scope| workers.work(scope, threads - 1));
     workers.sequencer.lock().failure.take().map_or(Ok(()), Err)
@@ -65,14 +75,19 @@ pub(crate) fn answer_in_order<Job: Send + 'static, Summary: Send>(
 /// The same for answers that are values. A panic of `answer` is resumed by the iterator.
 pub(crate) fn map_in_order<Job: Send + 'static, Answer: Send + 'static>(
     threads: usize,
-    jobs: impl Iterator<Item = Job> + Send + 'static,
+    mut jobs: impl Iterator<Item = Job> + Send + 'static,
     answer: impl Fn(Job) -> Result<Answer> + Send + Sync + 'static,
 ) -> impl Iterator<Item = Result<Answer>> + Send + 'static {
+    // The thread that reads is never joined, so its panic would pass for the end of the jobs.
+    let jobs = from_fn(move || {
+        let job = catch_unwind(AssertUnwindSafe(|| jobs.next()));
+        job.map_err(|_| anyhow!("the inputs panicked")).transpose()
+    });
     let (sender, answers) = bounded(QUEUE_LENGTH);
     let pool = thread::Builder::new().spawn(move || {
         let answer = |job, _: &mut dyn Write| answer(job);
         let send = |answer| sender.send(answer).ok().context("nobody is listening");
-        answer_in_order(threads, jobs.map(Ok), &mut io::sink(), answer, send)
+        answer_in_order(threads, jobs, &mut io::sink(), answer, send)
     });
     let end = once_with(|| pool?.join().unwrap_or_else(|panic| resume_unwind(panic)));
     let failure = end.filter_map(Result::err).map(Err);
@@ -172,26 +187,6 @@ struct Order<'a, Summary> {
 }
 
 impl<'a, Summary> Sequencer<'a, Summary> {
-    fn new(
-        output: &'a mut (dyn Write + Send),
-        conclude: &'a mut (dyn FnMut(Summary) -> Result<()> + Send),
-        running: Sender<()>,
-    ) -> Self {
-        let order = Order {
-            output,
-            conclude,
-            head: 0,
-            finished: BTreeMap::new(),
-            backlog: 0,
-            running: Some(running),
-            failure: None,
-        };
-        Self {
-            order: Mutex::new(order),
-            advanced: Condvar::new(),
-        }
-    }
-
     fn lock(&self) -> MutexGuard<'_, Order<'a, Summary>> {
         self.order.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -201,12 +196,9 @@ impl<'a, Summary> Sequencer<'a, Summary> {
         &self,
         is_ready: impl Fn(&Order<Summary>) -> bool,
     ) -> Option<MutexGuard<'_, Order<'a, Summary>>> {
-        self.advanced
-            .wait_while(self.lock(), |order| {
-                order.running.is_some() && !is_ready(order)
-            })
-            .ok()
-            .filter(|order| order.running.is_some())
+        let must_wait = |order: &mut Order<Summary>| order.running.is_some() && !is_ready(order);
+        let order = self.advanced.wait_while(self.lock(), must_wait).ok()?;
+        order.running.is_some().then_some(order)
     }
 }
 
@@ -279,8 +271,6 @@ impl<Summary> Write for Pending<'_, '_, Summary> {
 
 #[cfg(test)]
 mod tests {
-    use anyhow::anyhow;
-
     use super::*;
 
     fn run(
