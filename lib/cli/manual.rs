@@ -32,7 +32,9 @@ const EXIT_STATUSES: [(&str, &str); 3] = [
 pub(crate) fn write_manual(command: &Command, output: &mut impl Write) -> io::Result<()> {
     let usage = command.clone().render_usage().to_string();
     let synopsis = usage.trim_start_matches("Usage: ").to_owned();
-    let man = Man::new(command.clone().override_usage(synopsis))
+    // Otherwise a flag that only `--help` shows would come without its text.
+    let whole = command.clone().mut_args(|flag| flag.hide_short_help(false));
+    let man = Man::new(whole.override_usage(synopsis))
         .title(command.get_name().to_uppercase())
         .date(DATE)
         .source(concat!("mdyck ", env!("CARGO_PKG_VERSION")))
@@ -43,10 +45,8 @@ pub(crate) fn write_manual(command: &Command, output: &mut impl Write) -> io::Re
     man.render_synopsis_section(&mut page)?;
     let description = command.get_long_about().or(command.get_about());
     let mut roff = Roff::new();
-    add_prose(
-        roff.control("SH", ["DESCRIPTION"]),
-        &description.unwrap_or_default().to_string(),
-    );
+    roff.control("SH", ["DESCRIPTION"]);
+    add_prose(&mut roff, &description.unwrap_or_default().to_string());
     roff.to_writer(&mut page)?;
     man.render_options_section(&mut page)?;
     let after_help = command.get_after_long_help().or(command.get_after_help());
@@ -87,13 +87,10 @@ fn add_prose(roff: &mut Roff, prose: &str) {
             continue;
         }
         for line in lines {
-            match line
-                .strip_suffix(':')
-                .filter(|heading| !heading.contains(' '))
-            {
-                Some(heading) => roff.control("SH", [heading.to_uppercase().as_str()]),
-                None if line.is_empty() => roff.control("PP", []),
-                None => roff.text([roman(line)]),
+            match line.strip_suffix(':') {
+                Some(word) if !word.contains(' ') => roff.control("SH", [&*word.to_uppercase()]),
+                _ if line.is_empty() => roff.control("PP", []),
+                _ => roff.text([roman(line)]),
             };
         }
     }

@@ -31,7 +31,7 @@ mod draw;
 pub(crate) use builder::TreeBuilder;
 pub use draw::DrawOptions;
 pub(crate) use eval::Matches;
-pub use eval::{Evaluation, OracleScores, Parameters, Parseval, Scores};
+pub use eval::{EdgeScores, Evaluation, OracleScores, Parameters, Parseval, Scores};
 pub(crate) use format::{
     EXPORT_HEADER, TIGER_FOOTER, TIGER_HEADER, bracket_spellings, escape_discbracket,
     write_discbracket, write_export, write_penn, write_tiger, write_wordpos,
@@ -44,6 +44,6 @@ pub use selection::{Fold, Selection};
 pub(crate) use signature::signatures;
 pub use source::Treebank;
 pub use transform::{Binarisation, Cleaning, GapRemoval, HeadRules, Punctuation, Refinement};
-pub(crate) use transform::{unbinarise, with_edge_labels};
+pub(crate) use transform::{edge_label, unbinarise, with_edge_labels};
 pub use tree::Tree;
 pub(crate) use tree::{Constituent, DEFAULT_ROOT, NodeId, is_virtual_root};
