@@ -131,7 +131,8 @@ impl Treebank {
                 "export has no column for these attributes, which --to tiger keeps: {names}"
             ));
         }
-        Ok(write!(output, "{header}{footer}")?)
+        write!(output, "{header}{footer}")?;
+        Ok(output.flush()?)
     }
 
     fn write_spans(self, options: &WriteOptions, mut output: impl Write) -> Result<()> {

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use anyhow::{Result, anyhow, ensure};
 
 use super::edit::remove_tokens;
-use super::format::{Entry, Found, ReadOptions, TreeSource, Trees, tree_files};
+use super::format::{Entry, ReadOptions, TreeSource, Trees, tree_files};
 use super::selection::Selection;
 use super::transform::{Cleaning, Punctuation};
 use super::tree::{Constituent, Tree};
@@ -74,8 +74,6 @@ impl BadTrees {
         Ok(())
     }
 }
-
-type FoundTrees = Box<dyn Iterator<Item = Result<Found, Fault>>>;
 
 impl Treebank {
     /// The trees of these files and folders, in any format. `-` is standard input.
@@ -196,7 +194,7 @@ impl Treebank {
     }
 
     /// A fold depends on the number of trees. Files are read twice for it; anything else is held.
-    fn count_if_needed(mut self) -> Result<(usize, FoundTrees), Fault> {
+    fn count_if_needed(mut self) -> Result<(usize, Trees)> {
         self.list_folders()?;
         let is_regular = |path: &PathBuf| path.is_file() && !path.starts_with("/dev");
         let open = |source| Trees::new(source, &self.reading);
@@ -206,11 +204,11 @@ impl Treebank {
                 open(TreeSource::Files(paths.clone()))?.total()?
             }
             _ => {
-                let trees = open(self.source)?.collect::<Result<Vec<_>, _>>()?;
-                return Ok((trees.len(), Box::new(trees.into_iter().map(Ok))));
+                let mut trees = open(self.source)?;
+                return Ok((trees.hold()?, trees));
             }
         };
-        Ok((total, Box::new(open(self.source)?)))
+        Ok((total, open(self.source)?))
     }
 }
 

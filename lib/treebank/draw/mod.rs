@@ -42,9 +42,8 @@ impl Treebank {
         let mut page = options.svg.then(SvgPage::default);
         let mut weighed = options.posteriors.map(PosteriorFile::new).transpose()?;
         self.for_each(|entry| {
-            let failure = |fault| Refusal::Failure(anyhow::Error::new(fault));
             let posteriors = match &mut weighed {
-                Some(file) => file.of(&entry.tree).map_err(failure)?,
+                Some(file) => file.of(&entry.tree).map_err(Refusal::Failure)?,
                 None => entry.details.posteriors.as_ref(),
             };
             let picture = Picture::of(&entry.tree, options.edges, posteriors)?;
@@ -54,7 +53,8 @@ impl Treebank {
             }
             Ok(output.flush()?)
         })?;
-        Ok(page.map_or(Ok(()), |page| page.write(&mut output))?)
+        page.map_or(Ok(()), |page| page.write(&mut output))?;
+        Ok(output.flush()?)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Takes the posteriors for a tree from another file than the tree's.
 
+use anyhow::{Result, bail};
 use itertools::Itertools;
 
 use crate::io::Fault;
@@ -18,7 +19,7 @@ pub(super) struct PosteriorFile {
 }
 
 impl PosteriorFile {
-    pub(super) fn new(records: Treebank) -> Result<Self, Fault> {
+    pub(super) fn new(records: Treebank) -> Result<Self> {
         Ok(Self {
             name: match &records.source {
                 TreeSource::Files(paths) => paths.iter().map(|path| path.display()).join(", "),
@@ -31,7 +32,7 @@ impl PosteriorFile {
     }
 
     /// Further parses of a sentence share the posteriors of the first.
-    pub(super) fn of(&mut self, tree: &Tree) -> Result<Option<&NodeProbabilities>, Fault> {
+    pub(super) fn of(&mut self, tree: &Tree) -> Result<Option<&NodeProbabilities>> {
         if self.sentence.replace(tree.words()) != self.sentence {
             self.found = self.find(tree)?;
         }
@@ -40,12 +41,12 @@ impl PosteriorFile {
 
     /// Passes over records up to that of the sentence of `tree`. It has no posteriors if the
     /// sentence has no derivation.
-    fn find(&mut self, tree: &Tree) -> Result<Option<NodeProbabilities>, Fault> {
+    fn find(&mut self, tree: &Tree) -> Result<Option<NodeProbabilities>> {
         for found in &mut self.records {
             let record = found?.entry?;
             if record.details.posteriors.is_none() && !record.tree.is_unparsed() {
                 let cause = "it has no posteriors; they come from cs-weigh --posteriors";
-                return Err(record.origin.fault(cause));
+                bail!(record.origin.fault(cause));
             }
             let words = record.tree.sentence().map(spelling);
             if words.eq(tree.sentence().map(spelling)) {
@@ -56,7 +57,7 @@ impl PosteriorFile {
             "no record is left with the sentence of tree {}; run cs-weigh --posteriors on the sentences of the trees, in their order",
             tree.id
         );
-        Err(Fault::new(&self.name, cause))
+        bail!(Fault::new(&self.name, cause))
     }
 }
 

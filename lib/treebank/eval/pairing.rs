@@ -138,7 +138,7 @@ impl<'a> Pairing<'a> {
     }
 
     /// How many of the empty lines before the next parse are failures. The rest are dropped.
-    fn failed_lines(&mut self) -> Result<usize, Fault> {
+    fn failed_lines(&mut self) -> Result<usize> {
         let Some(next) = self.parses.ahead.front_mut() else {
             return Ok(std::mem::take(&mut self.parses.trees.blank_lines));
         };
@@ -176,7 +176,7 @@ impl<'a> Pairing<'a> {
     }
 
     /// Several trees on one line are the parts of one parse, if the first is not the whole sentence.
-    fn join_fragments(&mut self, truth: &Entry, parse: &mut Entry) -> Result<(), Fault> {
+    fn join_fragments(&mut self, truth: &Entry, parse: &mut Entry) -> Result<()> {
         let mut length = parse.tree.terminals.len();
         let mut fragments = Vec::new();
         self.parses.fill(1)?;
@@ -202,7 +202,7 @@ fn has_counterpart(
     damaged: &mut Queue,
     other: &mut Queue,
     parameters: &Parameters,
-) -> Result<bool, Fault> {
+) -> Result<bool> {
     let mut place = 1;
     while damaged.fill(place + 1)? && damaged.entry(place).is_none() {
         place += 1;
@@ -219,7 +219,7 @@ fn is_same(left: Option<&Entry>, right: Option<&Entry>, parameters: &Parameters)
 
 impl Queue {
     /// Reads ahead, and says whether there are `count` trees then.
-    fn fill(&mut self, count: usize) -> Result<bool, Fault> {
+    fn fill(&mut self, count: usize) -> Result<bool> {
         while self.ahead.len() < count.min(LOOKAHEAD)
             && (self.ahead.len() < 2 || self.nodes_ahead < NODE_LOOKAHEAD)
             && let Some(found) = self.trees.next()

@@ -1,5 +1,6 @@
 //! The trees of several files in a row, in whatever formats.
 
+use std::collections::VecDeque;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -13,6 +14,7 @@ use super::export::ExportReader;
 use super::records::RecordReader;
 use super::xml::XmlReader;
 use crate::io::{Decoding, Encoding, Fault, Input, Text, Wanted};
+use crate::limits::{Cancel, Limit};
 use crate::treebank::builder::TreeBuilder;
 use crate::treebank::tree::Tree;
 use crate::warnings::Warnings;
@@ -31,6 +33,8 @@ pub struct ReadOptions {
     pub skip_bad: bool,
     /// Where the warnings go, also those of the job that the trees are read for.
     pub warnings: Warnings,
+    /// Ends the job before the next tree, with the error [`Limit::Cancelled`].
+    pub cancel: Option<Cancel>,
 }
 
 impl ReadOptions {
@@ -48,13 +52,15 @@ pub(crate) enum TreeSource {
     Memory(Box<dyn Iterator<Item = Tree> + Send>),
 }
 
-/// An iterator over the trees of some files. Its errors are faults of a whole file.
+/// An iterator over the trees of some files. Its errors are faults of a whole file, unless it is
+/// cancelled.
 #[derive(Default)]
 pub(crate) struct Trees {
     paths: std::vec::IntoIter<PathBuf>,
     options: ReadOptions,
     /// The file that is being read, after those of which it is a subcorpus.
     open: Vec<TreeFile>,
+    held: VecDeque<Found>,
     /// The canonical paths of all files so far, and of those that were read as a subcorpus.
     opened: FxHashSet<PathBuf>,
     included: FxHashSet<PathBuf>,
@@ -89,9 +95,15 @@ impl Trees {
     }
 
     /// How many trees there are, bad ones included.
-    pub(crate) fn total(mut self) -> Result<usize, Fault> {
+    pub(crate) fn total(mut self) -> anyhow::Result<usize> {
         self.warnings = Warnings::default();
         self.try_fold(0, |count, found| found.map(|_| count + 1))
+    }
+
+    /// Reads all trees ahead, and says how many they are.
+    pub(crate) fn hold(&mut self) -> anyhow::Result<usize> {
+        self.held = self.collect::<Result<_, _>>()?;
+        Ok(self.held.len())
     }
 
     fn read(&mut self) -> Result<Option<Found>, Fault> {
@@ -182,10 +194,15 @@ impl Trees {
 }
 
 impl Iterator for Trees {
-    type Item = Result<Found, Fault>;
+    type Item = anyhow::Result<Found>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.read().transpose()
+        let cancel = self.options.cancel.as_ref();
+        if cancel.is_some_and(Cancel::is_cancelled) {
+            return Some(Err(Limit::Cancelled.into()));
+        }
+        let held = self.held.pop_front().map(Ok);
+        held.or_else(|| self.read().map_err(Into::into).transpose())
     }
 }
 

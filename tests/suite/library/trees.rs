@@ -1,5 +1,6 @@
 //! Reading, writing, drawing and scoring trees, and inducing a grammar.
 
+use std::io::BufWriter;
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex};
 
@@ -7,7 +8,7 @@ use mdyck::trees::{
     Binarisation, DrawOptions, GapRemoval, InduceOptions, LexiconModel, OutputFormat, Parameters,
     Punctuation, Refinement, Treebank, WriteOptions,
 };
-use mdyck::{BadOption, Grammar, Node, Parser, Representation, Tree, Warnings};
+use mdyck::{BadOption, Cancel, Grammar, Limit, Node, Parser, Representation, Tree, Warnings};
 
 use crate::common::{Scratch, repository};
 
@@ -199,6 +200,46 @@ fn a_bad_tree_is_an_error_or_goes_to_the_callback() {
     assert_eq!(lines(&treebank.read().unwrap()), run.ok());
     assert_eq!(run.stderr.matches("warning").count(), 3);
     assert_eq!(*heard.lock().unwrap(), run.stderr);
+}
+
+#[test]
+fn endless_trees_can_be_cancelled() {
+    let tree: Tree = ANNOTATED.parse().unwrap();
+    let endless = || {
+        let (cancel, tree) = (Cancel::new(), tree.clone());
+        let signal = cancel.clone();
+        let mut treebank = Treebank::from_trees((0..).map(move |number| {
+            if number == 50 {
+                signal.cancel();
+            }
+            tree.clone()
+        }));
+        treebank.reading.cancel = Some(cancel);
+        treebank
+    };
+    let mut folded = endless();
+    folded.selection.fold = Some("1/2".parse().unwrap());
+    let parses = Treebank::from_trees(std::iter::repeat(tree.clone()));
+    for error in [
+        endless().induce(&InduceOptions::default()).err(),
+        endless().evaluate(parses, &Parameters::default()).err(),
+        folded.read().err(),
+    ] {
+        let error = error.unwrap();
+        assert!(matches!(error.downcast_ref(), Some(Limit::Cancelled)));
+    }
+}
+
+#[test]
+fn a_failure_to_write_the_last_bytes_is_reported() {
+    let full = || BufWriter::new(<&mut [u8]>::default());
+    let mut options = WriteOptions::default();
+    options.to = OutputFormat::Tiger;
+    assert!(Treebank::from_text("").write(&options, full()).is_err());
+    let mut options = DrawOptions::default();
+    options.svg = true;
+    let one = Treebank::from_text(ANNOTATED);
+    assert!(one.draw(options, full()).is_err());
 }
 
 #[test]
