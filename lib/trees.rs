@@ -42,8 +42,8 @@ pub use crate::treebank::{
     ReadOptions, Refinement, Scores, Selection, Treebank,
 };
 use crate::treebank::{
-    EXPORT_HEADER, TIGER_FOOTER, TIGER_HEADER, Tree, with_edge_labels, write_discbracket,
-    write_export, write_penn, write_tiger, write_wordpos,
+    Constituent, EXPORT_HEADER, TIGER_FOOTER, TIGER_HEADER, Tree, export_lines, penn_brackets,
+    tiger_lines, with_edge_labels,
 };
 
 /// A format in which trees are written.
@@ -146,18 +146,30 @@ impl Treebank {
 
 /// The lines of a tree, or why the format cannot hold it.
 fn lines(tree: &Tree, format: OutputFormat) -> Result<String, String> {
-    let mut lines = String::new();
-    match format {
-        OutputFormat::Export => write_export(tree, &mut lines),
-        OutputFormat::Tiger => write_tiger(tree, &mut lines),
-        OutputFormat::Discbracket => write_discbracket(tree, &mut lines),
-        OutputFormat::Bracket => write_penn(tree, &mut lines)?,
-        OutputFormat::Tokens => lines = tree.words(),
-        OutputFormat::Wordpos => write_wordpos(tree, &mut lines)?,
+    Ok(match format {
+        OutputFormat::Export => export_lines(tree),
+        OutputFormat::Tiger => tiger_lines(tree),
+        OutputFormat::Discbracket => format!("{tree}\n"),
+        OutputFormat::Bracket => penn_brackets(tree)? + "\n",
+        OutputFormat::Tokens => tree.words() + "\n",
+        OutputFormat::Wordpos => {
+            let words: Vec<String> = tree.sentence().map(tagged_word).try_collect()?;
+            words.join(" ") + "\n"
+        }
         OutputFormat::Spans => unreachable!("targets are written as a trainer's trees are taken"),
+    })
+}
+
+/// A token as the parser reads it with its tag.
+fn tagged_word(terminal: &Constituent) -> Result<String, String> {
+    let (word, tag) = (terminal.plain_word(), &terminal.label);
+    if tag.is_empty() {
+        Err(format!("the token {word} has no tag; use --to tokens"))
+    } else if tag.contains(|character: char| character == '/' || character.is_whitespace()) {
+        Err(format!(
+            "word/TAG cannot hold the tag {tag}, with its slash or space; use --to tokens"
+        ))
+    } else {
+        Ok(format!("{word}/{tag}"))
     }
-    if !lines.ends_with('\n') {
-        lines.push('\n');
-    }
-    Ok(lines)
 }

@@ -16,41 +16,37 @@ const MOST_KEYS: usize = 1000;
 /// let warnings = mdyck::Warnings::to(|message| eprintln!("warning: {message}"));
 /// ```
 #[derive(Clone, Default)]
-pub struct Warnings(Option<Arc<Listener>>);
-
-struct Listener {
-    callback: Box<dyn Fn(&str) + Send + Sync>,
-    keys: Mutex<FxHashSet<String>>,
+pub struct Warnings {
+    callback: Option<Arc<Callback>>,
+    keys: Arc<Mutex<FxHashSet<String>>>,
 }
+
+type Callback = dyn Fn(&str) + Send + Sync;
 
 impl Warnings {
     /// Hands each warning to `callback`, on whichever thread it arises.
     pub fn to(callback: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self(Some(Arc::new(Listener {
-            callback: Box::new(callback),
-            keys: Mutex::default(),
-        })))
+        Self {
+            callback: Some(Arc::new(callback)),
+            keys: Arc::default(),
+        }
     }
 
     pub(crate) fn warn(&self, message: impl Display) {
-        if let Some(listener) = &self.0 {
-            (listener.callback)(&message.to_string());
+        if let Some(callback) = &self.callback {
+            callback(&message.to_string());
         }
     }
 
     /// Warns unless a warning with this key has been given.
     pub(crate) fn warn_once(&self, key: &str, message: impl Display) {
-        if self.0.as_ref().is_some_and(|it| it.admits(key)) {
+        let mut keys = self.keys.lock().unwrap_or_else(PoisonError::into_inner);
+        if keys.len() < MOST_KEYS && !keys.contains(key) {
+            keys.insert(key.to_owned());
+            // The callback may call the library again.
+            drop(keys);
             self.warn(message);
         }
-    }
-}
-
-impl Listener {
-    /// The lock is released before the callback runs, which may call the library again.
-    fn admits(&self, key: &str) -> bool {
-        let mut keys = self.keys.lock().unwrap_or_else(PoisonError::into_inner);
-        keys.len() < MOST_KEYS && !keys.contains(key) && keys.insert(key.to_owned())
     }
 }
 

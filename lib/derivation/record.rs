@@ -12,7 +12,7 @@ use super::ranking::Outcome;
 use super::status::Status;
 use crate::grammar::WeightKind;
 use crate::io::escape;
-use crate::treebank::{Tree, write_export};
+use crate::treebank::{Tree, export_lines};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -118,9 +118,7 @@ impl<'a> Records<'a> {
     }
 
     fn export(&mut self, tree: &Tree) {
-        let mut lines = String::new();
-        write_export(tree, &mut lines);
-        self.line = lines.into_bytes();
+        self.line = export_lines(tree).into_bytes();
     }
 
     fn emit(&mut self) -> io::Result<()> {

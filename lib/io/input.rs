@@ -1,8 +1,8 @@
 //! A named file or standard input, as bytes. Gzip is undone here, so no reader sees it.
 
 use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, BufRead, Cursor, Read, Seek};
+use std::fs::{File, Metadata};
+use std::io::{self, BufRead, Read, Seek};
 use std::os::fd::AsFd;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use flate2::read::MultiGzDecoder;
 
-use super::{Bytes, Content, Fault, Wanted};
+use super::{Bytes, Content, Fault, Wanted, bytes};
 
 /// The most bytes that one read asks for, and that a peek looks at.
 const CHUNK: usize = 32 << 10;
@@ -65,12 +65,8 @@ impl Input {
         }
         let (_, file) = open_file(path).ok()?;
         let (mut chunk, mut offset, mut count) = (vec![0; CHUNK], 0, 0);
-        let size = file
-            .metadata()
-            .ok()
-            .filter(|metadata| metadata.is_file())?
-            .len();
-        while offset < size {
+        let metadata = file.metadata().ok().filter(Metadata::is_file)?;
+        while offset < metadata.len() {
             let read = file.read_at(&mut chunk, offset).ok()?;
             if read == 0 || offset == 0 && chunk.starts_with(GZIP_MAGIC) {
                 return None;
@@ -155,10 +151,10 @@ impl Input {
     pub(crate) fn into_bytes(mut self) -> Result<Bytes, Fault> {
         let mut piped = Vec::new();
         let bytes = match self.file.take() {
-            Some(file) => Bytes::of_file(&file),
+            Some(file) => bytes::of_file(&file),
             None => self
                 .read_to_end(&mut piped)
-                .and_then(|_| Bytes::copy_of(&piped)),
+                .and_then(|_| bytes::copy_of(&piped)),
         };
         bytes.map_err(|error| Fault::of_io(&self.name, &error))
     }
@@ -200,7 +196,7 @@ impl BufRead for Input {
 
 impl Read for Input {
     fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
-        let count = Cursor::new(self.fill_buf()?).read(target)?;
+        let count = self.fill_buf()?.read(target)?;
         self.consume(count);
         Ok(count)
     }
@@ -210,11 +206,8 @@ impl Read for Input {
 pub(crate) fn inputs(
     paths: &[PathBuf],
 ) -> impl Iterator<Item = Result<Input, Fault>> + Send + use<> {
-    let paths = if paths.is_empty() {
-        vec![PathBuf::from("-")]
-    } else {
-        paths.to_vec()
-    };
+    let mut paths = paths.to_vec();
+    paths.extend(paths.is_empty().then(|| "-".into()));
     paths.into_iter().map(|path| Input::open(Some(&path)))
 }
 

@@ -124,9 +124,7 @@ impl Text {
         loop {
             let arrived = self.input.fill_buf()?;
             if arrived.is_empty() {
-                return Ok(Some(line)
-                    .filter(|line| !without_mark(line).is_empty())
-                    .map(strip_mark));
+                return Ok(Some(without_mark(line)).filter(|line| !line.is_empty()));
             }
             let end = memchr::memchr2(b'\n', b'\r', arrived);
             let length = end.unwrap_or(arrived.len());
@@ -141,7 +139,7 @@ impl Text {
             if let Some(end) = end {
                 self.follows_return = arrived[end] == b'\r';
                 self.input.consume(end + 1);
-                return Ok(Some(strip_mark(line)));
+                return Ok(Some(without_mark(line)));
             }
             self.input.consume(length);
         }
@@ -149,12 +147,11 @@ impl Text {
 }
 
 /// Any line may start with a byte-order mark, since files get concatenated.
-fn without_mark(line: &[u8]) -> &[u8] {
-    line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line)
-}
-
-fn strip_mark(mut line: Vec<u8>) -> Vec<u8> {
-    line.drain(..line.len() - without_mark(&line).len());
+fn without_mark(mut line: Vec<u8>) -> Vec<u8> {
+    let mark = "\u{feff}".as_bytes();
+    if line.starts_with(mark) {
+        line.drain(..mark.len());
+    }
     line
 }
 

@@ -62,11 +62,8 @@ fn terminal_width() -> Option<NonZeroUsize> {
 
 fn selecting_in_long_help(flag: Arg) -> Arg {
     let selecting = ["range", "fold", "except_fold", "min_length", "max_length"];
-    match flag.get_help().cloned() {
-        // The manual page shows a flag that `-h` hides only by its long help.
-        Some(help) if selecting.contains(&flag.get_id().as_str()) => {
-            flag.long_help(help).hide_short_help(true)
-        }
-        _ => flag,
+    match selecting.contains(&flag.get_id().as_str()) {
+        true => flag.hide_short_help(true),
+        false => flag,
     }
 }

@@ -60,8 +60,7 @@ impl TreeBuilder {
     pub(crate) fn finish(mut self, id: impl Into<String>) -> Tree {
         self.link_children();
         self.tag_lone_tokens();
-        self.sort_children();
-        self.into_tree(id).expect("a derivation is a tree")
+        self.build(id).expect("a derivation is a tree")
     }
 
     /// As [`TreeBuilder::finish`], but siblings stay in the order in which they were added. A yield

@@ -73,10 +73,9 @@ pub(super) fn remove_tokens(tree: Tree, is_unwanted: impl Fn(&Constituent) -> bo
     let removed: Vec<_> = tree.ids().filter(|id| !is_kept[id.index()]).collect();
     rebuild(tree, |builder| {
         for (position, id) in kept.into_iter().enumerate() {
-            builder[id]
-                .token
-                .iter_mut()
-                .for_each(|token| token.position = position);
+            if let Some(token) = &mut builder[id].token {
+                token.position = position;
+            }
         }
         for id in removed {
             match id {

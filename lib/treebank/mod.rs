@@ -33,8 +33,8 @@ pub use draw::DrawOptions;
 pub(crate) use eval::Matches;
 pub use eval::{Evaluation, OracleScores, Parameters, Parseval, Scores};
 pub(crate) use format::{
-    EXPORT_HEADER, TIGER_FOOTER, TIGER_HEADER, bracket_spellings, escape_discbracket,
-    write_discbracket, write_export, write_penn, write_tiger, write_wordpos,
+    EXPORT_HEADER, TIGER_FOOTER, TIGER_HEADER, bracket_spellings, escape_discbracket, export_lines,
+    penn_brackets, tiger_lines,
 };
 pub use format::{InputFormat, LeafForm, ReadOptions};
 pub(crate) use induce::ProductionCounts;

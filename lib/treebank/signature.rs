@@ -22,17 +22,8 @@ pub(crate) fn signatures(token: &str, position: usize) -> impl Iterator<Item = S
 pub(super) fn classes(token: &str, position: usize) -> Vec<String> {
     let shape = shape(token, position);
     let hyphen = if token.contains('-') { " hyphen" } else { "" };
-    let plain: Vec<char> = token
-        .chars()
-        .flat_map(char::to_lowercase)
-        .map(|character| {
-            if character.is_numeric() {
-                '0'
-            } else {
-                character
-            }
-        })
-        .collect();
+    let zeroed = |sign: char| if sign.is_numeric() { '0' } else { sign };
+    let plain = Vec::from_iter(token.chars().flat_map(char::to_lowercase).map(zeroed));
     let longest = plain.len().saturating_sub(1).min(ENDING_LIMIT);
     let with_ending = (1..=longest).rev().map(|length| {
         let ending = String::from_iter(&plain[plain.len() - length..]);

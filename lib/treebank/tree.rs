@@ -245,12 +245,9 @@ impl Tree {
         let mut parts = Vec::new();
         for id in self.ids().rev() {
             parts.extend(self[id].token.iter().map(|token| extent(token.position)));
-            parts.extend(
-                self[id]
-                    .children
-                    .iter()
-                    .flat_map(|child| blocks[child.index()].iter().cloned()),
-            );
+            for child in &self[id].children {
+                parts.extend_from_slice(&blocks[child.index()]);
+            }
             blocks[id.index()] = join(&mut parts);
         }
         blocks

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
 use unicode_normalization::char::is_combining_mark;
 use unicode_width::UnicodeWidthStr;
 
@@ -82,21 +83,14 @@ impl Picture {
         marks.sort_by_key(|(id, _)| spans[id.index()].len());
         let mut skyline = vec![0; leaves.len()];
         for (id, label) in marks {
-            let mut children: Vec<_> = tree[id]
-                .children
-                .iter()
-                .map(|child| columns_of[child.index()])
-                .collect();
-            children.sort_unstable();
-            picture.place(
-                Mark {
-                    label,
-                    posterior: posteriors[id.index()],
-                    column: columns_of[id.index()],
-                    children,
-                },
-                &mut skyline,
-            );
+            let column_of = |node: &NodeId| columns_of[node.index()];
+            let mark = Mark {
+                label,
+                posterior: posteriors[id.index()],
+                column: column_of(&id),
+                children: tree[id].children.iter().map(column_of).sorted().collect(),
+            };
+            picture.place(mark, &mut skyline);
             if picture.levels.len() * picture.width() > AREA_LIMIT {
                 return Err(format!(
                     "its picture exceeds the limit of {AREA_LIMIT} levels times characters"
@@ -196,12 +190,9 @@ fn support(child: &Constituent) -> Support {
 }
 
 fn columns(tree: &Tree, leaves: &[NodeId], labels: &[String], columns_of: &[usize]) -> Vec<Column> {
-    let word = |&leaf: &NodeId| {
-        if tree[leaf].is_terminal() {
-            printable(tree[leaf].word())
-        } else {
-            EMPTY_WORD.into()
-        }
+    let word = |&leaf: &NodeId| match &tree[leaf].token {
+        Some(token) => printable(&token.word),
+        None => EMPTY_WORD.into(),
     };
     let words: Vec<String> = leaves.iter().map(word).collect();
     let mut widths: Vec<usize> = words.iter().map(|word| word.width().max(1)).collect();
@@ -234,10 +225,7 @@ fn label(node: &Constituent, shows_edges: bool, posterior: Option<f64>) -> Strin
 
 /// A leading combining mark gets a dotted circle to sit on, lest it sit on its neighbour.
 fn printable(text: &str) -> String {
-    let base = if text.starts_with(is_combining_mark) {
-        "◌"
-    } else {
-        ""
-    };
+    let needs_base = text.starts_with(is_combining_mark);
+    let base = if needs_base { "◌" } else { "" };
     format!("{base}{}", escape(text)).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }

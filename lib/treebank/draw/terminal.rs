@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use super::picture::{Mark, Picture};
 
 /// What one column shows in one line.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Cell<'a> {
     text: &'a str,
     has_bar_at_left: bool,
@@ -34,12 +34,10 @@ impl Picture {
     fn lines(&self) -> Vec<Vec<Cell<'_>>> {
         let mut lines = Vec::new();
         for (level, marks) in self.levels.iter().enumerate().rev() {
-            let upright = |top| Cell::plain(if level < top { "│" } else { "" });
-            let mut labels: Vec<_> = self
-                .columns
-                .iter()
-                .map(|column| upright(column.top))
-                .collect();
+            let mut labels = vec![Cell::default(); self.columns.len()];
+            for (cell, column) in labels.iter_mut().zip(&self.columns) {
+                cell.text = if level < column.top { "│" } else { "" };
+            }
             let mut bars = labels.clone();
             for mark in marks.iter().filter(|mark| !mark.label.is_empty()) {
                 labels[mark.column].text = &mark.label;
@@ -48,12 +46,11 @@ impl Picture {
             lines.push(labels);
             lines.extend((level > 0).then_some(bars));
         }
-        lines.push(
-            self.columns
-                .iter()
-                .map(|column| Cell::plain(&column.word))
-                .collect(),
-        );
+        let words = self.columns.iter().map(|column| Cell {
+            text: &column.word,
+            ..Cell::default()
+        });
+        lines.push(words.collect());
         lines
     }
 
@@ -81,23 +78,11 @@ impl Picture {
             let before = column.axis() - column.extent.start - width.saturating_sub(1) / 2;
             line.extend(fill(cell.has_bar_at_left, before));
             line.push_str(cell.text);
-            line.extend(fill(
-                cell.has_bar_at_right,
-                column.extent.len() - before - width,
-            ));
+            let after = column.extent.len() - before - width;
+            line.extend(fill(cell.has_bar_at_right, after));
         }
         line.truncate(line.trim_end_matches(' ').len());
         line
-    }
-}
-
-impl<'a> Cell<'a> {
-    fn plain(text: &'a str) -> Self {
-        Self {
-            text,
-            has_bar_at_left: false,
-            has_bar_at_right: false,
-        }
     }
 }
 

@@ -49,29 +49,21 @@ impl Oracle {
             }
             best = next;
         }
-        let with_exact = self
-            .lists
-            .iter()
-            .filter(|(list, _)| list.iter().any(|parse| parse.is_exact()));
+        let with_exact = |list: &[Matches]| list.iter().any(|parse| parse.is_exact());
+        let lists = self.lists.iter().filter(|(list, _)| with_exact(list));
+        let exact = lists.map(|(_, sentences)| sentences).sum();
         OracleScores {
             k: self.longest_list,
             brackets: best.parseval(),
-            exact: percentage(
-                with_exact.map(|(_, sentences)| sentences).sum(),
-                self.lists.values().sum(),
-            ),
+            exact: percentage(exact, self.lists.values().sum()),
         }
     }
 
     fn choose(&self, reached: Matches) -> Matches {
         let mut sum = Matches::default();
         for (list, &sentences) in &self.lists {
-            let choice = list
-                .iter()
-                .copied()
-                .max_by_key(|&parse| gain(parse, reached))
-                .unwrap_or_default();
-            (0..sentences).for_each(|_| sum += choice);
+            let choice = list.iter().max_by_key(|&&parse| gain(parse, reached));
+            (0..sentences).for_each(|_| sum += choice.copied().unwrap_or_default());
         }
         sum
     }

@@ -122,19 +122,14 @@ impl<'a> Pairing<'a> {
         if self.gold.is_alternative(0) {
             return Ok(None);
         }
-        if let Some(fault) = self
-            .parses
-            .fault()
-            .filter(|_| self.parses.is_alternative(1))
+        if let Some(fault) = self.parses.fault()
+            && self.parses.is_alternative(1)
         {
             self.bad_trees.add(fault)?;
             self.parses.pop();
         }
-        Ok(if self.parses.is_alternative(0) {
-            self.parses.pop()
-        } else {
-            None
-        })
+        let follows = self.parses.is_alternative(0);
+        Ok(follows.then(|| self.parses.pop()).flatten())
     }
 
     /// How many of the empty lines before the next parse are failures. The rest are dropped.
@@ -149,24 +144,11 @@ impl<'a> Pairing<'a> {
         }
         self.gold.fill(count + 1)?;
         self.parses.fill(2)?;
-        let fits = |index| {
-            is_same(
-                self.gold.entry(index),
-                self.parses.entry(0),
-                self.parameters,
-            )
-        };
+        let (gold, parses) = (&self.gold, &self.parses);
+        let fits = |index| is_same(gold.entry(index), parses.entry(0), self.parameters);
         // EVALB goes by lines, which also tells equal sentences apart.
-        let is_on_its_line = self
-            .gold
-            .ahead
-            .get(count)
-            .is_some_and(|gold| gold.line == line)
-            && self
-                .parses
-                .ahead
-                .get(1)
-                .is_none_or(|after| after.blank_lines == 0);
+        let is_spaced = parses.ahead.get(1).is_some_and(|it| it.blank_lines > 0);
+        let is_on_its_line = !is_spaced && gold.ahead.get(count).is_some_and(|it| it.line == line);
         if is_on_its_line && (fits(count) || !fits(0)) {
             return Ok(count);
         }
@@ -225,10 +207,9 @@ impl Queue {
             && let Some(found) = self.trees.next()
         {
             let found = found?;
-            self.nodes_ahead += found
-                .entry
-                .as_ref()
-                .map_or(0, |entry| entry.tree.nodes.len());
+            if let Ok(entry) = &found.entry {
+                self.nodes_ahead += entry.tree.nodes.len();
+            }
             self.ahead.push_back(found);
         }
         Ok(self.ahead.len() >= count)

@@ -62,11 +62,9 @@ impl Parameters {
 
     fn set(&mut self, line: &Line) -> Result<(), Fault> {
         let fields: Vec<&str> = line.text.split_whitespace().collect();
-        let Some((&key, values)) = fields
-            .split_first()
-            .filter(|(key, _)| !key.starts_with('#'))
-        else {
-            return Ok(());
+        let (key, values) = match &fields[..] {
+            &[key, ref values @ ..] if !key.starts_with('#') => (key, values),
+            _ => return Ok(()),
         };
         let values = |count: usize| match values.split_at_checked(count) {
             Some((values, rest)) if rest.first().is_none_or(|next| next.starts_with('#')) => {
@@ -94,10 +92,11 @@ impl Parameters {
             "DELETE_LABEL_FOR_LENGTH" => _ = self.uncounted_labels.insert(values(1)?[0].to_owned()),
             "QUOTE_LABEL" => _ = self.quote_labels.insert(values(1)?[0].to_owned()),
             "EQ_LABEL" => values(2).map(|pair| self.equal_labels.join(pair[0], pair[1]))?,
-            "EQ_WORD" => values(2).map(|pair| {
+            "EQ_WORD" => {
+                let pair = values(2)?;
                 self.equal_words
-                    .join(unescaped(pair[0]), unescaped(pair[1]))
-            })?,
+                    .join(unescaped(pair[0]), unescaped(pair[1]));
+            }
             _ if IGNORED_KEYS.contains(&key) => {}
             _ => {
                 return Err(line.fault(format!(
@@ -123,7 +122,7 @@ impl Parameters {
 
     pub(super) fn deletes_token(&self, terminal: &Constituent) -> bool {
         let (tag, word) = (terminal.label.as_str(), terminal.word());
-        let plain = self.equal_words.representative(unescaped(word));
+        let plain = self.word_class(word);
         let is_usual = is_punctuation_tag(tag) || is_punctuation_word(plain) || tag == TRACE;
         (!self.is_from_file && is_usual)
             || (self.deletes_root_terminals && terminal.parent == Some(Tree::ROOT))
@@ -161,11 +160,8 @@ impl Parameters {
     /// One tree may have the function in its tag, and the other as an edge label.
     pub(super) fn same_tag(&self, left: &Constituent, right: &Constituent) -> bool {
         let is_joined = |whole: &Constituent, parts: &Constituent| {
-            let function = whole
-                .label
-                .strip_prefix(&parts.label)
-                .and_then(|rest| rest.strip_prefix('-'));
-            function == Some(&parts.edge)
+            let rest = whole.label.strip_prefix(&parts.label);
+            rest.and_then(|rest| rest.strip_prefix('-')) == Some(&parts.edge)
         };
         self.label_class(&left.label) == self.label_class(&right.label)
             || is_joined(left, right)
@@ -174,10 +170,12 @@ impl Parameters {
 
     pub(super) fn same_word(&self, left: &Constituent, right: &Constituent) -> bool {
         let [left, right] = [left, right].map(Constituent::plain_word);
-        self.equal_words.holds(unescaped(&left), unescaped(&right))
-            || bracket_spellings(&left)
-                .iter()
-                .any(|spelling| *spelling == right)
+        self.word_class(&left) == self.word_class(&right)
+            || bracket_spellings(&left).iter().any(|it| *it == right)
+    }
+
+    fn word_class<'a>(&'a self, word: &'a str) -> &'a str {
+        self.equal_words.representative(unescaped(word))
     }
 }
 
@@ -192,10 +190,6 @@ fn unescaped(word: &str) -> &str {
 impl Equivalence {
     fn representative<'a>(&'a self, text: &'a str) -> &'a str {
         self.0.get(text).map_or(text, String::as_str)
-    }
-
-    fn holds(&self, left: &str, right: &str) -> bool {
-        self.representative(left) == self.representative(right)
     }
 
     fn join(&mut self, left: &str, right: &str) {

@@ -3,7 +3,6 @@
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::comments::{BlockComments, is_comment, warn_if_tree};
-use super::export;
 use crate::io::{Fault, Line, Text};
 
 /// A format in which trees are read.
@@ -73,12 +72,13 @@ fn precedes_brackets(text: &mut Text) -> Result<bool, Fault> {
 
 fn format_of(line: &str) -> Option<InputFormat> {
     let has_markup = BRACKET_MARKUP.iter().any(|tag| line.starts_with(tag));
+    let is_export = |first| matches!(first, "#BOS" | "#BOT" | "#FORMAT");
     match line.chars().next()? {
         _ if has_markup || BlockComments::start(line).is_some() => Some(InputFormat::Bracket),
         '(' => Some(InputFormat::Bracket),
         '<' => Some(InputFormat::Tiger),
         '{' => Some(InputFormat::Jsonl),
-        _ => export::starts_with_keyword(line).then_some(InputFormat::Export),
+        _ => is_export(line.split_ascii_whitespace().next()?).then_some(InputFormat::Export),
     }
 }
 

@@ -4,8 +4,6 @@
 //! as `#LRB#`, and otherwise by code point, such as `#U+0020#`. Text that only looks like an
 //! escape has its first character escaped. The empty text is `#U+#`.
 
-use std::fmt::Write;
-
 const CODE_START: &str = "#U+";
 
 /// How a format spells what it cannot hold.
@@ -54,9 +52,9 @@ impl Escapes {
     /// Escapes text that as a whole would be read as a keyword.
     pub(super) fn disguise(self, text: &str, buffer: &mut String) {
         let mut rest = text.chars();
-        rest.next()
-            .into_iter()
-            .for_each(|first| push_code(first, buffer));
+        if let Some(first) = rest.next() {
+            push_code(first, buffer);
+        }
         if !rest.as_str().is_empty() {
             self.escape(rest.as_str(), buffer);
         }
@@ -128,7 +126,7 @@ fn is_fragile(character: char) -> bool {
 }
 
 fn push_code(character: char, buffer: &mut String) {
-    write!(buffer, "{CODE_START}{:04X}#", u32::from(character)).expect("a string takes any text");
+    *buffer += &format!("{CODE_START}{:04X}#", u32::from(character));
 }
 
 #[cfg(test)]

@@ -161,7 +161,7 @@ impl Trees {
         let reader: Box<dyn Reader> = match format {
             InputFormat::Export => Box::new(ExportReader::new(text)),
             InputFormat::Bracket | InputFormat::Discbracket => {
-                Box::new(BracketReader::new(text, is_regular, from, leaves))
+                Box::new(BracketReader::new(text, is_regular, from, leaves)?)
             }
             InputFormat::Tiger | InputFormat::Alpino => Box::new(XmlReader::new(text)),
             InputFormat::Jsonl => Box::new(RecordReader::new(text)),

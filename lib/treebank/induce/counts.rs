@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::lexicon::{Lexicon, LexiconModel, Map};
 use crate::grammar::{
-    CountedRule, Grammar, Nonterminal, NonterminalId, Symbol, TerminalId, Variable, limits,
+    CountedRule, Grammar, Nonterminal, NonterminalId, Symbol, TerminalId, limits,
 };
 use crate::io::Fault;
 use crate::treebank::transform::plain_label;
@@ -22,23 +22,16 @@ pub(crate) struct ProductionCounts {
     lexicon: Lexicon,
 }
 
-/// A rule without a weight.
-#[derive(PartialEq, Eq, Hash)]
-struct Production {
-    lhs: NonterminalId,
-    rhs: Vec<NonterminalId>,
-    components: Vec<Vec<Symbol>>,
-}
+/// The left side of a rule, its right side, and its components.
+type Production = (NonterminalId, Vec<NonterminalId>, Vec<Vec<Symbol>>);
 
 impl ProductionCounts {
     /// Counts the rules of a tree without empty phrases, unless one is too large for a grammar.
     pub(crate) fn add(&mut self, tree: &Tree) -> Result<(), String> {
         let blocks = tree.blocks();
-        tree.nodes
-            .iter()
-            .zip(&blocks)
-            .try_for_each(|(node, blocks)| check_size(node, blocks))?;
-        let symbols: Vec<_> = (tree.nodes.iter().zip(&blocks))
+        let nodes = || tree.nodes.iter().zip(&blocks);
+        nodes().try_for_each(|(node, blocks)| check_size(node, blocks))?;
+        let symbols: Vec<_> = nodes()
             .map(|(node, blocks)| {
                 (!node.label.is_empty()).then(|| self.nonterminal(&node.label, blocks.len()))
             })
@@ -66,25 +59,20 @@ impl ProductionCounts {
 
     pub(crate) fn into_grammar(mut self, model: LexiconModel) -> Result<Grammar, Fault> {
         let start = self.start();
-        let mut rules = Vec::new();
-        for (production, count) in std::mem::take(&mut self.productions) {
-            rules.push(CountedRule {
-                lhs: production.lhs,
-                rhs: production.rhs,
-                components: production.components,
-                count,
-            });
-        }
+        let mut productions = Vec::from_iter(std::mem::take(&mut self.productions));
         for (word, tags) in std::mem::take(&mut self.lexicon).into_entries(model) {
             let word = self.terminal(&word);
-            let rule = |(lhs, count)| CountedRule {
-                lhs,
-                rhs: Vec::new(),
-                components: vec![vec![word]],
-                count,
-            };
-            rules.extend(tags.0.into_iter().map(rule));
+            for (tag, count) in tags.0 {
+                productions.push(((tag, Vec::new(), vec![vec![word]]), count));
+            }
         }
+        let rule = |((lhs, rhs, components), count)| CountedRule {
+            lhs,
+            rhs,
+            components,
+            count,
+        };
+        let rules = Vec::from_iter(productions.into_iter().map(rule));
         let nonterminals = self.named_nonterminals();
         let terminals = Vec::from_iter(self.terminals);
         let mut grammar = Grammar::from_counts(
@@ -120,11 +108,11 @@ impl ProductionCounts {
         let mut rhs = Vec::new();
         let mut pieces = Vec::new();
         for &id in &tree[phrase].children {
-            let child = rhs.len() as u16;
+            let child = rhs.len();
             rhs.extend(symbols[id.index()]);
             for (component, block) in (0..).zip(&blocks[id.index()]) {
                 let symbol = match symbols[id.index()] {
-                    Some(_) => Symbol::Variable(Variable { child, component }),
+                    Some(_) => Symbol::variable(child, component),
                     None => self.terminal(&tree[id].plain_word()),
                 };
                 pieces.push((block, symbol));
@@ -135,11 +123,7 @@ impl ProductionCounts {
             .chunk_by(|(left, _), (right, _)| left.end == right.start)
             .map(|adjacent| adjacent.iter().map(|&(_, symbol)| symbol).collect())
             .collect();
-        Production {
-            lhs,
-            rhs,
-            components,
-        }
+        (lhs, rhs, components)
     }
 
     /// The label of all roots. If they differ, a virtual root goes above the others.
@@ -151,15 +135,7 @@ impl ProductionCounts {
         let found = roots.keys().copied().find(is_fit);
         let start = found.unwrap_or_else(|| self.nonterminal(DEFAULT_ROOT, 1));
         for (root, count) in roots.into_iter().filter(|&(root, _)| root != start) {
-            let components = vec![vec![Symbol::Variable(Variable {
-                child: 0,
-                component: 0,
-            })]];
-            let production = Production {
-                lhs: start,
-                rhs: vec![root],
-                components,
-            };
+            let production = (start, vec![root], vec![vec![Symbol::variable(0, 0)]]);
             *self.productions.entry(production).or_default() += count;
         }
         start
@@ -169,10 +145,9 @@ impl ProductionCounts {
     fn named_nonterminals(&self) -> Vec<Nonterminal> {
         let mut taken = FxHashSet::default();
         let named = |(label, fan_out): &(String, usize)| {
-            let mut name = if *fan_out == 1 {
-                label.clone()
-            } else {
-                format!("{label}_{fan_out}")
+            let mut name = match fan_out {
+                1 => label.clone(),
+                _ => format!("{label}_{fan_out}"),
             };
             while !taken.insert(name.clone()) {
                 name.push('\'');

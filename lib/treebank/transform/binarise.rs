@@ -87,13 +87,9 @@ impl Binarisation {
 
     /// Refines the labels, and leaves the shape as it is.
     pub(crate) fn refined(&self, mut tree: Tree) -> Tree {
-        let labels: Vec<_> = tree
-            .nodes
-            .iter()
-            .map(|node| self.refined_label(&tree, node))
-            .collect();
-        for (node, label) in tree.nodes.iter_mut().zip(labels) {
-            node.label = label;
+        // Children come first, so that their ancestors' labels are still plain.
+        for index in (0..tree.nodes.len()).rev() {
+            tree.nodes[index].label = self.refined_label(&tree, &tree.nodes[index]);
         }
         tree
     }
@@ -216,9 +212,8 @@ pub(crate) fn unbinarise(tree: Tree) -> Tree {
         };
         let mut parts = Vec::new();
         for id in ids {
-            if let Some(parent) = builder[id]
-                .parent
-                .filter(|&parent| is_part(&builder[parent]))
+            if let Some(parent) = builder[id].parent
+                && is_part(&builder[parent])
             {
                 builder[id].parent = builder[parent].parent;
             }

@@ -110,16 +110,12 @@ impl HeadRule {
             let own = child.label.to_uppercase();
             own == *label || category(&own) == label
         };
-        if self.labels.is_empty() {
-            self.find(children, |child| !is_punctuation(child))
-        } else if self.takes_any {
-            self.find(children, |child| {
-                self.labels.iter().any(|label| has(child, label))
-            })
-        } else {
-            self.labels
-                .iter()
-                .find_map(|label| self.find(children, |child| has(child, label)))
+        let nearest =
+            |labels: &[String]| self.find(children, |it| labels.iter().any(|label| has(it, label)));
+        match self.labels[..] {
+            [] => self.find(children, |child| !is_punctuation(child)),
+            _ if self.takes_any => nearest(&self.labels),
+            _ => self.labels.chunks(1).find_map(nearest),
         }
     }
 

@@ -37,15 +37,11 @@ impl Cleaning {
         }
         if self.remove_traces {
             tree = remove_tokens(tree, Constituent::is_trace);
-            tree.nodes
-                .iter_mut()
-                .filter(|node| !node.is_terminal())
-                .for_each(split_function);
+            let phrases = tree.nodes.iter_mut().filter(|node| !node.is_terminal());
+            phrases.for_each(split_function);
         }
-        if let Some(punctuation) = self
-            .punctuation
-            .or(self.continuous.map(|_| Punctuation::Move))
-        {
+        let by_default = self.continuous.map(|_| Punctuation::Move);
+        if let Some(punctuation) = self.punctuation.or(by_default) {
             tree = punctuation.apply(tree);
         }
         match self.continuous {

@@ -27,7 +27,11 @@ impl Punctuation {
             Self::Keep => return tree,
             Self::Remove => return remove_tokens(tree, is_punctuation),
             Self::Move => moves_down(&tree),
-            Self::Root => moves_up(&tree),
+            Self::Root => {
+                let is_mark = |&id: &NodeId| id != Tree::ROOT && is_punctuation(&tree[id]);
+                let marks = tree.ids().filter(is_mark);
+                marks.map(|mark| (mark, Tree::ROOT)).collect()
+            }
         };
         if moves.is_empty() {
             return tree;
@@ -65,14 +69,6 @@ fn moves_down(tree: &Tree) -> Vec<(NodeId, NodeId)> {
         marks.clear();
     }
     moves
-}
-
-fn moves_up(tree: &Tree) -> Vec<(NodeId, NodeId)> {
-    let marks = tree
-        .terminals
-        .iter()
-        .filter(|&&id| id != Tree::ROOT && is_punctuation(&tree[id]));
-    marks.map(|&mark| (mark, Tree::ROOT)).collect()
 }
 
 pub(crate) fn is_punctuation(node: &Constituent) -> bool {

@@ -90,37 +90,27 @@ impl Census {
 
     /// The likeliest form, and what the user should be told unless it is plain beyond doubt.
     pub(super) fn verdict(self, is_corpus_search: bool) -> (LeafForm, Option<&'static str>) {
-        let Self {
-            leaves,
-            hyphenated,
-            spaced,
-            ..
-        } = self;
+        let (leaves, hyphenated, spaced) = (self.leaves, self.hyphenated, self.spaced);
         let is_wrapped = self.empty_like_words > 0
             && 2 * self.empty >= leaves
             && 10 * self.only_children >= 9 * leaves;
         let is_hyphenated = is_corpus_search && 2 * hyphenated.count > self.single;
         let is_untagged = 3 * (self.single + self.empty) <= leaves;
-        let (form, message) = if leaves == 0 || 10 * self.mixed > leaves {
-            return (LeafForm::Plain, None);
+        if leaves == 0 || 10 * self.mixed > leaves {
+            (LeafForm::Plain, None)
+        } else if is_wrapped && leaves > 1 {
+            (LeafForm::Wrapped, Some(WRAPPED))
         } else if is_wrapped {
-            if leaves > 1 {
-                (LeafForm::Wrapped, WRAPPED)
-            } else {
-                (LeafForm::Plain, PERHAPS_WRAPPED)
-            }
+            (LeafForm::Plain, Some(PERHAPS_WRAPPED))
         } else if is_hyphenated && (hyphenated.count > 2 || hyphenated.alike > 0) {
-            (LeafForm::Hyphenated, HYPHENATED)
+            (LeafForm::Hyphenated, Some(HYPHENATED))
         } else if is_hyphenated {
-            (LeafForm::Plain, PERHAPS_HYPHENATED)
+            (LeafForm::Plain, Some(PERHAPS_HYPHENATED))
         } else if is_untagged && 4 * spaced.alike >= leaves {
-            (LeafForm::Spaced, SPACED)
-        } else if is_untagged {
-            (LeafForm::Plain, PERHAPS_SPACED)
+            (LeafForm::Spaced, Some(SPACED))
         } else {
-            return (LeafForm::Plain, None);
-        };
-        (form, Some(message))
+            (LeafForm::Plain, is_untagged.then_some(PERHAPS_SPACED))
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use itertools::Itertools;
 
 use super::census::{Census, LeafForm, split_lemma};
-use super::parse::{Bracketing, Element, labelled};
+use super::parse::{Bracketing, Element};
 use crate::treebank::builder::TreeBuilder;
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::tree::{Constituent, TRACE, category};
@@ -33,11 +33,8 @@ pub(super) struct Dialect {
 }
 
 enum Leaf<'a> {
-    /// An absent lemma is empty.
-    Word {
-        word: Cow<'a, str>,
-        lemma: &'a str,
-    },
+    /// A word and its lemma, which is empty if absent.
+    Word(Cow<'a, str>, &'a str),
     Trace(Cow<'a, str>),
     NoText,
 }
@@ -109,15 +106,12 @@ impl Dialect {
     pub(super) fn nodes(self, tree: &Bracketing) -> Result<TreeBuilder, String> {
         let mut count = 0;
         tree.build(|builder, index, mut parent| {
-            let mut node = match tree.elements[index].is_token {
-                true => Constituent::default(),
-                false => labelled(tree.label(index)),
-            };
+            let mut node = tree.node(index);
             let word = match self.leaf(tree, index)? {
                 None => return Ok(Some(builder.add(parent, node))),
                 Some(Leaf::NoText) => return Ok(None),
-                Some(Leaf::Word { word, lemma: "" }) => word,
-                Some(Leaf::Word { word, lemma }) => {
+                Some(Leaf::Word(word, "")) => word,
+                Some(Leaf::Word(word, lemma)) => {
                     node.lemma = Escapes::PENN.unescape(lemma);
                     word
                 }
@@ -138,18 +132,13 @@ impl Dialect {
 
     /// What the element at `index` is, with all that is in it, unless it is a phrase.
     fn leaf<'a>(self, tree: &Bracketing<'a>, index: usize) -> Result<Option<Leaf<'a>>, String> {
-        let Element {
-            text,
-            is_token,
-            tokens,
-            brackets,
-            ..
-        } = tree.elements[index];
+        let element = &tree.elements[index];
+        let (text, brackets) = (element.text, element.brackets);
         let below = &tree.elements[index + 1..];
         let leaves = self.leaves;
         let is_remark = METADATA.contains(&text) || (REMARKS.contains(&text) && brackets == 0);
-        let (word, lemma) = match (tokens, brackets) {
-            _ if is_token => (text.into(), ""),
+        let (word, lemma) = match (element.tokens, brackets) {
+            _ if element.is_token => (text.into(), ""),
             _ if self.is_corpus_search && is_remark && index > 0 => return Ok(Some(Leaf::NoText)),
             (0, 1) if leaves == LeafForm::Wrapped && below[0].brackets == 0 => {
                 let mut words = below[..=below[0].tokens].iter().map(|part| part.text);
@@ -172,19 +161,16 @@ impl Dialect {
             (0, 0) if index > 0 && !text.contains(char::is_alphanumeric) => (Cow::from(text), ""),
             _ => return Ok(None),
         };
-        let tag = if is_token { "" } else { text };
+        let tag = if element.is_token { "" } else { text };
         if self.is_trace(tag, &word) {
             return Ok(Some(Leaf::Trace(word)));
         }
         Ok(Some(match word {
             Cow::Borrowed(both) if leaves == LeafForm::Hyphenated && lemma.is_empty() => {
                 let (word, lemma) = split_lemma(both).unwrap_or((both, ""));
-                Leaf::Word {
-                    word: word.into(),
-                    lemma,
-                }
+                Leaf::Word(word.into(), lemma)
             }
-            word => Leaf::Word { word, lemma },
+            word => Leaf::Word(word, lemma),
         }))
     }
 

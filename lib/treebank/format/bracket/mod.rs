@@ -11,4 +11,4 @@ mod write;
 pub use census::LeafForm;
 pub(super) use parse::parse_discbracket;
 pub(super) use read::BracketReader;
-pub(crate) use write::{escape_discbracket, write_discbracket, write_penn};
+pub(crate) use write::{escape_discbracket, penn_brackets};

@@ -54,10 +54,8 @@ impl<'a> Bracketing<'a> {
             && let Some(after) = rest[empty.len()..].trim_ascii_start().strip_prefix(')')
         {
             tree.elements[0].text = NO_PARSE;
-            return Ok(Self {
-                rest: after,
-                ..tree
-            });
+            tree.rest = after;
+            return Ok(tree);
         }
         loop {
             check_node_count(tree.elements.len())?;
@@ -124,6 +122,14 @@ impl<'a> Bracketing<'a> {
         }
     }
 
+    /// The node for an element, as yet without a token.
+    pub(super) fn node(&self, index: usize) -> Constituent {
+        match self.elements[index].is_token {
+            true => Constituent::default(),
+            false => labelled(self.label(index)),
+        }
+    }
+
     fn tokens(&self) -> impl Iterator<Item = &'a str> + Clone {
         let tokens = self.elements.iter().filter(|element| element.is_token);
         tokens.map(|token| token.text)
@@ -159,7 +165,7 @@ impl<'a> Bracketing<'a> {
     }
 
     /// The tree, if its tokens are positions in `words`. They count from 0, or all from 1.
-    pub(super) fn with_sentence(&self, words: &[&str]) -> Result<TreeBuilder, String> {
+    pub(super) fn with_sentence(&self, words: &[&'a str]) -> Result<TreeBuilder, String> {
         let count = self.tokens().count();
         if words.len() != count {
             return Err(format!(
@@ -172,38 +178,33 @@ impl<'a> Bracketing<'a> {
             let word = words
                 .get(position)
                 .ok_or_else(|| format!("its sentence has no position {token}"))?;
-            Ok(Constituent::token(
-                position,
-                Escapes::DISCBRACKET.unescape(word),
-            ))
+            Ok((position, *word))
         })
     }
 
     /// The tree, if its tokens are as in `3=word`.
     pub(super) fn with_positions(&self) -> Result<TreeBuilder, String> {
-        self.with_tokens(|token| match split_position(token) {
-            Some((position, word)) => Ok(Constituent::token(position, Escapes::DISCBRACKET.unescape(word))),
-            None => Err(format!(
+        self.with_tokens(|token| {
+            split_position(token).ok_or_else(|| format!(
                 "the token {token} has no position, as in 0={token}; if none should, use --from bracket"
-            )),
+            ))
         })
     }
 
     /// A bracket around nothing but one token is its tag.
     fn with_tokens(
         &self,
-        read: impl Fn(&str) -> Result<Constituent, String>,
+        read: impl Fn(&'a str) -> Result<(usize, &'a str), String>,
     ) -> Result<TreeBuilder, String> {
         self.build(|builder, index, parent| {
             let element = &self.elements[index];
-            let node = match (element.tokens, element.brackets) {
+            let mut node = self.node(index);
+            let (position, word) = match (element.tokens, element.brackets) {
                 _ if element.is_token => read(element.text)?,
-                (1, 0) => Constituent {
-                    token: read(self.elements[index + 1].text)?.token,
-                    ..labelled(self.label(index))
-                },
-                _ => return Ok(Some(builder.add(parent, labelled(self.label(index))))),
+                (1, 0) => read(self.elements[index + 1].text)?,
+                _ => return Ok(Some(builder.add(parent, node))),
             };
+            node.token = Constituent::token(position, Escapes::DISCBRACKET.unescape(word)).token;
             builder.add(parent, node);
             Ok(None)
         })
@@ -235,7 +236,7 @@ pub(super) fn split_position(token: &str) -> Option<(usize, &str)> {
 }
 
 /// The node for a label. SPMRL's `NN-SB##lem=dog|num=sg##` also has function, lemma and morphology.
-pub(super) fn labelled(label: &str) -> Constituent {
+fn labelled(label: &str) -> Constituent {
     let label = Escapes::DISCBRACKET.unescape(label);
     let marks = label.strip_suffix("##").and_then(|inner| {
         // The tag itself may be #.

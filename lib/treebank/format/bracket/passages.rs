@@ -46,14 +46,10 @@ pub(super) struct Passages {
 
 pub(super) enum Passage {
     Blank,
-    Lines {
-        /// All lines as one, under the number of the first.
-        lines: Line,
-        /// How many more brackets they open than they close.
-        depth: isize,
-        /// Whether later lines would close them, but look like trees of their own.
-        may_go_on: bool,
-    },
+    /// All lines as one, under the number of the first.
+    Lines(Line),
+    /// Such lines that cannot be told apart as trees, and why.
+    Damaged(Line, &'static str),
 }
 
 struct Row {
@@ -63,7 +59,9 @@ struct Row {
     balance: isize,
     /// The label of the bracket that it starts with.
     label: Option<String>,
-    opening: Opening,
+    /// The two marks of a tree's first line that none of its other lines can have.
+    has_first_token: bool,
+    has_virtual_root: bool,
     follows_comment: bool,
 }
 
@@ -74,13 +72,6 @@ enum Kind {
     /// Between trees it is a comment, and within one its first word is a token such as `%`.
     CommentOrTokens,
     Brackets,
-}
-
-/// The marks of a tree's first line that none of its other lines can have.
-#[derive(Clone, Copy)]
-struct Opening {
-    has_first_token: bool,
-    has_virtual_root: bool,
 }
 
 impl Passages {
@@ -171,11 +162,14 @@ impl Passages {
             self.append(&mut first, count)?;
         }
         self.last_indent = Some(first.indent);
-        Ok(Passage::Lines {
-            lines: first.line,
-            depth: first.balance,
-            may_go_on: may_go_on && first.balance > 0,
-        })
+        let cause = match first.balance {
+            ..=-1 if first.label.is_some() => "it closes more brackets than it opens",
+            1.. if may_go_on => {
+                "a bracket is never closed; if the next lines are part of this tree, indent them"
+            }
+            _ => return Ok(Passage::Lines(first.line)),
+        };
+        Ok(Passage::Damaged(first.line, cause))
     }
 
     fn is_possible_start(&self, row: &Row, first: &Row) -> bool {
@@ -186,7 +180,7 @@ impl Passages {
 
     fn looks_like_root(&self, row: &Row) -> bool {
         let is_root = |label: &String| self.roots.contains(label);
-        row.opening.has_virtual_root || row.label.as_ref().is_some_and(is_root)
+        row.has_virtual_root || row.label.as_ref().is_some_and(is_root)
     }
 
     /// The row in which the open tree ends, if it goes on with the possible start at `next`.
@@ -194,7 +188,7 @@ impl Passages {
         let mut depth = first.balance;
         let mut end = next;
         while depth > 0 {
-            if !self.has_row(end)? || first.opening.is_repeated_by(self.ahead[end].opening) {
+            if !self.has_row(end)? || first.opens_like(&self.ahead[end]) {
                 return Ok(None);
             }
             depth += self.ahead[end].balance;
@@ -328,29 +322,23 @@ impl Row {
             .strip_prefix('(')
             .and_then(|rest| rest.trim_ascii_start().split([' ', '\t', '(', ')']).next());
         let is_flush = indent == 0 && label.is_some();
-        let opening = Opening {
-            has_first_token: is_flush && text.contains(" 0="),
-            has_virtual_root: is_flush
-                && label.is_some_and(|label| label.is_empty() || is_virtual_root(label)),
-        };
         Self {
             kind,
             indent,
-            balance: if kind == Kind::Comment {
-                0
-            } else {
-                balance(text)
+            balance: match kind {
+                Kind::Comment => 0,
+                _ => balance(text),
             },
             label: label.map(str::to_owned),
-            opening,
+            has_first_token: is_flush && text.contains(" 0="),
+            has_virtual_root: is_flush
+                && label.is_some_and(|label| label.is_empty() || is_virtual_root(label)),
             follows_comment,
             line,
         }
     }
-}
 
-impl Opening {
-    fn is_repeated_by(self, other: Self) -> bool {
+    fn opens_like(&self, other: &Self) -> bool {
         (self.has_first_token && other.has_first_token)
             || (self.has_virtual_root && other.has_virtual_root)
     }

@@ -18,7 +18,6 @@ pub(crate) struct BracketReader {
     /// The notation of the last tree, which settles a tree whose tokens do not.
     usual: Option<InputFormat>,
     dialect: Dialect,
-    has_started: bool,
     /// How many of the next trees the dialect has seen already.
     previewed: usize,
     /// A passage of which trees are left, and the offset of the next one, whose line it has.
@@ -32,30 +31,26 @@ impl BracketReader {
         is_regular: bool,
         demanded: Option<InputFormat>,
         leaves: Option<LeafForm>,
-    ) -> Self {
-        Self {
+    ) -> Result<Self, Fault> {
+        let mut reader = Self {
             passages: Passages::new(text, is_regular),
             demanded,
             usual: None,
             dialect: Dialect::new(leaves),
-            has_started: false,
             previewed: 0,
             unread: None,
-        }
-    }
-
-    /// Lets the dialect learn from the first trees before any is read.
-    fn preview(&mut self) -> Result<(), Fault> {
-        let text = self.passages.preview()?;
+        };
+        // The dialect learns from the first trees before any is read.
+        let text = reader.passages.preview()?;
         let mut rest = text.as_str();
         while let Ok(tree) = Bracketing::parse(rest) {
             if tree.notation() != Some(InputFormat::Discbracket) {
-                self.dialect.learn(&tree, false);
-                self.previewed += 1;
+                reader.dialect.learn(&tree, false);
+                reader.previewed += 1;
             }
             rest = tree.rest;
         }
-        Ok(())
+        Ok(reader)
     }
 
     /// Reads the tree at `offset`, and keeps the passage if other trees follow.
@@ -104,12 +99,8 @@ impl BracketReader {
             return Err("text stands between it and the next bracket".into());
         }
         self.usual = self.demanded.or(tree.notation()).or(self.usual);
-        let by_default = if tree.has_tokens() {
-            InputFormat::Discbracket
-        } else {
-            InputFormat::Bracket
-        };
-        if self.usual.unwrap_or(by_default) == InputFormat::Discbracket {
+        let is_discbracket = |notation| notation == InputFormat::Discbracket;
+        if self.usual.map_or(tree.has_tokens(), is_discbracket) {
             return tree.with_positions();
         }
         details.guess = self.dialect.learn(&tree, self.previewed > 0);
@@ -121,29 +112,15 @@ impl BracketReader {
 
 impl Reader for BracketReader {
     fn read(&mut self) -> Result<Option<Part>, Fault> {
-        if !std::mem::replace(&mut self.has_started, true) {
-            self.preview()?;
-        }
         let raw = match self.unread.take() {
             Some((passage, offset)) => self.next_tree(passage, offset),
             None => match self.passages.read()? {
                 None => return Ok(None),
                 Some(Passage::Blank) => return Ok(Some(Part::BlankLine)),
-                Some(Passage::Lines { lines, depth, .. })
-                    if depth < 0 && lines.text.trim_start().starts_with('(') =>
-                {
-                    let cause = "it closes more brackets than it opens".into();
-                    raw_tree(lines.number, &lines.text, Err(cause))
-                }
-                Some(Passage::Lines {
-                    lines,
-                    may_go_on: true,
-                    ..
-                }) => {
-                    let cause = "a bracket is never closed; if the next lines are part of this tree, indent them";
+                Some(Passage::Lines(lines)) => self.next_tree(lines, 0),
+                Some(Passage::Damaged(lines, cause)) => {
                     raw_tree(lines.number, &lines.text, Err(cause.into()))
                 }
-                Some(Passage::Lines { lines, .. }) => self.next_tree(lines, 0),
             },
         };
         Ok(Some(Part::Tree(raw.into())))

@@ -14,32 +14,24 @@ pub(crate) fn escape_discbracket(text: &str, buffer: &mut String) {
     Escapes::DISCBRACKET.escape(text, buffer);
 }
 
-/// Appends a tree in discbracket notation, without a line end.
-pub(crate) fn write_discbracket(tree: &Tree, buffer: &mut String) {
-    write_brackets(tree, buffer, |token, _, buffer| {
-        buffer.push_str(itoa::Buffer::new().format(token.position));
-        buffer.push('=');
-        escape_discbracket(&token.word, buffer);
-    });
-}
-
 impl Display for Tree {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut text = String::new();
-        write_discbracket(self, &mut text);
-        formatter.write_str(&text)
+        formatter.write_str(&brackets(self, |token, _, buffer| {
+            buffer.extend([itoa::Buffer::new().format(token.position), "="]);
+            escape_discbracket(&token.word, buffer);
+        }))
     }
 }
 
-/// Appends a tree in Penn brackets, or says why they cannot hold it.
-pub(crate) fn write_penn(tree: &Tree, buffer: &mut String) -> Result<(), String> {
+/// A tree in Penn brackets, or why they cannot hold it.
+pub(crate) fn penn_brackets(tree: &Tree) -> Result<String, String> {
     if let Some(gapped) = tree.blocks().iter().position(|blocks| blocks.len() > 1) {
         let label = &tree.nodes[gapped].label;
         return Err(format!(
             "its {label} has a gap, which plain brackets cannot show; use --to discbracket, or --continuous raise"
         ));
     }
-    write_brackets(tree, buffer, |token, tag, buffer| {
+    Ok(brackets(tree, |token, tag, buffer| {
         match split_position(&token.word) {
             // This is a bracket in the parse of Penn-tokenised text, and no look-alike.
             None if matches!(token.word.as_str(), "-LRB-" | "-RRB-")
@@ -50,15 +42,11 @@ pub(crate) fn write_penn(tree: &Tree, buffer: &mut String) -> Result<(), String>
             Some(_) => Escapes::PENN.disguise(&token.word, buffer),
             None => Escapes::PENN.escape(&token.word, buffer),
         }
-    });
-    Ok(())
+    }))
 }
 
-fn write_brackets(
-    tree: &Tree,
-    buffer: &mut String,
-    write_token: impl Fn(&Token, &str, &mut String),
-) {
+fn brackets(tree: &Tree, write_token: impl Fn(&Token, &str, &mut String)) -> String {
+    let mut buffer = String::new();
     let is_untagged =
         |id: NodeId| tree[id].is_terminal() && tree[id].label.is_empty() && id != Tree::ROOT;
     // Without a bracket of its own, an only child would make its phrase look like its tag.
@@ -71,12 +59,13 @@ fn write_brackets(
         let label = &tree[id].label;
         if !is_bare(id) {
             buffer.push_str(if id == Tree::ROOT { "(" } else { " (" });
-            escape_discbracket(if is_untagged(id) { NO_TAG } else { label }, buffer);
+            escape_discbracket(if is_untagged(id) { NO_TAG } else { label }, &mut buffer);
         }
         if let Some(token) = &tree[id].token {
             buffer.push(' ');
-            write_token(token, label, buffer);
+            write_token(token, label, &mut buffer);
         }
         buffer.extend(tree.ending_at(id).filter(|&id| !is_bare(id)).map(|_| ')'));
     }
+    buffer
 }

@@ -9,10 +9,4 @@ mod row;
 mod write;
 
 pub(super) use read::ExportReader;
-pub(crate) use write::{EXPORT_HEADER, write_export};
-
-/// Whether a line starts a tree or a part of the header.
-pub(super) fn starts_with_keyword(line: &str) -> bool {
-    let first = line.split_ascii_whitespace().next();
-    matches!(first, Some("#BOS" | "#BOT" | "#FORMAT"))
-}
+pub(crate) use write::{EXPORT_HEADER, export_lines};

@@ -1,5 +1,6 @@
 //! Reads export format 3 or 4.
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::row::{COMMENT, NO_ROOT_NOTE, ROOT_NOTE, Row, Version, phrase_number};
@@ -56,10 +57,8 @@ impl ExportReader {
     fn body(&mut self, start: &Line) -> Result<(Vec<Line>, Option<Line>), Fault> {
         let mut lines = Vec::new();
         let mut bytes = 0;
-        while self
-            .text
-            .peek_line(0)?
-            .is_some_and(|line| field(line, 0) != "#BOS")
+        let is_in_tree = |line: &Line| field(line, 0) != "#BOS";
+        while self.text.peek_line(0)?.is_some_and(is_in_tree)
             && let Some(line) = self.text.next().transpose()?
         {
             bytes += line.text.len();
@@ -87,22 +86,17 @@ impl ExportReader {
             return Err(end.fault("it ends with the #EOS of another tree"));
         }
         check_node_count(lines.len()).map_err(|cause| start.fault(cause))?;
-        let rows = self.rows(lines)?;
-        let numbers = phrase_numbers(&rows);
-        check_lookalikes(&rows, &numbers, lines, &self.text.warnings)?;
-        link(rows, numbers, lines, root_label(start))
+        let mut rows = self.rows(lines)?;
+        number_phrases(&mut rows);
+        check_lookalikes(&rows, &self.text.warnings)?;
+        link(rows, root_label(start))
     }
 
     /// Changes to the other version if more of the lines are in that one.
     fn rows<'a>(&mut self, lines: &'a [Line]) -> Result<Vec<Row<'a>>, Fault> {
-        let parse = |version| {
-            let row =
-                |line: &'a Line| Row::parse(&line.text, version).map_err(|cause| line.fault(cause));
-            lines.iter().map(row).collect::<Result<Vec<_>, _>>()
-        };
-        parse(self.version).or_else(|_| {
-            let fits = |line: &Line, version| Row::parse(&line.text, version).is_ok();
-            let fitting = |version| lines.iter().filter(|line| fits(line, version)).count();
+        let rows = |version| lines.iter().map(move |line| Row::parse(line, version));
+        rows(self.version).try_collect().or_else(|_: Fault| {
+            let fitting = |version| rows(version).flatten().count();
             let other = match self.version {
                 Version::Three => Version::Four,
                 Version::Four => Version::Three,
@@ -110,7 +104,7 @@ impl ExportReader {
             if fitting(other) > fitting(self.version) {
                 self.version = other;
             }
-            parse(self.version)
+            rows(self.version).collect()
         })
     }
 }
@@ -133,18 +127,13 @@ impl Reader for ExportReader {
 }
 
 fn field(line: &Line, index: usize) -> &str {
-    line.text
-        .split_ascii_whitespace()
-        .nth(index)
-        .unwrap_or_default()
+    let mut fields = line.text.split_ascii_whitespace();
+    fields.nth(index).unwrap_or_default()
 }
 
 /// Whether the first field of a line between trees starts a comment with `#`.
 fn is_remark(first: &str) -> bool {
-    first.starts_with('#')
-        && !["#BOS", "#EOS"]
-            .iter()
-            .any(|keyword| first.starts_with(keyword))
+    first.starts_with('#') && !first.starts_with("#BOS") && !first.starts_with("#EOS")
 }
 
 fn is_filler(line: &Line) -> bool {
@@ -161,48 +150,36 @@ fn root_label(start: &Line) -> Option<&str> {
     }
 }
 
-/// The number of each row that is a phrase. A word may look like a number, as `#500` does. It is
+/// Numbers each row that is a phrase. A word may look like a number, as `#500` does. It is
 /// a word if a later row has that number, or if it is nobody's parent.
-fn phrase_numbers(rows: &[Row]) -> Vec<Option<usize>> {
+fn number_phrases(rows: &mut [Row]) {
     let mut parents: FxHashSet<usize> = rows.iter().map(|row| row.parent).collect();
-    let mut numbers = vec![None; rows.len()];
-    for (row, number) in rows.iter().zip(&mut numbers).rev() {
-        *number =
-            phrase_number(row.name).filter(|number| parents.remove(number) || row.is_meant_empty);
+    for row in rows.iter_mut().rev() {
+        let is_phrase = |number: &usize| parents.remove(number) || row.is_meant_empty;
+        row.number = phrase_number(row.name).filter(is_phrase);
     }
-    numbers
 }
 
-fn link(
-    rows: Vec<Row>,
-    numbers: Vec<Option<usize>>,
-    lines: &[Line],
-    root: Option<&str>,
-) -> Result<TreeBuilder, Fault> {
+fn link(rows: Vec<Row>, root: Option<&str>) -> Result<TreeBuilder, Fault> {
     let mut builder = TreeBuilder::default();
     let virtual_root = builder.add(None, Constituent::phrase(root.unwrap_or(DEFAULT_ROOT)));
     let ids = NodeId::all(rows.len() + 1).skip(1);
-    let mut phrases: FxHashMap<_, _> = numbers
-        .iter()
-        .zip(ids)
-        .filter_map(|(&number, id)| Some((number?, id)))
-        .collect();
+    let numbered = |(row, id): (&Row, _)| Some((row.number?, id));
+    let mut phrases: FxHashMap<_, _> = rows.iter().zip(ids).filter_map(numbered).collect();
     phrases.insert(0, virtual_root);
     let mut positions = 0..;
-    for ((mut row, number), line) in rows.into_iter().zip(numbers).zip(lines) {
+    for mut row in rows {
         let phrase = |number| {
-            let missing = || line.fault(format!("there is no phrase #{number}"));
+            let missing = || row.line.fault(format!("there is no phrase #{number}"));
             phrases.get(&number).copied().ok_or_else(missing)
         };
-        if number.is_none() {
+        if row.number.is_none() {
             let position = positions.next().unwrap_or_default();
             row.node.token = Constituent::token(position, Escapes::EXPORT.unescape(row.name)).token;
         }
         for (label, number) in row.secondary_parents {
-            row.node.secondary_edges.push(SecondaryEdge {
-                label,
-                parent: phrase(number)?,
-            });
+            let edge = phrase(number).map(|parent| SecondaryEdge { label, parent })?;
+            row.node.secondary_edges.push(edge);
         }
         builder.add(Some(phrase(row.parent)?), row.node);
     }
@@ -213,24 +190,14 @@ fn link(
 }
 
 /// Refuses a row that looks like a phrase and is none, unless it stands among the words.
-fn check_lookalikes(
-    rows: &[Row],
-    numbers: &[Option<usize>],
-    lines: &[Line],
-    warnings: &Warnings,
-) -> Result<(), Fault> {
-    let first_phrase = numbers
-        .iter()
-        .position(Option::is_some)
-        .unwrap_or(rows.len());
-    let last_plain_word = rows
-        .iter()
-        .rposition(|row| phrase_number(row.name).is_none());
-    for (index, (row, line)) in rows.iter().zip(lines).enumerate() {
-        if numbers[index].is_some() || phrase_number(row.name).is_none() {
+fn check_lookalikes(rows: &[Row], warnings: &Warnings) -> Result<(), Fault> {
+    let first_phrase = rows.iter().take_while(|row| row.number.is_none()).count();
+    let is_plain_word = |row: &Row| phrase_number(row.name).is_none();
+    let last_plain_word = rows.iter().rposition(is_plain_word);
+    for (index, row @ Row { line, name, .. }) in rows.iter().enumerate() {
+        if row.number.is_some() || is_plain_word(row) {
             continue;
         }
-        let name = row.name;
         if index > first_phrase {
             return Err(line.fault(format!(
                 "the phrase {name} has no children, or its number is used twice"

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use crate::io::{Fault, Line};
 use crate::treebank::format::escape::Escapes;
 use crate::treebank::tree::Constituent;
 
@@ -25,8 +26,11 @@ pub(super) enum Version {
 }
 
 pub(super) struct Row<'a> {
+    pub(super) line: &'a Line,
     /// A word, or the number of a phrase.
     pub(super) name: &'a str,
+    /// That number, once the other rows have shown it to be one.
+    pub(super) number: Option<usize>,
     /// Its label and annotations.
     pub(super) node: Constituent,
     pub(super) parent: usize,
@@ -36,17 +40,19 @@ pub(super) struct Row<'a> {
 
 impl<'a> Row<'a> {
     /// Any white space separates columns, unless only a split at tabs gives the right ones.
-    pub(super) fn parse(line: &'a str, version: Version) -> Result<Self, String> {
-        Self::of_fields(line.split_ascii_whitespace().collect(), version).or_else(|cause| {
-            let fields = line
-                .split('\t')
-                .map(str::trim_ascii)
-                .filter(|field| !field.is_empty());
-            Self::of_fields(fields.collect(), version).or(Err(cause))
+    pub(super) fn parse(line: &'a Line, version: Version) -> Result<Self, Fault> {
+        Self::of_fields(line, line.text.split_ascii_whitespace(), version).or_else(|cause| {
+            let fields = line.text.split('\t').map(str::trim_ascii);
+            Self::of_fields(line, fields, version).map_err(|_| line.fault(cause))
         })
     }
 
-    fn of_fields(mut fields: SmallVec<[&'a str; 8]>, version: Version) -> Result<Self, String> {
+    fn of_fields(
+        line: &'a Line,
+        fields: impl Iterator<Item = &'a str>,
+        version: Version,
+    ) -> Result<Self, String> {
+        let mut fields: SmallVec<[&str; 8]> = fields.filter(|field| !field.is_empty()).collect();
         let (width, names) = match version {
             Version::Three => (5, "word, tag, morphology, edge and parent"),
             Version::Four => (6, "word, lemma, tag, morphology, edge and parent"),
@@ -67,7 +73,9 @@ impl<'a> Row<'a> {
             ));
         };
         Ok(Self {
+            line,
             name,
+            number: None,
             node: Constituent {
                 lemma: annotation(lemma),
                 morphology: annotation(morphology),
@@ -85,10 +93,9 @@ impl<'a> Row<'a> {
 }
 
 fn annotation(field: &str) -> String {
-    if field == ABSENT {
-        String::new()
-    } else {
-        Escapes::EXPORT.unescape(field)
+    match field {
+        ABSENT => String::new(),
+        _ => Escapes::EXPORT.unescape(field),
     }
 }
 

@@ -10,8 +10,8 @@ use crate::treebank::tree::{Constituent, DEFAULT_ROOT, Tree, is_virtual_root};
 pub(crate) const EXPORT_HEADER: &str =
     "%% word\tlemma\ttag\tmorph\tedge\tparent\tsecedge\n#FORMAT 4\n";
 
-/// Appends the lines of a tree, from `#BOS` to `#EOS`.
-pub(crate) fn write_export(tree: &Tree, buffer: &mut String) {
+/// The lines of a tree, from `#BOS` to `#EOS`.
+pub(crate) fn export_lines(tree: &Tree) -> String {
     let root = &tree[Tree::ROOT];
     let root_is_virtual = !root.is_terminal() && is_virtual_root(&root.label);
     let phrases: Vec<_> = tree
@@ -23,8 +23,9 @@ pub(crate) fn write_export(tree: &Tree, buffer: &mut String) {
         numbers[phrase.index()] = number;
     }
 
-    buffer.push_str("#BOS ");
-    write_text(&tree.id, buffer);
+    let mut id = String::new();
+    write_text(&tree.id, &mut id);
+    let mut buffer = format!("#BOS {id}");
     if !root_is_virtual {
         buffer.extend([" ", COMMENT, " ", NO_ROOT_NOTE]);
     } else if root.label != DEFAULT_ROOT {
@@ -32,16 +33,14 @@ pub(crate) fn write_export(tree: &Tree, buffer: &mut String) {
     }
     buffer.push('\n');
     for terminal in tree.sentence() {
-        write_text(terminal.word(), buffer);
-        write_columns(terminal, &numbers, buffer);
+        write_text(terminal.word(), &mut buffer);
+        write_columns(terminal, &numbers, &mut buffer);
     }
     for &phrase in &phrases {
         buffer.extend(["#", itoa::Buffer::new().format(numbers[phrase.index()])]);
-        write_columns(&tree[phrase], &numbers, buffer);
+        write_columns(&tree[phrase], &numbers, &mut buffer);
     }
-    buffer.push_str("#EOS ");
-    write_text(&tree.id, buffer);
-    buffer.push('\n');
+    buffer + "#EOS " + &id + "\n"
 }
 
 /// The rest of a node's line, after its word or number.
@@ -72,10 +71,8 @@ fn write_annotation(annotation: &str, buffer: &mut String) {
 }
 
 fn write_text(text: &str, buffer: &mut String) {
-    let is_keyword = ["#BOS", "#EOS", COMMENT]
-        .iter()
-        .any(|keyword| text.starts_with(keyword));
-    if is_keyword || phrase_number(text).is_some() {
+    let is_prefix = |keyword: &&str| text.starts_with(keyword);
+    if ["#BOS", "#EOS", COMMENT].iter().any(is_prefix) || phrase_number(text).is_some() {
         Escapes::EXPORT.disguise(text, buffer);
     } else {
         Escapes::EXPORT.escape(text, buffer);

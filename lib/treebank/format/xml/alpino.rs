@@ -10,10 +10,7 @@ use crate::treebank::tree::{Constituent, NodeId, SecondaryEdge};
 
 pub(super) fn id(elements: &[Element]) -> Option<String> {
     let of_sentence = || elements.iter().find_map(|element| element.get("sentid"));
-    elements[0]
-        .get("id")
-        .or_else(of_sentence)
-        .map(str::to_owned)
+    Some(elements[0].get("id").or_else(of_sentence)?.to_owned())
 }
 
 pub(super) fn builder(elements: &[Element], losses: &mut Vec<Fault>) -> Result<TreeBuilder, Fault> {
@@ -88,10 +85,8 @@ fn positions(elements: &[Element]) -> Result<Vec<Option<usize>>, Fault> {
     for (index, element) in nodes(elements).filter(|(_, element)| element.get("word").is_some()) {
         let number = |name| {
             let value = element.require(name)?;
-            value
-                .trim()
-                .parse::<usize>()
-                .map_err(|_| element.fault(format!("{name} must be a number, not {value}")))
+            let fault = |_| element.fault(format!("{name} must be a number, not {value}"));
+            value.trim().parse::<usize>().map_err(fault)
         };
         let begin = number("begin")?;
         let end = element
@@ -116,7 +111,7 @@ fn positions(elements: &[Element]) -> Result<Vec<Option<usize>>, Fault> {
 /// Categories are put in capitals, which keeps them apart from tags of the same name.
 fn node(element: &Element, position: Option<usize>) -> Result<Constituent, Fault> {
     let text = |names: &[&str]| element.annotation(names).to_owned();
-    let node = match position {
+    let mut node = match position {
         Some(position) => Constituent {
             lemma: text(&["lemma", "root"]),
             morphology: text(&["postag"]),
@@ -124,10 +119,8 @@ fn node(element: &Element, position: Option<usize>) -> Result<Constituent, Fault
         },
         None => Constituent::phrase(element.require("cat")?.to_uppercase()),
     };
-    let edge = if element.parent == 0 {
-        String::new()
-    } else {
-        text(&["rel"])
-    };
-    Ok(Constituent { edge, ..node })
+    if element.parent != 0 {
+        node.edge = text(&["rel"]);
+    }
+    Ok(node)
 }

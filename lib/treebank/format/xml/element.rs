@@ -40,10 +40,8 @@ impl Element {
 
     /// An attribute that is there and not empty.
     pub(super) fn get(&self, name: &str) -> Option<&str> {
-        let (_, value) = self
-            .attributes
-            .iter()
-            .find(|(key, _)| key.eq_ignore_ascii_case(name))?;
+        let mut attributes = self.attributes.iter();
+        let (_, value) = attributes.find(|(key, _)| key.eq_ignore_ascii_case(name))?;
         Some(value.as_str()).filter(|value| !value.is_empty())
     }
 
@@ -54,11 +52,8 @@ impl Element {
 
     /// The first of `names` that has a value other than `--`, or else the empty string.
     pub(super) fn annotation(&self, names: &[&str]) -> &str {
-        names
-            .iter()
-            .filter_map(|name| self.get(name))
-            .find(|&value| value != "--")
-            .unwrap_or_default()
+        let mut values = names.iter().filter_map(|name| self.get(name));
+        values.find(|&value| value != "--").unwrap_or_default()
     }
 
     pub(super) fn fault(&self, cause: String) -> Fault {

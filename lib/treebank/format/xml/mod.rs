@@ -13,7 +13,7 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::Event;
 
 use element::Element;
-pub(crate) use write::{TIGER_FOOTER, TIGER_HEADER, write_tiger};
+pub(crate) use write::{TIGER_FOOTER, TIGER_HEADER, tiger_lines};
 
 use super::entry::{Part, RawTree, Reader};
 use super::limits::{check_node_count, check_text_length};
@@ -108,11 +108,9 @@ impl XmlReader {
         let mut open = 0;
         while let Some(tag) = self.next_tag()? {
             match tag {
-                Tag::Start(element) => {
-                    elements.push(Element {
-                        parent: open,
-                        ..element
-                    });
+                Tag::Start(mut element) => {
+                    element.parent = open;
+                    elements.push(element);
                     open = elements.len() - 1;
                 }
                 Tag::End if open == 0 => break,
@@ -200,10 +198,7 @@ impl Reader for XmlReader {
         while let Some(tag) = self.next_tag()? {
             let Tag::Start(element) = tag else { continue };
             let name = element.name.as_str();
-            let is_in_corpus = self
-                .outermost
-                .as_deref()
-                .is_some_and(|root| CORPORA.contains(&root));
+            let is_in_corpus = CORPORA.contains(&self.outermost.as_deref().unwrap_or_default());
             if matches!(name, "s" | "alpino_ds")
                 || (is_in_corpus && matches!(name, "graph" | "node"))
             {

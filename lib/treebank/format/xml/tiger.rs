@@ -26,31 +26,20 @@ pub(super) fn id(elements: &[Element]) -> Option<String> {
 }
 
 pub(super) fn builder(elements: &[Element], losses: &mut Vec<Fault>) -> Result<TreeBuilder, Fault> {
-    match elements
-        .iter()
-        .filter(|element| element.name == "graph")
-        .count()
-    {
+    match named(elements, "graph").count() {
         0 => return Err(elements[0].fault("<s> has no <graph>, as it would in TIGER-XML".into())),
         1 => {}
         count => return Err(elements[0].fault(format!("<s> has {count} graphs, and not one"))),
     }
     let mut graph = Graph::default();
     graph.builder.add(None, Constituent::phrase(ADDED_ROOT));
-    let terminals = elements.iter().filter(|element| element.name == "t");
-    for (position, element) in terminals.enumerate() {
-        let names = [
-            name_among(element, &WORD_NAMES),
-            name_among(element, &TAG_NAMES),
-        ];
-        let word = Escapes::XML.unescape(element.require(names[0])?);
-        graph.add(
-            element,
-            Constituent::token(position, word).tagged(text(element, names[1])),
-            &names,
-        )?;
+    for (position, element) in named(elements, "t").enumerate() {
+        let word = name_among(element, &WORD_NAMES);
+        let tag = name_among(element, &TAG_NAMES);
+        let token = Constituent::token(position, Escapes::XML.unescape(element.require(word)?));
+        graph.add(element, token.tagged(text(element, tag)), &[word, tag])?;
     }
-    for element in elements.iter().filter(|element| element.name == "nt") {
+    for element in named(elements, "nt") {
         let name = name_among(element, &CATEGORY_NAMES);
         graph.add(element, Constituent::phrase(text(element, name)), &[name])?;
     }
@@ -66,13 +55,14 @@ pub(super) fn builder(elements: &[Element], losses: &mut Vec<Fault>) -> Result<T
 
 /// Whether the first token has attributes of unknown names, and none that is known to hold a tag.
 pub(super) fn lacks_tags(elements: &[Element]) -> bool {
-    elements
-        .iter()
-        .find(|element| element.name == "t")
-        .is_some_and(|token| {
-            let has_tag = TAG_NAMES.iter().any(|name| token.get(name).is_some());
-            !has_tag && further_attributes(token, &WORD_NAMES).next().is_some()
-        })
+    named(elements, "t").next().is_some_and(|token| {
+        let has_tag = TAG_NAMES.iter().any(|name| token.get(name).is_some());
+        !has_tag && further_attributes(token, &WORD_NAMES).next().is_some()
+    })
+}
+
+fn named<'a>(elements: &'a [Element], name: &str) -> impl Iterator<Item = &'a Element> {
+    elements.iter().filter(move |element| element.name == name)
 }
 
 fn name_among(element: &Element, names: &[&'static str]) -> &'static str {
@@ -122,10 +112,8 @@ impl<'a> Graph<'a> {
 
     fn find(&self, element: &Element, attribute: &str) -> Result<NodeId, Fault> {
         let name = element.require(attribute)?;
-        self.ids
-            .get(name)
-            .copied()
-            .ok_or_else(|| element.fault(format!("no node has the id {name}")))
+        let missing = || element.fault(format!("no node has the id {name}"));
+        self.ids.get(name).copied().ok_or_else(missing)
     }
 
     fn add_edge(&mut self, owner: &Element, edge: &Element) -> Result<(), Fault> {

@@ -1,84 +1,69 @@
 //! Writes TIGER-XML, a sentence at a time.
 
 use crate::treebank::format::escape::Escapes;
-use crate::treebank::tree::{Constituent, Tree};
+use crate::treebank::tree::{NodeId, Tree};
 
 pub(crate) const TIGER_HEADER: &str =
     "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<corpus id=\"corpus\">\n<body>\n";
 pub(crate) const TIGER_FOOTER: &str = "</body>\n</corpus>\n";
 
-/// Appends the element `<s>` of a tree.
-pub(crate) fn write_tiger(tree: &Tree, buffer: &mut String) {
+/// The element `<s>` of a tree.
+pub(crate) fn tiger_lines(tree: &Tree) -> String {
     let starts_with_digit = tree.id.starts_with(|first: char| first.is_ascii_digit());
     let sentence = format!("{}{}", if starts_with_digit { "s" } else { "" }, tree.id);
     let phrases: Vec<_> = tree.phrases_bottom_up().collect();
     let mut names = vec![String::new(); tree.nodes.len()];
     let first_phrase = (tree.terminals.len() + 1).max(500);
-    for (number, id) in (1..)
-        .zip(&tree.terminals)
-        .chain((first_phrase..).zip(&phrases))
-    {
+    let numbered = (1..).zip(&tree.terminals);
+    for (number, id) in numbered.chain((first_phrase..).zip(&phrases)) {
         names[id.index()] = format!("{sentence}_{number}");
     }
 
-    write_tag("<s", &[("id", &sentence)], ">", buffer);
+    let mut buffer = String::new();
+    write_tag("<s", &[("id", &sentence)], ">", &mut buffer);
     let root = &names[Tree::ROOT.index()];
-    write_tag("  <graph", &[("root", root)], ">", buffer);
-    buffer.push_str("    <terminals>\n");
-    for &id in &tree.terminals {
-        let node = &tree[id];
-        let attributes = [
-            ("id", names[id.index()].as_str()),
-            ("word", node.word()),
-            ("lemma", &node.lemma),
-            ("pos", &node.label),
-            ("morph", &node.morphology),
-        ];
-        let attributes = Vec::from_iter(attributes.into_iter().chain(further(node)));
-        write_node("t", &attributes, &edges(tree, node, &names), buffer);
+    write_tag("  <graph", &[("root", root)], ">", &mut buffer);
+    for (group, ids) in [("terminals", &tree.terminals), ("nonterminals", &phrases)] {
+        buffer.extend(["    <", group, ">\n"]);
+        for &id in ids {
+            write_node(tree, id, &names, &mut buffer);
+        }
+        buffer.extend(["    </", group, ">\n"]);
     }
-    buffer.push_str("    </terminals>\n    <nonterminals>\n");
-    for &id in &phrases {
-        let node = &tree[id];
-        let mut attributes = vec![("id", names[id.index()].as_str()), ("cat", &node.label)];
-        let rare = [("lemma", node.lemma.as_str()), ("morph", &node.morphology)];
-        attributes.extend(rare.into_iter().filter(|(_, value)| !value.is_empty()));
-        attributes.extend(further(node));
-        write_node("nt", &attributes, &edges(tree, node, &names), buffer);
-    }
-    buffer.push_str("    </nonterminals>\n  </graph>\n</s>\n");
+    buffer + "  </graph>\n</s>\n"
 }
 
-fn further(node: &Constituent) -> impl Iterator<Item = (&str, &str)> {
-    (node.attributes.iter()).map(|(name, value)| (name.as_str(), value.as_str()))
-}
-
-/// The elements within a node.
-fn edges(tree: &Tree, node: &Constituent, names: &[String]) -> String {
-    let primary = node
-        .children
-        .iter()
-        .map(|&child| ("        <edge", &tree[child].edge, child));
-    let secondary = node
-        .secondary_edges
-        .iter()
-        .map(|edge| ("        <secedge", &edge.label, edge.parent));
-    let mut elements = String::new();
-    for (start, label, target) in primary.chain(secondary) {
-        let attributes = [("label", label.as_str()), ("idref", &names[target.index()])];
-        write_tag(start, &attributes, "/>", &mut elements);
-    }
-    elements
-}
-
-fn write_node(name: &str, attributes: &[(&str, &str)], content: &str, buffer: &mut String) {
-    buffer.push_str("      <");
-    if content.is_empty() {
-        write_tag(name, attributes, "/>", buffer);
+fn write_node(tree: &Tree, id: NodeId, names: &[String], buffer: &mut String) {
+    let node = &tree[id];
+    let (lemma, morph) = (("lemma", &*node.lemma), ("morph", &*node.morphology));
+    let mut attributes = vec![("id", &*names[id.index()])];
+    let element = if node.is_terminal() {
+        attributes.extend([("word", node.word()), lemma, ("pos", &node.label), morph]);
+        "t"
     } else {
-        write_tag(name, attributes, ">", buffer);
-        buffer.extend([content, "      </", name, ">\n"]);
+        attributes.push(("cat", &node.label));
+        attributes.extend([lemma, morph].iter().filter(|(_, value)| !value.is_empty()));
+        "nt"
+    };
+    for (name, value) in &node.attributes {
+        attributes.push((name, value));
     }
+    buffer.push_str("      <");
+    if node.children.is_empty() && node.secondary_edges.is_empty() {
+        return write_tag(element, &attributes, "/>", buffer);
+    }
+    write_tag(element, &attributes, ">", buffer);
+    let mut write_edge = |start, label: &str, target: NodeId| {
+        let attributes = [("label", label), ("idref", &names[target.index()])];
+        write_tag(start, &attributes, "/>", buffer);
+    };
+    for &child in &node.children {
+        write_edge("        <edge", &tree[child].edge, child);
+    }
+    for edge in &node.secondary_edges {
+        write_edge("        <secedge", &edge.label, edge.parent);
+    }
+    buffer.extend(["      </", element, ">\n"]);
 }
 
 fn write_tag(start: &str, attributes: &[(&str, &str)], end: &str, buffer: &mut String) {
