@@ -1,8 +1,7 @@
 //! Warnings where a grammar is read as documented, but hardly as its author expects.
 
 use super::Weights;
-use super::draft::{Draft, DraftRule};
-use super::validate::counted;
+use super::draft::{Draft, DraftRule, counted};
 
 /// Warns of rules without a weight that compete with others, in a grammar that has weights. In a
 /// grammar that `is_compiled`, only the rules without children are the author's.
@@ -31,11 +30,12 @@ pub(super) fn warn_of_missing_weights(draft: &mut Draft, meaning: Weights, is_co
     if let Some(first) = missing.next() {
         let cause = format!(
             "a rule of {} has no weight, though others have, so it gets {default}; \
-             give it one ({} in all)",
+             give it one",
             draft.name(first.lhs.name),
-            counted(1 + missing.count(), "such rule", "such rules")
         );
-        draft.warn(first.lhs.place, cause);
+        let count = 1 + missing.count();
+        let warning = first.lhs.place.first_of(count, "such rule", cause);
+        draft.warnings.push(warning);
     }
 }
 
@@ -52,7 +52,7 @@ pub(super) fn warn_of_unknown_word_classes(draft: &mut Draft) {
         draft.warnings.push(format!(
             "{} for unknown words, such as {shortest}, will not be used for them; \
              put {shortest} in their place in the sentences, or give cs-parse --tags",
-            counted(classes().count(), "entry", "entries")
+            counted(classes().count(), "entry")
         ));
     }
 }

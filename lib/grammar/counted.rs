@@ -1,9 +1,10 @@
 //! A grammar from rules that a program has counted.
 
-use super::draft::{Composition, Draft, Naming, Place, WrittenWeight};
+use super::draft::{Draft, Naming, Place, WrittenWeight};
 use super::marks::Marks;
+use super::notation::{compose, pieces};
 use super::read::finish;
-use super::{Grammar, Nonterminal, NonterminalId, Notation, Settings, Symbol, Variable, Weights};
+use super::{Grammar, Nonterminal, NonterminalId, Notation, Settings, Symbol, Weights};
 use crate::io::{Document, Fault};
 
 /// A rule, and how often it was seen.
@@ -36,9 +37,7 @@ impl Grammar {
         let mut draft = Draft::new(document, Marks::None);
         let mut mentions = Vec::new();
         for nonterminal in nonterminals {
-            let Nonterminal {
-                original, label, ..
-            } = nonterminal;
+            let (original, label) = (nonterminal.original, nonterminal.label);
             let mention = draft.mention(&nonterminal.name, place)?;
             let naming = Naming { original, label };
             draft.namings.insert(mention.name, naming);
@@ -48,7 +47,7 @@ impl Grammar {
         draft.starts = starts.iter().map(mention).collect();
         draft.weights = Some(Weights::Count);
         for rule in rules {
-            let composition = composition(&mut draft, &rule.components, terminals, place)?;
+            let composition = compose(&pieces(&rule.components, terminals), place, &mut draft)?;
             let rhs = rule.rhs.iter().map(mention).collect();
             let value = rule.count;
             let weight = Some(WrittenWeight { value, place });
@@ -56,27 +55,4 @@ impl Grammar {
         }
         Ok(finish(draft, Notation::Canonical, &Settings::default())?.grammar)
     }
-}
-
-fn composition<'a>(
-    draft: &mut Draft<'a>,
-    components: &[Vec<Symbol>],
-    terminals: &[String],
-    place: Place<'a>,
-) -> Result<Composition<'a>, Fault> {
-    let mut composition = Composition::default();
-    for symbols in components {
-        composition.begin_component();
-        for symbol in symbols {
-            match *symbol {
-                Symbol::Terminal(terminal) => {
-                    draft.push_words(&mut composition, &terminals[terminal.index()], place)?;
-                }
-                Symbol::Variable(Variable { child, component }) => {
-                    composition.push_variable(child.into(), component.into(), place)?;
-                }
-            }
-        }
-    }
-    Ok(composition)
 }

@@ -1,18 +1,16 @@
 //! A grammar as its author wrote it: unchecked, and with the place of every symbol.
 
-use std::borrow::Cow;
 use std::fmt::Display;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::Deserialize;
 use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
-use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::marks::Marks;
 use super::{Origin, Symbol, TerminalId, Variable, limits};
 use crate::id::id;
-use crate::io::{Document, Fault};
+use crate::io::{Document, Fault, composed};
 
 id!(
     /// A nonterminal of a draft.
@@ -32,6 +30,12 @@ impl Place<'_> {
             return Fault::new(&self.document.file, cause);
         }
         self.document.fault_at(self.offset, cause)
+    }
+
+    /// A warning that is shown here for the first of `count` things.
+    pub(super) fn first_of(self, count: usize, thing: &str, cause: impl Display) -> String {
+        let cause = format!("{cause} ({} in all)", counted(count, thing));
+        self.fault(cause).to_string()
     }
 
     /// How a message about `other` refers to this place.
@@ -92,18 +96,8 @@ pub(super) struct DraftRule<'a> {
     pub(super) rhs: Vec<Mention<'a>>,
     pub(super) composition: Composition<'a>,
     pub(super) weight: Option<WrittenWeight<'a>>,
-    /// The user's rule that this one stands for, if that is not just the rule itself.
-    pub(super) origin: Option<Origin>,
-}
-
-impl DraftRule<'_> {
-    /// The origin of the rule that stands at `index` in its draft.
-    pub(super) fn origin(&self, index: usize) -> Origin {
-        self.origin.clone().unwrap_or(Origin {
-            number: index as u32 + 1,
-            clause: None,
-        })
-    }
+    /// The user's rule that this one stands for.
+    pub(super) origin: Origin,
 }
 
 /// How the numbers in a file are read.
@@ -190,6 +184,25 @@ impl<'a> Composition<'a> {
         self.push_variable(rhs.len() - 1, 0, child.place)
     }
 
+    /// Adds the next component of a child, as a yield function does. The fan-outs in `rhs` count
+    /// what has been taken.
+    pub(super) fn push_next(
+        &mut self,
+        rhs: &mut [Mention<'a>],
+        child: usize,
+        place: Place<'a>,
+    ) -> Result<(), Fault> {
+        let Some(mention) = rhs.get_mut(child) else {
+            return Err(place.fault(format_args!(
+                "this variable is out of range: the rule has {}, counted from 0",
+                counted(rhs.len(), "child")
+            )));
+        };
+        let taken = mention.fan_out.get_or_insert(0);
+        *taken += 1;
+        self.push_variable(child, *taken - 1, place)
+    }
+
     fn push(&mut self, symbol: Symbol) {
         let component = self.components.last_mut();
         component.expect("a component has begun").push(symbol);
@@ -256,7 +269,9 @@ impl<'a> Draft<'a> {
     }
 
     pub(super) fn find(&self, name: &str) -> Option<NameId> {
-        self.names.get_index_of(&*composed(name)).map(NameId::new)
+        self.names
+            .get_index_of(&*composed(name.into()))
+            .map(NameId::new)
     }
 
     pub(super) fn naming(&self, id: NameId, fan_out: usize) -> Naming {
@@ -264,6 +279,12 @@ impl<'a> Draft<'a> {
             original: self.name(id).to_owned(),
             label: self.marks.label(self.name(id), fan_out).map(str::to_owned),
         })
+    }
+
+    /// Gives a nonterminal a label that does not follow from its name.
+    pub(super) fn relabel(&mut self, id: NameId, label: Option<String>) {
+        let original = self.name(id).to_owned();
+        self.namings.insert(id, Naming { original, label });
     }
 
     pub(super) fn mention(&mut self, name: &str, place: Place<'a>) -> Result<Mention<'a>, Fault> {
@@ -306,20 +327,37 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
+    /// Adds a rule that stands for itself, and is numbered by its place.
     pub(super) fn add_rule(
         &mut self,
         lhs: Mention<'a>,
         rhs: Vec<Mention<'a>>,
         composition: Composition<'a>,
         weight: Option<WrittenWeight<'a>>,
-    ) {
+    ) -> &mut DraftRule<'a> {
+        let index = self.rules.len();
+        let origin = Origin {
+            number: index as u32 + 1,
+            clause: None,
+        };
         self.rules.push(DraftRule {
             lhs,
             rhs,
             composition,
             weight,
-            origin: None,
+            origin,
         });
+        &mut self.rules[index]
+    }
+}
+
+/// `count` things, in words. It knows only the irregular plurals that the messages need.
+pub(super) fn counted(count: usize, thing: &str) -> String {
+    match (count, thing) {
+        (1, _) => format!("1 {thing}"),
+        (_, "child") => format!("{count} children"),
+        (_, "entry") => format!("{count} entries"),
+        _ => format!("{count} {thing}s"),
     }
 }
 
@@ -334,16 +372,8 @@ fn intern(
             limits::SYMBOL_BYTES
         )));
     }
-    let symbol = composed(symbol);
+    // Decoding has composed all accents but those that an escape or a flag spells.
+    let symbol = composed(symbol.into());
     let known = symbols.get_index_of(&*symbol);
     Ok(known.unwrap_or_else(|| symbols.insert_full(symbol.into_owned()).0))
-}
-
-/// Decoding has composed all accents but those that an escape or a flag spells.
-fn composed(symbol: &str) -> Cow<'_, str> {
-    if symbol.is_ascii() || is_nfc(symbol) {
-        symbol.into()
-    } else {
-        symbol.nfc().collect()
-    }
 }

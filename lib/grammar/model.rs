@@ -1,7 +1,7 @@
 //! The canonical grammar: a weighted MCFG (2019 paper, definitions 2 and 4) that is linear,
 //! non-deleting and free of useless rules.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use crate::cost::Cost;
 use crate::id::id;
@@ -42,13 +42,17 @@ impl Grammar {
         &self.nonterminal(id).name
     }
 
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.nonterminals.iter().map(|it| it.name.as_str())
+    }
+
     pub(crate) fn terminal(&self, id: TerminalId) -> &str {
         &self.terminals[id.index()]
     }
 }
 
 /// What the weights of a canonical grammar mean. Counts have become probabilities by then.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
 pub(crate) enum WeightKind {
@@ -70,9 +74,7 @@ impl WeightKind {
 }
 
 /// A rule's weight, to be read according to the grammar's [`WeightKind`]. Finite.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Serialize, Deserialize, bytemuck::Pod, bytemuck::Zeroable,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
 #[serde(transparent)]
 pub(crate) struct Weight(pub(crate) f64);

@@ -9,23 +9,14 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::clause::Clause;
-use super::draft::{Draft, DraftRule, NameId, Naming};
+use super::clause::clause;
+use super::draft::{Draft, DraftRule, Mention, NameId, Naming};
 use super::usefulness::Usefulness;
-use super::validate::{FanOuts, too_large};
+use super::validate::{FanOuts, check_limits};
 use super::{
     Grammar, Nonterminal, NonterminalId, Rule, Symbol, Variable, Weight, WeightKind, limits,
 };
 use crate::io::Fault;
-
-/// A draft that has passed all checks but the one for copying.
-pub(super) struct Checked<'a> {
-    pub(super) draft: &'a Draft<'a>,
-    pub(super) fan_outs: &'a FanOuts<'a>,
-    pub(super) usefulness: &'a Usefulness,
-    pub(super) kind: WeightKind,
-    pub(super) weights: &'a [Option<Weight>],
-}
 
 /// A nonterminal, with the components that are left of it.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -42,19 +33,27 @@ impl Variant {
 }
 
 struct Normaliser<'a> {
-    checked: Checked<'a>,
+    draft: &'a Draft<'a>,
+    fan_outs: &'a FanOuts<'a>,
+    weights: &'a [Option<Weight>],
     variants: IndexSet<Variant, FxBuildHasher>,
     /// What is left of [`limits::growth`].
     room: usize,
 }
 
-/// The canonical grammar for the useful `starts`. Its rules keep the user's order.
-pub(super) fn normalise(checked: Checked, starts: &[NameId]) -> Result<Grammar, Fault> {
-    let Checked {
-        draft, usefulness, ..
-    } = checked;
+/// The canonical grammar for the useful `starts` of a draft that has passed all checks but the one
+/// for copying. Its rules keep the user's order.
+pub(super) fn normalise(
+    usefulness: &Usefulness,
+    fan_outs: &FanOuts,
+    kind: WeightKind,
+    starts: &[NameId],
+) -> Result<Grammar, Fault> {
+    let draft = usefulness.draft;
     let mut normaliser = Normaliser {
-        checked,
+        draft,
+        fan_outs,
+        weights: usefulness.weights,
         variants: IndexSet::default(),
         room: limits::growth(draft.document.text.len()),
     };
@@ -75,7 +74,7 @@ pub(super) fn normalise(checked: Checked, starts: &[NameId]) -> Result<Grammar, 
     }
     rules.sort_by_cached_key(|&(index, _)| index);
     let grammar = Grammar {
-        weights: normaliser.checked.kind,
+        weights: kind,
         starts,
         nonterminals: normaliser.nonterminals(),
         terminals: draft.terminals.iter().cloned().collect(),
@@ -97,19 +96,20 @@ impl Normaliser<'_> {
         lhs: NonterminalId,
         variant: &Variant,
     ) -> Result<Rule, Fault> {
-        let rule = &self.checked.draft.rules[index];
+        let rule = &self.draft.rules[index];
         let children = self.children(rule, variant)?;
         let components = restricted_components(rule, variant, &children);
-        let mut origin = rule.origin(index);
+        let mut origin = rule.origin.clone();
         if !(variant.is_whole() && children.iter().all(Variant::is_whole)) {
             let clause = origin.clause.get_or_insert_with(|| self.clause(rule));
-            self.grow(rule, clause.len(), &components)?;
+            check_limits(rule, &components)?;
+            self.grow(rule, clause.len())?;
         }
         Ok(Rule {
             lhs,
             rhs: children.into_iter().map(|it| self.id_of(it)).collect(),
             components,
-            weight: self.checked.weights[index].expect("a useful rule is possible"),
+            weight: self.weights[index].expect("a useful rule is possible"),
             origin,
         })
     }
@@ -118,7 +118,7 @@ impl Normaliser<'_> {
     fn children(&self, rule: &DraftRule, variant: &Variant) -> Result<Vec<Variant>, Fault> {
         let unused = |name| Variant {
             name,
-            kept: FixedBitSet::with_capacity(self.checked.fan_outs.of(name)),
+            kept: FixedBitSet::with_capacity(self.fan_outs.of(name)),
         };
         let mut children = rule.rhs.iter().map(|it| unused(it.name)).collect_vec();
         for (component, variable, place) in rule.composition.variables() {
@@ -127,7 +127,7 @@ impl Normaliser<'_> {
                 return Err(place.fault(format_args!(
                     "this rule copies a component of {}, which an MCFG cannot do; \
                      use each variable at most once",
-                    self.checked.draft.name(child.name)
+                    self.draft.name(child.name)
                 )));
             }
         }
@@ -135,34 +135,17 @@ impl Normaliser<'_> {
     }
 
     fn clause(&self, rule: &DraftRule) -> String {
-        let Checked {
-            draft, fan_outs, ..
-        } = self.checked;
-        let children = rule.rhs.iter().map(|child| child.name);
-        let clause = Clause {
-            lhs: draft.name(rule.lhs.name),
-            rhs: children
-                .map(|it| (draft.name(it), fan_outs.of(it)))
-                .collect(),
-            components: &rule.composition.components,
-            terminals: &draft.terminals,
-        };
-        clause.to_string()
+        let child = |it: &Mention| (self.draft.name(it.name), self.fan_outs.of(it.name));
+        let (lhs, rhs) = (self.draft.name(rule.lhs.name), rule.rhs.iter().map(child));
+        let components = &rule.composition.components;
+        clause(lhs, &rhs.collect_vec(), components, &self.draft.terminals)
     }
 
     /// Accounts for a rewritten rule, whose origin takes `bytes`.
-    fn grow(
-        &mut self,
-        rule: &DraftRule,
-        bytes: usize,
-        components: &[Vec<Symbol>],
-    ) -> Result<(), Fault> {
-        if components.iter().map(Vec::len).sum::<usize>() + rule.rhs.len() > limits::RULE_SIZE {
-            return Err(too_large(rule.lhs.place));
-        }
+    fn grow(&mut self, rule: &DraftRule, bytes: usize) -> Result<(), Fault> {
         let size = bytes.max(rule.composition.symbol_count() + rule.rhs.len());
         self.room = self.room.checked_sub(size).ok_or_else(|| {
-            let draft = self.checked.draft;
+            let draft = self.draft;
             rule.lhs.place.fault(format_args!(
                 "making the grammar non-deleting takes it past the growth limit of {} MiB: \
                  {} is used with too many subsets of its components; \
@@ -175,7 +158,7 @@ impl Normaliser<'_> {
     }
 
     fn nonterminals(&self) -> Vec<Nonterminal> {
-        let draft = self.checked.draft;
+        let draft = self.draft;
         let mut coined = FxHashSet::default();
         let nonterminal = |variant: &Variant| {
             let mut name = draft.name(variant.name).to_owned();

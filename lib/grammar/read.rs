@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::advice::{warn_of_missing_weights, warn_of_unknown_word_classes};
 use super::draft::Draft;
-use super::normalise::{Checked, normalise};
+use super::normalise::normalise;
 use super::notation::{Notation, Settings};
 use super::start::find_starts;
 use super::usefulness::Usefulness;
@@ -52,18 +52,11 @@ pub(super) fn finish(
     let usefulness = Usefulness::of(&draft, &weights, &starts);
     if !starts.iter().any(|&start| usefulness.is_useful(start)) {
         let remedy = notation.remedy_for_undefined(settings.lexicon.is_some());
-        return Err(usefulness.empty_language(&draft, &weights, &starts, remedy));
+        return Err(usefulness.empty_language(&starts, remedy));
     }
     starts.retain(|&start| usefulness.is_useful(start));
-    let checked = Checked {
-        draft: &draft,
-        fan_outs: &fan_outs,
-        usefulness: &usefulness,
-        kind: meaning.kind(),
-        weights: &weights,
-    };
-    let grammar = normalise(checked, &starts)?;
-    let useless = usefulness.warnings(&draft, &weights);
+    let grammar = normalise(&usefulness, &fan_outs, meaning.kind(), &starts)?;
+    let useless = usefulness.warnings();
     Ok(Normalised {
         grammar,
         warnings: draft.warnings.into_iter().chain(useless).collect(),

@@ -39,14 +39,12 @@ pub(super) fn find_starts(
         named.iter().map(|name| finder.named(name)).try_collect()?
     } else if !draft.starts.is_empty() {
         finder.declared()?
-    } else if let Some(start) = finder.conventional(convention)? {
-        let warning = finder.doubt(start, convention);
-        draft.warnings.extend(warning);
-        vec![start]
     } else {
-        let start = finder.guess();
-        let warning = finder.guessed(start, None);
-        draft.warnings.push(warning);
+        let (start, warning) = match finder.conventional(convention)? {
+            Some(start) => (start, finder.doubt(start, convention)),
+            None => (finder.guess(), Some(finder.guessed(finder.guess(), None))),
+        };
+        draft.warnings.extend(warning);
         vec![start]
     };
     for &start in &starts {

@@ -3,8 +3,7 @@
 use itertools::Itertools;
 
 use super::Weight;
-use super::draft::{Draft, NameId};
-use super::validate::counted;
+use super::draft::{Draft, NameId, counted};
 use crate::io::Fault;
 
 /// How many nonterminals a message names.
@@ -22,16 +21,20 @@ enum Standing {
     Useful,
 }
 
-pub(super) struct Usefulness {
+pub(super) struct Usefulness<'a> {
+    pub(super) draft: &'a Draft<'a>,
+    /// A rule without a weight is impossible.
+    pub(super) weights: &'a [Option<Weight>],
     standings: Vec<Standing>,
     /// For each nonterminal, its rules whose children are all productive, in the user's order.
     productive_rules: Vec<Vec<usize>>,
 }
 
-impl Usefulness {
-    /// A rule without a weight is impossible.
-    pub(super) fn of(draft: &Draft, weights: &[Option<Weight>], starts: &[NameId]) -> Self {
+impl<'a> Usefulness<'a> {
+    pub(super) fn of(draft: &'a Draft, weights: &'a [Option<Weight>], starts: &[NameId]) -> Self {
         let mut usefulness = Self {
+            draft,
+            weights,
             standings: vec![Standing::Undefined; draft.names.len()],
             productive_rules: vec![Vec::new(); draft.names.len()],
         };
@@ -96,7 +99,8 @@ impl Usefulness {
     }
 
     /// Names the useless nonterminals, and counts the useless rules.
-    pub(super) fn warnings(&self, draft: &Draft, weights: &[Option<Weight>]) -> Vec<String> {
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let (draft, weights) = (self.draft, self.weights);
         let mut warnings = Vec::new();
         for (standing, adjective, reason) in [
             (Standing::Undefined, "undefined", "no rule"),
@@ -105,15 +109,14 @@ impl Usefulness {
         ] {
             let names = self.with_standing(standing);
             if !names.is_empty() {
-                let noun = format!("{adjective} nonterminal");
-                let amount = counted(names.len(), &noun, &format!("{noun}s"));
+                let amount = counted(names.len(), &format!("{adjective} nonterminal"));
                 warnings.push(format!("{amount} ({reason}): {}", listed(draft, &names)));
             }
         }
         let useful = self.with_standing(Standing::Useful).into_iter();
         let kept: usize = useful.map(|name| self.rules_of(name).len()).sum();
         if kept < draft.rules.len() {
-            let dropped = counted(draft.rules.len() - kept, "useless rule", "useless rules");
+            let dropped = counted(draft.rules.len() - kept, "useless rule");
             let impossible = match weights.iter().filter(|weight| weight.is_none()).count() {
                 0 => String::new(),
                 count => format!(", {count} for having probability 0"),
@@ -125,15 +128,10 @@ impl Usefulness {
     }
 
     /// Says why none of `starts` is productive. `remedy` is for undefined nonterminals.
-    pub(super) fn empty_language(
-        &self,
-        draft: &Draft,
-        weights: &[Option<Weight>],
-        starts: &[NameId],
-        remedy: &str,
-    ) -> Fault {
+    pub(super) fn empty_language(&self, starts: &[NameId], remedy: &str) -> Fault {
+        let (draft, ones) = (self.draft, vec![Some(Weight(1.0)); self.weights.len()]);
         let undefined = self.with_standing(Standing::Undefined);
-        let without_zeros = Self::of(draft, &vec![Some(Weight(1.0)); weights.len()], starts);
+        let without_zeros = Usefulness::of(draft, &ones, starts);
         let reason = if starts.iter().any(|&start| without_zeros.is_useful(start)) {
             "each derivation needs a rule of probability 0; \
              if the weights are costs, say so with --weights cost"

@@ -1,8 +1,8 @@
 //! Checks that a draft is well sorted (2019 paper, definition 2): each nonterminal has one
 //! fan-out, and each variable names a component that exists.
 
-use super::draft::{Draft, DraftRule, NameId, Place};
-use super::limits;
+use super::draft::{Draft, DraftRule, NameId, Place, counted};
+use super::{Symbol, limits};
 use crate::io::Fault;
 
 /// The fan-out of each nonterminal.
@@ -15,19 +15,10 @@ struct Declaration<'a> {
     place: Place<'a>,
 }
 
-/// `count` things, in words.
-pub(super) fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
-}
-
-pub(super) fn components(count: usize) -> String {
-    counted(count, "component", "components")
-}
-
 pub(super) fn validate<'a>(draft: &Draft<'a>) -> Result<FanOuts<'a>, Fault> {
     let mut fan_outs = FanOuts(vec![None; draft.names.len()]);
     for rule in &draft.rules {
-        check_limits(rule)?;
+        check_limits(rule, &rule.composition.components)?;
         let lhs = rule.lhs.with_fan_out(rule.composition.components.len());
         for mention in [&lhs].into_iter().chain(&rule.rhs) {
             if let Some(fan_out) = mention.fan_out {
@@ -42,20 +33,16 @@ pub(super) fn validate<'a>(draft: &Draft<'a>) -> Result<FanOuts<'a>, Fault> {
     Ok(fan_outs)
 }
 
-fn check_limits(rule: &DraftRule) -> Result<(), Fault> {
-    let size = rule.composition.symbol_count() + rule.rhs.len();
-    if rule.rhs.len() > limits::RANK {
-        return Err(too_many(rule.lhs.place, "children", limits::RANK));
+/// Checks a rule with its own `components`, or with those that normalisation gives it.
+pub(super) fn check_limits(rule: &DraftRule, components: &[Vec<Symbol>]) -> Result<(), Fault> {
+    let (place, rank) = (rule.lhs.place, rule.rhs.len());
+    if rank > limits::RANK {
+        return Err(too_many(place, "children", limits::RANK));
     }
-    if size > limits::RULE_SIZE {
-        return Err(too_large(rule.lhs.place));
+    if components.iter().map(Vec::len).sum::<usize>() + rank > limits::RULE_SIZE {
+        return Err(too_many(place, "symbols and children", limits::RULE_SIZE));
     }
     Ok(())
-}
-
-/// The fault of a rule beyond [`limits::RULE_SIZE`].
-pub(super) fn too_large(place: Place) -> Fault {
-    too_many(place, "symbols and children", limits::RULE_SIZE)
 }
 
 fn too_many(place: Place, things: &str, limit: usize) -> Fault {
@@ -77,7 +64,7 @@ impl<'a> FanOuts<'a> {
                 "the start symbol {} has {}, but a sentence is one; \
                  add a rule that joins them, or name another symbol with --start",
                 draft.name(start),
-                components(fan_out)
+                counted(fan_out, "component")
             ))),
             _ => Ok(()),
         }
@@ -95,7 +82,7 @@ impl<'a> FanOuts<'a> {
             "{} has {} ({}), but this rule gives it {}; \
              a nonterminal has one fan-out, so make them agree or rename one",
             draft.name(name),
-            components(first.fan_out),
+            counted(first.fan_out, "component"),
             first.place.seen_from(new.place),
             new.fan_out
         )))
@@ -108,7 +95,7 @@ impl<'a> FanOuts<'a> {
                     "this variable is out of range: it names child {}, but the rule has {}; \
                      count children from 0",
                     variable.child,
-                    counted(rule.rhs.len(), "child", "children")
+                    counted(rule.rhs.len(), "child")
                 )));
             };
             if let Some(declared) = self.0[child.name.index()]
@@ -119,7 +106,7 @@ impl<'a> FanOuts<'a> {
                      count components from 0",
                     variable.component,
                     draft.name(child.name),
-                    components(declared.fan_out),
+                    counted(declared.fan_out, "component"),
                     declared.place.seen_from(place)
                 )));
             }

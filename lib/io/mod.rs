@@ -21,4 +21,4 @@ pub use encoding::Encoding;
 pub(crate) use escape::{escape, escape_within_layout};
 pub(crate) use fault::Fault;
 pub(crate) use input::{Input, inputs};
-pub(crate) use text::{Decoding, Document, Line, Text, TextReader};
+pub(crate) use text::{Decoding, Document, Line, Text, TextReader, composed};

@@ -3,6 +3,7 @@
 //! A line ends at LF, CRLF, CR or the end of the input, and is handed over as soon as its end
 //! has arrived.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::fmt::Display;
 use std::io::{self, BufRead, Cursor, Read};
@@ -112,7 +113,7 @@ impl Text {
         Ok(Some(Line {
             file,
             number,
-            text: composed(text),
+            text: composed(text.into()).into_owned(),
         }))
     }
 
@@ -155,7 +156,8 @@ fn without_mark(mut line: Vec<u8>) -> Vec<u8> {
     line
 }
 
-fn composed(text: String) -> String {
+/// The text in normal form C.
+pub(crate) fn composed(text: Cow<'_, str>) -> Cow<'_, str> {
     if text.is_ascii() || is_nfc(&text) {
         text
     } else {

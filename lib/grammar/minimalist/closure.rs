@@ -1,5 +1,6 @@
 //! Closes the categories of the items under the operations, then finds those that a sentence holds.
 
+use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -32,8 +33,8 @@ pub(super) struct Closure {
     pub(super) of_items: Vec<Option<CategoryId>>,
     /// The categories of whole sentences: a start category alone, without movers.
     pub(super) sentences: Vec<CategoryId>,
-    /// For each category, whether it stands below the root of some sentence.
-    is_inner: Vec<bool>,
+    /// The categories that stand below the root of some sentence.
+    inner: FixedBitSet,
 }
 
 impl Closure {
@@ -65,17 +66,12 @@ impl Closure {
     }
 
     fn find_inner(&mut self) {
-        self.is_inner = vec![false; self.categories.len()];
+        self.inner.grow(self.categories.len());
         let mut agenda = self.sentences.clone();
         while let Some(parent) = agenda.pop() {
-            for &child in self.steps[parent.index()]
-                .iter()
-                .flat_map(|it| &it.operands)
-            {
-                if !std::mem::replace(&mut self.is_inner[child.index()], true) {
-                    agenda.push(child);
-                }
-            }
+            let steps = self.steps[parent.index()].iter();
+            let children = steps.flat_map(|step| &step.operands);
+            agenda.extend(children.filter(|child| !self.inner.put(child.index())));
         }
     }
 
@@ -96,7 +92,7 @@ impl Closure {
     }
 
     pub(super) fn is_inner(&self, id: CategoryId) -> bool {
-        self.is_inner[id.index()]
+        self.inner[id.index()]
     }
 
     pub(super) fn is_used(&self, id: CategoryId) -> bool {
@@ -176,10 +172,10 @@ impl<'l> Builder<'l> {
         for operands in merges {
             self.attempt(Operation::Merge, &operands)?;
         }
-        match first.is_category() {
-            true => self.adjoin(id),
-            false => Ok(()),
+        if first.is_category() {
+            self.adjoin(id)?;
         }
+        Ok(())
     }
 
     fn adjoin(&mut self, id: CategoryId) -> Result<(), Fault> {

@@ -8,7 +8,6 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::grammar::draft::{Place, WrittenWeight};
 use crate::grammar::limits;
-use crate::grammar::validate::counted;
 use crate::id::id;
 use crate::io::Fault;
 
@@ -217,9 +216,8 @@ impl<'a> Lexicon<'a> {
 
     pub(super) fn repetition_warning(&self) -> Option<String> {
         let first = self.repetitions.first()?;
-        let amount = counted(self.repetitions.len(), "repeated item", "repeated items");
-        let cause = format!("a lexicon is a set, so this is skipped ({amount} in all)");
-        Some(first.fault(cause).to_string())
+        let cause = "a lexicon is a set, so this is skipped";
+        Some(first.first_of(self.repetitions.len(), "repeated item", cause))
     }
 
     pub(super) fn name(&self, name: FeatureName) -> &str {
@@ -278,9 +276,6 @@ pub(in crate::grammar) fn label<'m>(
 ) -> String {
     let chains = iter::once(head).chain(movers.sorted());
     let chains = chains.map(|chain| chain.split_whitespace().format("."));
-    format!(
-        "{}{}",
-        if is_lexical { "::" } else { "" },
-        chains.format(",")
-    )
+    let mark = if is_lexical { "::" } else { "" };
+    format!("{mark}{}", chains.format(","))
 }

@@ -39,12 +39,9 @@ pub(super) fn compile<'a>(
     if closure.sentences.is_empty() {
         return Err(unused::empty_language(lexicon, &starts));
     }
-    draft
-        .warnings
-        .extend(unused::item_warning(lexicon, &starts, &closure));
-    draft
-        .warnings
-        .extend(unused::adjunction_warning(lexicon, &closure));
+    let warnings = &mut draft.warnings;
+    warnings.extend(unused::item_warning(lexicon, &starts, &closure));
+    warnings.extend(unused::adjunction_warning(lexicon, &closure));
     rules::write(lexicon, &closure, draft)
 }
 

@@ -8,8 +8,8 @@ use itertools::Itertools;
 use super::closure::{CategoryId, Closure, Step};
 use super::lexicon::{Lexicon, Role, Selection, Side, label};
 use super::operations::{HEAD_STRINGS, Variables};
-use crate::grammar::draft::{Composition, Draft, DraftRule, Mention, Naming, Place};
-use crate::grammar::{Origin, limits};
+use crate::grammar::draft::{Composition, Draft, Mention, Place};
+use crate::grammar::limits;
 use crate::io::Fault;
 
 /// Which strings beside the head are components of their own. The others are joined to the head.
@@ -90,7 +90,7 @@ pub(super) fn write<'a>(
         shapes: shapes(lexicon),
         mentions: closure.ids().map(|_| None).collect(),
         room: limits::growth(draft.document.text.len()),
-        number: 0,
+        number: lexicon.items.len() as u32,
         draft,
     };
     writer.write_items()?;
@@ -146,39 +146,24 @@ impl<'a> Writer<'_, 'a> {
         };
         self.room = room;
         let mention = self.draft.coin(label.clone(), self.place())?;
-        let original = self.draft.name(mention.name).to_owned();
-        if original != label {
-            let label = Some(label);
-            (self.draft.namings).insert(mention.name, Naming { original, label });
+        if self.draft.name(mention.name) != label {
+            self.draft.relabel(mention.name, Some(label));
         }
         Ok(mention)
     }
 
-    fn next_origin(&mut self) -> Option<Origin> {
-        self.number += 1;
-        Some(Origin {
-            number: self.number,
-            clause: None,
-        })
-    }
-
     fn write_items(&mut self) -> Result<(), Fault> {
-        for (item, category) in self.lexicon.items.iter().zip(&self.closure.of_items) {
-            let origin = self.next_origin();
+        let items = self.lexicon.items.iter().zip(&self.closure.of_items);
+        for (number, (item, category)) in (1..).zip(items) {
             let Some(category) = category.filter(|&it| self.closure.is_used(it)) else {
                 continue;
             };
             let mut lhs = self.mention(category)?;
             lhs.place = item.place;
-            let mut composition = Composition::begun();
-            (self.draft).push_words(&mut composition, &item.words, item.place)?;
-            self.draft.rules.push(DraftRule {
-                lhs,
-                rhs: Vec::new(),
-                composition,
-                weight: item.weight,
-                origin,
-            });
+            let mut words = Composition::begun();
+            self.draft.push_words(&mut words, &item.words, item.place)?;
+            let rule = self.draft.add_rule(lhs, Vec::new(), words, item.weight);
+            rule.origin.number = number;
         }
         Ok(())
     }
@@ -186,22 +171,18 @@ impl<'a> Writer<'_, 'a> {
     fn write_steps(&mut self, id: CategoryId, lhs: Mention<'a>, shape: Shape) -> Result<(), Fault> {
         for step in self.closure.steps(id) {
             let rhs = step.operands.iter().map(|&operand| self.mention(operand));
-            let rule = DraftRule {
-                lhs,
-                rhs: rhs.try_collect()?,
-                composition: self.composition(step, shape)?,
-                weight: None,
-                origin: self.next_origin(),
-            };
-            self.draft.rules.push(rule);
+            let rhs = rhs.try_collect()?;
+            let composition = self.composition(step, shape)?;
+            let rule = self.draft.add_rule(lhs, rhs, composition, None);
+            self.number += 1;
+            rule.origin.number = self.number;
         }
         Ok(())
     }
 
     fn composition(&self, step: &Step, shape: Shape) -> Result<Composition<'a>, Fault> {
-        let result = step
-            .operation
-            .apply(&self.closure.operands(step), self.lexicon);
+        let operands = self.closure.operands(step);
+        let result = step.operation.apply(&operands, self.lexicon);
         let result = result.expect("the closure has taken this step");
         // Each string, and whether it begins a component.
         let head_chain: [(&Variables, bool); HEAD_STRINGS] = [

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::closure::Closure;
 use super::lexicon::{Feature, FeatureName, LexicalItem, Lexicon, Role, Selection};
 use super::operations::Operation;
-use crate::grammar::validate::counted;
+use crate::grammar::draft::counted;
 use crate::io::Fault;
 
 /// How many items a message names.
@@ -59,30 +59,7 @@ impl Partners {
     }
 }
 
-/// A line for each of the first `items`, those with a flaw of their own first.
-fn listed<'l>(
-    items: impl Iterator<Item = (&'l LexicalItem<'l>, Option<String>)>,
-    lexicon: &Lexicon,
-) -> String {
-    let items = items.sorted_by_key(|(_, flaw)| flaw.is_none());
-    let more = items.len().saturating_sub(ITEMS_SHOWN);
-    let lines = items.take(ITEMS_SHOWN).map(|(item, flaw)| {
-        let line = item.place.seen_from(item.place);
-        let words = if item.words.is_empty() {
-            "eps"
-        } else {
-            &item.words
-        };
-        let flaw = flaw.map(|flaw| format!(" ({flaw})")).unwrap_or_default();
-        format!(
-            "{line}: {words} :: {}{flaw}",
-            lexicon.spell_list(item.features)
-        )
-    });
-    let more = (more > 0).then(|| format!("and {more} more"));
-    lines.chain(more).join("\n  ")
-}
-
+/// Has a line for each of the first unused items, those with a flaw of their own first.
 pub(super) fn item_warning(
     lexicon: &Lexicon,
     starts: &[FeatureName],
@@ -91,15 +68,22 @@ pub(super) fn item_warning(
     let partners = Partners::of(lexicon, starts);
     let items = lexicon.items.iter().zip(&closure.of_items);
     let unused = items.filter(|(_, category)| !category.is_some_and(|it| closure.is_used(it)));
-    let unused = unused
-        .map(|(item, _)| (item, partners.flaw(item, lexicon)))
-        .collect_vec();
-    (!unused.is_empty()).then(|| {
-        let amount = counted(unused.len(), "item", "items");
-        let total = lexicon.items.len();
-        let lines = listed(unused.into_iter(), lexicon);
-        format!("no sentence can use {amount} of {total}:\n  {lines}")
-    })
+    let unused = unused.map(|(item, _)| (item, partners.flaw(item, lexicon)));
+    let unused = unused.sorted_by_key(|(_, flaw)| flaw.is_none());
+    let (count, total) = (unused.len(), lexicon.items.len());
+    let lines = unused.take(ITEMS_SHOWN).map(|(item, flaw)| {
+        let line = item.place.seen_from(item.place);
+        let words = match item.words.as_str() {
+            "" => "eps",
+            words => words,
+        };
+        let features = lexicon.spell_list(item.features);
+        let flaw = flaw.map(|flaw| format!(" ({flaw})")).unwrap_or_default();
+        format!("{line}: {words} :: {features}{flaw}")
+    });
+    let more = (count > ITEMS_SHOWN).then(|| format!("and {} more", count - ITEMS_SHOWN));
+    let (amount, lines) = (counted(count, "item"), lines.chain(more).join("\n  "));
+    (count > 0).then(|| format!("no sentence can use {amount} of {total}:\n  {lines}"))
 }
 
 pub(super) fn adjunction_warning(lexicon: &Lexicon, closure: &Closure) -> Option<String> {
@@ -110,10 +94,8 @@ pub(super) fn adjunction_warning(lexicon: &Lexicon, closure: &Closure) -> Option
         if let (Operation::Adjoin(side), [host, modifier]) =
             (step.operation, &closure.operands(step)[..])
         {
-            hosts
-                .entry((side, modifier.features))
-                .or_default()
-                .insert(host.features);
+            let hosts = hosts.entry((side, modifier.features)).or_default();
+            hosts.insert(host.features);
         }
     }
     let mut unused = lexicon.adjunctions.iter().filter(|(rule, _)| {
@@ -121,9 +103,8 @@ pub(super) fn adjunction_warning(lexicon: &Lexicon, closure: &Closure) -> Option
         !hosts.any(|&host| lexicon.begins_with(host, rule.host))
     });
     let (_, place) = unused.next()?;
-    let amount = counted(1 + unused.count(), "such rule", "such rules");
-    let cause = format!("no sentence can use this adjunction ({amount} in all)");
-    Some(place.fault(cause).to_string())
+    let cause = "no sentence can use this adjunction";
+    Some(place.first_of(1 + unused.count(), "such rule", cause))
 }
 
 /// The fault of a lexicon without a sentence, shown at the first item with a flaw.

@@ -9,10 +9,9 @@ use std::borrow::Cow;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::grammar::clause::Quoted;
+use crate::grammar::clause::quoted;
 use crate::grammar::draft::{Composition, Draft, Place};
 use crate::grammar::limits;
-use crate::grammar::validate::counted;
 use crate::io::Fault;
 
 /// The most bytes of a variable that is run together with others.
@@ -61,11 +60,11 @@ impl<'a> BareWords<'a> {
         if let Some((word, place)) = doubtful.next() {
             let cause = format!(
                 "{word} is read as one token, though single letters are terminals here too; \
-                 write {} for several, or \"{word}\" for one ({} in all)",
-                word.chars().join(" "),
-                counted(1 + doubtful.count(), "such word", "such words")
+                 write {} for several, or \"{word}\" for one",
+                word.chars().join(" ")
             );
-            draft.warn(*place, cause);
+            let warning = place.first_of(1 + doubtful.count(), "such word", cause);
+            draft.warnings.push(warning);
         }
     }
 }
@@ -126,25 +125,20 @@ pub(super) fn compose<'a: 'v, 'v>(
 /// The fault of a bare `word` that is no variable, in a clause that leaves some `unused`.
 fn unbound(word: &str, place: Place, unused: &FxHashSet<&str>) -> Fault {
     let mut pieces = Vec::new();
-    let mut rest = if word.len() <= limits::SYMBOL_BYTES {
-        word
-    } else {
-        ""
-    };
+    let is_short = word.len() <= limits::SYMBOL_BYTES;
+    let mut rest = if is_short { word } else { "" };
     while let Some(letter) = rest.chars().next() {
         let ends = (1..=JOINED_VARIABLE_BYTES).rev();
         let variable = ends
             .filter_map(|end| rest.get(..end))
             .find(|it| unused.contains(it));
         let piece = variable.unwrap_or(&rest[..letter.len_utf8()]);
-        pieces.push(variable.map_or_else(|| Quoted(piece).to_string(), str::to_owned));
+        pieces.push(variable.map_or_else(|| quoted(piece), str::to_owned));
         rest = &rest[piece.len()..];
     }
+    let joined = pieces.join(" ");
     let apart = match pieces.iter().any(|piece| unused.contains(&**piece)) {
-        true => format!(
-            "if it joins variables and terminals, write {}; ",
-            pieces.join(" ")
-        ),
+        true => format!("if it joins variables and terminals, write {joined}; "),
         false => String::new(),
     };
     place.fault(format_args!(
@@ -173,12 +167,8 @@ impl<'v> Variables<'v> {
                         ));
                     }
                 };
-                if name != "_"
-                    && variables
-                        .meanings
-                        .insert(name, (child, component))
-                        .is_some()
-                {
+                let meaning = (child, component);
+                if name != "_" && variables.meanings.insert(name, meaning).is_some() {
                     return Err(argument.place.fault(format_args!(
                         "the variable {name} stands for two components; rename one of them"
                     )));

@@ -7,7 +7,6 @@
 //! ```
 
 use std::borrow::Cow;
-use std::collections::hash_map::Entry;
 use std::fmt;
 use std::io::{self, Write};
 
@@ -17,8 +16,8 @@ use serde_json::value::RawValue;
 
 use super::number::parse_weight;
 use super::scanner::{Scanner, lines};
-use crate::grammar::draft::{Composition, Draft, DraftRule, Mention, Naming, Place, WrittenWeight};
-use crate::grammar::{Grammar, Origin, Rule, Symbol, Variable, Weight, WeightKind, Weights};
+use crate::grammar::draft::{Composition, Draft, Mention, Naming, Place, WrittenWeight};
+use crate::grammar::{Grammar, Rule, Symbol, Weight, WeightKind, Weights};
 use crate::io::Fault;
 
 const FORMAT: &str = "mdyck-grammar";
@@ -76,7 +75,7 @@ fn present<'de, Value: Deserialize<'de>, D: Deserializer<'de>>(
 
 #[derive(Serialize)]
 #[serde(untagged)]
-enum Piece<'a> {
+pub(crate) enum Piece<'a> {
     Terminal(Cow<'a, str>),
     Variable(usize, usize),
 }
@@ -180,8 +179,25 @@ fn read_rule<'a>(line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fault> 
     let lhs = draft.mention(&record.lhs, place)?;
     let rhs = record.rhs.iter().map(|name| draft.mention(name, place));
     let rhs = rhs.collect::<Result<_, _>>()?;
+    let composition = compose(&record.components, place, draft)?;
+    read_naming(&record, lhs, draft)?;
+    if record.number == Some(0) {
+        return Err(place.fault("this rule has the number 0; count rules from 1"));
+    }
+    let weight = record.weight.map(|raw| read_weight(raw.get(), line));
+    let rule = draft.add_rule(lhs, rhs, composition, weight.transpose()?);
+    rule.origin.number = record.number.unwrap_or(rule.origin.number);
+    rule.origin.clause = record.clause.map(Cow::into_owned);
+    Ok(())
+}
+
+pub(in crate::grammar) fn compose<'a>(
+    components: &[Vec<Piece>],
+    place: Place<'a>,
+    draft: &mut Draft<'a>,
+) -> Result<Composition<'a>, Fault> {
     let mut composition = Composition::default();
-    for pieces in &record.components {
+    for pieces in components {
         composition.begin_component();
         for piece in pieces {
             match piece {
@@ -190,31 +206,13 @@ fn read_rule<'a>(line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fault> 
             }
         }
     }
-    read_naming(&record, lhs, draft)?;
-    let weight = record.weight.map(|raw| read_weight(raw.get(), line));
-    let origin = Origin {
-        number: record.number.unwrap_or(draft.rules.len() as u32 + 1),
-        clause: record.clause.map(Cow::into_owned),
-    };
-    if origin.number == 0 {
-        return Err(place.fault("this rule has the number 0; count rules from 1"));
-    }
-    draft.rules.push(DraftRule {
-        lhs,
-        rhs,
-        composition,
-        weight: weight.transpose()?,
-        origin: Some(origin),
-    });
-    Ok(())
+    Ok(composition)
 }
 
 /// `text` is a part of `line`.
 fn read_weight<'a>(text: &str, line: Scanner<'a>) -> Result<WrittenWeight<'a>, Fault> {
-    let place = Place {
-        offset: line.place().offset + (text.as_ptr().addr() - line.rest().as_ptr().addr()),
-        ..line.place()
-    };
+    let mut place = line.place();
+    place.offset += text.as_ptr().addr() - line.rest().as_ptr().addr();
     let value = parse_weight(text, None).map_err(|cause| place.fault(cause))?;
     Ok(WrittenWeight { value, place })
 }
@@ -228,10 +226,8 @@ fn read_naming<Number>(
         return Ok(());
     }
     let original = record.original.as_deref().unwrap_or(&record.lhs);
-    let label = record
-        .label
-        .as_ref()
-        .map_or(Some(original), Option::as_deref);
+    let label = record.label.as_ref();
+    let label = label.map_or(Some(original), Option::as_deref);
     if original.is_empty() || label == Some("") {
         let cause = "a label or an original cannot be empty; \"label\":null hides a node";
         return Err(lhs.place.fault(cause));
@@ -240,16 +236,13 @@ fn read_naming<Number>(
         original: original.to_owned(),
         label: label.map(str::to_owned),
     };
-    match draft.namings.entry(lhs.name) {
-        Entry::Occupied(earlier) if *earlier.get() != naming => Err(lhs.place.fault(format_args!(
+    if *draft.namings.entry(lhs.name).or_insert(naming.clone()) != naming {
+        return Err(lhs.place.fault(format_args!(
             "an earlier rule gives {} another label or original; make them agree",
             record.lhs
-        ))),
-        entry => {
-            entry.or_insert(naming);
-            Ok(())
-        }
+        )));
     }
+    Ok(())
 }
 
 pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
@@ -269,20 +262,26 @@ pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-fn record<'a>(grammar: &'a Grammar, rule: &'a Rule) -> Record<'a, Weight> {
+/// Components with their terminals spelled out.
+pub(in crate::grammar) fn pieces<'a>(
+    components: &[Vec<Symbol>],
+    terminals: &'a [String],
+) -> Vec<Vec<Piece<'a>>> {
     let piece = |symbol: &Symbol| match *symbol {
-        Symbol::Terminal(terminal) => Piece::Terminal(grammar.terminal(terminal).into()),
-        Symbol::Variable(Variable { child, component }) => {
-            Piece::Variable(child.into(), component.into())
-        }
+        Symbol::Terminal(terminal) => Piece::Terminal(Cow::from(&terminals[terminal.index()])),
+        Symbol::Variable(it) => Piece::Variable(it.child.into(), it.component.into()),
     };
-    let lhs = grammar.nonterminal(rule.lhs);
     let component = |symbols: &Vec<Symbol>| symbols.iter().map(piece).collect();
+    components.iter().map(component).collect()
+}
+
+fn record<'a>(grammar: &'a Grammar, rule: &'a Rule) -> Record<'a, Weight> {
+    let lhs = grammar.nonterminal(rule.lhs);
     let label = lhs.label.as_deref();
     Record {
         lhs: Cow::from(&lhs.name),
         rhs: rule.rhs.iter().map(|&it| grammar.name(it).into()).collect(),
-        components: rule.components.iter().map(component).collect(),
+        components: pieces(&rule.components, &grammar.terminals),
         weight: Some(rule.weight),
         number: Some(rule.origin.number),
         original: (lhs.original != lhs.name).then(|| Cow::from(&lhs.original)),

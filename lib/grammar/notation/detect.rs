@@ -17,8 +17,32 @@ use crate::io::{Document, Fault};
 /// How many lines vote.
 const VOTERS: usize = 200;
 
-/// Whether a line looks like one of some notation.
-type Pattern = fn(Scanner) -> bool;
+/// A test of a line, and the notation that it points to.
+type Pattern = (fn(Scanner) -> bool, Notation);
+
+const DECLARATIONS: [Pattern; 4] = [
+    (rustomata::recognises_declaration, Notation::Rustomata),
+    (nltk::recognises_header, Notation::Nltk),
+    (prolog::recognises, Notation::Minimalist),
+    (pmcfg::recognises_rule, Notation::Pmcfg),
+];
+
+/// The stricter patterns come first.
+const RULES: [Pattern; 9] = [
+    (rcg::recognises, Notation::Rcg),
+    (guillaumin::recognises, Notation::Guillaumin),
+    (rustomata::recognises_rule, Notation::Rustomata),
+    (discodop::recognises, Notation::DiscoDop),
+    (minimalist::recognises, Notation::Minimalist),
+    (nltk::recognises_features, Notation::Nltk),
+    (clauses::recognises, Notation::Clauses),
+    (nltk::recognises, Notation::Nltk),
+    (bitpar::recognises, Notation::Bitpar),
+];
+
+fn first_match(patterns: &[Pattern], line: Scanner) -> Option<Notation> {
+    Some(patterns.iter().find(|(fits, _)| fits(line))?.1)
+}
 
 impl Notation {
     pub(in crate::grammar) fn of(document: &Document) -> Result<Self, Fault> {
@@ -30,56 +54,24 @@ impl Notation {
         if first.rest() == "{" || first.is_at("{") && first.rest().contains("\":") {
             return Ok(Self::Canonical);
         }
-        if let Some(notation) = statements().find_map(Self::declared_by) {
+        if let Some(notation) = statements().find_map(|line| first_match(&DECLARATIONS, line)) {
             return Ok(notation);
         }
-        let votes = statements().take(VOTERS).filter_map(Self::suggested_by);
-        let votes = votes.collect_vec();
+        let voters = statements().take(VOTERS);
+        let votes = Vec::from_iter(voters.filter_map(|line| first_match(&RULES, line)));
         let support = |&notation: &Self| votes.iter().filter(|&&vote| vote == notation).count();
         let winner = votes.iter().copied().unique();
         let winner = winner.min_by_key(|notation| Reverse(support(notation)));
         match winner.ok_or_else(|| unknown(first))? {
             // `A --> "word"` and `S --> A B` fit both, and a single line may settle it.
             Self::Guillaumin | Self::Nltk if first.rest().contains("-->") || first.is_at("(*") => {
-                let is_plain =
-                    votes.contains(&Self::Nltk) && !statements().any(guillaumin::is_evident);
-                Ok(if is_plain {
-                    Self::Nltk
-                } else {
-                    Self::Guillaumin
-                })
+                match votes.contains(&Self::Nltk) && !statements().any(guillaumin::is_evident) {
+                    true => Ok(Self::Nltk),
+                    false => Ok(Self::Guillaumin),
+                }
             }
             winner => Ok(winner),
         }
-    }
-
-    fn declared_by(line: Scanner) -> Option<Self> {
-        if rustomata::recognises_declaration(line) {
-            Some(Self::Rustomata)
-        } else if nltk::recognises_header(line) {
-            Some(Self::Nltk)
-        } else if prolog::recognises(line) {
-            Some(Self::Minimalist)
-        } else {
-            pmcfg::recognises_rule(line).then_some(Self::Pmcfg)
-        }
-    }
-
-    /// The stricter patterns come first.
-    fn suggested_by(line: Scanner) -> Option<Self> {
-        let patterns: [(Pattern, Self); 9] = [
-            (rcg::recognises, Self::Rcg),
-            (guillaumin::recognises, Self::Guillaumin),
-            (rustomata::recognises_rule, Self::Rustomata),
-            (discodop::recognises, Self::DiscoDop),
-            (minimalist::recognises, Self::Minimalist),
-            (nltk::recognises_features, Self::Nltk),
-            (clauses::recognises, Self::Clauses),
-            (nltk::recognises, Self::Nltk),
-            (bitpar::recognises, Self::Bitpar),
-        ];
-        let mut matches = patterns.into_iter().filter(|(fits, _)| fits(line));
-        matches.next().map(|(_, notation)| notation)
     }
 }
 

@@ -10,9 +10,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::scanner::{Scanner, lines};
-use crate::grammar::draft::{Draft, DraftRule, NameId, Naming};
+use crate::grammar::draft::{Draft, DraftRule, NameId, Naming, counted};
 use crate::grammar::minimalist::label;
-use crate::grammar::validate::counted;
 use crate::io::{Document, Fault};
 
 pub(super) fn recognises(line: Scanner) -> bool {
@@ -64,15 +63,12 @@ pub(super) fn read(dictionary: &Document, draft: &mut Draft) -> Result<(), Fault
     let mut roots = Vec::new();
     let mut unlisted = Vec::new();
     for id in NameId::all(draft.names.len()) {
-        let original = draft.name(id).to_owned();
-        let name = without_spans(&original);
-        let served = name
-            .split_once("_tmp")
-            .map(|it| it.0)
-            .or(name.strip_suffix('r'));
+        let name = without_spans(draft.name(id));
+        let served = name.split_once("_tmp").map(|it| it.0);
+        let served = served.or(name.strip_suffix('r'));
         let label = labels.get(name).cloned();
         if label.is_some() || name == "E" || served.is_some_and(|it| labels.contains_key(it)) {
-            draft.namings.insert(id, Naming { original, label });
+            draft.relabel(id, label);
         } else if name == "S" {
             roots.push(id);
         } else {
@@ -87,7 +83,7 @@ pub(super) fn read(dictionary: &Document, draft: &mut Draft) -> Result<(), Fault
         draft.warnings.push(format!(
             "{} has no entry for {}, such as {}; was it made with this grammar?",
             dictionary.file,
-            counted(unlisted.len(), "nonterminal", "nonterminals"),
+            counted(unlisted.len(), "nonterminal"),
             draft.name(first)
         ));
     }
@@ -115,14 +111,9 @@ fn merge_root(root: NameId, draft: &mut Draft) -> Result<(), Fault> {
     if children.filter(|child| child.name == top.name).count() > 1 {
         // It also stands further down, where it must show. A twin takes its place at the top.
         let twin = draft.coin(original.clone(), top.place)?;
-        let rules = draft.rules.iter().enumerate();
-        let rules = rules.filter(|(_, rule)| rule.lhs.name == top.name);
-        let copies = rules.map(|(index, rule)| DraftRule {
-            lhs: twin,
-            origin: Some(rule.origin(index)),
-            ..rule.clone()
-        });
-        let copies = copies.collect_vec();
+        let rules = draft.rules.iter().filter(|rule| rule.lhs.name == top.name);
+        let mut copies = rules.cloned().collect_vec();
+        copies.iter_mut().for_each(|copy| copy.lhs = twin);
         draft.rules.extend(copies);
         top.name = twin.name;
         draft.rules[index].rhs[0] = top;
@@ -132,8 +123,6 @@ fn merge_root(root: NameId, draft: &mut Draft) -> Result<(), Fault> {
         label: None,
     };
     draft.namings.insert(top.name, hidden);
-    let original = draft.name(root).to_owned();
-    let label = Some(label);
-    draft.namings.insert(root, Naming { original, label });
+    draft.relabel(root, Some(label));
     Ok(())
 }

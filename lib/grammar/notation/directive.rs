@@ -4,8 +4,8 @@
 use std::io::{self, Write};
 
 use super::scanner::Scanner;
-use crate::grammar::clause::Name;
-use crate::grammar::draft::{Draft, Mention, Naming};
+use crate::grammar::clause::spelled;
+use crate::grammar::draft::{Draft, Mention};
 use crate::grammar::marks::Marks;
 use crate::grammar::{Grammar, Weights};
 use crate::io::Fault;
@@ -33,9 +33,7 @@ pub(super) fn read<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<b
                 true => None,
                 false => Some(line.symbol(|_| false)?.into_owned()),
             };
-            let original = draft.name(name).to_owned();
-            let label = label.filter(|label| !label.is_empty());
-            draft.namings.insert(name, Naming { original, label });
+            draft.relabel(name, label.filter(|label| !label.is_empty()));
         }
         "signatures" => draft.signatures = true,
         _ => return Ok(false),
@@ -58,7 +56,7 @@ fn nonterminal<'a>(line: &mut Scanner<'a>, draft: &mut Draft<'a>) -> Result<Ment
 pub(super) fn write_start(grammar: &Grammar, prefix: &str, out: &mut dyn Write) -> io::Result<()> {
     write!(out, "{prefix}start")?;
     for &start in &grammar.starts {
-        write!(out, " {}", Name(grammar.name(start)))?;
+        write!(out, " {}", spelled(grammar.name(start)))?;
     }
     writeln!(out)
 }
@@ -78,8 +76,8 @@ pub(super) fn write_treebank_details(
         let name = &nonterminal.name;
         match nonterminal.label.as_deref() {
             label if label == marks.label(name, nonterminal.fan_out) => {}
-            Some(label) => writeln!(out, "{prefix}label {} {}", Name(name), Name(label))?,
-            None => writeln!(out, "{prefix}label {}", Name(name))?,
+            Some(label) => writeln!(out, "{prefix}label {} {}", spelled(name), spelled(label))?,
+            None => writeln!(out, "{prefix}label {}", spelled(name))?,
         }
     }
     Ok(())

@@ -15,8 +15,7 @@ use itertools::Itertools;
 use super::lexicon;
 use super::number::looks_like_weight;
 use super::scanner::{Scanner, all_lines};
-use super::yields::YieldFunction;
-use crate::grammar::draft::Draft;
+use crate::grammar::draft::{Composition, Draft};
 use crate::grammar::marks::Marks;
 use crate::grammar::start::TREEBANK_ROOTS;
 use crate::grammar::{Grammar, NonterminalId, Rule, Symbol, TerminalId, WeightKind};
@@ -59,19 +58,19 @@ fn read_rule<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fau
     }
     let lhs = line.nonterminal(&[], draft)?;
     let children = (3..fields).map(|_| line.nonterminal(&[], draft));
-    let mut function = YieldFunction::over(children.try_collect()?);
-    function.begin_component();
+    let children = children.map_ok(|child| child.with_fan_out(0));
+    let mut rhs: Vec<_> = children.try_collect()?;
+    let mut composition = Composition::begun();
     let start = line;
     let mut place = line.place();
     for byte in line.word().bytes() {
         match byte {
-            b',' => function.begin_component(),
-            b'0'..=b'9' => function.take_from(usize::from(byte - b'0'), place)?,
+            b',' => composition.begin_component(),
+            b'0'..=b'9' => composition.push_next(&mut rhs, usize::from(byte - b'0'), place)?,
             _ => return Err(start.expected("a yield function such as 01,0")),
         }
         place.offset += 1;
     }
-    let (rhs, composition) = function.finish();
     let weight = line.field_weight()?;
     draft.add_rule(lhs, rhs, composition, Some(weight));
     Ok(())

@@ -9,8 +9,7 @@
 
 use super::number::looks_like_weight;
 use super::scanner::{Scanner, lines};
-use crate::grammar::draft::{Composition, Draft};
-use crate::grammar::validate::counted;
+use crate::grammar::draft::{Composition, Draft, counted};
 use crate::io::Fault;
 
 const ARROWS: [&str; 2] = ["-->", "->"];
@@ -88,7 +87,7 @@ fn skip_comment<'a>(
     loop {
         if let Some(end) = line.rest().rfind("*)") {
             if rules_inside > 0 && line.rest().contains(COMMENT) {
-                let rules = counted(rules_inside, "rule", "rules");
+                let rules = counted(rules_inside, "rule");
                 let cause = format!("this comment runs on into another, and so hides {rules}");
                 draft.warn(start, cause);
             }

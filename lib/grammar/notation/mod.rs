@@ -19,7 +19,6 @@ mod rcg;
 mod rustomata;
 mod scanner;
 mod target;
-mod yields;
 
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
@@ -28,6 +27,7 @@ use super::marks::Marks;
 use super::start::Convention;
 use crate::io::{Document, Fault};
 
+pub(super) use canonical::{compose, pieces};
 pub(crate) use target::Target;
 
 /// A notation that can be read.

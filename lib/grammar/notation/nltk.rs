@@ -128,10 +128,8 @@ impl<'a> Survey<'a> {
         let is_induced = names.iter().any(|name| !name.chars().all(is_plain))
             && !rules().any(|line| has_word(line, "|"));
         let has_decimal = |line: Scanner| {
-            let mut words = line
-                .rest()
-                .split_whitespace()
-                .take_while(|it| !it.starts_with('#'));
+            let words = line.rest().split_whitespace();
+            let mut words = words.take_while(|it| !it.starts_with('#'));
             words.any(|word| word.contains('.') && is_number(word) && !names.contains(word))
         };
         Self {
@@ -206,10 +204,8 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
         }
     }
     if let Some((count, place)) = promise.filter(|&(count, _)| count > draft.rules.len()) {
-        let cause = format!(
-            "{count} rules are announced, but only {} follow",
-            draft.rules.len()
-        );
+        let found = draft.rules.len();
+        let cause = format!("{count} rules are announced, but only {found} follow");
         draft.warn(place, cause);
     }
     Ok(())

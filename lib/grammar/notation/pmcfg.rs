@@ -8,6 +8,7 @@
 //! ```
 
 use std::io::{self, Write};
+use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
@@ -16,11 +17,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::directive;
 use super::number::looks_like_weight;
 use super::scanner::{Scanner, lines};
-use crate::grammar::clause::Quoted;
+use crate::grammar::clause::quoted;
 use crate::grammar::draft::{Composition, Draft, Mention, NameId, Place, WrittenWeight};
 use crate::grammar::marks::Marks;
-use crate::grammar::validate::counted;
-use crate::grammar::{Grammar, Symbol, Variable, WeightKind, limits};
+use crate::grammar::{Grammar, Symbol, WeightKind, limits};
 use crate::io::Fault;
 
 const COMMENTS: [char; 6] = ['#', '%', '/', '*', '-', ';'];
@@ -46,8 +46,7 @@ struct Production<'a> {
 struct Definitions<'a, Value> {
     /// What a value is to its identifier.
     role: &'static str,
-    indices: FxHashMap<&'a str, (usize, Place<'a>)>,
-    values: Vec<Value>,
+    values: FxHashMap<&'a str, (Rc<Value>, Place<'a>)>,
 }
 
 struct Declarations<'a> {
@@ -113,16 +112,14 @@ fn identifiers<'a>(mut line: Scanner<'a>) -> impl Iterator<Item = Identifier<'a>
 
 impl<'a, Value> Definitions<'a, Value> {
     fn new(role: &'static str) -> Self {
-        Self {
-            role,
-            indices: FxHashMap::default(),
-            values: Vec::new(),
-        }
+        let values = FxHashMap::default();
+        Self { role, values }
     }
 
     fn define(&mut self, names: &[Identifier<'a>], value: Value) -> Result<(), Fault> {
+        let value = Rc::new(value);
         for &Identifier { text, place } in names {
-            if let Some((_, earlier)) = self.indices.insert(text, (self.values.len(), place)) {
+            if let Some((_, earlier)) = self.values.insert(text, (value.clone(), place)) {
                 return Err(place.fault(format_args!(
                     "{text} has {} already ({}); keep one of the two",
                     self.role,
@@ -130,13 +127,11 @@ impl<'a, Value> Definitions<'a, Value> {
                 )));
             }
         }
-        self.values.push(value);
         Ok(())
     }
 
     fn get(&self, name: Identifier) -> Option<&Value> {
-        let &(index, _) = self.indices.get(name.text)?;
-        Some(&self.values[index])
+        Some(&self.values.get(name.text)?.0)
     }
 
     fn require(&self, name: Identifier, example: &str) -> Result<&Value, Fault> {
@@ -196,19 +191,15 @@ impl<'a> Declarations<'a> {
     fn warn_of_strays(&self, draft: &mut Draft) {
         let functions = self.productions.iter().flat_map(|it| &it.functions);
         let with_rules: FxHashSet<&str> = functions.map(|function| function.text).collect();
-        let defined = self
-            .linearisations
-            .indices
-            .iter()
-            .chain(&self.scores.indices);
-        let strays = defined.filter(|(name, _)| !with_rules.contains(*name));
-        let strays = strays.unique_by(|(name, _)| *name).collect_vec();
-        if let Some((name, (_, place))) = strays.iter().min_by_key(|(_, (_, place))| place.offset) {
-            let amount = counted(strays.len(), "function", "functions");
-            draft.warn(
-                *place,
-                format_args!("{name} has no rule, so it is skipped ({amount} in all)"),
-            );
+        let linearised = self.linearisations.values.iter();
+        let linearised = linearised.map(|(&name, it)| (name, it.1));
+        let scored = self.scores.values.iter().map(|(&name, it)| (name, it.1));
+        let defined = linearised.chain(scored).unique_by(|&(name, _)| name);
+        let strays = Vec::from_iter(defined.filter(|(name, _)| !with_rules.contains(name)));
+        if let Some((name, place)) = strays.iter().min_by_key(|(_, place)| place.offset) {
+            let cause = format!("{name} has no rule, so it is skipped");
+            let warning = place.first_of(strays.len(), "function", cause);
+            draft.warnings.push(warning);
         }
     }
 
@@ -290,9 +281,8 @@ fn tell_fan_outs_apart(draft: &mut Draft) -> Result<(), Fault> {
         for (mention, fan_out) in rule.rhs.iter_mut().zip(fan_outs).chain([lhs]) {
             if overloaded.contains(&mention.name) {
                 mention.fan_out = Some(fan_out);
-                mention.name = *variants
-                    .get(&(mention.name, fan_out))
-                    .unwrap_or(&mention.name);
+                let variant = variants.get(&(mention.name, fan_out));
+                mention.name = *variant.unwrap_or(&mention.name);
             }
         }
     }
@@ -306,11 +296,7 @@ pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
         name if is_identifier(name) => name.to_owned(),
         name => format!("{prefix}{name}"),
     };
-    if grammar
-        .nonterminals
-        .iter()
-        .all(|it| is_identifier(&it.name))
-    {
+    if grammar.names().all(is_identifier) {
         directive::write_start(grammar, ":", out)?;
     } else {
         let starts = grammar.starts.iter().map(|&start| name(start)).join(" ");
@@ -338,10 +324,8 @@ pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
         write!(out, "{sequence}{number} ->")?;
         for symbol in symbols {
             match *symbol {
-                Symbol::Terminal(word) => write!(out, " {}", Quoted(grammar.terminal(word)))?,
-                Symbol::Variable(Variable { child, component }) => {
-                    write!(out, " {child}:{component}")?;
-                }
+                Symbol::Terminal(word) => write!(out, " {}", quoted(grammar.terminal(word)))?,
+                Symbol::Variable(it) => write!(out, " {}:{}", it.child, it.component)?,
             }
         }
         writeln!(out)?;
@@ -352,20 +336,15 @@ pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
 /// The format's own reader takes a score without a sign for a function, and fails on one that it
 /// has seen before. So each score stands once, after all the functions that have it.
 fn write_scores(grammar: &Grammar, prefix: &str, out: &mut dyn Write) -> io::Result<()> {
-    let mut numbers: IndexMap<String, Vec<usize>> = IndexMap::new();
+    let mut functions: IndexMap<String, Vec<String>> = IndexMap::new();
     for (number, rule) in (1..).zip(&grammar.rules) {
-        numbers
-            .entry(rule.weight.to_string())
-            .or_default()
-            .push(number);
+        let with_score = functions.entry(rule.weight.to_string()).or_default();
+        with_score.push(format!("{prefix}{number}"));
     }
-    numbers.iter().try_for_each(|(score, numbers)| {
-        writeln!(
-            out,
-            "{prefix}{} +{score}",
-            numbers.iter().format(&format!(" {prefix}"))
-        )
-    })
+    for (score, functions) in functions {
+        writeln!(out, "{} +{score}", functions.join(" "))?;
+    }
+    Ok(())
 }
 
 fn is_identifier(name: &str) -> bool {
@@ -374,14 +353,14 @@ fn is_identifier(name: &str) -> bool {
 
 /// A run of underscores with which no nonterminal begins.
 fn identifier_prefix(grammar: &Grammar) -> String {
-    let names = grammar.nonterminals.iter().map(|it| &it.name);
+    let names = grammar.names();
     let runs = names.map(|name| name.len() - name.trim_start_matches('_').len());
     "_".repeat(runs.max().unwrap_or(0) + 1)
 }
 
 /// A prefix that makes no nonterminal with any number, since all identifiers must differ.
 fn free_prefix(letter: &str, grammar: &Grammar) -> String {
-    let names = grammar.nonterminals.iter().map(|it| &it.name);
+    let names = grammar.names();
     let stems = names.map(|name| name.trim_end_matches(|last: char| last.is_ascii_digit()));
     let stems: FxHashSet<&str> = stems.collect();
     let mut prefix = letter.to_owned();

@@ -9,7 +9,6 @@ use super::directive;
 use super::scanner::{Scanner, lines};
 use crate::grammar::draft::{Draft, Place};
 use crate::grammar::minimalist::{Feature, Lexicon, Side};
-use crate::grammar::validate::counted;
 use crate::io::Fault;
 
 pub(super) const SEPARATORS: [&str; 3] = ["::", ">>", "<<"];
@@ -70,12 +69,9 @@ pub(super) fn read<'a>(lexicon: &mut Lexicon<'a>, draft: &mut Draft<'a>) -> Resu
         draft.warn(place, cause);
     }
     if let Some(&place) = skipped.first() {
-        let amount = counted(skipped.len(), "clause", "clauses");
-        let cause = format!(
-            "only items, adjunctions and startCategory are read, so this is skipped \
-             ({amount} in all)"
-        );
-        draft.warn(place, cause);
+        let cause = "only items, adjunctions and startCategory are read, so this is skipped";
+        let warning = place.first_of(skipped.len(), "clause", cause);
+        draft.warnings.push(warning);
     }
     Ok(())
 }
@@ -148,10 +144,8 @@ impl<'a> Reader<'_, 'a> {
             let words = words.map(|it| format!("{}{}{} ", it.before, it.atom, it.after));
             let right = self.list()?;
             let features = self.features(&right)?;
-            let has_weight = is_at_weight(self.line);
-            let weight = has_weight
-                .then(|| self.line.bracketed_weight())
-                .transpose()?;
+            let weight = is_at_weight(self.line).then(|| self.line.bracketed_weight());
+            let weight = weight.transpose()?;
             (self.lexicon).add_item(&words.collect::<String>(), &features, weight, place)?;
         } else if let Some(side) = eat_adjunction(&mut self.line) {
             let right = self.list()?;

@@ -12,7 +12,6 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::scanner::{Scanner, lines};
-use super::yields::YieldFunction;
 use crate::grammar::draft::{Composition, Draft, Mention, Place};
 use crate::io::Fault;
 
@@ -117,14 +116,16 @@ fn read_binarised<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<()
     let lhs = line.nonterminal(&[], draft)?;
     line.expect(ARROW, "after the left-hand side")?;
     let children = std::iter::from_fn(|| (!line.is_at("[[")).then(|| line.nonterminal(&[], draft)));
-    let mut function = YieldFunction::over(children.try_collect()?);
+    let children = children.map_ok(|child| child.with_fan_out(0));
+    let mut rhs: Vec<_> = children.try_collect()?;
+    let mut composition = Composition::default();
     line.expect("[[", "before the components")?;
     while line.eat("[") {
-        function.begin_component();
+        composition.begin_component();
         while !line.eat("]") {
             let word = line;
             match line.take_until(|next| ",]".contains(next)).parse::<bool>() {
-                Ok(is_second) => function.take_from(is_second.into(), word.place())?,
+                Ok(is_second) => composition.push_next(&mut rhs, is_second.into(), word.place())?,
                 Err(_) => return Err(word.expected("`true` or `false`")),
             }
             line.eat(",");
@@ -133,7 +134,6 @@ fn read_binarised<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<()
     }
     line.expect("]]", "after the components")?;
     line.finish(&[], "the end of the line")?;
-    let (rhs, composition) = function.finish();
     draft.add_rule(lhs, rhs, composition, Some(count));
     Ok(())
 }

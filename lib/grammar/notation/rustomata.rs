@@ -7,14 +7,13 @@
 //! ```
 
 use std::borrow::Cow;
-use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use itertools::Itertools;
 
 use super::directive;
 use super::scanner::{Scanner, lines};
-use crate::grammar::clause::Quoted;
+use crate::grammar::clause::quoted;
 use crate::grammar::draft::{Composition, Draft, Mention};
 use crate::grammar::marks::Marks;
 use crate::grammar::{Grammar, NonterminalId, Symbol, Variable, WeightKind};
@@ -41,7 +40,7 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), Fault> {
             directive::read(line, draft)?;
         } else if line.eat("initial:") {
             line.expect("[", "before the start symbols")?;
-            let starts = nonterminals(&mut line, "]", draft)?;
+            let starts = list(&mut line, "]", |line| nonterminal(line, draft))?;
             draft.starts.extend(starts);
             line.finish(&["%"], "the end of the line")?;
         } else if !line.is_at("%") {
@@ -74,7 +73,7 @@ fn read_rule<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fau
             read_component(line, &mut composition, None, draft)
         })?;
         line.expect("(", "before the children, even if there are none")?;
-        rhs = nonterminals(&mut line, ")", draft)?;
+        rhs = list(&mut line, ")", |line| nonterminal(line, draft))?;
     } else {
         read_component(&mut line, &mut composition, Some(&mut rhs), draft)?;
     }
@@ -85,19 +84,17 @@ fn read_rule<'a>(mut line: Scanner<'a>, draft: &mut Draft<'a>) -> Result<(), Fau
 }
 
 /// Reads items, with or without commas between them, and the `close` after them.
-fn list<'a>(
+fn list<'a, Item>(
     line: &mut Scanner<'a>,
     close: &str,
-    mut read_item: impl FnMut(&mut Scanner<'a>) -> Result<(), Fault>,
-) -> Result<(), Fault> {
-    while !line.eat(close) {
-        if line.is_done() {
-            return line.expect(close, "to close the list");
-        }
-        read_item(line)?;
+    mut read_item: impl FnMut(&mut Scanner<'a>) -> Result<Item, Fault>,
+) -> Result<Vec<Item>, Fault> {
+    let mut items = Vec::new();
+    while !line.is_over(&[close]) {
+        items.push(read_item(line)?);
         line.eat(",");
     }
-    Ok(())
+    line.expect(close, "to close the list").map(|()| items)
 }
 
 /// In the context-free form, the component names its `children` itself.
@@ -123,7 +120,8 @@ fn read_component<'a>(
             }
             None => Err(line.expected("`T word`, `Var child component` or `]`")),
         }
-    })
+    })?;
+    Ok(())
 }
 
 fn token<'a>(line: &mut Scanner<'a>, wanted: &str) -> Result<Cow<'a, str>, Fault> {
@@ -141,29 +139,12 @@ fn nonterminal<'a>(line: &mut Scanner<'a>, draft: &mut Draft<'a>) -> Result<Ment
     draft.mention(&token(line, "a nonterminal")?, place)
 }
 
-fn nonterminals<'a>(
-    line: &mut Scanner<'a>,
-    close: &str,
-    draft: &mut Draft<'a>,
-) -> Result<Vec<Mention<'a>>, Fault> {
-    let mut mentions = Vec::new();
-    list(line, close, |line| {
-        mentions.push(nonterminal(line, draft)?);
-        Ok(())
-    })?;
-    Ok(mentions)
-}
-
 /// A symbol, in quotes unless it is a plain word.
-struct Token<'a>(&'a str);
-
-impl Display for Token<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let is_plain = |it: char| it.is_ascii_alphanumeric() || it == '_';
-        match self.0.chars().all(is_plain) {
-            true => out.write_str(self.0),
-            false => Quoted(self.0).fmt(out),
-        }
+fn spelled(symbol: &str) -> String {
+    let is_plain = |it: char| it.is_ascii_alphanumeric() || it == '_';
+    match symbol.chars().all(is_plain) {
+        true => symbol.to_owned(),
+        false => quoted(symbol),
     }
 }
 
@@ -172,19 +153,20 @@ pub(super) fn warning(grammar: &Grammar) -> Option<String> {
     if grammar.weights == WeightKind::Cost {
         return Some("rustomata itself will take these costs for probabilities".into());
     }
-    let names = grammar.nonterminals.iter().map(|it| &it.name);
+    let terminals = grammar.terminals.iter().map(String::as_str);
+    let mut symbols = terminals.chain(grammar.names());
     let is_escaped = |it: char| it.is_control() || "\"\\".contains(it);
-    let symbol = (grammar.terminals.iter().chain(names)).find(|it| it.contains(is_escaped))?;
+    let symbol = symbols.find(|it| it.contains(is_escaped))?;
     Some(format!(
         "rustomata itself does not undo escapes, and so cannot read {} as it is meant",
-        Quoted(symbol)
+        quoted(symbol)
     ))
 }
 
 pub(super) fn write(grammar: &Grammar, out: &mut dyn Write) -> io::Result<()> {
-    let name = |&id: &NonterminalId| Token(grammar.name(id));
+    let name = |&id: &NonterminalId| spelled(grammar.name(id));
     let symbol = |symbol: &Symbol| match *symbol {
-        Symbol::Terminal(terminal) => format!("T {}", Token(grammar.terminal(terminal))),
+        Symbol::Terminal(terminal) => format!("T {}", spelled(grammar.terminal(terminal))),
         Symbol::Variable(Variable { child, component }) => format!("Var {child} {component}"),
     };
     let component = |symbols: &Vec<Symbol>| format!("[{}]", symbols.iter().map(symbol).join(", "));

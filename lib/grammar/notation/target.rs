@@ -79,9 +79,8 @@ impl Target {
 
 /// The objection of a notation that has no quotes for nonterminals.
 fn spaced_name(grammar: &Grammar) -> Option<String> {
-    let mut names = grammar.nonterminals.iter().map(|it| &it.name);
     let is_space = |any: char| any.is_whitespace() || any.is_control();
-    let name = names.find(|name| name.contains(is_space))?;
+    let name = grammar.names().find(|name| name.contains(is_space))?;
     Some(format!(
         "the name {name:?} holds white space or a control character"
     ))
