@@ -61,11 +61,8 @@ impl Approximation {
         fold_empty_halves(rows, &empty_costs);
         let plain = sources_first(rows);
         let pairs = by_rarer_half(rows, &plain);
-        let order = plain
-            .iter()
-            .copied()
-            .chain(pairs.iter().map(|&(_, pair)| pair))
-            .collect_vec();
+        let mut order = plain.clone();
+        order.extend(pairs.iter().map(|&(_, pair)| pair));
         rows.renumber(&inverse(&order, order.len()));
 
         let links = links_by_source(rows);
@@ -74,10 +71,8 @@ impl Approximation {
             let (halves, links) = (rows.pairs[pair]?, [start as u32, end as u32]);
             Some((owner.index(), Join { halves, links }))
         });
-        let uses = rows
-            .links
-            .iter()
-            .map(|(source, link)| (source.index(), link.target));
+        let uses = rows.links.iter();
+        let uses = uses.map(|(source, link)| (source.index(), link.target));
         let empty_costs: Table<_> = order.iter().map(|row| empty_costs[row.index()]).collect();
         Self {
             joins: Lists::grouped(plain.len(), joins),
@@ -104,11 +99,8 @@ impl Approximation {
             |link: &Link| link.target.index() < plain && (0.0..=f64::MAX).contains(&link.cost.0);
         let nullable = RowId::all(rows).filter(|&row| self.empty_cost(row).is_finite());
         plain > 0
-            && [
-                plain + joins.len(),
-                self.users.len(),
-                self.empty_costs.len(),
-            ] == [rows; 3]
+            && plain + joins.len() == rows
+            && [self.users.len(), self.empty_costs.len()] == [rows; 2]
             && (plain..).zip(joins).all(is_join)
             && self.links.elements().iter().all(is_link)
             && self.users.elements().iter().all(|user| user.index() < rows)
@@ -199,10 +191,8 @@ fn halves(rows: &Rows) -> impl Iterator<Item = (usize, RowId)> {
 }
 
 fn links_by_source(rows: &Rows) -> Lists<Link> {
-    let links = rows
-        .links
-        .iter()
-        .map(|&(source, link)| (source.index(), link));
+    let links = rows.links.iter();
+    let links = links.map(|&(source, link)| (source.index(), link));
     Lists::grouped(rows.pairs.len(), links)
 }
 
@@ -272,15 +262,11 @@ fn sources_first(rows: &Rows) -> Vec<RowId> {
 fn by_rarer_half(rows: &Rows, plain: &[RowId]) -> Vec<(RowId, RowId)> {
     let uses = Lists::grouped(rows.pairs.len(), halves(rows));
     let places = inverse(plain, rows.pairs.len());
-    let owned = RowId::all(rows.pairs.len())
-        .zip(&rows.pairs)
-        .filter_map(|(row, pair)| {
-            let rarer = pair
-                .iter()
-                .flatten()
-                .min_by_key(|half| uses.get(half.index()).len())?;
-            Some((places[rarer.index()], row))
-        });
+    let owned = RowId::all(rows.pairs.len()).filter_map(|row| {
+        let halves = rows.pairs[row.index()]?.into_iter();
+        let rarer = halves.min_by_key(|half| uses.get(half.index()).len())?;
+        Some((places[rarer.index()], row))
+    });
     owned.sorted_unstable().collect()
 }
 

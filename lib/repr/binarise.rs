@@ -13,7 +13,7 @@ use smallvec::{SmallVec, smallvec};
 use super::grid::Grid;
 use super::rules::{Rules, StoredRule};
 use crate::cost::Cost;
-use crate::grammar::{NonterminalId, RuleId, Symbol, TerminalId};
+use crate::grammar::{NonterminalId, RuleId, Symbol, TerminalId, Variable};
 use crate::id::id;
 
 id!(
@@ -27,14 +27,8 @@ impl From<NonterminalId> for CategoryId {
     }
 }
 
-/// One component of an operand, or of a child of a production.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Piece {
-    pub(super) child: u32,
-    pub(super) component: u32,
-}
-
-type Components = Vec<Vec<Piece>>;
+/// The variables name operands, or the children of a production.
+type Components = Vec<Vec<Variable>>;
 
 /// The right-hand side of a production: at most two children, and no terminal.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -101,10 +95,8 @@ impl Binarised {
     /// The scale of the grammar's costs: the median of those above zero, words aside.
     pub(super) fn typical_cost(&self) -> Cost {
         let costs = self.productions.iter().map(|production| production.cost);
-        let costs = costs
-            .filter(|&cost| cost > Cost::ZERO)
-            .sorted_unstable()
-            .collect_vec();
+        let costs = costs.filter(|&cost| cost > Cost::ZERO);
+        let costs = costs.sorted_unstable().collect_vec();
         costs.get(costs.len() / 2).copied().unwrap_or(Cost(1.0))
     }
 
@@ -124,19 +116,12 @@ impl Binarised {
             peeled.push((operand, outer));
             components = rest;
         }
-        let mut order = components
-            .iter()
-            .flatten()
-            .map(|piece| piece.child)
-            .unique()
-            .collect_vec();
+        let left = components.iter().flatten().map(|piece| piece.child);
+        let mut order = left.unique().collect_vec();
         for piece in components.iter_mut().flatten() {
-            piece.child = u32::from(piece.child != order[0]);
+            piece.child = u16::from(piece.child != order[0]);
         }
-        let children = order
-            .iter()
-            .map(|&operand| operands[operand as usize])
-            .collect();
+        let children = order.iter().map(|&it| operands[usize::from(it)]).collect();
         let mut composition = Composition {
             children,
             components,
@@ -155,27 +140,18 @@ impl Binarised {
             cost,
             rule: Some(rule.id),
         });
-        order
+        order.into_iter().map(u32::from).collect()
     }
 
     /// The categories of the rule's operands, and its components in terms of them.
     fn operands_of(&mut self, rule: StoredRule) -> (Vec<CategoryId>, Components) {
-        let mut operands = rule
-            .children()
-            .iter()
-            .map(|&child| child.into())
-            .collect_vec();
+        let mut operands = Vec::from_iter(rule.children().iter().map(|&child| child.into()));
         let mut piece = |symbol| match symbol {
-            Symbol::Variable(variable) => Piece {
-                child: variable.child.into(),
-                component: variable.component.into(),
-            },
+            Symbol::Variable(variable) => variable,
             Symbol::Terminal(terminal) => {
+                let (child, component) = (operands.len() as u16, 0);
                 operands.push(self.preterminal(terminal));
-                Piece {
-                    child: operands.len() as u32 - 1,
-                    component: 0,
-                }
+                Variable { child, component }
             }
         };
         let components = (0..rule.fan_out())
@@ -185,14 +161,12 @@ impl Binarised {
     }
 
     fn add_word(&mut self, word: TerminalId, category: CategoryId, cost: Cost, rule: RuleId) {
-        self.words.push((
-            word,
-            Entry {
-                cost,
-                category,
-                rule,
-            },
-        ));
+        let entry = Entry {
+            cost,
+            category,
+            rule,
+        };
+        self.words.push((word, entry));
     }
 
     fn category(&mut self, fan_out: usize) -> CategoryId {
@@ -227,7 +201,7 @@ impl Binarised {
 }
 
 /// The operand whose removal leaves the fewest components; among equals, the one furthest right.
-fn best_to_peel(components: &Components, operand_count: usize) -> u32 {
+fn best_to_peel(components: &Components, operand_count: usize) -> u16 {
     let mut growth = vec![0i32; operand_count];
     for component in components {
         let runs = component.chunk_by(|a, b| a.child == b.child).collect_vec();
@@ -244,18 +218,16 @@ fn best_to_peel(components: &Components, operand_count: usize) -> u32 {
 
 /// Divides components into those of a production whose second child is `operand`, and those of its
 /// first child, which holds all other operands.
-fn peel(components: &Components, operand: u32) -> (Components, Components) {
+fn peel(components: &Components, operand: u16) -> (Components, Components) {
     let (mut outer, mut rest) = (Components::new(), Components::new());
     for component in components {
         let mut pieces = Vec::new();
         for run in component.chunk_by(|a, b| (a.child == operand) == (b.child == operand)) {
             if run[0].child == operand {
-                pieces.extend(run.iter().map(|&piece| Piece { child: 1, ..piece }));
+                pieces.extend(run.iter().map(|&piece| Variable { child: 1, ..piece }));
             } else {
-                pieces.push(Piece {
-                    child: 0,
-                    component: rest.len() as u32,
-                });
+                let (child, component) = (0, rest.len() as u16);
+                pieces.push(Variable { child, component });
                 rest.push(run.to_vec());
             }
         }

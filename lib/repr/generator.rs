@@ -299,11 +299,8 @@ impl Generator {
     pub(crate) fn locate(&self, state: GeneratorState) -> (NonterminalId, u16, bool) {
         let nonterminal = self.first_states.partition_point(|&first| first <= state) - 1;
         let offset = state.0 - self.first_states[nonterminal].0;
-        (
-            NonterminalId::new(nonterminal),
-            (offset / 2) as u16,
-            offset % 2 == 1,
-        )
+        let (component, is_after) = ((offset / 2) as u16, offset % 2 == 1);
+        (NonterminalId::new(nonterminal), component, is_after)
     }
 
     /// The transition of each fragment.

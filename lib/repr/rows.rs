@@ -88,10 +88,8 @@ impl Rows {
             of_categories: vec![Vec::new(); binarised.fan_outs.len()],
             ..Self::default()
         };
-        let ruled = binarised
-            .productions
-            .iter()
-            .filter(|each| each.rule.is_some());
+        let productions = binarised.productions.iter();
+        let ruled = productions.filter(|each| each.rule.is_some());
         let lexical = binarised.words.iter().map(|word| word.1.category);
         for category in ruled.map(|production| production.lhs).chain(lexical) {
             while rows.of_categories[category.index()].len() < binarised.fan_outs[category.index()]
@@ -171,8 +169,8 @@ impl Rows {
                     self.pair([before.prefix, row])
                 });
                 parts.push(Part {
-                    child: piece.child,
-                    component: piece.component,
+                    child: piece.child.into(),
+                    component: piece.component.into(),
                     row,
                     prefix,
                 });

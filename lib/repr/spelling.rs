@@ -9,8 +9,6 @@
 //! | `[/N` `]/N` | the given tag `N` |
 //! | `A.2` `A.2'` | the states before and after component 2 of `A` |
 
-use std::fmt::Write;
-
 use super::{Bracket, GeneratorState, Meaning, Representation};
 
 impl Representation {
@@ -22,23 +20,14 @@ impl Representation {
                 format!("{side}{}.{}", rule.0 + 1, component + 1)
             }
             Meaning::Variable(rule, variable) => {
-                format!(
-                    "{side}{}:{}.{}",
-                    rule.0 + 1,
-                    variable.child + 1,
-                    variable.component + 1
-                )
+                let (child, component) = (variable.child + 1, variable.component + 1);
+                format!("{side}{}:{child}.{component}", rule.0 + 1)
             }
             Meaning::Terminal(terminal) => {
-                let mark = if terminal.index() < self.rules.word_count() {
-                    '\''
-                } else {
-                    '/'
-                };
-                format!(
-                    "{side}{mark}{}",
-                    percent_encoded(self.rules.spelling(terminal))
-                )
+                let is_word = terminal.index() < self.rules.word_count();
+                let mark = if is_word { '\'' } else { '/' };
+                let spelling = percent_encoded(self.rules.spelling(terminal));
+                format!("{side}{mark}{spelling}")
             }
         }
     }
@@ -55,10 +44,9 @@ fn percent_encoded(text: &str) -> String {
     let mut encoded = String::with_capacity(text.len());
     for character in text.chars() {
         if character.is_whitespace() || character.is_control() || character == '%' {
-            character
-                .encode_utf8(&mut [0; 4])
-                .bytes()
-                .for_each(|byte| _ = write!(encoded, "%{byte:02X}"));
+            for byte in character.encode_utf8(&mut [0; 4]).bytes() {
+                encoded += &format!("%{byte:02X}");
+            }
         } else {
             encoded.push(character);
         }

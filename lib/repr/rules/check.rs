@@ -84,11 +84,9 @@ impl StoredRule<'_> {
                 None
             }
         });
+        let fan_outs = children.iter().map(|&child| rules.fan_out(child));
         children.len() <= RANK
-            && linearity.holds(
-                children.iter().map(|&child| rules.fan_out(child)),
-                variables,
-            )
+            && linearity.holds(fan_outs, variables)
             && are_known
             && terminal_count == self.terminal_count()
             && is_own == self.number().is_some()

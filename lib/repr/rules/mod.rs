@@ -107,11 +107,10 @@ impl Rules {
         let terminals: Strings = words.chain(tags.keys().copied()).collect();
         let word_count = grammar.terminals.len();
         let nonterminals = || grammar.nonterminals.iter();
+        let kinds = WEIGHT_KINDS.iter();
+        let weights = kinds.take_while(|&&kind| kind != grammar.weights).count();
         let settings = Settings {
-            weights: WEIGHT_KINDS
-                .iter()
-                .take_while(|&&kind| kind != grammar.weights)
-                .count() as u32,
+            weights: weights as u32,
             signatures: grammar.signatures.into(),
             word_count: word_count as u32,
             rule_count: grammar.rules.len() as u32,
@@ -264,11 +263,8 @@ impl<'r> StoredRule<'r> {
         component: usize,
     ) -> impl DoubleEndedIterator<Item = Symbol> + ExactSizeIterator + Clone + use<'r> {
         let index = self.record.first_component as usize + component;
-        self.rules
-            .components
-            .get(index)
-            .iter()
-            .map(|symbol| symbol.unpack())
+        let symbols = self.rules.components.get(index);
+        symbols.iter().map(|symbol| symbol.unpack())
     }
 
     /// The symbols of all components.
@@ -327,13 +323,10 @@ fn records<'g>(rules: impl Iterator<Item = &'g Rule>, weights: WeightKind) -> Ta
 }
 
 fn clause(grammar: &Grammar, rule: &Rule) -> String {
-    match &rule.origin {
-        Origin { number: 0, .. } => String::new(),
-        Origin {
-            clause: Some(clause),
-            ..
-        } => clause.clone(),
-        Origin { clause: None, .. } => grammar.clause(rule),
+    match &rule.origin.clause {
+        _ if rule.origin.number == 0 => String::new(),
+        Some(clause) => clause.clone(),
+        None => grammar.clause(rule),
     }
 }
 
@@ -353,11 +346,8 @@ fn tags(grammar: &Grammar) -> Tags<'_> {
         if let Some(tag) = lowest {
             chains.entry(tag).or_default().insert(preterminal);
         }
-        for tag in label
-            .filter(|_| lowest.is_none())
-            .into_iter()
-            .chain([nonterminal.original.as_str()])
-        {
+        let label = label.filter(|_| lowest.is_none());
+        for tag in label.into_iter().chain([nonterminal.original.as_str()]) {
             tags.entry(tag).or_default().insert(preterminal);
         }
     }

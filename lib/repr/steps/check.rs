@@ -33,17 +33,12 @@ impl Steps {
             components: FixedBitSet::with_capacity(self.parts.len()),
             completed: FixedBitSet::with_capacity(rules.len()),
         };
-        let mut categories = CategoryId::all(self.rows.len());
+        let categories = || CategoryId::all(self.rows.len());
+        let mut entries = self.lexicon.elements().iter();
         check.has_sound_tables()
-            && categories
-                .clone()
-                .all(|category| check.has_sound_steps(category))
-            && categories.all(|category| check.completes_its_rules(category))
-            && self
-                .lexicon
-                .elements()
-                .iter()
-                .all(|entry| check.is_entry(entry))
+            && categories().all(|category| check.has_sound_steps(category))
+            && categories().all(|category| check.completes_its_rules(category))
+            && entries.all(|entry| check.is_entry(entry))
     }
 }
 
@@ -146,17 +141,13 @@ impl<'c> Check<'c> {
     fn has_operands_of(&mut self, rule: RuleId, mut step: &'c Step) -> bool {
         let (order, rule) = (self.steps.operands(rule), self.rules.get(rule));
         let count = std::iter::once(rule.children().len() + rule.terminal_count());
-        if !self
-            .linearity
-            .holds(count, order.iter().map(|&operand| (0, operand as usize)))
-        {
+        let operands = order.iter().map(|&operand| (0, operand as usize));
+        if !self.linearity.holds(count, operands) {
             return false;
         }
-        let is_operand = |(&operand, &category): (&u32, &CategoryId)| match rule
-            .children()
-            .get(operand as usize)
-        {
-            Some(&child) => category == child.into(),
+        let children = rule.children();
+        let is_operand = |(&operand, &category): (&u32, &_)| match children.get(operand as usize) {
+            Some(&child) => category == CategoryId::from(child),
             None => self.is_hidden_preterminal(category),
         };
         let (lowest, peeled) = order.split_at(order.len().min(2));
