@@ -4,33 +4,38 @@
 use std::borrow::Cow;
 use std::io::Write;
 
-use anyhow::Result;
+use anyhow::{Error, Result, bail};
 use serde::{Deserialize, Serialize};
 
-use super::lines::{Fingerprint, Header, Lines, check_tags, checked, is_end, parse, write_line};
+use super::lines::{
+    Fingerprint, Header, Lines, check_tags, checked, is_end, read_line, write_line,
+};
 use crate::automaton::Subject;
 use crate::cost::Cost;
 use crate::derivation::Ending;
 use crate::dyck::{Alphabet, Candidate};
-use crate::io::{Decoding, Fault, Input, Line, Wanted};
+use crate::io::{Decoding, Fault, Input, Wanted};
 use crate::repr::Representation;
 
 const FORMAT: &str = "mdyck-candidates";
 
 pub(crate) enum Record {
-    Candidate {
-        id: String,
-        candidate: Candidate,
-        /// Why some test has rejected it.
-        rejection: Option<String>,
-    },
+    Candidate(Listed),
     End(Closing),
+}
+
+/// A candidate of the sentence `id`.
+pub(crate) struct Listed {
+    pub(crate) id: String,
+    pub(crate) candidate: Candidate,
+    /// Why some test has rejected it.
+    pub(crate) rejection: Option<String>,
 }
 
 impl Record {
     pub(crate) fn id(&self) -> &str {
         match self {
-            Self::Candidate { id, .. } => id,
+            Self::Candidate(listed) => &listed.id,
             Self::End(closing) => &closing.subject.id,
         }
     }
@@ -116,10 +121,8 @@ impl<'w> CandidateWriter<'w> {
         candidate: &Candidate,
         rejection: Option<&str>,
     ) -> Result<()> {
-        let line = CandidateLine {
-            rejected: rejection.map(Cow::from),
-            ..self.line(id, candidate)
-        };
+        let mut line = self.line(id, candidate);
+        line.rejected = rejection.map(Cow::from);
         write_line(self.output, &line)
     }
 
@@ -187,78 +190,55 @@ impl<'r> CandidateReader<'r> {
 
     /// The next record. The stream never ends within a sentence.
     pub(crate) fn read(&mut self) -> Result<Option<Record>, Fault> {
-        if self.open.is_some() {
-            return self.read_within_sentence().map(Some);
-        }
-        self.lines
-            .next()?
-            .map(|line| self.record(&line))
-            .transpose()
-    }
-
-    /// The record after a candidate.
-    pub(crate) fn read_within_sentence(&mut self) -> Result<Record, Fault> {
-        let line = self
-            .lines
-            .next()?
-            .ok_or_else(|| self.lines.cut_off(self.open.as_deref().unwrap_or_default()))?;
-        self.record(&line)
-    }
-
-    fn record(&mut self, line: &Line) -> Result<Record, Fault> {
-        let record = if is_end(line) {
-            Record::End(self.closing(line)?)
-        } else {
-            self.listed(line)?
+        let line = match (self.lines.next()?, &self.open) {
+            (Some(line), _) => line,
+            (None, Some(id)) => return Err(self.lines.cut_off(id)),
+            (None, None) => return Ok(None),
+        };
+        let record = match is_end(&line) {
+            true => Record::End(read_line(&line, |fields| self.closing(fields))?),
+            false => Record::Candidate(read_line(&line, |fields| self.listed(fields))?),
         };
         let id = record.id();
         if let Some(open) = self.open.as_ref().filter(|&open| open != id) {
             return Err(line.fault(format!("sentence {id} begins, but sentence {open} lacks its last record, the one with \"end\"")));
         }
-        self.open = matches!(record, Record::Candidate { .. }).then(|| id.to_owned());
-        Ok(record)
+        self.open = matches!(record, Record::Candidate(_)).then(|| id.to_owned());
+        Ok(Some(record))
     }
 
-    fn listed(&self, line: &Line) -> Result<Record, Fault> {
-        let mut fields: CandidateLine = parse(line)?;
-        Ok(Record::Candidate {
+    fn listed(&self, mut fields: CandidateLine) -> Result<Listed> {
+        Ok(Listed {
             id: fields.id.to_string(),
             rejection: fields.rejected.take().map(Cow::into_owned),
-            candidate: self.candidate(fields, line)?,
+            candidate: self.candidate(fields)?,
         })
     }
 
-    fn candidate(&self, fields: CandidateLine, line: &Line) -> Result<Candidate, Fault> {
-        let brackets = self.alphabet.parse(&fields.brackets);
-        let brackets = brackets.map_err(|cause| line.fault(cause))?;
+    fn candidate(&self, fields: CandidateLine) -> Result<Candidate> {
+        let brackets = self.alphabet.parse(&fields.brackets).map_err(Error::msg)?;
         let terminals = self.representation.generator.terminals(&brackets).count();
         let tokens = fields.tokens.len();
         if terminals != tokens {
-            return Err(line.fault(format!(
-                "the brackets hold {terminals} terminals, but there are {tokens} tokens"
-            )));
+            bail!("the brackets hold {terminals} terminals, but there are {tokens} tokens");
         }
         Ok(Candidate {
             brackets,
             tokens: fields.tokens.into_owned(),
-            cost: checked(fields.cost, line)?,
-            lower_bound: fields
-                .lower_bound
-                .map(|bound| checked(bound, line))
-                .transpose()?,
+            cost: checked(fields.cost)?,
+            lower_bound: fields.lower_bound.map(checked).transpose()?,
         })
     }
 
-    fn closing(&self, line: &Line) -> Result<Closing, Fault> {
-        let fields: EndLine = parse(line)?;
+    fn closing(&self, fields: EndLine) -> Result<Closing> {
         let (id, tokens, tags) = (fields.id, fields.tokens, fields.tags);
-        check_tags(&tokens, &tags).map_err(|cause| line.fault(cause))?;
+        check_tags(&tokens, &tags)?;
         let ending = match (fields.end, fields.reason) {
             (End::Exhausted, reason) => Ending::Exhausted(reason),
             (End::Stopped, Some(reason)) => Ending::Stopped(reason),
             (End::Stopped, None) => Ending::Stopped("an earlier stage stopped".into()),
         };
-        let nearest = fields.nearest.map(|fields| self.candidate(fields, line));
+        let nearest = fields.nearest.map(|fields| self.candidate(fields));
         Ok(Closing {
             subject: Subject { id, tokens, tags },
             ending,

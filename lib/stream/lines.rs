@@ -1,10 +1,9 @@
 //! What the streams share: a header with the format, its version and the representation, and for
 //! JSON lines a reader whose errors name the line.
 
-use std::fmt::{self, Display};
 use std::io::Write;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::cost::Cost;
@@ -27,16 +26,11 @@ impl Fingerprint {
     }
 
     /// Refuses a stream that was made from another representation.
-    pub(super) fn expect(&self, found: &Self) -> Result<(), String> {
-        (self == found).then_some(()).ok_or_else(|| {
-            format!("this stream was made from another representation ({found}, not {self}); give every stage the same one")
+    pub(super) fn expect(&self, Self(found): &Self) -> Result<(), String> {
+        let Self(own) = self;
+        (own == found).then_some(()).ok_or_else(|| {
+            format!("this stream was made from another representation ({found}, not {own}); give every stage the same one")
         })
-    }
-}
-
-impl Display for Fingerprint {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.0)
     }
 }
 
@@ -51,11 +45,13 @@ pub(super) fn is_valid(cost: Cost) -> bool {
 }
 
 /// A cost that a script may have written, with −0 as 0.
-pub(super) fn checked(cost: Cost, line: &Line) -> Result<Cost, Fault> {
+pub(super) fn checked(cost: Cost) -> Result<Cost> {
     let cost = cost + Cost::ZERO;
-    is_valid(cost)
-        .then_some(cost)
-        .ok_or_else(|| line.fault(format!("a cost must lie between 0 and {GREATEST_COST:e}")))
+    ensure!(
+        is_valid(cost),
+        "a cost must lie between 0 and {GREATEST_COST:e}"
+    );
+    Ok(cost)
 }
 
 /// The first line of a stream of JSON lines. A format may add fields.
@@ -103,15 +99,13 @@ impl Lines {
             .next()
             .unwrap_or_else(|| Err(Fault::new(text.name(), "the stream has no header")))?;
         expect_version(parse::<Mark>(&header)?.version).map_err(|cause| header.fault(cause))?;
-        let fingerprint = wanted
-            .cloned()
-            .unwrap_or(parse::<Header>(&header)?.representation);
+        let found = parse::<Header>(&header)?.representation;
         let lines = Self {
             text,
             format,
             last_number: header.number,
             header,
-            fingerprint,
+            fingerprint: wanted.cloned().unwrap_or(found),
         };
         lines.check_header(&lines.header)?;
         Ok(lines)
@@ -150,19 +144,21 @@ impl Lines {
 pub(super) fn parse<'l, T: Deserialize<'l>>(line: &'l Line) -> Result<T, Fault> {
     serde_json::from_str(&line.text).map_err(|error| {
         let message = error.to_string();
-        let cause = message
-            .rsplit_once(" at line ")
-            .map_or(message.as_str(), |(cause, _)| cause);
-        let state = if error.is_eof() {
-            "cut off"
-        } else {
-            "malformed"
+        let (cause, _) = message.rsplit_once(" at line ").unwrap_or((&message, ""));
+        let cause = match error.is_eof() {
+            true => format!("the record is cut off: {cause}"),
+            false => format!("the record is malformed: {cause}"),
         };
-        line.fault_at(
-            error.column().saturating_sub(1),
-            format!("the record is {state}: {cause}"),
-        )
+        line.fault_at(error.column().saturating_sub(1), cause)
     })
+}
+
+/// What `interpret` makes of a line's fields. Its objection is a fault of the line.
+pub(super) fn read_line<'l, Fields: Deserialize<'l>, T>(
+    line: &'l Line,
+    interpret: impl FnOnce(Fields) -> Result<T>,
+) -> Result<T, Fault> {
+    interpret(parse(line)?).map_err(|cause| line.fault(cause))
 }
 
 /// Whether a line is a sentence's last record.
@@ -182,8 +178,11 @@ pub(super) fn write_line(output: &mut dyn Write, record: &impl Serialize) -> Res
 }
 
 /// Tags that fit their tokens.
-pub(super) fn check_tags(tokens: &[String], tags: &[String]) -> Result<(), String> {
-    (tags.is_empty() || tags.len() == tokens.len())
-        .then_some(())
-        .ok_or_else(|| format!("there are {} tokens, but {} tags", tokens.len(), tags.len()))
+pub(super) fn check_tags(tokens: &[String], tags: &[String]) -> Result<()> {
+    let (tokens, tags) = (tokens.len(), tags.len());
+    ensure!(
+        tags == 0 || tags == tokens,
+        "there are {tokens} tokens, but {tags} tags"
+    );
+    Ok(())
 }

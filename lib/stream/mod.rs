@@ -6,6 +6,6 @@ mod candidates;
 mod lines;
 mod parses;
 
-pub(crate) use automata::{AutomatonFormat, AutomatonReader, AutomatonWriter, Drawing, Legend};
+pub(crate) use automata::{AutomatonFormat, AutomatonReader, Drawing, Legend};
 pub(crate) use candidates::{CandidateReader, CandidateWriter, Closing, Record};
 pub(crate) use parses::ParseReader;

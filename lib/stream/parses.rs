@@ -1,21 +1,22 @@
 //! Reads back the JSON records of `cs-parse` and `to-deriv`, with each derivation as its bracket word.
 
+use anyhow::{Context, Result, bail, ensure};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::lines::{checked, parse};
+use super::lines::{checked, read_line};
+use crate::automaton::Subject;
 use crate::cost::Cost;
 use crate::derivation::{Ending, RuleTree};
 use crate::dyck::{Candidate, to_brackets};
 use crate::grammar::{NonterminalId, RuleId};
-use crate::io::{Content, Decoding, Fault, Input, Line, Text};
+use crate::io::{Content, Decoding, Fault, Input, Text};
 use crate::repr::Representation;
 
 pub(crate) struct ParseRecord {
-    pub(crate) id: String,
+    pub(crate) subject: Subject,
     pub(crate) rank: u64,
-    pub(crate) tokens: Vec<String>,
     /// A derivation, or why the sentence has no other.
     pub(crate) content: Result<Candidate, Ending>,
 }
@@ -52,90 +53,76 @@ impl<'r> ParseReader<'r> {
                 "expected derivations; run cs-parse or to-deriv with --format jsonl first",
             ));
         }
-        let by_number = representation
-            .rules
-            .iter()
-            .map(|rule| ((rule.lhs(), rule.number()), rule.id))
-            .collect();
+        let rules = representation.rules.iter();
+        let by_number = rules.map(|rule| ((rule.lhs(), rule.number()), rule.id));
         Ok(Self {
             representation,
-            by_number,
+            by_number: by_number.collect(),
             text: decoding.decode(input)?,
         })
     }
 
     pub(crate) fn read(&mut self) -> Result<Option<ParseRecord>, Fault> {
-        let is_blank = |line: &Result<Line, Fault>| {
-            line.as_ref().is_ok_and(|line| line.text.trim().is_empty())
-        };
-        let Some(line) = self.text.find(|line| !is_blank(line)).transpose()? else {
-            return Ok(None);
-        };
-        let fields: Fields = parse(&line)?;
+        while let Some(line) = self.text.next().transpose()? {
+            if !line.text.trim().is_empty() {
+                return read_line(&line, |fields| self.record(fields)).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    fn record(&self, fields: Fields) -> Result<ParseRecord> {
+        let (id, tokens, tags) = (fields.id, fields.tokens, Vec::new());
         let content = match (fields.status.as_str(), fields.derivation, fields.cost) {
             ("exact" | "approximate", Some(derivation), Some(cost)) => {
-                let tree = self
-                    .tree(derivation.get(), fields.tokens.len())
-                    .map_err(|cause| line.fault(cause))?;
-                let bound =
-                    (fields.status != "exact").then(|| fields.lower_bound.unwrap_or_default());
+                let tree = self.tree(derivation.get(), tokens.len())?;
+                let bound = fields.lower_bound.unwrap_or_default();
+                let bound = (fields.status != "exact").then(|| checked(bound));
                 Ok(Candidate {
                     brackets: to_brackets(&tree, self.representation),
-                    tokens: fields.tokens.clone(),
-                    cost: checked(cost, &line)?,
-                    lower_bound: bound.map(|bound| checked(bound, &line)).transpose()?,
+                    tokens: tokens.clone(),
+                    cost: checked(cost)?,
+                    lower_bound: bound.transpose()?,
                 })
             }
             ("none", ..) => Err(Ending::Exhausted(fields.reason)),
             ("unfinished" | "fallback", ..) => {
                 Err(Ending::Stopped(fields.reason.unwrap_or(fields.status)))
             }
-            _ => return Err(line.fault(
-                "expected a known status, and with exact or approximate a cost and a derivation",
-            )),
+            _ => bail!(
+                "expected a known status, and with exact or approximate a cost and a derivation"
+            ),
         };
-        Ok(Some(ParseRecord {
-            id: fields.id,
+        Ok(ParseRecord {
+            subject: Subject { id, tokens, tags },
             rank: fields.rank,
-            tokens: fields.tokens,
             content,
-        }))
+        })
     }
 
     /// The canonical rules for a derivation in the user's.
-    fn tree(&self, json: &str, token_count: usize) -> Result<RuleTree, String> {
+    fn tree(&self, json: &str, token_count: usize) -> Result<RuleTree> {
         let rules = &self.representation.rules;
-        let foreign = || "this is no derivation of the representation's grammar".to_owned();
-        let nodes = nodes(json).ok_or_else(foreign)?;
-        let root = nodes.first().ok_or_else(foreign)?;
-        let start = rules
-            .starts()
-            .iter()
-            .find(|&&start| self.by_number.contains_key(&(start, root.number)));
-        let mut pending = Vec::from_iter(start.copied());
-        let mut tree = Vec::with_capacity(nodes.len());
+        let foreign = "this is no derivation of the representation's grammar";
+        let nodes = nodes(json).context(foreign)?;
+        let root = nodes.first().context(foreign)?;
+        let has_root = |&start: &NonterminalId| self.by_number.contains_key(&(start, root.number));
+        let mut pending = Vec::from_iter(rules.starts().iter().copied().find(has_root));
+        let (mut tree, mut terminals) = (Vec::with_capacity(nodes.len()), 0);
         for node in &nodes {
-            let rule = pending
-                .pop()
-                .and_then(|lhs| self.by_number.get(&(lhs, node.number)))
-                .map(|&rule| rules.get(rule));
-            let fits = |clause: &str| node.clause.as_deref().is_none_or(|given| given == clause);
-            let rule = rule
-                .filter(|rule| rule.children().len() == node.rank && fits(rule.clause()))
-                .ok_or_else(foreign)?;
+            let lhs = pending.pop().context(foreign)?;
+            let rule = rules.get(*self.by_number.get(&(lhs, node.number)).context(foreign)?);
+            let clause = node.clause.as_deref().unwrap_or(rule.clause());
+            let fits = rule.children().len() == node.rank && clause == rule.clause();
+            ensure!(fits, foreign);
             pending.extend(rule.children().iter().rev());
             tree.push(rule.id);
+            terminals += rule.terminal_count();
         }
-        match tree
-            .iter()
-            .map(|&rule| rules.get(rule).terminal_count())
-            .sum::<usize>()
-        {
-            terminals if terminals == token_count && pending.is_empty() => Ok(RuleTree(tree)),
-            terminals => Err(format!(
-                "the derivation has {terminals} terminals, but there are {token_count} tokens"
-            )),
+        if terminals != token_count || !pending.is_empty() {
+            bail!("the derivation has {terminals} terminals, but there are {token_count} tokens");
         }
+        Ok(RuleTree(tree))
     }
 }
 
@@ -165,9 +152,9 @@ fn nodes(mut json: &str) -> Option<Vec<Node>> {
             continue;
         }
         if json.starts_with('{') {
-            open.last()
-                .into_iter()
-                .for_each(|&parent| nodes[parent].rank += 1);
+            if let Some(&parent) = open.last() {
+                nodes[parent].rank += 1;
+            }
             open.push(nodes.len());
             nodes.push(Node::default());
         } else {

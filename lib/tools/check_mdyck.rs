@@ -100,18 +100,20 @@ impl Job {
             let mut reader = CandidateReader::open(input?, &decoding, representation, &alphabet)?;
             while let Some(record) = reader.read()? {
                 match record {
-                    Record::Candidate { .. } if tally.has_given_up => {}
-                    Record::Candidate {
-                        id,
-                        candidate,
-                        rejection,
-                    } => {
-                        let started = Instant::now();
-                        let verdict = rejection
-                            .map_or_else(|| tester.judge(&candidate.brackets), Verdict::Rejected);
+                    Record::Candidate(_) if tally.has_given_up => {}
+                    Record::Candidate(listed) => {
+                        let (started, word) = (Instant::now(), &listed.candidate);
+                        let judge = || tester.judge(&word.brackets);
+                        let verdict = listed.rejection.map_or_else(judge, Verdict::Rejected);
                         tally.time += started.elapsed();
-                        self.pass_on(&id, &candidate, &verdict, &mut writer)?;
-                        tally.count(candidate, &verdict, representation);
+                        let mut pass_on = |reason| writer.candidate(&listed.id, word, reason);
+                        match &verdict {
+                            Verdict::Member => pass_on(None).and_then(|()| writer.flush())?,
+                            Verdict::Rejected(reason) if self.mark => pass_on(Some(reason))?,
+                            // This notices if the next stage has ended.
+                            Verdict::Rejected(_) | Verdict::Undecided => writer.flush()?,
+                        }
+                        tally.count(listed.candidate, &verdict, representation);
                     }
                     Record::End(closing) => {
                         stats.write(&tally.measures(&closing))?;
@@ -121,23 +123,6 @@ impl Job {
             }
         }
         Ok(())
-    }
-
-    fn pass_on(
-        &self,
-        id: &str,
-        candidate: &Candidate,
-        verdict: &Verdict,
-        writer: &mut CandidateWriter,
-    ) -> Result<()> {
-        match verdict {
-            Verdict::Member => writer
-                .candidate(id, candidate, None)
-                .and_then(|()| writer.flush()),
-            Verdict::Rejected(reason) if self.mark => writer.candidate(id, candidate, Some(reason)),
-            // This notices if the next stage has ended.
-            Verdict::Rejected(_) | Verdict::Undecided => writer.flush(),
-        }
     }
 
     fn check_words(&self, partition: &Path) -> Result<()> {
@@ -155,11 +140,8 @@ impl Job {
             representation: None,
         };
         let mut output = self.stage.output.text()?;
-        let files = self
-            .stage
-            .representation
-            .iter()
-            .chain(&self.stage.input.files);
+        let first = self.stage.representation.iter();
+        let files = first.chain(&self.stage.input.files);
         for input in inputs(&Vec::from_iter(files.cloned())) {
             let lines = encoding.decode(input?.expect(Wanted::Sentences)?)?;
             answer_each(lines, &mut output, |line, output| {
@@ -170,10 +152,8 @@ impl Job {
     }
 
     fn check_word(&self, line: &Line, tester: Tester, output: &mut dyn Write) -> Result<()> {
-        let word = tester
-            .alphabet
-            .parse(&line.text)
-            .map_err(|cause| line.fault(cause))?;
+        let word = tester.alphabet.parse(&line.text);
+        let word = word.map_err(|cause| line.fault(cause))?;
         let shown = itertools::join(line.text.split_whitespace(), " ");
         match (tester.judge(&word), self.mark) {
             (Verdict::Member, false) => writeln!(output, "{shown}")?,
@@ -209,19 +189,13 @@ impl Tally {
         }
     }
 
-    fn close(self, closing: Closing, fallback: bool) -> Closing {
-        Closing {
-            subject: closing.subject,
-            ending: if self.has_given_up {
-                Ending::Stopped(Verdict::LIMIT.into())
-            } else {
-                closing.ending
-            },
-            nearest: closing
-                .nearest
-                .or(self.nearest.into_candidate())
-                .filter(|_| self.accepted == 0),
-            fallback: closing.fallback || fallback,
+    fn close(self, mut closing: Closing, fallback: bool) -> Closing {
+        if self.has_given_up {
+            closing.ending = Ending::Stopped(Verdict::LIMIT.into());
         }
+        let nearest = closing.nearest.or(self.nearest.into_candidate());
+        closing.nearest = nearest.filter(|_| self.accepted == 0);
+        closing.fallback |= fallback;
+        closing
     }
 }

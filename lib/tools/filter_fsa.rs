@@ -13,7 +13,7 @@ use crate::bad_option::BadOption;
 use crate::cli::warnings;
 use crate::dyck::fragment::Fragments;
 use crate::io::NO_SPAN_COSTS;
-use crate::stream::{AutomatonFormat, AutomatonWriter, Legend};
+use crate::stream::{AutomatonFormat, Legend};
 
 /// The flags of `filter-fsa`.
 #[derive(Args)]
@@ -45,15 +45,15 @@ impl Job {
         let format = self.format.format;
         let is_binary = format == AutomatonFormat::Binary;
         self.stage.write(is_binary, |output, stats| {
-            let mut writer = AutomatonWriter::begin(format, &legend, output)?;
+            format.begin(&legend, output)?;
             for sentence in self.stage.input.read() {
                 let (sentence, started) = (sentence?, Instant::now());
                 let lattice = Lattice::new(sentence.acceptor, &representation.rules);
                 let filter = self.filter.filter.build(sentence.id, &lattice, &fragments);
                 stats.write(&Measures::of(&filter, started))?;
-                writer.write(&filter, &legend)?;
+                format.write(&filter, &legend, output)?;
             }
-            writer.end()
+            format.end(output)
         })
     }
 }

@@ -8,7 +8,7 @@ use clap::Args;
 use super::flags::stages::{FormatFlag, GeneratorFlags, StageFlags};
 use super::stage::{Measures, Takes};
 use crate::dyck::fragment::Fragments;
-use crate::stream::{AutomatonFormat, AutomatonWriter, Legend};
+use crate::stream::{AutomatonFormat, Legend};
 
 /// The flags of `intersect`.
 #[derive(Args)]
@@ -32,14 +32,14 @@ impl Job {
         let (input, format) = (&self.stage.input, self.format.format);
         let is_binary = format == AutomatonFormat::Binary;
         self.stage.write(is_binary, |output, stats| {
-            let mut writer = AutomatonWriter::begin(format, &legend, output)?;
+            format.begin(&legend, output)?;
             input.each_automaton(&legend, Takes::Filters, |filter| {
                 let started = Instant::now();
                 let product = filter.intersect(self.generator.kind(), &fragments);
                 stats.write(&Measures::of(&product, started))?;
-                writer.write(&product, &legend)
+                format.write(&product, &legend, output)
             })?;
-            writer.end()
+            format.end(output)
         })
     }
 }

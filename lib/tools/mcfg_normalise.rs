@@ -8,7 +8,7 @@ use clap::{Args, ValueHint};
 use super::flags::value_enum;
 use crate::bad_option::BadOption;
 use crate::cli::{EncodingFlag, Output, OutputFlag, warnings};
-use crate::grammar::{self, Grammar, Notation, Settings, Target, Weights};
+use crate::grammar::{self, Notation, Settings, Target, Weights};
 use crate::io::{Document, Fault, Wanted};
 
 value_enum!(Notation, Target, Weights);
@@ -78,14 +78,20 @@ impl Job {
         let normalised = grammar::read(&document, &settings)?;
         let warn = |message: String| warnings().warn(message);
         normalised.warnings.into_iter().for_each(warn);
-        if let Some(objection) = self.to.objection(&normalised.grammar) {
+        let grammar = normalised.grammar;
+        if let Some(objection) = self.to.objection(&grammar) {
             return Err(Fault::new(&document.file, objection).into());
         }
-        self.to
-            .warning(&normalised.grammar)
-            .into_iter()
-            .for_each(warn);
-        self.write(&normalised.grammar)
+        self.to.warning(&grammar).into_iter().for_each(warn);
+        let mut output = self.output.text()?;
+        if let Some(path) = &self.to_lexicon {
+            let mut lexicon = Output::text(Some(path))?;
+            Target::write_apart(&grammar, &mut output, &mut lexicon)?;
+            lexicon.finish()?;
+        } else {
+            self.to.write(&grammar, &mut output)?;
+        }
+        Ok(output.finish()?)
     }
 
     fn misuse(&self) -> Option<&'static str> {
@@ -109,17 +115,5 @@ impl Job {
     fn open(&self, path: Option<&Path>) -> Result<Document, Fault> {
         let text = self.encoding.decoding().open(path, Wanted::Grammar)?;
         text.into_document()
-    }
-
-    fn write(&self, grammar: &Grammar) -> Result<()> {
-        let mut output = self.output.text()?;
-        if let Some(path) = &self.to_lexicon {
-            let mut lexicon = Output::text(Some(path))?;
-            Target::write_apart(grammar, &mut output, &mut lexicon)?;
-            lexicon.finish()?;
-        } else {
-            self.to.write(grammar, &mut output)?;
-        }
-        Ok(output.finish()?)
     }
 }

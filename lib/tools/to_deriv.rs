@@ -94,35 +94,30 @@ impl Job {
         repairer: &mut Repairer,
     ) -> Result<(Outcome, Measures)> {
         let (mut count, mut time) = (0, Duration::ZERO);
-        loop {
+        let closing = loop {
             let started = Instant::now();
             match record {
-                Record::Candidate {
-                    candidate,
-                    rejection,
-                    ..
-                } => match rejection {
-                    Some(_) => report.reject(candidate),
-                    None => report.accept(candidate)?,
-                },
-                Record::End(closing) => {
-                    if let Some(nearest) = closing.nearest {
-                        report.reject(nearest);
-                    }
-                    let repairer = (self.fallback || closing.fallback).then_some(repairer);
-                    let outcome = report.close(&closing.subject, closing.ending, repairer)?;
-                    let measures = Measures::of_subject(&closing.subject, time + started.elapsed());
-                    let measures = Measures {
-                        status: Some(outcome.status.name()),
-                        candidates: Some(count),
-                        ..measures
-                    };
-                    return Ok((outcome, measures));
+                Record::Candidate(listed) if listed.rejection.is_some() => {
+                    report.reject(listed.candidate)
                 }
+                Record::Candidate(listed) => report.accept(listed.candidate)?,
+                Record::End(closing) => break closing,
             }
             (count, time) = (count + 1, time + started.elapsed());
-            record = reader.read_within_sentence()?;
+            record = reader.read()?.expect("no stream ends within a sentence");
+        };
+        let started = Instant::now();
+        if let Some(nearest) = closing.nearest {
+            report.reject(nearest);
         }
+        let repairer = (self.fallback || closing.fallback).then_some(repairer);
+        let outcome = report.close(&closing.subject, closing.ending, repairer)?;
+        let measures = Measures {
+            status: Some(outcome.status.name()),
+            candidates: Some(count),
+            ..Measures::of_subject(&closing.subject, time + started.elapsed())
+        };
+        Ok((outcome, measures))
     }
 
     fn write_words(
@@ -139,15 +134,11 @@ impl Job {
         for input in inputs(&self.stage.input.files) {
             let mut reader = ParseReader::open(input?, &decoding, representation)?;
             while let Some(parse) = reader.read()? {
-                let (id, tokens) = (parse.id, parse.tokens);
-                if let Some(subject) = open.take_if(|subject| subject.id != id || parse.rank == 1) {
+                let is_over = |open: &mut Subject| open.id != parse.subject.id || parse.rank == 1;
+                if let Some(subject) = open.take_if(is_over) {
                     writer.close(cut_short(subject))?;
                 }
-                let subject = open.take().unwrap_or(Subject {
-                    id,
-                    tokens,
-                    tags: Vec::new(),
-                });
+                let subject = open.take().unwrap_or(parse.subject);
                 match parse.content {
                     Ok(candidate) => {
                         writer.candidate(&open.insert(subject).id, &candidate, None)?;

@@ -73,10 +73,6 @@ impl NodeSets {
         self.words.extend(words);
     }
 
-    pub(crate) fn push_empty(&mut self) {
-        self.words.resize(self.words.len() + self.width, 0);
-    }
-
     #[inline]
     pub(crate) fn words(&self, set: usize) -> &[u64] {
         &self.words[set * self.width..][..self.width]

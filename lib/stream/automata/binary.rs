@@ -4,7 +4,6 @@
 //! it. The first holds the [`Legend`], each later one an [`Automaton`], and an empty one ends the
 //! stream. Contents are in `bincode`; all numbers are little-endian.
 
-use std::borrow::Cow;
 use std::io::{Read, Write};
 
 use anyhow::{Result, ensure};
@@ -43,10 +42,6 @@ pub(super) fn write_frame(content: &impl Serialize, output: &mut dyn Write) -> R
     Ok(output.write_all(&bytes)?)
 }
 
-pub(super) fn write_end(output: &mut dyn Write) -> Result<()> {
-    write_frame(&(), output)
-}
-
 pub(super) struct Reader {
     input: Input,
     /// The bytes that were taken last.
@@ -56,10 +51,8 @@ pub(super) struct Reader {
 }
 
 impl Reader {
-    pub(super) fn open(
-        input: Input,
-        known: Option<&Legend>,
-    ) -> Result<(Self, Cow<'_, Legend>), Fault> {
+    /// Takes the header, whose legend is then there to be decoded.
+    pub(super) fn open(input: Input, known: Option<&Legend>) -> Result<Self, Fault> {
         let mut reader = Self {
             input,
             taken: Vec::new(),
@@ -67,11 +60,7 @@ impl Reader {
         };
         reader.take(AUTOMATON_MAGIC.len())?;
         reader.header(known)?;
-        if let Some(legend) = known {
-            return Ok((reader, Cow::Borrowed(legend)));
-        }
-        let legend = reader.decode(Legend::is_whole)?;
-        Ok((reader, Cow::Owned(legend)))
+        Ok(reader)
     }
 
     pub(super) fn read(&mut self, legend: &Legend) -> Result<Option<Automaton>, Fault> {
@@ -115,10 +104,8 @@ impl Reader {
     }
 
     fn number(&mut self) -> Result<u32, Fault> {
-        let bytes = self.take(4)?.first_chunk().copied();
-        bytes
-            .map(u32::from_le_bytes)
-            .ok_or_else(|| self.broken("cut off"))
+        let bytes = self.take(4)?.try_into().map(u32::from_le_bytes);
+        bytes.map_err(|_| self.broken("cut off"))
     }
 
     /// The next bytes: fewer than `count` only at the end of the input.
@@ -132,7 +119,10 @@ impl Reader {
     }
 
     /// The content of the frame that was taken last, if it passes the test.
-    fn decode<T: DeserializeOwned>(&self, test: impl Fn(&T) -> bool) -> Result<T, Fault> {
+    pub(super) fn decode<T: DeserializeOwned>(
+        &self,
+        test: impl Fn(&T) -> bool,
+    ) -> Result<T, Fault> {
         match bincode::serde::decode_from_slice(&self.taken, encoding()) {
             Ok((content, _)) if test(&content) => Ok(content),
             _ => Err(self.broken("damaged")),
@@ -140,10 +130,9 @@ impl Reader {
     }
 
     fn broken(&self, how: &str) -> Fault {
-        let place = if self.count == 0 {
-            "before the end of its first automaton".into()
-        } else {
-            format!("after automaton {}", self.count)
+        let place = match self.count {
+            0 => "before the end of its first automaton".into(),
+            count => format!("after automaton {count}"),
         };
         let cause = format!("the stream is {how} {place}; run the earlier stages again");
         self.input.fault(cause)
@@ -153,11 +142,7 @@ impl Reader {
 /// Whether everything in a decoded automaton is in range.
 fn is_sound(automaton: &Automaton, legend: &Legend) -> bool {
     let (subject, nodes) = (&automaton.subject, automaton.node_count);
-    let reads = |fragment, count| {
-        legend
-            .entry(fragment)
-            .is_some_and(|it| it.terminals == count)
-    };
+    let reads = |fragment, count| legend.terminals(fragment) == Some(count);
     let is_final = |&(node, cost): &(NodeId, _)| node.index() < nodes && is_valid(cost);
     let is_loop = |arcs: &Loop| reads(arcs.fragment, 0) && is_valid(arcs.cost);
     let is_move = |arc: &Move| {

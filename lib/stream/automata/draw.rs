@@ -42,30 +42,20 @@ impl<'d> Drawing<'d> {
             "automaton {id} has {arc_count} arcs, but a drawing takes at most {MOST_ARCS}; use --format text or jsonl"
         );
         let control = |state| (automaton.kind != AutomatonKind::Filter).then_some(state);
-        let mut states = IndexSet::from_iter(
-            legend
-                .starts
-                .iter()
-                .map(|&(first, _)| (NodeId(0), control(first))),
-        );
+        let initial = legend.starts.iter().map(|&(first, _)| control(first));
+        let mut states = IndexSet::from_iter(initial.map(|first| (NodeId(0), first)));
         let initial_count = states.len();
         let mut index = |node, state| states.insert_full((node, control(state))).0;
         let arcs = automaton.arcs().map(|arc| {
             let (source, target) = legend.ends(arc.fragment);
-            (
-                index(arc.from, source),
-                index(arc.to, target),
-                arc.fragment,
-                arc.cost,
-            )
+            let (source, target) = (index(arc.from, source), index(arc.to, target));
+            (source, target, arc.fragment, arc.cost)
         });
         let arcs = arcs.sorted_unstable().collect();
         let mut finals = BTreeMap::new();
         for (&(node, cost), &(_, last)) in itertools::iproduct!(&automaton.finals, &legend.starts) {
-            finals
-                .entry(index(node, last))
-                .and_modify(|least: &mut Cost| *least = cost.min(*least))
-                .or_insert(cost);
+            let least = finals.entry(index(node, last)).or_insert(cost);
+            *least = cost.min(*least);
         }
         Ok(Self {
             automaton,
@@ -80,14 +70,12 @@ impl<'d> Drawing<'d> {
     /// How many states a drawing would have. It lists no loop's arcs, of which there can be billions.
     pub(crate) fn state_count(automaton: &Automaton, legend: &Legend) -> usize {
         let control = |state| (automaton.kind != AutomatonKind::Filter).then_some(state);
-        let mut with_loops = FxHashMap::default();
+        let mut with_loops: FxHashMap<_, NodeSets> = FxHashMap::default();
         for (index, arcs) in automaton.loops.iter().enumerate() {
             for end in <[_; 2]>::from(legend.ends(arcs.fragment)) {
                 let new = || NodeSets::new(1, automaton.node_count);
-                with_loops
-                    .entry(control(end))
-                    .or_insert_with(new)
-                    .unite(0, automaton.presence.words(index));
+                let nodes = with_loops.entry(control(end)).or_insert_with(new);
+                nodes.unite(0, automaton.presence.words(index));
             }
         }
         let initial = legend.starts.iter().map(|&(first, _)| (NodeId(0), first));
@@ -96,55 +84,38 @@ impl<'d> Drawing<'d> {
             let (source, target) = legend.ends(arc.fragment);
             [(arc.from, source), (arc.to, target)]
         });
+        let has_loop = |(node, state): &State| {
+            with_loops
+                .get(state)
+                .is_some_and(|it| it.contains(0, *node))
+        };
         let others = initial
             .chain(finals.map(|(&(node, _), &(_, last))| (node, last)))
             .chain(with_moves)
             .map(|(node, state)| (node, control(state)))
-            .filter(|(node, state)| {
-                !with_loops
-                    .get(state)
-                    .is_some_and(|nodes| nodes.contains(0, *node))
-            });
-        FxHashSet::from_iter(others).len()
-            + with_loops
-                .values()
-                .map(NodeSets::member_count)
-                .sum::<usize>()
+            .filter(|state| !has_loop(state));
+        let looping: usize = with_loops.values().map(NodeSets::member_count).sum();
+        looping + FxHashSet::from_iter(others).len()
     }
 
     pub(crate) fn write_dot(&self, output: &mut dyn Write) -> io::Result<()> {
-        writeln!(
-            output,
-            "digraph {} {{",
-            quoted([self.automaton.subject.id.clone()])
-        )?;
+        let id = quoted([self.automaton.subject.id.clone()]);
+        writeln!(output, "digraph {id} {{")?;
         writeln!(output, "  rankdir=LR;\n  node [shape=box, style=rounded];")?;
         for (index, &state) in self.states.iter().enumerate() {
             let cost = self.finals.get(&index);
             let label = self.name(state).chain(cost.and_then(|&cost| shown(cost)));
-            let border = if cost.is_some() {
-                ", peripheries=2"
-            } else {
-                ""
-            };
+            let border = cost.map_or("", |_| ", peripheries=2");
             writeln!(output, "  {index} [label={}{border}];", quoted(label))?;
         }
         writeln!(output, "  start [shape=point];")?;
         (0..self.initial_count).try_for_each(|index| writeln!(output, "  start -> {index};"))?;
-        let parallel = self
-            .arcs
-            .chunk_by(|one, other| (one.0, one.1) == (other.0, other.1));
+        let parallel = self.arcs.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
         for arcs in parallel.flat_map(|arcs| arcs.chunks(LABELS_PER_ARROW)) {
-            let labels = arcs
-                .iter()
-                .map(|&(.., fragment, cost)| self.label(fragment, cost));
-            writeln!(
-                output,
-                "  {} -> {} [label={}];",
-                arcs[0].0,
-                arcs[0].1,
-                quoted(labels)
-            )?;
+            let (source, target, ..) = arcs[0];
+            let label = |&(_, _, fragment, cost): &_| self.label(fragment, cost);
+            let labels = quoted(arcs.iter().map(label));
+            writeln!(output, "  {source} -> {target} [label={labels}];")?;
         }
         writeln!(output, "}}")
     }
@@ -158,11 +129,8 @@ impl<'d> Drawing<'d> {
             })?;
         }
         for &(source, target, fragment, Cost(cost)) in &self.arcs {
-            writeln!(
-                output,
-                "{source}\t{target}\t{label}\t{label}\t{cost}",
-                label = fragment.0 + 1
-            )?;
+            let label = fragment.0 + 1;
+            writeln!(output, "{source}\t{target}\t{label}\t{label}\t{cost}")?;
         }
         self.finals
             .iter()
@@ -173,16 +141,10 @@ impl<'d> Drawing<'d> {
     fn name(&self, (node, control): State) -> impl Iterator<Item = String> {
         let position = (self.automaton.node_count > 1 || control.is_none())
             .then(|| self.automaton.position(node).0.to_string());
-        let state = control
-            .map(|state| self.legend.state(state).to_owned())
-            .into_iter()
-            .chain(position)
-            .join(" @ ");
-        let stack = self
-            .automaton
-            .stacks
-            .get(node.index())
-            .map(|node| node.stack.clone());
+        let state = control.map(|state| self.legend.state(state).to_owned());
+        let state = state.into_iter().chain(position).join(" @ ");
+        let stack = self.automaton.stacks.get(node.index());
+        let stack = stack.map(|node| node.stack.clone());
         std::iter::once(state).chain(stack.filter(|stack| !stack.is_empty()))
     }
 
@@ -193,24 +155,6 @@ impl<'d> Drawing<'d> {
             .chain(instruction)
             .chain(shown(cost))
             .join(" ")
-    }
-}
-
-impl Legend {
-    /// OpenFst's symbol table for the labels of [`Drawing::write_att`].
-    pub(crate) fn write_symbols(&self, output: &mut dyn Write) -> io::Result<()> {
-        writeln!(output, "<eps>\t0")?;
-        let mut fragments = (0..)
-            .map(FragmentId)
-            .take_while(|&fragment| self.entry(fragment).is_some());
-        fragments.try_for_each(|fragment| {
-            writeln!(
-                output,
-                "{}\t{}",
-                escape(&self.fragment(fragment).replace(' ', "_")),
-                fragment.0 + 1
-            )
-        })
     }
 }
 

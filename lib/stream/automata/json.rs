@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::io::Write;
 
-use anyhow::Result;
+use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -14,10 +14,12 @@ use crate::cost::Cost;
 use crate::dyck::fragment::{
     Automaton, AutomatonKind, LARGEST_AUTOMATON, Loop, Move, NodeId, NodeSets, StackNode,
 };
-use crate::io::{Fault, Line, Text};
-use crate::stream::lines::{Header, Lines, check_tags, checked, is_end, parse, write_line};
+use crate::io::Fault;
+use crate::stream::lines::{
+    Header, Lines, check_tags, checked, is_end, parse, read_line, write_line,
+};
 
-const FORMAT: &str = "mdyck-automaton";
+pub(super) const FORMAT: &str = "mdyck-automaton";
 
 #[derive(Serialize, Deserialize)]
 struct HeaderLine {
@@ -70,8 +72,8 @@ struct ArcLine<'l> {
 }
 
 #[derive(Serialize, Deserialize)]
-struct EndLine<'l> {
-    id: Cow<'l, str>,
+struct EndLine {
+    id: String,
     end: bool,
 }
 
@@ -84,6 +86,7 @@ pub(super) fn write_header(legend: &Legend, output: &mut dyn Write) -> Result<()
 
 pub(super) fn write(automaton: &Automaton, legend: &Legend, output: &mut dyn Write) -> Result<()> {
     let (Subject { id, tokens, tags }, kind) = (automaton.subject.clone(), automaton.kind);
+    let finals = automaton.finals.iter();
     let opening = OpeningLine {
         id,
         kind,
@@ -92,11 +95,7 @@ pub(super) fn write(automaton: &Automaton, legend: &Legend, output: &mut dyn Wri
         obstacle: automaton.obstacle.clone(),
         incomplete: automaton.incomplete.clone(),
         nodes: automaton.node_count,
-        finals: automaton
-            .finals
-            .iter()
-            .map(|&(node, cost)| Final { node, cost })
-            .collect(),
+        finals: finals.map(|&(node, cost)| Final { node, cost }).collect(),
         stacks: automaton.stacks.clone(),
     };
     write_line(output, &opening)?;
@@ -116,69 +115,62 @@ pub(super) fn write(automaton: &Automaton, legend: &Legend, output: &mut dyn Wri
         };
         write_line(output, &line)?;
     }
-    let id = opening.id.into();
+    let id = opening.id;
     write_line(output, &EndLine { id, end: true })
 }
 
-pub(super) struct Reader(Lines);
-
-impl Reader {
-    pub(super) fn open(
-        text: Text,
-        known: Option<&Legend>,
-    ) -> Result<(Self, Cow<'_, Legend>), Fault> {
-        let lines = Lines::open(text, FORMAT, known.map(|legend| &legend.representation))?;
-        if let Some(legend) = known {
-            return Ok((Self(lines), Cow::Borrowed(legend)));
-        }
-        let mut legend = Legend::default();
-        legend.representation = lines.fingerprint.clone();
-        for [first, last] in parse::<HeaderLine>(&lines.header)?.starts {
-            let states = (legend.learn_state(&first), legend.learn_state(&last));
-            legend.starts.push(states);
-        }
-        Ok((Self(lines), Cow::Owned(legend)))
+/// What the header tells of the generator.
+pub(super) fn read_legend(lines: &Lines) -> Result<Legend, Fault> {
+    let mut legend = Legend::default();
+    legend.representation = lines.fingerprint.clone();
+    for [first, last] in parse::<HeaderLine>(&lines.header)?.starts {
+        let states = (legend.learn_state(&first), legend.learn_state(&last));
+        legend.starts.push(states);
     }
-
-    /// An owned legend learns the fragments as they come.
-    pub(super) fn read(&mut self, legend: &mut Cow<Legend>) -> Result<Option<Automaton>, Fault> {
-        let Some(line) = self.0.next()? else {
-            return Ok(None);
-        };
-        let mut gatherer = LoopGatherer {
-            automaton: opened(&line)?,
-            loops: BTreeMap::new(),
-        };
-        loop {
-            let id = &gatherer.automaton.subject.id;
-            let line = self.0.next()?.ok_or_else(|| self.0.cut_off(id))?;
-            if !is_end(&line) {
-                gatherer
-                    .add(arc(&line, legend)?)
-                    .map_err(|cause| line.fault(cause))?;
-            } else if parse::<EndLine>(&line)?.id == *id {
-                return Ok(Some(gatherer.finish()));
-            } else {
-                return Err(line.fault(format!(
-                    "expected the end of the automaton for sentence {id}"
-                )));
-            }
-        }
-    }
+    Ok(legend)
 }
 
-fn opened(line: &Line) -> Result<Automaton, Fault> {
-    let opening: OpeningLine = parse(line)?;
+/// An owned legend learns the fragments as they come.
+pub(super) fn read(
+    lines: &mut Lines,
+    legend: &mut Cow<Legend>,
+) -> Result<Option<Automaton>, Fault> {
+    let Some(line) = lines.next()? else {
+        return Ok(None);
+    };
+    let mut automaton = read_line(&line, opened)?;
+    let id = automaton.subject.id.clone();
+    let mut loops = Loops::new();
+    let last = loop {
+        let line = lines.next()?.ok_or_else(|| lines.cut_off(&id))?;
+        if is_end(&line) {
+            break line;
+        }
+        read_line(&line, |fields| {
+            add(arc(fields, legend)?, &mut automaton, &mut loops)
+        })?;
+    };
+    if parse::<EndLine>(&last)?.id != id {
+        let cause = format!("expected the end of the automaton for sentence {id}");
+        return Err(last.fault(cause));
+    }
+    for (arcs, nodes) in loops {
+        automaton.loops.push(arcs);
+        automaton.presence.push(nodes.words(0).iter().copied());
+    }
+    automaton.moves.sort_unstable();
+    Ok(Some(automaton))
+}
+
+fn opened(opening: OpeningLine) -> Result<Automaton> {
     let (id, tokens, tags) = (opening.id, opening.tokens, opening.tags);
-    check_tags(&tokens, &tags).map_err(|cause| line.fault(cause))?;
+    check_tags(&tokens, &tags)?;
     let (nodes, stacks) = (opening.nodes, opening.stacks.len());
     if !(1..=LARGEST_AUTOMATON).contains(&nodes) {
-        return Err(line.fault(format!(
-            "an automaton has from 1 to {LARGEST_AUTOMATON} nodes"
-        )));
+        bail!("an automaton has from 1 to {LARGEST_AUTOMATON} nodes");
     }
     if stacks != 0 && stacks != nodes {
-        return Err(line.fault(format!("there are {nodes} nodes, but {stacks} stacks")));
+        bail!("there are {nodes} nodes, but {stacks} stacks");
     }
     let mut automaton = Automaton {
         obstacle: opening.obstacle,
@@ -187,103 +179,65 @@ fn opened(line: &Line) -> Result<Automaton, Fault> {
         ..Automaton::empty(Subject { id, tokens, tags }, opening.kind, nodes)
     };
     for Final { node, cost } in opening.finals {
-        check_node(node, &automaton).map_err(|cause| line.fault(cause))?;
-        automaton.finals.push((node, checked(cost, line)?));
+        check_node(node, &automaton)?;
+        automaton.finals.push((node, checked(cost)?));
     }
     Ok(automaton)
 }
 
-fn check_node(node: NodeId, automaton: &Automaton) -> Result<(), String> {
-    let last = automaton.node_count - 1;
-    (node.index() <= last)
-        .then_some(())
-        .ok_or_else(|| format!("there is no node {}; \"nodes\" allows 0 to {last}", node.0))
+fn check_node(node: NodeId, automaton: &Automaton) -> Result<()> {
+    let (node, last) = (node.index(), automaton.node_count - 1);
+    ensure!(
+        node <= last,
+        "there is no node {node}; \"nodes\" allows 0 to {last}"
+    );
+    Ok(())
 }
 
-fn arc(line: &Line, legend: &mut Cow<Legend>) -> Result<Move, Fault> {
-    let arc: ArcLine = parse(line)?;
+fn arc(arc: ArcLine, legend: &mut Cow<Legend>) -> Result<Move> {
     let spelling = arc.fragment.split_whitespace().join(" ");
-    let ends = [arc.source.as_deref(), arc.target.as_deref()];
-    let tokens = arc.tokens;
+    let (source, target) = (arc.source.as_deref(), arc.target.as_deref());
+    let tokens = arc.tokens.len();
     if let Cow::Owned(legend) = legend {
-        legend.learn_fragment(&spelling, ends, tokens.len());
+        legend.learn_fragment(&spelling, [source, target], tokens);
     }
-    let (fragment, entry) = legend
-        .find(&spelling)
-        .ok_or_else(|| line.fault(format!("\"{spelling}\" is no fragment of the generator")))?;
-    if entry.terminals != tokens.len() {
-        return Err(line.fault(format!(
-            "the fragment holds {} terminals, but there are {} tokens",
-            entry.terminals,
-            tokens.len()
-        )));
+    let unknown = || format!("\"{spelling}\" is no fragment of the generator");
+    let (fragment, entry) = legend.find(&spelling).with_context(unknown)?;
+    let terminals = entry.terminals;
+    if terminals != tokens {
+        bail!("the fragment holds {terminals} terminals, but there are {tokens} tokens");
     }
-    let own = [entry.source, entry.target].map(|state| legend.state(state));
-    if ends
-        .iter()
-        .zip(own)
-        .any(|(given, own)| given.is_some_and(|given| given != own))
-        || arc
-            .instruction
-            .is_some_and(|given| given != legend.instruction(fragment))
-    {
-        let cause = "source, target and instruction follow from the fragment; leave them out, or put them right";
-        return Err(line.fault(cause));
-    }
+    let is_its_instruction = |given| given == legend.instruction(fragment);
+    ensure!(
+        source.is_none_or(|given| given == legend.state(entry.source))
+            && target.is_none_or(|given| given == legend.state(entry.target))
+            && arc.instruction.is_none_or(is_its_instruction),
+        "source, target and instruction follow from the fragment; leave them out, or put them right"
+    );
     Ok(Move {
         from: arc.from,
         to: arc.to,
         fragment,
-        cost: checked(arc.cost, line)?,
-        tokens,
+        cost: checked(arc.cost)?,
+        tokens: arc.tokens,
     })
 }
 
-/// An automaton whose arcs are being gathered into loops again.
-struct LoopGatherer {
-    automaton: Automaton,
-    /// The place of each loop's set in the automaton's `presence`.
-    loops: BTreeMap<Loop, usize>,
-}
+/// Arcs that are being gathered into loops again: each loop with the one set of its nodes.
+type Loops = BTreeMap<Loop, NodeSets>;
 
-impl LoopGatherer {
-    fn add(&mut self, arc: Move) -> Result<(), String> {
-        let automaton = &mut self.automaton;
-        check_node(arc.from.max(arc.to), automaton)?;
-        if automaton.moves.len() + self.loops.len() >= LARGEST_AUTOMATON
-            || !NodeSets::fit(self.loops.len() + 1, automaton.node_count)
-        {
-            return Err("the automaton is larger than the limit".into());
-        }
-        if arc.from != arc.to || !arc.tokens.is_empty() || !automaton.stacks.is_empty() {
-            automaton.moves.push(arc);
-            return Ok(());
-        }
-        let count = self.loops.len();
-        let set = *self
-            .loops
-            .entry(Loop {
-                fragment: arc.fragment,
-                cost: arc.cost,
-            })
-            .or_insert_with(|| {
-                automaton.presence.push_empty();
-                count
-            });
-        automaton.presence.insert(set, arc.from);
-        Ok(())
+fn add(arc: Move, automaton: &mut Automaton, loops: &mut Loops) -> Result<()> {
+    check_node(arc.from.max(arc.to), automaton)?;
+    let has_room = automaton.moves.len() + loops.len() < LARGEST_AUTOMATON
+        && NodeSets::fit(loops.len() + 1, automaton.node_count);
+    ensure!(has_room, "the automaton is larger than the limit");
+    if arc.from == arc.to && arc.tokens.is_empty() && automaton.stacks.is_empty() {
+        let Move { fragment, cost, .. } = arc;
+        let nowhere = || NodeSets::new(1, automaton.node_count);
+        let nodes = loops.entry(Loop { fragment, cost }).or_insert_with(nowhere);
+        nodes.insert(0, arc.from);
+    } else {
+        automaton.moves.push(arc);
     }
-
-    fn finish(mut self) -> Automaton {
-        let mut presence = NodeSets::new(0, self.automaton.node_count);
-        self.loops
-            .values()
-            .for_each(|&set| presence.push(self.automaton.presence.words(set).iter().copied()));
-        self.automaton.moves.sort_unstable();
-        Automaton {
-            loops: self.loops.into_keys().collect(),
-            presence,
-            ..self.automaton
-        }
-    }
+    Ok(())
 }

@@ -1,12 +1,15 @@
 //! The names of a generator's fragments and states. A stream carries them, so that it can be shown
 //! without its representation.
 
+use std::io::{self, Write};
+
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 
 use crate::dyck::Alphabet;
 use crate::dyck::fragment::Fragments;
+use crate::io::escape;
 use crate::repr::{FragmentId, GeneratorState};
 use crate::stream::lines::Fingerprint;
 
@@ -53,18 +56,15 @@ impl Legend {
 
     /// Whether it names every state that it mentions.
     pub(super) fn is_whole(&self) -> bool {
-        let ends = self
-            .fragments
-            .values()
-            .map(|entry| (entry.source, entry.target));
+        let entries = self.fragments.values();
+        let ends = entries.map(|entry| (entry.source, entry.target));
         ends.chain(self.starts.iter().copied())
             .all(|(one, other)| one.max(other).index() < self.states.len())
     }
 
-    pub(super) fn entry(&self, fragment: FragmentId) -> Option<Entry> {
-        self.fragments
-            .get_index(fragment.index())
-            .map(|(_, &entry)| entry)
+    /// How many terminals a fragment holds, if there is such a fragment.
+    pub(super) fn terminals(&self, fragment: FragmentId) -> Option<usize> {
+        Some(self.fragments.get_index(fragment.index())?.1.terminals)
     }
 
     pub(super) fn ends(&self, fragment: FragmentId) -> (GeneratorState, GeneratorState) {
@@ -83,9 +83,8 @@ impl Legend {
     }
 
     pub(super) fn find(&self, spelling: &str) -> Option<(FragmentId, Entry)> {
-        self.fragments
-            .get_full(spelling)
-            .map(|(index, _, &entry)| (FragmentId::new(index), entry))
+        let (index, _, &entry) = self.fragments.get_full(spelling)?;
+        Some((FragmentId::new(index), entry))
     }
 
     pub(super) fn learn_state(&mut self, name: &str) -> GeneratorState {
@@ -101,25 +100,30 @@ impl Legend {
     ) {
         if ends[0].is_some() || !self.fragments.contains_key(spelling) {
             let [source, target] = ends.map(|name| self.learn_state(name.unwrap_or("?")));
-            self.fragments.insert(
-                spelling.into(),
-                Entry {
-                    source,
-                    target,
-                    terminals,
-                },
-            );
+            let entry = Entry {
+                source,
+                target,
+                terminals,
+            };
+            self.fragments.insert(spelling.into(), entry);
         }
+    }
+
+    /// OpenFst's symbol table, which numbers the fragments from 1.
+    pub(crate) fn write_symbols(&self, output: &mut dyn Write) -> io::Result<()> {
+        writeln!(output, "<eps>\t0")?;
+        for (label, spelling) in (1..).zip(self.fragments.keys()) {
+            writeln!(output, "{}\t{label}", escape(&spelling.replace(' ', "_")))?;
+        }
+        Ok(())
     }
 
     /// The push-down generator's instruction for a fragment (thesis, definition 54).
     pub(super) fn instruction(&self, fragment: FragmentId) -> String {
         let mut brackets = self.fragment(fragment).split(' ');
         let popped = brackets.next().and_then(|first| first.strip_prefix(']'));
-        match (
-            popped,
-            brackets.next_back().and_then(|last| last.strip_prefix('[')),
-        ) {
+        let pushed = brackets.next_back().and_then(|last| last.strip_prefix('['));
+        match (popped, pushed) {
             (None, None) => "keep".into(),
             (None, Some(pushed)) => format!("push {pushed}"),
             (Some(popped), None) => format!("pop {popped}"),

@@ -13,6 +13,7 @@ use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 pub(crate) use self::draw::Drawing;
 pub(crate) use self::legend::Legend;
+use super::lines::Lines;
 use crate::dyck::fragment::Automaton;
 use crate::io::{Content, Decoding, Fault, Input, Wanted};
 
@@ -25,45 +26,40 @@ pub(crate) enum AutomatonFormat {
     Jsonl,
 }
 
-pub(crate) struct AutomatonWriter<'w> {
-    format: AutomatonFormat,
-    output: &'w mut dyn Write,
-}
-
-impl<'w> AutomatonWriter<'w> {
+impl AutomatonFormat {
     /// Writes the header.
-    pub(crate) fn begin(
-        format: AutomatonFormat,
-        legend: &Legend,
-        output: &'w mut dyn Write,
-    ) -> Result<Self> {
-        match format {
-            AutomatonFormat::Binary => binary::write_header(legend, output)?,
-            AutomatonFormat::Jsonl => json::write_header(legend, output)?,
+    pub(crate) fn begin(self, legend: &Legend, output: &mut dyn Write) -> Result<()> {
+        match self {
+            Self::Binary => binary::write_header(legend, output),
+            Self::Jsonl => json::write_header(legend, output),
         }
-        Ok(Self { format, output })
     }
 
     /// Writes one automaton, and flushes.
-    pub(crate) fn write(&mut self, automaton: &Automaton, legend: &Legend) -> Result<()> {
-        match self.format {
-            AutomatonFormat::Binary => binary::write_frame(automaton, self.output)?,
-            AutomatonFormat::Jsonl => json::write(automaton, legend, self.output)?,
+    pub(crate) fn write(
+        self,
+        automaton: &Automaton,
+        legend: &Legend,
+        output: &mut dyn Write,
+    ) -> Result<()> {
+        match self {
+            Self::Binary => binary::write_frame(automaton, output)?,
+            Self::Jsonl => json::write(automaton, legend, output)?,
         }
-        Ok(self.output.flush()?)
+        Ok(output.flush()?)
     }
 
-    pub(crate) fn end(self) -> Result<()> {
-        match self.format {
-            AutomatonFormat::Binary => binary::write_end(self.output),
-            AutomatonFormat::Jsonl => Ok(()),
+    pub(crate) fn end(self, output: &mut dyn Write) -> Result<()> {
+        match self {
+            Self::Binary => binary::write_frame(&(), output),
+            Self::Jsonl => Ok(()),
         }
     }
 }
 
 enum Source {
     Binary(binary::Reader),
-    Json(json::Reader),
+    Json(Lines),
 }
 
 pub(crate) struct AutomatonReader<'r> {
@@ -80,12 +76,16 @@ impl<'r> AutomatonReader<'r> {
         legend: Option<&'r Legend>,
     ) -> Result<Self, Fault> {
         let mut input = input.expect(Wanted::Automata)?;
-        let (source, legend) = if input.content()? == Content::BinaryAutomata {
-            let (reader, legend) = binary::Reader::open(input, legend)?;
-            (Source::Binary(reader), legend)
+        let source = if input.content()? == Content::BinaryAutomata {
+            Source::Binary(binary::Reader::open(input, legend)?)
         } else {
-            let (reader, legend) = json::Reader::open(decoding.decode(input)?, legend)?;
-            (Source::Json(reader), legend)
+            let wanted = legend.map(|legend| &legend.representation);
+            Source::Json(Lines::open(decoding.decode(input)?, json::FORMAT, wanted)?)
+        };
+        let legend = match (legend, &source) {
+            (Some(known), _) => Cow::Borrowed(known),
+            (None, Source::Binary(reader)) => Cow::Owned(reader.decode(Legend::is_whole)?),
+            (None, Source::Json(lines)) => Cow::Owned(json::read_legend(lines)?),
         };
         Ok(Self { source, legend })
     }
@@ -98,7 +98,7 @@ impl<'r> AutomatonReader<'r> {
     pub(crate) fn read(&mut self) -> Result<Option<Automaton>, Fault> {
         match &mut self.source {
             Source::Binary(reader) => reader.read(&self.legend),
-            Source::Json(reader) => reader.read(&mut self.legend),
+            Source::Json(lines) => json::read(lines, &mut self.legend),
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::cli::{EncodingFlag, Output, OutputFlag};
 use crate::dyck::fragment::{Automaton, AutomatonKind, Fragments};
 use crate::io::{Content, Input, escape};
 use crate::repr::Representation;
-use crate::stream::{AutomatonFormat, AutomatonReader, AutomatonWriter, Drawing, Legend};
+use crate::stream::{AutomatonFormat, AutomatonReader, Drawing, Legend};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Part {
@@ -91,7 +91,7 @@ impl Job {
         let table = match (self.format, self.show) {
             (Format::Dot | Format::Att, None | Some(Part::Generator)) => {
                 let legend = Legend::new(&fragments);
-                self.draw(&Automaton::generator(&fragments), &legend, output)?;
+                self.show_automaton(&Automaton::generator(&fragments), &legend, output)?;
                 return self.write_symbols(&legend);
             }
             (Format::Dot | Format::Att, _) => bail!(BadOption::new(
@@ -102,13 +102,8 @@ impl Job {
             (_, Some(Part::Partition)) => tables::partition,
             (_, Some(Part::Homomorphism)) => tables::homomorphism,
         };
-        table(
-            &fragments,
-            &mut tables::Rows {
-                is_json: self.format == Format::Jsonl,
-                output,
-            },
-        )
+        let is_json = self.format == Format::Jsonl;
+        table(&fragments, &mut tables::Rows { is_json, output })
     }
 
     fn show_stream(&self, input: Input, output: &mut dyn Write) -> Result<()> {
@@ -119,52 +114,30 @@ impl Job {
         }
         let mut reader = AutomatonReader::open(input, &self.encoding.decoding(), None)?;
         if self.format == Format::Jsonl {
-            let mut writer =
-                AutomatonWriter::begin(AutomatonFormat::Jsonl, reader.legend(), output)?;
-            while let Some(automaton) = reader.read()? {
-                writer.write(&automaton, reader.legend())?;
-            }
-            return writer.end();
+            AutomatonFormat::Jsonl.begin(reader.legend(), output)?;
         }
         let mut is_first = true;
         while let Some(automaton) = reader.read()? {
             if !std::mem::take(&mut is_first) && self.format == Format::Att {
                 writeln!(output)?;
             }
-            self.draw(&automaton, reader.legend(), output)?;
+            self.show_automaton(&automaton, reader.legend(), output)?;
             output.flush()?;
         }
         self.write_symbols(reader.legend())
     }
 
-    fn draw(&self, automaton: &Automaton, legend: &Legend, output: &mut dyn Write) -> Result<()> {
+    fn show_automaton(
+        &self,
+        automaton: &Automaton,
+        legend: &Legend,
+        output: &mut dyn Write,
+    ) -> Result<()> {
         match self.format {
             Format::Dot => Drawing::new(automaton, legend)?.write_dot(output)?,
             Format::Att => Drawing::new(automaton, legend)?.write_att(output)?,
-            Format::Text | Format::Jsonl => {
-                let kind = match automaton.kind {
-                    AutomatonKind::Filter => "filter".into(),
-                    AutomatonKind::Finite => "finite product".into(),
-                    AutomatonKind::PushDown => "push-down product".into(),
-                    AutomatonKind::Depth(depth) => format!("depth-{depth} product"),
-                };
-                let (id, states, arcs) = (
-                    escape(&automaton.subject.id),
-                    Drawing::state_count(automaton, legend),
-                    automaton.arc_count(),
-                );
-                write!(
-                    output,
-                    "{id}\t{kind}\t{} tokens\t{states} states\t{arcs} arcs",
-                    automaton.subject.tokens.len()
-                )?;
-                automaton
-                    .obstacle
-                    .iter()
-                    .chain(&automaton.incomplete)
-                    .try_for_each(|note| write!(output, "\t{}", escape(note)))?;
-                writeln!(output)?;
-            }
+            Format::Jsonl => AutomatonFormat::Jsonl.write(automaton, legend, output)?,
+            Format::Text => writeln!(output, "{}", sizes(automaton, legend))?,
         }
         Ok(())
     }
@@ -177,4 +150,19 @@ impl Job {
         legend.write_symbols(&mut output)?;
         Ok(output.finish()?)
     }
+}
+
+fn sizes(automaton: &Automaton, legend: &Legend) -> String {
+    let kind = match automaton.kind {
+        AutomatonKind::Filter => "filter".into(),
+        AutomatonKind::Finite => "finite product".into(),
+        AutomatonKind::PushDown => "push-down product".into(),
+        AutomatonKind::Depth(depth) => format!("depth-{depth} product"),
+    };
+    let id = escape(&automaton.subject.id);
+    let (tokens, arcs) = (automaton.subject.tokens.len(), automaton.arc_count());
+    let states = Drawing::state_count(automaton, legend);
+    let notes = automaton.obstacle.iter().chain(&automaton.incomplete);
+    let notes: String = notes.map(|note| format!("\t{}", escape(note))).collect();
+    format!("{id}\t{kind}\t{tokens} tokens\t{states} states\t{arcs} arcs{notes}")
 }

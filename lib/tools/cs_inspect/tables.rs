@@ -26,10 +26,9 @@ pub(super) struct Rows<'r> {
 
 impl Rows<'_> {
     fn write(&mut self, json: &impl Serialize, text: impl FnOnce() -> String) -> Result<()> {
-        let row = if self.is_json {
-            serde_json::to_string(json)?
-        } else {
-            text()
+        let row = match self.is_json {
+            true => serde_json::to_string(json)?,
+            false => text(),
         };
         Ok(writeln!(self.output, "{row}")?)
     }
@@ -59,10 +58,8 @@ struct Summary<'s> {
 fn field((name, value): &(&str, String)) -> (String, Value) {
     let name = name.trim_start_matches("scorer ").replace([' ', '-'], "_");
     let number = value.parse().map(Value::Number);
-    (
-        name.to_lowercase(),
-        number.unwrap_or_else(|_| value.as_str().into()),
-    )
+    let value = number.unwrap_or_else(|_| value.as_str().into());
+    (name.to_lowercase(), value)
 }
 
 pub(super) fn summary(fragments: &Fragments, rows: &mut Rows) -> Result<()> {
@@ -71,70 +68,49 @@ pub(super) fn summary(fragments: &Fragments, rows: &mut Rows) -> Result<()> {
     let fan_outs =
         NonterminalId::all(rules.nonterminal_count()).map(|nonterminal| rules.fan_out(nonterminal));
     let facts = Scorer::of(representation)?.map_or_else(Vec::new, |scorer| scorer.facts());
+    let ranks = rules.iter().map(|rule| rule.children().len());
     let summary = Summary {
         version: VERSION,
         representation: format!("{:08x}", representation.fingerprint()),
         weights: rules.weights(),
-        starts: rules
-            .starts()
-            .iter()
-            .map(|&start| rules.name(start))
-            .collect(),
+        starts: rules.starts().iter().map(|&it| rules.name(it)).collect(),
         terminals: rules.word_count(),
         nonterminals: rules.nonterminal_count(),
         fan_outs: fan_outs.counts().into_iter().collect(),
         rules: rules.own_count(),
-        rank: rules
-            .iter()
-            .map(|rule| rule.children().len())
-            .max()
-            .unwrap_or(0),
+        rank: ranks.max().unwrap_or(0),
         bracket_pairs: own_cells(fragments).flatten().count(),
         cells: own_cells(fragments).count(),
         states: generator.state_count(),
         transitions: fragments.own().len(),
         scorer: facts.iter().map(field).collect(),
     };
-    rows.write(&summary, || {
-        let fan_outs = summary
-            .fan_outs
-            .iter()
-            .map(|(fan_out, count)| format!("{count} of fan-out {fan_out}"));
-        let lines = [
-            ("version", summary.version.to_string()),
-            ("representation", summary.representation.clone()),
-            ("weights", format!("{:?}", summary.weights).to_lowercase()),
-            (
-                "starts",
-                summary.starts.iter().map(|start| escape(start)).join(" "),
-            ),
-            ("terminals", summary.terminals.to_string()),
-            (
-                "nonterminals",
-                format!("{}: {}", summary.nonterminals, fan_outs.format(", ")),
-            ),
-            (
-                "rules",
-                format!("{}, of rank up to {}", summary.rules, summary.rank),
-            ),
-            (
-                "brackets",
-                format!("{} pairs in {} cells", summary.bracket_pairs, summary.cells),
-            ),
-            (
-                "generator",
-                format!(
-                    "{} states, {} transitions",
-                    summary.states, summary.transitions
-                ),
-            ),
-        ];
-        lines
-            .iter()
-            .chain(&facts)
-            .map(|(name, value)| format!("{name}\t{value}"))
-            .join("\n")
-    })
+    let starts = summary.starts.iter().map(|start| escape(start)).join(" ");
+    let fan_outs = summary.fan_outs.iter();
+    let fan_outs = fan_outs.map(|(fan_out, count)| format!("{count} of fan-out {fan_out}"));
+    let lines = [
+        format!("version\t{VERSION}"),
+        format!("representation\t{}", summary.representation),
+        format!("weights\t{}", summary.weights),
+        format!("starts\t{starts}"),
+        format!("terminals\t{}", summary.terminals),
+        format!(
+            "nonterminals\t{}: {}",
+            summary.nonterminals,
+            fan_outs.format(", ")
+        ),
+        format!("rules\t{}, of rank up to {}", summary.rules, summary.rank),
+        format!(
+            "brackets\t{} pairs in {} cells",
+            summary.bracket_pairs, summary.cells
+        ),
+        format!(
+            "generator\t{} states, {} transitions",
+            summary.states, summary.transitions
+        ),
+    ];
+    let facts = facts.iter().map(|(name, value)| format!("{name}\t{value}"));
+    rows.write(&summary, || lines.into_iter().chain(facts).join("\n"))
 }
 
 #[derive(Serialize)]
@@ -149,28 +125,20 @@ pub(super) fn generator(fragments: &Fragments, rows: &mut Rows) -> Result<()> {
     let legend = Legend::new(fragments);
     fragments.own().try_for_each(|id| {
         let transition = fragments.transition(id);
-        let (source, target) = (
-            legend.state(transition.source),
-            legend.state(transition.target),
-        );
-        let (fragment, cost) = (legend.fragment(id), transition.cost);
-        let text = || {
-            format!(
-                "{}\t{}\t{fragment}\t{}",
-                escape(source),
-                escape(target),
-                Decimal(cost.0)
-            )
+        let row = TransitionRow {
+            source: legend.state(transition.source),
+            target: legend.state(transition.target),
+            fragment: legend.fragment(id),
+            cost: transition.cost,
         };
-        rows.write(
-            &TransitionRow {
-                source,
-                target,
-                fragment,
-                cost,
-            },
-            text,
-        )
+        rows.write(&row, || {
+            let (source, target) = (escape(row.source), escape(row.target));
+            format!(
+                "{source}\t{target}\t{}\t{}",
+                row.fragment,
+                Decimal(row.cost.0)
+            )
+        })
     })
 }
 
@@ -182,11 +150,9 @@ struct CellRow {
 
 pub(super) fn partition(fragments: &Fragments, rows: &mut Rows) -> Result<()> {
     own_cells(fragments).try_for_each(|pairs| {
-        let row = CellRow {
-            cell: pairs
-                .map(|pair| brackets(pair).map(|bracket| fragments.representation.spell(bracket)))
-                .collect(),
-        };
+        let spell = |bracket| fragments.representation.spell(bracket);
+        let cell = pairs.map(|pair| brackets(pair).map(spell)).collect();
+        let row = CellRow { cell };
         rows.write(&row, || row.cell.iter().flatten().join(" "))
     })
 }
@@ -202,32 +168,23 @@ struct ImageRow<'r> {
 pub(super) fn homomorphism(fragments: &Fragments, rows: &mut Rows) -> Result<()> {
     let representation = fragments.representation;
     let (rules, generator) = (fragments.rules, fragments.generator);
-    own_cells(fragments)
-        .flatten()
-        .flat_map(brackets)
-        .try_for_each(|bracket| {
-            let (terminal, cost) = match generator.meaning(bracket.pair()) {
-                Meaning::Terminal(terminal) => (
-                    bracket.is_opening().then(|| rules.spelling(terminal)),
-                    Cost::ZERO,
-                ),
-                Meaning::Component(rule, _) => (None, rules.get(rule).share()),
-                Meaning::Variable(..) => (None, Cost::ZERO),
-            };
-            let row = ImageRow {
-                bracket: representation.spell(bracket),
-                terminal,
-                cost,
-            };
-            rows.write(&row, || {
-                format!(
-                    "{}\t{}\t{}",
-                    row.bracket,
-                    escape(terminal.unwrap_or("")),
-                    Decimal(cost.0)
-                )
-            })
-        })
+    for bracket in own_cells(fragments).flatten().flat_map(brackets) {
+        let (terminal, cost) = match generator.meaning(bracket.pair()) {
+            Meaning::Terminal(it) if bracket.is_opening() => (Some(rules.spelling(it)), Cost::ZERO),
+            Meaning::Component(rule, _) => (None, rules.get(rule).share()),
+            Meaning::Terminal(_) | Meaning::Variable(..) => (None, Cost::ZERO),
+        };
+        let row = ImageRow {
+            bracket: representation.spell(bracket),
+            terminal,
+            cost,
+        };
+        rows.write(&row, || {
+            let terminal = escape(terminal.unwrap_or(""));
+            format!("{}\t{terminal}\t{}", row.bracket, Decimal(cost.0))
+        })?;
+    }
+    Ok(())
 }
 
 fn brackets(pair: BracketPair) -> [Bracket; 2] {
@@ -235,9 +192,7 @@ fn brackets(pair: BracketPair) -> [Bracket; 2] {
 }
 
 fn own_cells(fragments: &Fragments) -> impl Iterator<Item = impl Iterator<Item = BracketPair>> {
-    let Fragments {
-        rules, generator, ..
-    } = *fragments;
+    let (rules, generator) = (fragments.rules, fragments.generator);
     let is_own = move |pair| match generator.meaning(pair) {
         Meaning::Terminal(terminal) => terminal.index() < rules.word_count(),
         Meaning::Component(rule, _) | Meaning::Variable(rule, _) => {

@@ -55,12 +55,10 @@ impl<Input: Args> StageFlags<Input> {
         is_binary: bool,
         stage: impl FnOnce(&mut Output, &mut Stats) -> Result<()>,
     ) -> Result<()> {
-        let open = if is_binary {
-            OutputFlag::binary
-        } else {
-            OutputFlag::text
+        let mut output = match is_binary {
+            true => self.output.binary()?,
+            false => self.output.text()?,
         };
-        let mut output = open(&self.output)?;
         let mut stats = self.stats.open()?;
         stage(&mut output, &mut stats)?;
         output.finish()?;
