@@ -1,5 +1,6 @@
 //! `to-deriv`: bracket words to derivations, and back.
 
+use std::cell::RefCell;
 use std::io::Write;
 use std::time::{Duration, Instant};
 
@@ -63,19 +64,18 @@ impl Job {
             while let Some(first) = reader.read()? {
                 let id = first.id().to_owned();
                 let (flags, rules) = (self.records, &representation.rules);
-                let mut records = Records::new(flags.format, rules.weights(), &id, output);
-                let mut write = |parse| {
-                    records.parse(&parse)?;
-                    Ok(records.output.flush()?)
-                };
+                let records =
+                    RefCell::new(Records::new(flags.format, rules.weights(), &id, output));
+                let mut write = |parse| Ok(records.borrow_mut().parse(&parse)?);
                 let setting = Setting {
                     raw_labels: flags.raw_labels,
                     ..Setting::new(&id, rules)
                 };
                 let ranking = Ranking::new(setting, flags.k.get(), &mut write);
                 let report = Report::new(representation, ranking);
-                let (outcome, measures) = self.answer(first, &mut reader, report, &mut repairer)?;
-                records.close(&outcome)?;
+                let (outcome, measures) =
+                    self.answer(first, &mut reader, report, &records, &mut repairer)?;
+                records.into_inner().close(&outcome)?;
                 output.flush()?;
                 progress.count(measures.status.unwrap_or_default());
                 stats.write(&measures)?;
@@ -91,6 +91,7 @@ impl Job {
         mut record: Record,
         reader: &mut CandidateReader,
         mut report: Report,
+        records: &RefCell<Records>,
         repairer: &mut Repairer,
     ) -> Result<(Outcome, Measures)> {
         let (mut count, mut time) = (0, Duration::ZERO);
@@ -103,6 +104,8 @@ impl Job {
                 Record::Candidate(listed) => report.accept(listed.candidate)?,
                 Record::End(closing) => break closing,
             }
+            // Even with nothing written, this notices if the next stage has ended.
+            records.borrow_mut().output.flush()?;
             (count, time) = (count + 1, time + started.elapsed());
             record = reader.read()?.expect("no stream ends within a sentence");
         };
