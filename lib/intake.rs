@@ -44,18 +44,16 @@ pub(crate) const NO_SCORER: &str =
 
 /// Threads share one.
 pub(crate) struct Intake {
-    maker: LatticeMaker,
+    pub(crate) maker: LatticeMaker,
     scorer: Option<Scorer>,
-    pub(crate) warnings: Warnings,
 }
 
 impl Intake {
     pub(crate) fn new(representation: &Representation, warnings: Warnings) -> Self {
         Self {
-            maker: LatticeMaker::new(&representation.rules, warnings.clone()),
+            maker: LatticeMaker::new(&representation.rules, warnings),
             scorer: Scorer::of(representation)
                 .expect("the scorer was checked when its file was opened"),
-            warnings,
         }
     }
 
@@ -65,7 +63,7 @@ impl Intake {
             Some(scorer) if is_plain(&sentence.acceptor) => {
                 return self.unscored(scorer.score_sentence(&sentence).into());
             }
-            Some(_) => self.warnings.warn_once(
+            Some(_) => self.maker.warnings.warn_once(
                 "unscored",
                 "the scorer takes only whole, plain sentences, so lattices and prefixes get this parser's grammar alone, which is far less accurate",
             ),

@@ -86,8 +86,8 @@ mod random_treebank;
 #[doc(hidden)]
 pub mod tools;
 
-pub use api::{Answer, ParseOptions, Parser, Parses, SharedParser};
-pub use automaton::{Sentence, SpanRecord};
+pub use api::{Answer, ParseOptions, Parser, Parses, ScoredSentence, SharedParser};
+pub use automaton::Sentence;
 pub use bad_option::BadOption;
 pub use derivation::{Parse, Status};
 pub use grammar::Grammar;

@@ -9,5 +9,6 @@ mod worker;
 
 pub use options::ParseOptions;
 pub use parser::{Parser, Parses};
+pub use sentence::ScoredSentence;
 pub use shared::{Answer, SharedParser};
 pub(crate) use worker::Expense;

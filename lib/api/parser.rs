@@ -61,6 +61,13 @@ impl<'r> Parser<'r> {
         self
     }
 
+    /// Lets `warnings` hear what is doubtful about a sentence. Otherwise nobody does.
+    #[must_use]
+    pub fn with_warnings(mut self, warnings: Warnings) -> Self {
+        self.intake.maker.warnings = warnings;
+        self
+    }
+
     /// The parses of a sentence whose tokens are separated by white space, best first.
     ///
     /// Each is found only when it is asked for, and there may be infinitely many. There are none

@@ -1,13 +1,16 @@
 //! The ways to make a [`Sentence`] from values in memory.
 
+use std::fmt::{self, Display};
 use std::io::Cursor;
+use std::sync::mpsc;
 
 use anyhow::{Result, ensure};
 use itertools::Itertools;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::automaton::{Acceptor, Sentence, SentenceFormat, SentenceReader, Token};
+use crate::automaton::{Acceptor, Sentence, SentenceFormat, SentenceReader, SpanRecord, Token};
 use crate::io::Input;
+use crate::warnings::Warnings;
 
 impl Sentence {
     /// A sentence of these words.
@@ -39,7 +42,8 @@ impl Sentence {
         Self::read("<spans>", SentenceFormat::Spans, record)
     }
 
-    /// Gives it the id that its trees and sums carry, and that its samples depend on.
+    /// Gives it the id that its trees and sums carry. Sentences with the same id, or with none, are
+    /// sampled with the same random numbers.
     #[must_use]
     pub fn with_id(self, id: impl Into<String>) -> Self {
         let id = id.into();
@@ -53,24 +57,47 @@ impl Sentence {
     }
 
     fn of_tokens(tokens: impl Iterator<Item = Token>) -> Self {
-        Self::new("1".into(), Acceptor::of_sentence(tokens))
+        Self::new(String::new(), Acceptor::of_sentence(tokens))
     }
 
     fn read(name: &str, format: SentenceFormat, text: &str) -> Result<Self> {
         let input = Input::from_reader(name, Cursor::new(text.to_owned()))?;
-        let sentences = SentenceReader::of(format).read_inputs([Ok(input)].into_iter());
+        let (sender, doubts) = mpsc::channel();
+        let mut reader = SentenceReader::of(format);
+        reader.decoding.warnings = Warnings::to(move |doubt| drop(sender.send(doubt.to_owned())));
+        let sentences = reader.read_inputs([Ok(input)].into_iter());
         let mut sentences: Vec<_> = sentences.take(2).try_collect()?;
         ensure!(
             sentences.len() == 1,
             "{name}: the text must hold exactly one input"
         );
-        Ok(sentences.remove(0))
+        Ok(Self {
+            doubts: doubts.try_iter().collect(),
+            ..sentences.remove(0)
+        })
     }
 }
 
 impl From<&str> for Sentence {
     fn from(line: &str) -> Self {
         Self::words(line.split_whitespace())
+    }
+}
+
+/// A sentence with the costs that a scorer gave it. It is displayed as `span-score` writes it, and
+/// can be parsed like any [`Sentence`].
+#[derive(Clone, Debug)]
+pub struct ScoredSentence(pub(super) SpanRecord);
+
+impl Display for ScoredSentence {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+impl From<ScoredSentence> for Sentence {
+    fn from(scored: ScoredSentence) -> Self {
+        scored.0.into()
     }
 }
 

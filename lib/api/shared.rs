@@ -7,8 +7,9 @@ use self_cell::self_cell;
 
 use super::opened::Opened;
 use super::options::ParseOptions;
+use super::sentence::ScoredSentence;
 use super::worker::{Expense, Worker};
-use crate::automaton::{Sentence, SpanRecord};
+use crate::automaton::Sentence;
 use crate::derivation::{Outcome, Parse, Status};
 use crate::grammar::{Grammar, WeightKind};
 use crate::pool::map_in_order;
@@ -123,8 +124,11 @@ impl SharedParser {
     ///
     /// # Errors
     /// If the representation has no scorer, or the sentence is a lattice.
-    pub fn score(&self, sentence: impl Into<Sentence>) -> Result<SpanRecord> {
-        self.opened().intake.score(&sentence.into())
+    pub fn score(&self, sentence: impl Into<Sentence>) -> Result<ScoredSentence> {
+        self.opened()
+            .intake
+            .score(&sentence.into())
+            .map(ScoredSentence)
     }
 
     /// Does `work` for each input on so many threads, and gives the results in the inputs' order.
@@ -144,7 +148,13 @@ impl SharedParser {
 
     /// Warns, once, of what sums with these options do not mean.
     pub(crate) fn warn_of_sums(&self, options: &WeighOptions) {
-        let warn = |message| self.opened().intake.warnings.warn_once(message, message);
+        let warn = |message| {
+            self.opened()
+                .intake
+                .maker
+                .warnings
+                .warn_once(message, message)
+        };
         let is_prefix = options.sum == Sum::Prefixes;
         if self.representation().rules.weights() == WeightKind::None
             && (is_prefix || options.entropy || options.posteriors)

@@ -24,7 +24,7 @@ struct Meaning {
 pub(crate) struct LatticeMaker {
     rules: Arc<Rules>,
     meanings: OnceLock<FxHashMap<String, Meaning>>,
-    warnings: Warnings,
+    pub(crate) warnings: Warnings,
 }
 
 impl LatticeMaker {
@@ -37,6 +37,10 @@ impl LatticeMaker {
     }
 
     pub(crate) fn lattice(&self, sentence: Sentence) -> Lattice {
+        sentence
+            .doubts
+            .into_iter()
+            .for_each(|doubt| self.warn_once(doubt));
         let mut lattice = Lattice::new(sentence.acceptor, &self.rules);
         if let Some(spans) = sentence.spans {
             let unknown = lattice

@@ -27,6 +27,5 @@ pub(crate) use sentence::Form;
 pub use sentence::Sentence;
 pub(crate) use sentences::{SentenceFormat, SentenceReader};
 pub(crate) use span_costs::SpanCosts;
-pub(crate) use spans::SpanCost;
-pub use spans::SpanRecord;
+pub(crate) use spans::{SpanCost, SpanRecord};
 pub(crate) use subject::Subject;

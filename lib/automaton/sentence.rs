@@ -1,5 +1,7 @@
 //! One input, as it was given.
 
+use itertools::Itertools;
+
 use super::acceptor::{Acceptor, StateId, Token, TokenArc};
 use super::spans::{SpanCost, SpanRecord};
 use crate::cost::Cost;
@@ -38,6 +40,8 @@ pub struct Sentence {
     pub(crate) spans: Option<SpanList>,
     /// How often it was seen.
     pub(crate) frequency: f64,
+    /// Warnings from its reading that nobody has heard yet.
+    pub(crate) doubts: Vec<String>,
 }
 
 /// A sentence's span costs, with their labels as the record has them.
@@ -50,7 +54,7 @@ pub(crate) struct SpanList {
 /// What decides which jobs can take an input.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Form {
-    /// Each arc leads from one position to the next, and only the last position is final.
+    /// Its arcs lead from each position to the next, in order, and only the last position is final.
     Row,
     /// A row with span costs.
     Priced,
@@ -65,6 +69,7 @@ impl Sentence {
             acceptor,
             spans: None,
             frequency: 1.0,
+            doubts: Vec::new(),
         }
     }
 
@@ -76,9 +81,11 @@ impl Sentence {
         } = &self.acceptor;
         let is_step = |arc: &TokenArc| arc.target.0 == arc.source.0 + 1;
         let ends_last = matches!(finals[..], [(end, _)] if end.index() + 1 == *state_count);
+        let sources = arcs.iter().map(|arc| arc.source).dedup();
+        let is_row = sources.eq(StateId::all(state_count - 1)) && arcs.iter().all(is_step);
         match self.spans {
             Some(_) => Form::Priced,
-            None if ends_last && arcs.iter().all(is_step) => Form::Row,
+            None if is_row && ends_last => Form::Row,
             None => Form::Graph,
         }
     }

@@ -18,11 +18,9 @@ use crate::warnings::Warnings;
 /// The greatest cost in a record. Any sum of such costs is finite, even in single precision.
 const GREATEST_COST: Cost = Cost(1e30);
 
-/// A sentence with costs on its tags and spans. It is displayed and serialised as `span-score`
-/// writes it, and can be made into a [`Sentence`](crate::Sentence).
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(expecting = "an object such as {\"tokens\":[\"a\",\"b\"]}")]
-pub struct SpanRecord {
+pub(crate) struct SpanRecord {
     #[serde(
         default,
         deserialize_with = "string_or_number",

@@ -1,6 +1,7 @@
 //! One result of a parser.
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
 use super::layout::{Layout, Naming};
@@ -155,6 +156,10 @@ impl Parse {
         }
     }
 }
+
+// The rules that it shares never change.
+impl UnwindSafe for Parse {}
+impl RefUnwindSafe for Parse {}
 
 impl fmt::Debug for Parse {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -10,6 +10,7 @@ use super::flags::{SentenceFlags, value_enum};
 use crate::cli::{OutputFlag, ThreadsFlag, warnings};
 use crate::limits::DEFAULT_BUDGET;
 use crate::pool::answer_in_order;
+use crate::weigh::MARGINS;
 use crate::{
     Algebra, BadOption, Representation, Sentence, SharedParser, Sum, WeighOptions, Weighing,
 };
@@ -61,7 +62,7 @@ pub struct Job {
     /// Keep to the nodes and rules of derivations that cost at most NATS more than the best
     ///
     /// This is far quicker on long sentences. A sum is then a lower bound, and marked approximate.
-    #[arg(long, value_name = "NATS", allow_negative_numbers = true)]
+    #[arg(long, value_name = "NATS", value_parser = nats, allow_negative_numbers = true)]
     margin: Option<f64>,
 
     /// For pr1 and pr2, list at most N derivations per sentence
@@ -82,6 +83,11 @@ pub struct Job {
 
     #[command(flatten)]
     output: OutputFlag,
+}
+
+fn nats(text: &str) -> Result<f64, &'static str> {
+    let number = text.parse().ok().filter(|number| MARGINS.contains(number));
+    number.ok_or("expected a cost of at least 0, such as 8")
 }
 
 impl Job {

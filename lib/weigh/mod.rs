@@ -19,4 +19,5 @@ mod weighing;
 
 pub use reestimate::{Headway, ReestimateOptions};
 pub(crate) use weigher::Weigher;
+pub(crate) use weighing::MARGINS;
 pub use weighing::{Algebra, NodeProbability, Prefix, Sum, Value, WeighOptions, Weighing};

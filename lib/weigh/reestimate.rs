@@ -25,7 +25,7 @@ pub struct ReestimateOptions {
     pub threads: usize,
     /// Lets another thread end the work.
     pub cancel: Cancel,
-    /// Hears of the sentences that are left out.
+    /// Hears of the sentences that are left out, by their ids or else by their places from 1.
     pub warnings: Warnings,
 }
 
@@ -93,13 +93,17 @@ impl Grammar {
         BadOption::refuse((rounds == 0).then_some("--iterations is at least 1"))?;
         let representation = Representation::new(self);
         let maker = LatticeMaker::new(&representation.rules, warnings.clone());
-        let example = |sentence: Sentence| Example {
-            id: sentence.id.clone(),
+        let example = |(sentence, place): (Sentence, usize)| Example {
+            id: match sentence.id.as_str() {
+                "" => place.to_string(),
+                id => id.to_owned(),
+            },
             frequency: sentence.frequency,
             lattice: maker.lattice(sentence),
         };
-        let sentences = sentences.into_iter().map(Into::into);
-        let mut examples = Vec::from_iter(sentences.filter(|it| it.frequency != 0.0).map(example));
+        let sentences = sentences.into_iter().map(Into::into).zip(1..);
+        let mut examples =
+            Vec::from_iter(sentences.filter(|it| it.0.frequency != 0.0).map(example));
         let is_odd = |example: &Example| !(0.0..=f64::MAX).contains(&example.frequency);
         let advice = "a frequency is finite and at least 0";
         BadOption::refuse(examples.iter().any(is_odd).then_some(advice))?;

@@ -2,12 +2,16 @@
 
 use std::ops::Range;
 
+use std::ops::RangeInclusive;
+
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use crate::automaton::Form;
 use crate::bad_option::BadOption;
 use crate::derivation::{Parse, Status};
 use crate::limits::{Cancel, DEFAULT_BUDGET};
+
+pub(crate) const MARGINS: RangeInclusive<f64> = 0.0..=1e30;
 
 /// How derivations are summed.
 #[derive(Clone, Copy, Debug, PartialEq, EnumMessage, IntoStaticStr, VariantArray)]
@@ -90,10 +94,7 @@ impl WeighOptions {
             )
         } else if needs_total && self.sum != Sum::In(Algebra::Probability) {
             Some("--posteriors and --entropy need probabilities; leave out --semiring")
-        } else if self
-            .margin
-            .is_some_and(|nats| !(0.0..=1e30).contains(&nats))
-        {
+        } else if self.margin.is_some_and(|nats| !MARGINS.contains(&nats)) {
             Some("--margin: expected a cost of at least 0, such as 8")
         } else {
             (self.derivations == 0).then_some("--derivations is at least 1")

@@ -67,7 +67,7 @@ fn parses_samples_explanations_and_repairs_are_those_of_cs_parse() {
         ("she zzz", "", |_| ()),
     ];
     for (line, flags, change) in cases {
-        let sentence = Sentence::from(line);
+        let sentence = Sentence::from(line).with_id("1");
         let answer = parser.parse(sentence, &with(change)).unwrap();
         let records = records(&format!("cs-parse rep --format jsonl {flags}"), line);
         let last = records.last().unwrap();
@@ -155,13 +155,9 @@ fn reestimated_weights_are_those_of_mcfg_train() {
         (it.iterations, it.threads) = (3, 2);
         it.warnings = Warnings::to(move |text| listener.lock().unwrap().push(text.to_owned()));
     });
-    let sentence = |line, id, count| Sentence::from(line).with_id(id).with_frequency(count);
-    let corpus = [
-        (AMBIGUOUS, "1", 3.0),
-        (BROKEN, "2", 1.0),
-        ("she read a book", "3", 2.0),
-    ];
-    let corpus = corpus.map(|(line, id, count)| sentence(line, id, count));
+    let sentence = |(line, count)| Sentence::from(line).with_frequency(count);
+    let corpus = [(AMBIGUOUS, 3.0), (BROKEN, 1.0), ("she read a book", 2.0)];
+    let corpus = corpus.map(sentence);
     let mut rounds = Vec::new();
     let trained = grammar().reestimate(corpus, &options, |headway| {
         if let Headway::Round { number, used, .. } = headway {
@@ -193,7 +189,7 @@ fn a_trained_parser_scores_and_parses_as_the_tools_do_on_any_number_of_threads()
         Scratch::new().run(&format!("{folder}; {script}")).ok()
     };
     let lines = Vec::from_iter(run("cat sentences.txt").lines().map(str::to_owned));
-    let record = parser.score(Sentence::from(&*lines[0]));
+    let record = parser.score(Sentence::from(&*lines[0]).with_id("1"));
     let expected = run("head -1 sentences.txt | span-score parser.bin");
     assert_eq!(format!("{}\n", record.unwrap()), expected);
 
@@ -208,6 +204,16 @@ fn a_trained_parser_scores_and_parses_as_the_tools_do_on_any_number_of_threads()
         let trees = String::from_iter(trees.take(8 * lines.len()).map(Result::unwrap));
         assert_eq!(trees, expected.repeat(8));
     }
+}
+
+#[test]
+fn the_parser_passes_on_what_was_doubtful_in_reading_a_sentence() {
+    let (sender, heard) = mpsc::channel();
+    let warnings = Warnings::to(move |text| sender.send(text.to_owned()).unwrap());
+    let representation = Representation::new(&grammar());
+    let mut parser = mdyck::Parser::new(&representation).with_warnings(warnings);
+    parser.parse_sentence(Sentence::spans(r#"{"tokens":["she"],"span":[]}"#).unwrap());
+    assert!(heard.try_recv().unwrap().contains("field span is unknown"));
 }
 
 #[test]
@@ -228,6 +234,7 @@ fn mapping_ends_at_an_error_and_passes_a_panic_on() {
 fn bad_options_are_refused_with_advice() {
     let parser = parser_of(&grammar());
     let lattice = || Sentence::lattice("0 1 she\n0 2 she\n1 2 read\n2").unwrap();
+    let broken_row = || Sentence::lattice("0 1 she\n2 3 read\n3").unwrap();
     let spans = || Sentence::spans(r#"{"tokens":["she"]}"#).unwrap();
     let parse =
         |sentence, change: fn(&mut ParseOptions)| parser.parse(sentence, &with(change)).err();
@@ -238,6 +245,7 @@ fn bad_options_are_refused_with_advice() {
         (parse(spans(), |it| it.k = 0), "at least 1"),
         (parse(spans(), |it| it.prefix = true), "whole sentence"),
         (parse(lattice(), |it| it.explain = true), "in a row"),
+        (weigh(broken_row(), |it| it.sum = Sum::Prefixes), "in a row"),
         (weigh(lattice(), |it| it.sum = Sum::Prefixes), "in a row"),
         (weigh(spans(), |it| it.margin = Some(f64::NAN)), "--margin"),
         (
