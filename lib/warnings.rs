@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashSet;
 
-/// Past so many keys, [`Warnings::warn_once`] neither says nor remembers more.
+/// Past so many keys, [`Warnings::warn_unless_repeated`] neither says nor remembers more.
 const MOST_KEYS: usize = 1000;
 
 /// Receives what is doubtful about an input, but no reason to stop. The default drops it.
@@ -38,10 +38,19 @@ impl Warnings {
         }
     }
 
-    /// Warns unless a warning with this key has been given.
-    pub(crate) fn warn_once(&self, key: &str, message: impl Display) {
+    /// Warns unless a warning of this kind has been given.
+    pub(crate) fn warn_once(&self, kind: &'static str, message: impl Display) {
+        self.warn_if_new(kind, message, usize::MAX);
+    }
+
+    /// For messages that name a part of the input, of which there may be any number.
+    pub(crate) fn warn_unless_repeated(&self, message: &str) {
+        self.warn_if_new(message, message, MOST_KEYS);
+    }
+
+    fn warn_if_new(&self, key: &str, message: impl Display, most_keys: usize) {
         let mut keys = self.keys.lock().unwrap_or_else(PoisonError::into_inner);
-        if keys.len() < MOST_KEYS && !keys.contains(key) {
+        if keys.len() < most_keys && !keys.contains(key) {
             keys.insert(key.to_owned());
             // The callback may call the library again.
             drop(keys);

@@ -25,7 +25,7 @@ struct Meaning {
 pub(crate) struct LatticeMaker {
     rules: Arc<Rules>,
     meanings: OnceLock<FxHashMap<String, Meaning>>,
-    warnings: Warnings,
+    pub(crate) warnings: Warnings,
 }
 
 impl LatticeMaker {
@@ -38,6 +38,7 @@ impl LatticeMaker {
     }
 
     pub(crate) fn lattice(&self, sentence: Sentence) -> Lattice {
+        self.pass_on(sentence.doubts);
         let mut lattice = Lattice::new(sentence.acceptor, &self.rules);
         if let Some(spans) = sentence.spans {
             let unknown = lattice
@@ -107,8 +108,12 @@ impl LatticeMaker {
         (SpanCosts { default, listed }, remarks)
     }
 
+    pub(crate) fn pass_on(&self, doubts: Vec<String>) {
+        doubts.into_iter().for_each(|doubt| self.warn_once(doubt));
+    }
+
     fn warn_once(&self, message: String) {
-        self.warnings.warn_once(&message, &message);
+        self.warnings.warn_unless_repeated(&message);
     }
 }
 
