@@ -50,15 +50,22 @@ pub fn parsing(bench: &Bench) -> Result<String> {
 }
 
 fn accuracy(bench: &Bench) -> Result<String> {
-    let score = "cs-parse $PARSER all-words --format export | tree-eval data/alpino/test.export --json";
+    let score =
+        "cs-parse $PARSER all-words --format export | tree-eval data/alpino/test.export --json";
     let row = |task: Task| {
         bench.run(&task)?;
         let scores: serde_json::Value = serde_json::from_str(&bench.read("stdout")?)?;
         let f1 = scores["f1"].as_f64().context("tree-eval gave no F1")?;
         let megabytes = bench.path(task.parser()).metadata()?.len() as f64 / 1e6;
-        anyhow::Ok([task.parser().into(), format!("{f1:.2}"), format!("{megabytes:.1}")])
+        anyhow::Ok([
+            task.parser().into(),
+            format!("{f1:.2}"),
+            format!("{megabytes:.1}"),
+        ])
     };
-    let rows: Vec<_> = for_each_version(bench, Task::new("", score)).map(row).try_collect()?;
+    let rows: Vec<_> = for_each_version(bench, Task::new("", score))
+        .map(row)
+        .try_collect()?;
     Ok(table("Accuracy", ["parser", "F1", "MB"], rows))
 }
 

@@ -108,7 +108,7 @@ impl<'i> BestCosts<'i> {
             nodes: &mut graph.nodes,
             chart,
             lookahead,
-            cutter: WindowCutter::default(),
+            cutter: WindowCutter::new(1),
         };
         // `best` is not on the grid, so the limit allows for rounding once more.
         let limit = with_margin(with_margin(best, margin), Cost::ZERO);

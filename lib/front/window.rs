@@ -49,13 +49,22 @@ struct Bounds {
 }
 
 /// Keeps its buffers from one step to the next.
-#[derive(Default)]
 pub(crate) struct WindowCutter {
+    /// What the meter is charged for each cut that is tried.
+    look_ups: usize,
     cutter: Cutter<Bounds>,
     later: Vec<Cost>,
 }
 
 impl WindowCutter {
+    pub(crate) fn new(look_ups: usize) -> Self {
+        Self {
+            look_ups,
+            cutter: Cutter::default(),
+            later: Vec::new(),
+        }
+    }
+
     /// Gives `take` the children's spans and the bound of each cut in the window, for a step that
     /// costs `placed` by itself. Says where the next window begins. It ends early if the meter fails.
     #[inline]
@@ -68,7 +77,7 @@ impl WindowCutter {
         meter: &mut Meter,
         mut take: impl FnMut(&[Vec<Span>; 2], Cost, &mut Meter),
     ) -> Cost {
-        let Self { cutter, later } = self;
+        let Self { cutter, later, .. } = self;
         let steps = &representation.steps;
         later.clear();
         later.resize(spans.len(), Cost::ZERO);
@@ -85,6 +94,7 @@ impl WindowCutter {
             meter,
             window,
             later,
+            look_ups: self.look_ups,
         };
         let offer = |guide: &mut WindowGuide, children: &[Vec<Span>; 2], bounds: Bounds| {
             let bound = bounds.whole.max(bounds.placed);
@@ -112,6 +122,7 @@ struct WindowGuide<'g> {
     window: Window,
     /// For each component, the bounds of those after it.
     later: &'g [Cost],
+    look_ups: usize,
 }
 
 impl Guide for WindowGuide<'_> {
@@ -143,7 +154,7 @@ impl Guide for WindowGuide<'_> {
                 }
             },
         );
-        self.meter.look_up(2 * cuts);
+        self.meter.look_up(self.look_ups * cuts);
     }
 
     #[inline]

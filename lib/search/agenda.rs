@@ -83,7 +83,7 @@ impl<'r> Search<'r> {
             lookahead: Lookahead::default(),
             forest: Forest::default(),
             meter: Meter::default(),
-            cutter: WindowCutter::default(),
+            cutter: WindowCutter::new(2),
             effort: Effort::default(),
             frontier: Cost::ZERO,
             due_now: Vec::new(),
