@@ -44,18 +44,16 @@ pub(crate) const NO_SCORER: &str =
 
 /// Threads share one.
 pub(crate) struct Intake {
-    maker: LatticeMaker,
+    pub(crate) maker: LatticeMaker,
     scorer: Option<Scorer>,
-    pub(crate) warnings: Warnings,
 }
 
 impl Intake {
     pub(crate) fn new(representation: &Representation, warnings: Warnings) -> Self {
         Self {
-            maker: LatticeMaker::new(&representation.rules, warnings.clone()),
+            maker: LatticeMaker::new(&representation.rules, warnings),
             scorer: Scorer::of(representation)
                 .expect("the scorer was checked when its file was opened"),
-            warnings,
         }
     }
 
@@ -65,12 +63,13 @@ impl Intake {
             return self.unscored(sentence);
         };
         let Some((tokens, cost)) = sentence.acceptor.only_path() else {
-            self.warnings.warn_once(
+            self.maker.warnings.warn_once(
                 "unscored",
                 "the scorer takes only whole sentences of one path, so other lattices and prefixes get this parser's grammar alone, which is far less accurate",
             );
             return self.unscored(sentence);
         };
+        self.maker.pass_on(sentence.doubts);
         let plain = Sentence::new(sentence.id, Acceptor::of_sentence(tokens));
         match deadline.check().map(|()| scorer.score_sentence(&plain)) {
             Ok(record) => {

@@ -1,5 +1,6 @@
 //! `to-deriv`: bracket words to derivations, and back.
 
+use std::cell::RefCell;
 use std::io::Write;
 use std::time::{Duration, Instant};
 
@@ -63,17 +64,15 @@ impl Job {
             while let Some(first) = reader.read()? {
                 let id = first.id().to_owned();
                 let flags = self.records;
-                let mut records = Records::new(flags.style(), output);
-                let mut write = |parse| {
-                    records.parse(&parse)?;
-                    Ok(records.output.flush()?)
-                };
+                let records = RefCell::new(Records::new(flags.style(), output));
+                let mut write = |parse| Ok(records.borrow_mut().parse(&parse)?);
                 let mut setting = Setting::new(&id, representation);
                 setting.raw_labels = flags.raw_labels;
                 let ranking = Ranking::new(ParseMaker::of_best(setting), flags.k.get(), &mut write);
                 let report = Report::new(representation, ranking);
-                let (outcome, measures) = self.answer(first, &mut reader, report, &mut repairer)?;
-                records.close(&outcome)?;
+                let (outcome, measures) =
+                    self.answer(first, &mut reader, report, &records, &mut repairer)?;
+                records.into_inner().close(&outcome)?;
                 output.flush()?;
                 progress.count(measures.status.unwrap_or_default());
                 stats.write(&measures)?;
@@ -89,38 +88,36 @@ impl Job {
         mut record: Record,
         reader: &mut CandidateReader,
         mut report: Report,
+        records: &RefCell<Records>,
         repairer: &mut Repairer,
     ) -> Result<(Outcome, Measures)> {
         let (mut count, mut time) = (0, Duration::ZERO);
-        loop {
+        let closing = loop {
             let started = Instant::now();
             match record {
-                Record::Candidate {
-                    candidate,
-                    rejection,
-                    ..
-                } => match rejection {
-                    Some(_) => report.reject(candidate),
-                    None => report.accept(candidate)?,
-                },
-                Record::End(closing) => {
-                    if let Some(nearest) = closing.nearest {
-                        report.reject(nearest);
-                    }
-                    let repairer = (self.fallback || closing.fallback).then_some(repairer);
-                    let outcome = report.close(&closing.subject, closing.ending, repairer)?;
-                    let measures = Measures::of_subject(&closing.subject, time + started.elapsed());
-                    let measures = Measures {
-                        status: Some(outcome.status.name()),
-                        candidates: Some(count),
-                        ..measures
-                    };
-                    return Ok((outcome, measures));
+                Record::Candidate(listed) if listed.rejection.is_some() => {
+                    report.reject(listed.candidate)
                 }
+                Record::Candidate(listed) => report.accept(listed.candidate)?,
+                Record::End(closing) => break closing,
             }
+            // Even with nothing written, this notices if the next stage has ended.
+            records.borrow_mut().output.flush()?;
             (count, time) = (count + 1, time + started.elapsed());
-            record = reader.read_within_sentence()?;
+            record = reader.read()?.expect("no stream ends within a sentence");
+        };
+        let started = Instant::now();
+        if let Some(nearest) = closing.nearest {
+            report.reject(nearest);
         }
+        let repairer = (self.fallback || closing.fallback).then_some(repairer);
+        let outcome = report.close(&closing.subject, closing.ending, repairer)?;
+        let measures = Measures {
+            status: Some(outcome.status.name()),
+            candidates: Some(count),
+            ..Measures::of_subject(&closing.subject, time + started.elapsed())
+        };
+        Ok((outcome, measures))
     }
 
     fn write_words(
@@ -137,15 +134,11 @@ impl Job {
         for input in inputs(&self.stage.input.files) {
             let mut reader = ParseReader::open(input?, &decoding, representation)?;
             while let Some(parse) = reader.read()? {
-                let (id, tokens) = (parse.id, parse.tokens);
-                if let Some(subject) = open.take_if(|subject| subject.id != id || parse.rank == 1) {
+                let is_over = |open: &mut Subject| open.id != parse.subject.id || parse.rank == 1;
+                if let Some(subject) = open.take_if(is_over) {
                     writer.close(cut_short(subject))?;
                 }
-                let subject = open.take().unwrap_or(Subject {
-                    id,
-                    tokens,
-                    tags: Vec::new(),
-                });
+                let subject = open.take().unwrap_or(parse.subject);
                 match parse.content {
                     Ok(candidate) => {
                         writer.candidate(&open.insert(subject).id, &candidate, None)?;
