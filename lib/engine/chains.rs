@@ -24,6 +24,12 @@ impl<Key: Hash + Eq, Value> Chains<Key, Value> {
         }
     }
 
+    /// Makes room for so many more keys, with a value each.
+    pub(super) fn reserve(&mut self, count: usize) {
+        self.last.reserve(count);
+        self.links.reserve(count);
+    }
+
     /// Says whether the key is new.
     #[inline]
     pub(super) fn push(&mut self, key: Key, value: Value, meter: &mut Meter) -> bool {
@@ -37,11 +43,23 @@ impl<Key: Hash + Eq, Value> Chains<Key, Value> {
         self.last.remove(key);
     }
 
+    /// The link of a key's last value.
+    #[inline]
+    pub(super) fn last(&self, key: &Key) -> Option<u32> {
+        self.last.get(key).copied()
+    }
+
+    /// A value, and the link of the one before it.
+    #[inline]
+    pub(super) fn link(&self, link: u32) -> &(Value, Option<u32>) {
+        &self.links[link as usize]
+    }
+
     /// The last value first.
     #[inline]
     pub(super) fn get(&self, key: &Key) -> impl Iterator<Item = &Value> + use<'_, Key, Value> {
-        let link = |place: u32| &self.links[place as usize];
-        let last = self.last.get(key).copied().map(link);
-        std::iter::successors(last, move |(_, before)| before.map(link)).map(|(value, _)| value)
+        let link = |link| self.link(link);
+        let links = std::iter::successors(self.last(key).map(link), move |it| it.1.map(link));
+        links.map(|(value, _)| value)
     }
 }

@@ -8,31 +8,38 @@
 
 use std::hash::Hasher;
 
+use bytemuck::{Pod, Zeroable};
 use indexmap::IndexSet;
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
+use rustc_hash::{FxBuildHasher, FxHasher};
 use smallvec::SmallVec;
 
 use super::chains::Chains;
 use super::edge::{Child, Edge, EdgeLists, Grouping};
 use super::instance::Instance;
-use super::listed::Listed;
+use super::listed::{Conditions, Listed};
 use super::node::{Kind, Node, Spans};
 use super::nodes::Nodes;
 use crate::front::{Position, Span, Via};
 use crate::id::id;
 use crate::limits::{Limit, Meter};
-use crate::repr::{CategoryId, Part, StepId};
+use crate::repr::{CategoryId, Lists, Part, StepId};
 
 /// The closure is not begun if a step's empty components can be placed in more ways.
 const MOST_PLACEMENTS: usize = 5_000;
 
+/// How many items there is room for at first.
+const ITEMS_PER_STATE: usize = 8;
+
 /// A category's place among the children of a step.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 struct Use {
     lhs: CategoryId,
     step: StepId,
     child: u32,
+    /// None, unless the input lists its spans.
+    conditions: Conditions,
 }
 
 id!(
@@ -64,8 +71,8 @@ pub(super) struct Closure<'i> {
     patterns_of: Chains<CategoryId, Pattern>,
     /// Those items, if anything floats.
     passed: Chains<CategoryId, Node>,
-    /// For each category that a start symbol reaches.
-    uses: FxHashMap<CategoryId, Vec<Use>>,
+    /// For each category.
+    uses: Lists<Use>,
     /// The steps without children, until they have been applied. `None` from then on.
     axioms: Option<Vec<(CategoryId, StepId)>>,
     is_hopeless: bool,
@@ -88,16 +95,25 @@ impl<'i> Closure<'i> {
             .span_costs
             .as_ref()
             .filter(|costs| costs.forbid());
-        let (listed, usable) = forbidding.map(|costs| Listed::new(instance, costs)).unzip();
-        let all = || steps.reached(representation.rules.starts(), |category| steps.of(category));
-        let mut uses = FxHashMap::<_, Vec<_>>::default();
+        let (mut listed, usable) = forbidding.map(|costs| Listed::new(instance, costs)).unzip();
+        let all = || steps.reached(representation.rules.starts());
+        let mut uses = Vec::new();
         let mut axioms = Vec::new();
         let mut most_empty = 0;
         for (lhs, step) in usable.unwrap_or_else(all) {
             let children = steps.get(step).children();
             for (child, &category) in (0..).zip(children) {
-                let uses = uses.entry(category).or_default();
-                uses.push(Use { lhs, step, child });
+                let conditions = listed.as_mut().map(|it| it.conditions((lhs, step), child));
+                let conditions = conditions.unwrap_or_default();
+                uses.push((
+                    category.index(),
+                    Use {
+                        lhs,
+                        step,
+                        child,
+                        conditions,
+                    },
+                ));
             }
             axioms.extend(children.is_empty().then_some((lhs, step)));
             let empty = steps.components(step).filter(|parts| parts.is_empty());
@@ -106,7 +122,7 @@ impl<'i> Closure<'i> {
         let placements = instance.leaves.state_count.saturating_pow(most_empty);
         Self {
             instance,
-            uses,
+            uses: Lists::grouped(steps.category_count(), uses),
             axioms: Some(axioms),
             is_hopeless: listed.is_none() && placements > MOST_PLACEMENTS,
             floats: listed.is_some() && most_empty > 0,
@@ -133,6 +149,10 @@ impl<'i> Closure<'i> {
             return Ok(None);
         }
         if let Some(axioms) = self.axioms.take() {
+            // Growing the tables from nothing would take a short sentence much of its time.
+            let expected = ITEMS_PER_STATE * self.instance.leaves.state_count;
+            self.edges.reserve(expected);
+            self.index.reserve(2 * expected);
             self.add_leaves(nodes, meter)?;
             self.token_count = self.items.len();
             for (lhs, step) in axioms {
@@ -184,20 +204,25 @@ impl<'i> Closure<'i> {
     fn pass_on(&mut self, item: Node, nodes: &mut Nodes, meter: &mut Meter) -> Result<(), Limit> {
         let category = item.kind.category().expect("only categories have items");
         let own = self.operand(item, nodes);
-        let uses = self.uses.get(&category).map_or(&[][..], Vec::as_slice);
+        let uses = self.uses.range(category.index());
         meter.look_up(2 * uses.len());
-        let uses = uses.iter().copied().filter(|&it| self.admits(it, &own));
-        let uses = SmallVec::<[Use; 16]>::from_iter(uses);
         if self.floats {
             self.introduce(category, own.pattern, nodes, meter)?;
             self.passed.push(category, item, meter);
         }
-        for it in uses {
+        for index in uses {
+            let it = self.uses.elements()[index];
+            if !self.admits(it, &own) {
+                continue;
+            }
             let Some(sibling) = self.sibling(it) else {
                 self.apply(it.lhs, it.step, &[&own], nodes, meter)?;
                 continue;
             };
             self.join(it, &own, (sibling, PLACED), nodes, meter)?;
+            if !self.floats {
+                continue;
+            }
             for pattern in SmallVec::<[_; 4]>::from_iter(self.patterns_of.get(&sibling).copied()) {
                 meter.look_up(2);
                 self.join(it, &own, (sibling, pattern), nodes, meter)?;
@@ -206,8 +231,9 @@ impl<'i> Closure<'i> {
         meter.check()
     }
 
-    fn admits(&self, Use { lhs, step, child }: Use, operand: &Operand) -> bool {
-        let admits = |listed: &Listed| listed.admits((lhs, step), child, &operand.spans);
+    #[inline]
+    fn admits(&self, it: Use, operand: &Operand) -> bool {
+        let admits = |listed: &Listed| listed.meets(it.conditions, &operand.spans);
         self.listed.as_ref().is_none_or(admits)
     }
 
@@ -230,8 +256,10 @@ impl<'i> Closure<'i> {
             return Ok(());
         };
         // An item that is both children of a step meets itself the second time only.
-        let partners = self.index.get(&(step, 1 - child, patterns, contacts));
-        for partner in SmallVec::<[Node; 16]>::from_iter(partners.copied()) {
+        let mut next = self.index.last(&(step, 1 - child, patterns, contacts));
+        while let Some(link) = next {
+            let partner;
+            (partner, next) = *self.index.link(link);
             let other = self.operand(partner, nodes);
             let children = if child == 0 {
                 [own, &other]
@@ -264,12 +292,14 @@ impl<'i> Closure<'i> {
             return Ok(());
         }
         self.patterns_of.push(category, pattern, meter);
-        for it in self.uses.get(&category).cloned().unwrap_or_default() {
+        for it in self.uses.get(category.index()).to_vec() {
             let Some(sibling) = self.sibling(it) else {
                 continue;
             };
-            let child = 1 - it.child;
-            let it = Use { child, ..it };
+            let others = self.uses.get(sibling.index());
+            meter.look_up(others.len() / 8);
+            let is_twin = |other: &&Use| other.step == it.step && other.child != it.child;
+            let &it = others.iter().find(is_twin).expect("each child has its use");
             for earlier in Vec::from_iter(self.passed.get(&sibling).copied()) {
                 meter.look_up(4);
                 let earlier = self.operand(earlier, nodes);
@@ -296,8 +326,12 @@ impl<'i> Closure<'i> {
         let span = |part: &Part| (part.child == child).then(|| own.spans[part.component as usize]);
         let mut hasher = FxHasher::default();
         for parts in self.instance.representation.steps.components(step) {
-            for neighbours in parts.iter().filter(is_placed).map(span).tuple_windows() {
-                match neighbours {
+            let mut before = None;
+            for part in parts.iter().filter(is_placed) {
+                let Some(left) = before.replace(part) else {
+                    continue;
+                };
+                match (span(left), span(part)) {
                     (Some(left), Some(right)) if left.end != right.start => return None,
                     (Some(left), None) => hasher.write_u16(left.end),
                     (None, Some(right)) => hasher.write_u16(right.start),
@@ -335,7 +369,11 @@ impl<'i> Closure<'i> {
                 None => return Ok(()),
             }
         }
-        if self.listed.is_some() && !self.instance.leaves.span_cost(lhs, &spans).is_finite() {
+        if self
+            .listed
+            .as_ref()
+            .is_some_and(|it| !it.allows(lhs, &spans))
+        {
             meter.look_up(4);
             return meter.check();
         }

@@ -13,7 +13,7 @@ const LANE_WORK: f64 = 1.0 / 512.0;
 pub(crate) fn estimate(representation: &Representation, leaves: &Leaves) -> Option<u64> {
     let Representation { rules, steps, .. } = representation;
     let states = leaves.acyclic.then_some(leaves.state_count as f64)?;
-    let mut reached = steps.reached(rules.starts(), |category| steps.of(category));
+    let mut reached = steps.reached(rules.starts());
     // A helper's children come before it, and the grammar's own categories before all others.
     reached.sort_unstable();
     // Tokens, and helpers that are made of them, end where they must. All others are free.

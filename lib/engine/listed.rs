@@ -1,29 +1,62 @@
 //! What an input that forbids all spans but the listed ones leaves of the grammar: the steps that
-//! can be applied at all, and the states at which their components can begin and end.
+//! can be applied at all, and where their children must lie.
 //!
-//! A step makes an item of a nonterminal only if each of its components is listed or empty. The
-//! helpers of the binarisation are never listed, but a component of one that begins or ends a
-//! nonterminal's component must do so where that can. A leaf needs no test here: a word under a
-//! forbidden preterminal is no leaf, and a given tag pays no span cost.
+//! Each component of a category has two *borders*: the states at which it can begin, and those at
+//! which it can end, if it has tokens. A nonterminal's are those of its listed spans and its leaves.
+//! A part of a step must meet a border of its neighbour, or at the end of a component that of the
+//! left-hand side. The helpers of the binarisation are never listed, and get the borders that
+//! their users ask of them.
 
-use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
+use bytemuck::{Pod, Zeroable};
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
 
 use super::instance::Instance;
 use crate::automaton::SpanCosts;
-use crate::front::Span;
-use crate::grammar::NonterminalId;
-use crate::repr::{CategoryId, Part, StepId};
+use crate::front::{Position, Span};
+use crate::repr::{CategoryId, Part, Step, StepId, Steps};
 
-/// The states at which a component can begin, and those at which it can end, if it has tokens.
-type Borders = [FixedBitSet; 2];
+const BITS: usize = u64::BITS as usize;
+
+/// The sides of a span.
+const START: usize = 0;
+const END: usize = 1;
+
+/// A set of states, by its place among all such sets.
+type Border = usize;
+
+const NOWHERE: Border = 0;
+const EVERYWHERE: Border = 1;
+
+/// Asks that one side of one of an item's components lie in a border.
+struct Condition {
+    component: usize,
+    side: usize,
+    border: Border,
+}
+
+/// A range of all conditions.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(transparent)]
+pub(super) struct Conditions([u32; 2]);
 
 pub(super) struct Listed<'i> {
     instance: Instance<'i>,
-    /// For each component of each category that can have tokens.
-    borders: FxHashMap<CategoryId, Vec<Borders>>,
+    steps: &'i Steps,
+    /// Whether the grammar has an empty component.
+    has_empty: bool,
+    /// The categories from this number on are those that binarisation adds.
+    first_added: usize,
+    /// Whether each usable step keeps its children's components in order, so that no item is of use
+    /// whose components are not.
+    is_ordered: bool,
+    /// For each category, the first of its borders, or [`NOWHERE`] for all of them.
+    firsts: Vec<u32>,
+    /// How many words hold a border.
+    width: usize,
+    words: Vec<u64>,
+    conditions: Vec<Condition>,
 }
 
 impl<'i> Listed<'i> {
@@ -32,143 +65,214 @@ impl<'i> Listed<'i> {
         instance: Instance<'i>,
         costs: &SpanCosts,
     ) -> (Self, Vec<(CategoryId, StepId)>) {
+        let representation = instance.representation;
+        let width = instance.leaves.state_count.div_ceil(BITS);
         let mut listed = Self {
             instance,
-            borders: FxHashMap::default(),
+            steps: &representation.steps,
+            has_empty: representation.approximation.nullable().nth(1).is_some(),
+            first_added: representation.rules.nonterminal_count(),
+            is_ordered: true,
+            firsts: vec![NOWHERE as u32; representation.steps.category_count()],
+            width,
+            words: [vec![0; width], vec![u64::MAX; width]].concat(),
+            conditions: Vec::new(),
         };
+        let mut nonterminals = Vec::new();
         for (key, _) in costs.listed() {
-            let [starts, ends] = &mut listed.borders_mut(key.nonterminal.into())[key.component];
-            starts.insert(key.start as usize);
-            ends.insert(key.end as usize);
+            let category = key.nonterminal.into();
+            nonterminals.extend(listed.allocate(category).then_some(category));
+            let span = Span::new(key.start as Position, key.end as Position);
+            listed.insert(category, key.component, span);
         }
-        let mut usable = listed.usable_steps();
-        // A helper's number is below those of the helpers that use it.
-        let is_helper = |category| instance.nonterminal(category).is_none();
-        usable.sort_by_key(|&(lhs, _)| is_helper(lhs).then_some(Reverse(lhs)));
-        for &(lhs, step) in &usable {
-            if let Some(helper) = listed.helper_step(step) {
-                listed.hand_down(lhs, step, helper.0);
-            }
+        if listed.has_empty {
+            // An empty component need not be listed.
+            nonterminals = CategoryId::all(listed.first_added).collect();
         }
+        for leaf in &instance.leaves.all {
+            listed.allocate(leaf.category);
+            listed.insert(leaf.category, 0, leaf.span);
+        }
+        let usable = listed.usable_steps(nonterminals);
+        listed.is_ordered = usable.iter().all(|&(_, step)| listed.keeps_order(step));
         (listed, usable)
     }
 
-    /// Whether an item with these spans can be this child of the step, as far as the ends of the
-    /// step's components tell.
-    #[inline]
-    pub(super) fn admits(
-        &self,
-        (lhs, step): (CategoryId, StepId),
-        child: u32,
-        spans: &[Span],
-    ) -> bool {
-        let borders = self.borders.get(&lhs).map_or(&[][..], Vec::as_slice);
-        let components = self.instance.representation.steps.components(step);
-        components.enumerate().all(|(component, parts)| {
-            let fits = |part: Option<&Part>, side: usize| {
-                let Some(part) = part.filter(|part| part.child == child) else {
-                    return true;
-                };
-                let Span { start, end } = spans[part.component as usize];
-                let state = usize::from([start, end][side]);
-                start == end
-                    || borders
-                        .get(component)
-                        .is_some_and(|it| it[side].contains(state))
-            };
-            fits(parts.first(), 0) && fits(parts.last(), 1)
-        })
-    }
-
-    fn borders_mut(&mut self, category: CategoryId) -> &mut [Borders] {
-        let fan_out = self.instance.representation.steps.rows(category).len();
-        let nowhere = |_| FixedBitSet::with_capacity(self.instance.leaves.state_count);
-        let new = || (0..fan_out).map(|_| [(); 2].map(nowhere)).collect();
-        self.borders.entry(category).or_insert_with(new)
-    }
-
-    /// The step's first child with its one step, if it is a helper.
-    fn helper_step(&self, step: StepId) -> Option<(CategoryId, StepId)> {
-        let steps = &self.instance.representation.steps;
-        let &first = steps.get(step).children().first()?;
-        let is_added = self.instance.nonterminal(first).is_none();
-        Some((first, is_added.then(|| steps.of(first).next())??))
-    }
-
-    /// The nonterminals whose components are each listed somewhere, or can be empty.
-    fn allowed_nonterminals(&self) -> FixedBitSet {
-        let representation = self.instance.representation;
-        let (steps, approximation) = (&representation.steps, &representation.approximation);
-        let is_allowed = |&category: &CategoryId| {
-            let borders = self.borders.get(&category);
-            steps
-                .rows(category)
-                .iter()
-                .enumerate()
-                .all(|(component, &row)| {
-                    borders.is_some_and(|it| !it[component][0].is_clear())
-                        || approximation.empty_cost(row).is_finite()
-                })
-        };
-        // Where only the empty row derives the empty string, none is allowed that is not listed.
-        let has_empty = approximation.nullable().nth(1).is_some();
-        let unlisted = if has_empty {
-            representation.rules.nonterminal_count()
-        } else {
-            0
-        };
-        let unlisted = NonterminalId::all(unlisted).map(CategoryId::from);
-        let categories = self.borders.keys().copied().chain(unlisted);
-        categories
-            .filter(is_allowed)
-            .map(CategoryId::index)
-            .collect()
-    }
-
-    fn usable_steps(&self) -> Vec<(CategoryId, StepId)> {
-        let Instance {
-            representation,
-            leaves,
-            ..
-        } = self.instance;
-        let steps = &representation.steps;
-        let allowed = self.allowed_nonterminals();
-        let mut present = allowed.clone();
-        present.extend(leaves.all.iter().map(|leaf| leaf.category.index()));
-        let is_present = |category: &CategoryId| present.contains(category.index());
-        let has_operands = |&step: &StepId| {
-            let mut step = step;
-            while let Some((_, below)) = self.helper_step(step) {
-                if !is_present(&steps.get(step).children()[1]) {
-                    return false;
-                }
-                step = below;
-            }
-            steps.get(step).children().iter().all(is_present)
-        };
-        steps.reached(representation.rules.starts(), |lhs| {
-            let is_added = self.instance.nonterminal(lhs).is_none();
-            let has_steps = is_added || allowed.contains(lhs.index());
-            let own = steps.of(lhs).take_while(move |_| has_steps);
-            own.filter(move |step| is_added || has_operands(step))
-        })
-    }
-
-    /// Lets the components of a helper begin and end wherever a step that uses it may need them to.
-    fn hand_down(&mut self, lhs: CategoryId, step: StepId, helper: CategoryId) {
-        let outer = self.borders_mut(lhs).to_vec();
-        let components = self.instance.representation.steps.components(step);
-        let inner = self.borders_mut(helper);
-        for (parts, outer) in components.zip(outer) {
-            for (place, part) in parts.iter().enumerate().filter(|(_, part)| part.child == 0) {
-                let is_at_border = [place == 0, place + 1 == parts.len()];
-                for (side, states) in inner[part.component as usize].iter_mut().enumerate() {
-                    match is_at_border[side] {
-                        true => states.union_with(&outer[side]),
-                        false => states.insert_range(..),
-                    }
+    /// What an item must meet to be this child of the step.
+    pub(super) fn conditions(&mut self, (lhs, id): (CategoryId, StepId), child: u32) -> Conditions {
+        let first = self.conditions.len() as u32;
+        let step = self.steps.get(id);
+        for (outer, parts) in self.steps.components(id).enumerate() {
+            for (place, part) in parts.iter().enumerate().filter(|it| it.1.child == child) {
+                for side in [START, END] {
+                    self.conditions.push(Condition {
+                        component: part.component as usize,
+                        side,
+                        border: self.beside((lhs, outer), step, (parts, place), side),
+                    });
                 }
             }
         }
+        Conditions([first, self.conditions.len() as u32])
+    }
+
+    #[inline]
+    pub(super) fn meets(&self, Conditions([first, end]): Conditions, spans: &[Span]) -> bool {
+        self.conditions[first as usize..end as usize]
+            .iter()
+            .all(|condition| {
+                let Span { start, end } = spans[condition.component];
+                let state = usize::from([start, end][condition.side]);
+                let word = self.words[condition.border * self.width + state / BITS];
+                word >> (state % BITS) & 1 == 1 || start == end
+            })
+    }
+
+    /// Whether a step may make this item.
+    #[inline]
+    pub(super) fn allows(&self, category: CategoryId, spans: &[Span]) -> bool {
+        let with_tokens = spans.iter().filter(|span| span.start != span.end);
+        (!self.is_ordered || with_tokens.is_sorted_by(|one, next| one.end <= next.start))
+            && self.instance.leaves.span_cost(category, spans).is_finite()
+    }
+
+    /// Gives a category borders of its own, which are empty. Says whether it had none.
+    fn allocate(&mut self, category: CategoryId) -> bool {
+        let is_new = self.border(category, 0, START) == NOWHERE;
+        if is_new {
+            self.firsts[category.index()] = (self.words.len() / self.width) as u32;
+            let count = 2 * self.steps.rows(category).len();
+            self.words.resize(self.words.len() + count * self.width, 0);
+        }
+        is_new
+    }
+
+    fn insert(&mut self, category: CategoryId, component: usize, span: Span) {
+        for (side, state) in [(START, span.start), (END, span.end)] {
+            let (border, state) = (self.border(category, component, side), usize::from(state));
+            self.words[border * self.width + state / BITS] |= 1 << (state % BITS);
+        }
+    }
+
+    #[inline(always)]
+    fn border(&self, category: CategoryId, component: usize, side: usize) -> Border {
+        match self.firsts[category.index()] as Border {
+            NOWHERE => NOWHERE,
+            first => first + 2 * component + side,
+        }
+    }
+
+    #[inline(always)]
+    fn is_helper(&self, category: CategoryId) -> bool {
+        category.index() >= self.first_added && self.steps.of(category).next().is_some()
+    }
+
+    /// Where a part can begin or end. That is anywhere if it can be empty or is a helper's.
+    #[inline(always)]
+    fn of_part(&self, step: &Step, part: &Part, side: usize) -> Border {
+        let child = step.children()[part.child as usize];
+        let approximation = &self.instance.representation.approximation;
+        let can_be_empty = self.has_empty && approximation.empty_cost(part.row).is_finite();
+        match can_be_empty || self.is_helper(child) {
+            true => EVERYWHERE,
+            false => self.border(child, part.component as usize, side),
+        }
+    }
+
+    /// The border that one side of the part at `place` must meet, in a component of `lhs`.
+    #[inline(always)]
+    fn beside(
+        &self,
+        (lhs, component): (CategoryId, usize),
+        step: &Step,
+        (parts, place): (&[Part], usize),
+        side: usize,
+    ) -> Border {
+        match parts.get([place.wrapping_sub(1), place + 1][side]) {
+            Some(neighbour) => self.of_part(step, neighbour, 1 - side),
+            None => self.border(lhs, component, side),
+        }
+    }
+
+    /// Whether each part can meet what stands beside it somewhere.
+    #[inline(always)]
+    fn can_apply(&self, lhs: CategoryId, id: StepId) -> bool {
+        let step = self.steps.get(id);
+        for (component, parts) in self.steps.components(id).enumerate() {
+            let mut before = self.border(lhs, component, START);
+            for part in parts {
+                let start = self.of_part(step, part, START);
+                if !self.can_meet(start, before) {
+                    return false;
+                }
+                before = self.of_part(step, part, END);
+            }
+            if !parts.is_empty() && !self.can_meet(before, self.border(lhs, component, END)) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// A part that can be anywhere may be empty, and then needs nothing beside it.
+    #[inline(always)]
+    fn can_meet(&self, part: Border, other: Border) -> bool {
+        let word = |border: Border, word| self.words[border * self.width + word];
+        let is_common = |index| word(part, index) & word(other, index) != 0;
+        is_common(0) || part == EVERYWHERE || (1..self.width).any(is_common)
+    }
+
+    fn helper_of(&self, step: StepId) -> Option<CategoryId> {
+        let first = self.steps.get(step).children().first().copied();
+        first.filter(|&first| self.is_helper(first))
+    }
+
+    fn usable_steps(&mut self, nonterminals: Vec<CategoryId>) -> Vec<(CategoryId, StepId)> {
+        // A helper's borders are complete when its turn comes: the nonterminals are first, and its
+        // number is below those of the helpers that use it.
+        let mut pending = BinaryHeap::from_iter(nonterminals.into_iter().map(|it| (true, it)));
+        let mut usable = Vec::new();
+        while let Some((_, lhs)) = pending.pop() {
+            for step in self.steps.of(lhs) {
+                if !self.can_apply(lhs, step) {
+                    continue;
+                }
+                usable.push((lhs, step));
+                if let Some(helper) = self.helper_of(step) {
+                    pending.extend(self.allocate(helper).then_some((false, helper)));
+                    self.hand_down((lhs, step), helper);
+                }
+            }
+        }
+        // From the innermost helper out, a step goes if its helper has gone.
+        let mut is_left = FixedBitSet::with_capacity(self.firsts.len());
+        usable.reverse();
+        usable.retain(|&(lhs, step)| {
+            let stays = self.helper_of(step).is_none_or(|it| is_left[it.index()]);
+            is_left.set(lhs.index(), stays);
+            stays
+        });
+        usable
+    }
+
+    /// Widens a helper's borders to those that a step has beside it.
+    fn hand_down(&mut self, step: (CategoryId, StepId), helper: CategoryId) {
+        let first = self.conditions(step, 0).0[0] as usize;
+        for condition in self.conditions.split_off(first) {
+            let own = self.border(helper, condition.component, condition.side);
+            for word in 0..self.width {
+                self.words[own * self.width + word] |=
+                    self.words[condition.border * self.width + word];
+            }
+        }
+    }
+
+    fn keeps_order(&self, step: StepId) -> bool {
+        let mut counts = [0; 2];
+        self.steps.components(step).flatten().all(|part| {
+            let count = &mut counts[part.child as usize];
+            *count += 1;
+            *count == part.component + 1
+        })
     }
 }

@@ -123,6 +123,9 @@ impl Keys {
         let position =
             |place: usize| (key >> (place * self.bits) & ((1 << self.bits) - 1)) as Position;
         let span = |place: usize| Span::new(position(2 * place + 1), position(2 * place));
-        (0..fan_out).rev().map(span).collect()
+        let mut spans = Spans::new();
+        // Collecting would take several times as long.
+        (0..fan_out).rev().for_each(|place| spans.push(span(place)));
+        spans
     }
 }

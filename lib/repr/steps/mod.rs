@@ -100,6 +100,10 @@ impl Steps {
         }
     }
 
+    pub(crate) fn category_count(&self) -> usize {
+        self.rows.len()
+    }
+
     /// The row of each of the category's components; as many as its fan-out.
     #[inline]
     pub(crate) fn rows(&self, category: CategoryId) -> &[RowId] {
@@ -141,23 +145,16 @@ impl Steps {
         self.lexicon.get(terminal.index())
     }
 
-    /// The steps that derivations from the start symbols can have, each after its left-hand side,
-    /// if a category has only those that `steps_of` gives.
-    pub(crate) fn reached<I: Iterator<Item = StepId>>(
-        &self,
-        starts: &[NonterminalId],
-        steps_of: impl Fn(CategoryId) -> I,
-    ) -> Vec<(CategoryId, StepId)> {
+    /// The steps that derivations from the start symbols can have, each after its left-hand side.
+    pub(crate) fn reached(&self, starts: &[NonterminalId]) -> Vec<(CategoryId, StepId)> {
         let mut pending = Vec::from_iter(starts.iter().map(|&start| CategoryId::from(start)));
-        let mut is_known = FixedBitSet::with_capacity(self.rows.len());
+        let mut is_known = FixedBitSet::with_capacity(self.category_count());
         is_known.extend(starts.iter().map(|start| start.index()));
         let mut reached = Vec::new();
         while let Some(lhs) = pending.pop() {
-            steps_of(lhs).for_each(|step| {
-                reached.push((lhs, step));
-                let children = self.get(step).children().iter();
-                pending.extend(children.filter(|child| !is_known.put(child.index())));
-            });
+            reached.extend(self.of(lhs).map(|step| (lhs, step)));
+            let children = self.of(lhs).flat_map(|step| self.get(step).children());
+            pending.extend(children.filter(|child| !is_known.put(child.index())));
         }
         reached
     }

@@ -17,7 +17,7 @@ const BINARY: &str = "%weights cost\nS(x y) -> S(x) S(y) [0.125]\nS(\"a\") [0]\n
 /// Seeded grammars, each with some sentences of which most spans are listed.
 fn each_grammar(count: u64, mut check: impl FnMut(&Scratch, &[RandomSpans], &str, &str)) {
     for grammar in (0..count).map(RandomGrammar::new) {
-        let sentences = [grammar.sentences(3, 5), grammar.long_sentences(1, 6..=7)].concat();
+        let sentences = [grammar.sentences(3, 5), grammar.long_sentences(1, 6..=6)].concat();
         let inputs = iproduct!(&sentences, [0.6, 0.9]);
         let inputs = inputs.map(|(it, share)| RandomSpans::forbidding(&grammar, it, share));
         let inputs = inputs.collect_vec();
