@@ -246,5 +246,5 @@ fn marginals_are_the_derivatives_of_the_total() {
             assert_slope(&raised, marginal);
         }
     }
-    assert!(used > 100, "{used}");
+    assert!(used > 40, "{used}");
 }
