@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::opened::Opened;
 use super::options::ParseOptions;
-use crate::automaton::{Lattice, Sentence, Subject};
+use crate::automaton::{Lattice, Sentence, SpanCosts, Subject};
 use crate::derivation::{Claim, Ending, Outcome, Parse, ParseMaker, Ranking, Setting};
 use crate::dyck::{PublishedParser, Repairer, Report};
 use crate::engine::{Instance, NoSample, Sampler};
@@ -184,7 +184,24 @@ fn explanation(sentence: &Lattice, searcher: &mut Searcher) -> String {
     let cause = sentence.obstacle();
     let cause = cause.as_deref().unwrap_or("no derivation");
     let deadline = searcher.options.deadline();
-    match explain(sentence.acceptor(), searcher, &deadline) {
+    let mut explained = || {
+        if sentence.span_costs().is_some_and(SpanCosts::forbid) {
+            let free = Lattice::new(
+                sentence.acceptor().clone(),
+                &searcher.representation().rules,
+            );
+            if searcher
+                .derivations(free, &deadline)
+                .next()
+                .transpose()?
+                .is_some()
+            {
+                return Ok("the grammar has some, but each needs a span that is forbidden".into());
+            }
+        }
+        explain(sentence.acceptor(), searcher, &deadline)
+    };
+    match explained() {
         Ok(explanation) => format!("{cause}: {explanation}"),
         Err(limit) => format!("{cause}; finding out why met the {limit}"),
     }

@@ -197,10 +197,16 @@ impl SpanRecord {
                 )));
             }
             if let Some((earlier, other)) =
-                seen.insert((label, component, start, end), (index, cost))
-                && other != cost
+                seen.insert((label, component, start, end), (index, span))
             {
-                return Err(fault(format!("spans[{earlier}] gives it another cost")));
+                let differences = [
+                    (other.cost != *cost, "cost"),
+                    (other.edge != span.edge, "edge"),
+                    (other.probability != span.probability, "probability"),
+                ];
+                if let Some((_, field)) = differences.into_iter().find(|&(differs, _)| differs) {
+                    return Err(fault(format!("spans[{earlier}] gives it another {field}")));
+                }
             }
         }
         Ok(())

@@ -4,6 +4,8 @@
 //! A label with tabs that its nonterminal's name lacks stands for a chain of phrases, each the only
 //! child of the one before.
 
+use itertools::Itertools;
+
 use super::notes::{NodeProbability, Note};
 use super::rule_tree::{RuleTree, Visit};
 use crate::automaton::links;
@@ -225,17 +227,25 @@ impl Layout {
         text
     }
 
-    /// The edge label of each bracket, and the morphology of each token.
-    pub(super) fn annotations(&self, naming: Naming) -> [Vec<String>; 2] {
-        let (mut edges, mut morphology, mut tag) = (Vec::new(), Vec::new(), None);
-        self.show(naming, |shown| match shown {
-            Shown::Open(link) => edges.push(tag.insert(link).edge(naming.rules)),
-            Shown::Token(_) => {
-                morphology.push(tag.take().map(Link::morphology).unwrap_or_default())
+    /// The edge label of each bracket, if any has one.
+    pub(super) fn edges(&self, naming: Naming) -> Option<Vec<String>> {
+        let (mut edges, mut count) = (Vec::new(), 0);
+        self.show(naming, |shown| {
+            if let Shown::Open(link) = shown {
+                let edge = link.edge(naming.rules);
+                if !edge.is_empty() {
+                    edges.resize(count, String::new());
+                    edges.push(edge);
+                }
+                count += 1;
             }
-            Shown::Close => tag = None,
         });
-        [edges, morphology]
+        (!edges.is_empty()).then(|| {
+            edges
+                .into_iter()
+                .pad_using(count, |_| String::new())
+                .collect()
+        })
     }
 
     pub(super) fn confidence(&self, naming: Naming) -> Vec<NodeProbability> {

@@ -53,12 +53,12 @@ impl Note {
                 end: span.end as u32,
             };
             // A given tag has its cost on its arc.
-            let (cost, remark) = match rule.number() {
-                None => (lattice.arcs()[path[span.start].index()].cost, None),
-                Some(_) => (
+            let (cost, remark) = match rule.pays_for_spans() {
+                true => (
                     costs.of(key.nonterminal, component, key.start, key.end),
                     remarks.spans.get(&key),
                 ),
+                false => (lattice.arcs()[path[span.start].index()].cost, None),
             };
             let probability = remark.and_then(|remark| remark.probability);
             let probability = probability.unwrap_or((-cost.0).exp());

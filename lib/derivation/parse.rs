@@ -22,7 +22,7 @@ pub(crate) struct Setting {
     /// Whether the representation has a scorer.
     pub(super) is_trained: bool,
     /// Whether its grammar had to do without that scorer.
-    pub(super) is_unscored: bool,
+    pub(crate) is_unscored: bool,
 }
 
 impl Setting {
@@ -40,7 +40,7 @@ impl Setting {
 
     pub(crate) fn of(id: &str, representation: &Representation, lattice: &Lattice) -> Self {
         let mut setting = Self::new(id, representation);
-        setting.is_unscored &= lattice.span_costs().is_none();
+        setting.is_unscored &= lattice.span_costs().is_none() && lattice.limit.is_none();
         setting
     }
 }
@@ -176,10 +176,16 @@ impl Parse {
         self.tree.get_or_init(|| builder().finish_as_derived(""))
     }
 
-    /// The edge label of each bracket, and the morphology of each token, if there is any.
-    pub(super) fn annotations(&self) -> [Option<Vec<String>>; 2] {
-        let has_some = |labels: &Vec<String>| labels.iter().any(|label| !label.is_empty());
-        (self.layout.annotations(self.naming())).map(|labels| Some(labels).filter(has_some))
+    /// The edge label of each bracket, if any has one.
+    pub(super) fn edges(&self) -> Option<Vec<String>> {
+        self.layout.edges(self.naming())
+    }
+
+    /// The morphology of each token, if any has one.
+    pub(super) fn morphology(&self) -> Option<Vec<&str>> {
+        let mut notes = self.naming().notes.iter();
+        let tokens = || self.as_derived().sentence().map(|token| &*token.morphology);
+        (notes.any(|note| !note.morphology.is_empty())).then(|| tokens().collect())
     }
 
     fn derived(&self) -> Option<&Derived> {

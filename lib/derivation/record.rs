@@ -160,9 +160,8 @@ fn fields(parse: &Parse, style: RecordStyle, json: &mut JsonLine) -> io::Result<
     }
     json.field("tree", parse.tree())?;
     json.field("tokens", parse.tokens())?;
-    let [edges, morphology] = parse.annotations();
-    json.optional("edges", edges)?;
-    json.optional("morphology", morphology)?;
+    json.optional("edges", parse.edges())?;
+    json.optional("morphology", parse.morphology())?;
     if style.confidence {
         json.nodes(parse.confidence().as_deref())?;
     }

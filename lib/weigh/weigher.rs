@@ -8,7 +8,7 @@ use super::listing::{Bimonoid, ListedSum};
 use super::prefixes::{Prefixes, unweighed};
 use super::total::Total;
 use super::weighing::{Algebra, Sum, Value, WeighOptions, Weighing};
-use crate::automaton::Lattice;
+use crate::automaton::{Lattice, SpanCosts};
 use crate::cost::Cost;
 use crate::derivation::{ParseMaker, Setting};
 use crate::engine::{
@@ -54,9 +54,8 @@ impl<'w, 'r> Weigher<'w, 'r> {
 
     pub(crate) fn weigh(mut self, id: String) -> Weighing {
         let mut weighing = Weighing {
+            is_unscored: Setting::of(&id, self.representation, self.lattice).is_unscored,
             id,
-            is_unscored: self.representation.scorer.is_some()
-                && self.lattice.span_costs().is_none(),
             ..Weighing::default()
         };
         let finding = self.enter(&mut weighing);
@@ -70,6 +69,7 @@ impl<'w, 'r> Weigher<'w, 'r> {
         if finding == Finding::Unfinished(Limit::Work)
             && self.options.posteriors
             && self.margin().is_none()
+            && !self.lattice.span_costs().is_some_and(SpanCosts::forbid)
         {
             weighing.reason = Some(format!("{}; --margin 8 takes far less", Limit::Work));
         }

@@ -37,21 +37,31 @@ pub struct RandomSpans<'g> {
 
 impl<'g> RandomSpans<'g> {
     pub fn new(grammar: &'g RandomGrammar, sentence: &str) -> Self {
-        Self::listing(grammar, sentence, Rng::bool)
+        Self::listing(grammar, sentence, |rng, _, _| rng.bool())
     }
 
     /// Lists about this share of all spans, and forbids the others.
     pub fn forbidding(grammar: &'g RandomGrammar, sentence: &str, share: f64) -> Self {
+        Self::forbidding_by(grammar, sentence, |_, _| share)
+    }
+
+    /// The same, with a share for each nonterminal and length of a span.
+    pub fn forbidding_by(
+        grammar: &'g RandomGrammar,
+        sentence: &str,
+        share: impl Fn(usize, usize) -> f64,
+    ) -> Self {
+        let is_listed = |rng: &mut Rng, lhs, length| rng.f64() < share(lhs, length);
         Self {
             default: f64::INFINITY,
-            ..Self::listing(grammar, sentence, |rng| rng.f64() < share)
+            ..Self::listing(grammar, sentence, is_listed)
         }
     }
 
     fn listing(
         grammar: &'g RandomGrammar,
         sentence: &str,
-        is_listed: impl Fn(&mut Rng) -> bool,
+        is_listed: impl Fn(&mut Rng, usize, usize) -> bool,
     ) -> Self {
         let letters = sentence.replace(' ', "").chars().collect_vec();
         let mut rng = Rng::with_seed(grammar.seed * 31 + letters.len() as u64);
@@ -60,7 +70,7 @@ impl<'g> RandomSpans<'g> {
         for (nonterminal, &fan_out) in grammar.fan_outs.iter().enumerate() {
             let spans = (0..=letters.len()).array_combinations_with_replacement();
             for (component, [start, end]) in (0..fan_out).cartesian_product(spans) {
-                if is_listed(&mut rng) {
+                if is_listed(&mut rng, nonterminal, end - start) {
                     listed.insert((nonterminal, component, start..end), cost(&mut rng));
                 }
             }
@@ -204,6 +214,10 @@ impl<'g> RandomSpans<'g> {
             }
             [Piece::Terminal(_), ..] => Vec::new(),
             [Piece::Variable(child, component), ..] => (span.start..=span.end)
+                .filter(|&cut| {
+                    let key = (children[child].0, component, span.start..cut);
+                    cut == span.start || self.default.is_finite() || self.listed.contains_key(&key)
+                })
                 .flat_map(|cut| {
                     let mut children = children.clone();
                     children[child].1[component] = Some(span.start..cut);

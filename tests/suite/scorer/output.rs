@@ -24,7 +24,7 @@ fn the_k_best_are_the_different_trees_of_the_best_derivations() {
     let raw = raw.records();
     let shown = scratch.run(
         r"cs-parse parser.bin line -k 400 --format discbracket --raw-labels |
-        sed 's/(+pieces\? /(x|<> /g' | tree-convert --unbinarise",
+        sed -E 's/\(\+pieces? /(x|<> /g; s/\((\w+)\+(\w+) ([^()]*)\)/(\1 (\2 \3))/g' | tree-convert --unbinarise",
     );
     let shown = shown.ok();
     let firsts = shown.lines().zip(&raw).unique_by(|&(tree, _)| tree);
@@ -86,6 +86,7 @@ fn the_time_limit_holds_for_the_scorer_too() {
     let command = "cs-parse parser.bin --tags --time-limit 1e-9 --format jsonl";
     let records = workshop().pipe(command, "the/DET tap/KLINGON").records();
     assert_eq!(records[0]["status"], "unfinished");
+    assert_eq!(records[0].get("scored"), None);
     assert!(
         records[0]["reason"]
             .as_str()
@@ -103,9 +104,19 @@ fn posteriors_come_with_the_share_of_the_best_derivation() {
     let [total, best, share] =
         [&sum["weight"], &best["weight"], &sum["probability"]].map(|it| it.as_f64().unwrap());
     assert!((best / total - share).abs() < 1e-6, "{sum}");
+}
 
-    let short = record("cs-weigh parser.bin --posteriors --budget 1");
-    assert!(short["reason"].as_str().unwrap().contains("--margin"));
+#[test]
+fn a_reason_names_what_would_help_and_what_is_to_blame() {
+    let scratch = annotated();
+    let reason = |tool: &str, default: Value| {
+        let record = json!({"tokens": ["wakes", "Ann", "up"], "default": default});
+        let run = scratch.pipe(&format!("{tool} --input spans"), record.to_string());
+        run.records()[0]["reason"].to_string()
+    };
+    assert!(reason("cs-weigh rep --posteriors --budget 1", json!(7)).contains("--margin"));
+    let explain = "cs-parse rep --explain --format jsonl";
+    assert!(reason(explain, json!("forbidden")).contains("a span that is forbidden"));
 }
 
 /// A grammar with a gap and with a unary chain, and a record for it as a scorer might write it.
@@ -192,7 +203,7 @@ fn a_node_is_as_sure_as_its_least_sure_component() {
     ]);
     assert_eq!(scratch.run(command).records()[0]["nodes"], expected);
     let picture = scratch.run(&format!("{command} | tree-draw")).ok();
-    assert!(picture.contains("0.6"), "{picture}");
+    assert!(picture.contains("VP 60%"), "{picture}");
 
     // Against this gold tree S is right, and VP and NP are wrong.
     scratch.write("gold", "(ROOT (S (V 0=wakes) (PP (N 1=Ann) (P 2=up))))\n");
@@ -223,6 +234,10 @@ fn faulty_remarks_are_named() {
         (
             r#""spans":[{"label":"S","start":0,"end":1,"cost":0,"probability":2}]"#,
             "between 0 and 1",
+        ),
+        (
+            r#""spans":[{"label":"S","start":0,"end":1,"cost":0,"edge":"x"},{"label":"S","start":0,"end":1,"cost":0}]"#,
+            "another edge",
         ),
     ] {
         let record = format!(r#"{{"tokens":["a"],{field}}}"#);

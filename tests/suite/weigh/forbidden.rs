@@ -5,7 +5,7 @@ use itertools::{Itertools, iproduct};
 use serde_json::{Value, json};
 
 use super::{number, posteriors, weigh, weigh_all};
-use crate::common::random_grammar::{Forest, RandomGrammar};
+use crate::common::random_grammar::{Features, Forest, Piece, RandomGrammar, RandomRule, Weights};
 use crate::common::random_spans::RandomSpans;
 use crate::common::{Scratch, random_treebank};
 use crate::lattices::{ALL_STRINGS, compiled};
@@ -271,4 +271,84 @@ fn many_listed_spans_get_a_chart_and_a_fit() {
         fitted += usize::from(charts > 1.0);
     }
     assert!(fitted > 0);
+}
+
+/// The seeded grammar of a treebank, as the brute force takes it. `N0` to `N14` are the former `N`,
+/// `T`, `B`, `D` and `E`, three of each.
+fn treebank_grammar(seed: u64) -> RandomGrammar {
+    let atom = |text: &str| {
+        let (name, arguments) = text.trim().split_once('(').unwrap();
+        let number = 3 * "NTBDE".find(&name[..1]).unwrap() + name[1..].parse::<usize>().unwrap();
+        (
+            number,
+            arguments.split(", ").map(str::to_owned).collect_vec(),
+        )
+    };
+    let rule = |line: &str| {
+        let (atoms, weight) = line.split_once(") [").unwrap();
+        let atoms = atoms.replace("->", "").split(')').map(atom).collect_vec();
+        let piece = |name: &str| {
+            let mut children = atoms[1..].iter().enumerate();
+            let variable = children.find_map(|(child, (_, variables))| {
+                Some(Piece::Variable(
+                    child,
+                    variables.iter().position(|it| it == name)?,
+                ))
+            });
+            variable.unwrap_or_else(|| Piece::Terminal(name.chars().nth(1).unwrap()))
+        };
+        RandomRule {
+            lhs: atoms[0].0,
+            rhs: atoms[1..].iter().map(|it| it.0).collect(),
+            components: Vec::from_iter(
+                atoms[0]
+                    .1
+                    .iter()
+                    .map(|it| it.split(' ').map(piece).collect()),
+            ),
+            weight: weight.trim_end_matches(']').parse().unwrap(),
+        }
+    };
+    RandomGrammar {
+        seed,
+        features: Features {
+            weights: Weights::Costs,
+            ..Features::ALL
+        },
+        fan_outs: (0..15).map(|number| 1 + number / 9).collect(),
+        starts: vec![0],
+        rules: random_treebank::grammar(seed)
+            .lines()
+            .skip(2)
+            .map(rule)
+            .collect(),
+    }
+}
+
+/// The grammars and the length are those that get a fit above.
+#[test]
+fn long_lines_equal_brute_force() {
+    for seed in [2, 3, 7] {
+        let grammar = treebank_grammar(seed);
+        let share = |lhs, length| match (lhs, length) {
+            (0..9, ..=1 | 50) => 1.0,
+            (0..9, _) => 0.3,
+            (_, ..=2) => 0.2,
+            _ => 0.0,
+        };
+        let sentence = random_treebank::sentence(seed, 50).join(" ");
+        let input = RandomSpans::forbidding_by(&grammar, &sentence, share);
+        let (scratch, line) = (compiled(&grammar.clauses()), input.record());
+        let records = parse(&scratch, "-k 3", &line).concat();
+        for (record, cost) in records.iter().zip_eq(Forest(input.forest()).best_costs(3)) {
+            assert!(record["status"] == "exact" && is_close(&record["cost"], cost));
+        }
+        let record = weigh(&scratch, "--input spans --posteriors --entropy", &line);
+        let sums = input.sums().unwrap();
+        assert!(is_close(&record["cost"], sums.cost) && is_close(&record["entropy"], sums.entropy));
+        let found = posteriors(&record);
+        assert!(found.keys().eq(sums.posteriors.keys()));
+        let mut pairs = found.into_values().zip(sums.posteriors.into_values());
+        assert!(pairs.all(|(found, expected)| is_close(&found.into(), expected)));
+    }
 }
