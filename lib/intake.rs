@@ -71,7 +71,7 @@ impl Intake {
         };
         self.maker.pass_on(sentence.doubts);
         let plain = Sentence::new(sentence.id, Acceptor::of_sentence(tokens));
-        match deadline.check().map(|()| scorer.score_sentence(&plain)) {
+        match scorer.score_sentence(&plain, deadline, &self.maker.warnings) {
             Ok(record) => {
                 let mut scored = Sentence::from(record);
                 scored.acceptor.finals[0].1 = cost;
@@ -90,6 +90,6 @@ impl Intake {
         let path = sentence.acceptor.only_path();
         let (tokens, _) = path.context("the scorer takes only sentences of one path")?;
         let plain = Sentence::new(sentence.id.clone(), Acceptor::of_sentence(tokens));
-        Ok(scorer.score_sentence(&plain))
+        Ok(scorer.score_sentence(&plain, Deadline::NONE, &self.maker.warnings)?)
     }
 }

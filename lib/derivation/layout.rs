@@ -52,14 +52,6 @@ pub(crate) struct Naming<'r> {
 }
 
 impl<'r> Naming<'r> {
-    pub(crate) fn labels(rules: &'r Rules) -> Self {
-        Self {
-            rules,
-            raw: false,
-            notes: &[],
-        }
-    }
-
     /// The labels that a phrase is shown as, from the top. There are none if its children take its
     /// place, which those of a root never do.
     fn chain(self, nonterminal: NonterminalId, is_root: bool) -> impl Iterator<Item = &'r str> {

@@ -12,7 +12,7 @@ mod rule_tree;
 mod status;
 
 pub(crate) use json::JsonLine;
-pub(crate) use layout::{Layout, Naming, PlaceId};
+pub(crate) use layout::{Layout, PlaceId};
 pub(crate) use maker::ParseMaker;
 pub use notes::NodeProbability;
 pub(crate) use notes::Note;

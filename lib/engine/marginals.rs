@@ -18,6 +18,10 @@ use crate::repr::Representation;
 /// the first falls as that cost rises.
 pub(crate) struct Marginals {
     /// ln of the sum of the derivations' weights.
+    #[cfg_attr(
+        not(test),
+        expect(dead_code, reason = "training needs only its slopes")
+    )]
     pub(crate) log_total: f64,
     /// For each span cost that is listed.
     pub(crate) spans: FxHashMap<ComponentSpan, f64>,

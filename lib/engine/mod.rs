@@ -23,7 +23,6 @@ mod least;
 mod linear;
 mod listed;
 mod margin;
-#[cfg_attr(not(test), expect(dead_code, reason = "for a loss over whole trees"))]
 mod marginals;
 mod masks;
 mod newton;
@@ -50,10 +49,6 @@ pub(crate) use inside::{Alternative, Inside};
 pub(crate) use instance::{Instance, Pricing};
 pub(crate) use least::Least;
 pub(crate) use margin::with_margin;
-#[cfg_attr(
-    not(test),
-    expect(unused_imports, reason = "for a loss over whole trees")
-)]
 pub(crate) use marginals::marginals;
 pub(crate) use node::{Node, Spans};
 pub(crate) use real::{Moments, Probability};

@@ -1,22 +1,51 @@
 //! The grammar that goes with a scorer, read off [prepared](super::prepare) trees.
 
+use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
-use super::prepare::{ROOT_MARK, links};
-use crate::grammar::{Grammar, Nonterminal, NonterminalId, Origin, Rule, Symbol, Variable, Weight};
+use super::prepare::ROOT_MARK;
+use crate::automaton::links;
+use crate::grammar::{
+    Grammar, Nonterminal, NonterminalId, Origin, Rule, Symbol, TerminalId, Weight, WeightKind,
+};
 use crate::io::Fault;
-use crate::treebank::{LexiconModel, ProductionCounts};
+use crate::repr::Rules;
+use crate::treebank::{ANY_WORD, LexiconModel, ProductionCounts, signatures};
 
 /// Each probability is raised to this power, since the scorer knows much of what the rules know.
 const RULE_WEIGHT: f64 = 0.3;
-/// The weight of each rule that glues pieces together.
-const GLUE: Weight = Weight(0.01);
+/// The nonterminal that glues pieces together. No prepared label begins with a plus sign.
+pub(super) const GLUE: &str = "+pieces";
+/// The weight of each rule for it.
+const GLUE_WEIGHT: Weight = Weight(0.01);
+/// A scored sentence needs no lexicon, so a trained parser's has only so many words of its own.
+const MOST_WORDS: usize = 200;
+/// Beyond so many rules for phrases, the least likely are left out. Each takes some 300 bytes.
+const MOST_PRODUCTIONS: usize = 5000;
+/// The share of each word's weight that is left for words of no known kind.
+const UNKNOWN_SHARE: f64 = 0.01;
 
-pub(super) fn grammar(counts: ProductionCounts) -> Result<Grammar, Fault> {
-    let mut grammar = counts.into_grammar(LexiconModel::Smoothed)?;
-    for rule in &mut grammar.rules {
-        rule.weight.0 = rule.weight.0.powf(RULE_WEIGHT);
+/// The grammar for a scorer of the user's own, which may need the whole lexicon.
+pub(super) fn whole_grammar(counts: ProductionCounts) -> Result<Grammar, Fault> {
+    Ok(finished(induced(counts, LexiconModel::Smoothed)?))
+}
+
+/// The grammar of a trained parser. The rules of its `base` count as much as those of the trees.
+pub(super) fn small_grammar(
+    counts: ProductionCounts,
+    base: Option<&Rules>,
+) -> Result<Grammar, Fault> {
+    let own = induced(counts, LexiconModel::Plain)?;
+    let mut mixture = Mixture::default();
+    mixture.add(&Rules::new(&own), 1.0);
+    if let Some(base) = base {
+        mixture.add(base, RULE_WEIGHT.recip());
     }
+    Ok(finished(mixture.into_grammar()))
+}
+
+fn induced(counts: ProductionCounts, model: LexiconModel) -> Result<Grammar, Fault> {
+    let mut grammar = counts.into_grammar(model)?;
     for label in grammar
         .nonterminals
         .iter_mut()
@@ -25,63 +54,161 @@ pub(super) fn grammar(counts: ProductionCounts) -> Result<Grammar, Fault> {
         let chain = links(label).join("\t");
         *label = chain;
     }
-    free_roots(&mut grammar);
-    add_glue(&mut grammar);
-    for (rule, number) in grammar.rules.iter_mut().zip(1..) {
-        rule.origin.number = number;
-    }
-    Ok(grammar)
-}
-
-/// Where roots differ, induction puts one above them all. No tree has that node, and no scorer
-/// would like it, so each root becomes a start symbol instead.
-fn free_roots(grammar: &mut Grammar) {
+    // Where roots differ, induction puts one above them all. No tree has that node, and no scorer
+    // would like it, so each root becomes a start symbol instead.
     let is_root = |id: &NonterminalId| grammar.nonterminals[id.index()].name.ends_with(ROOT_MARK);
     let above = grammar
         .rules
         .extract_if(.., |rule| rule.rhs.iter().any(is_root));
     grammar.starts.extend(above.flat_map(|rule| rule.rhs));
+    Ok(grammar)
 }
 
-/// Lets the root be any row of continuous phrases and tags, so that every sentence has a parse.
-/// No scorer knows the two new nonterminals, and their spans cost the most that any does.
+/// A rule's left side, children and components.
+type Production = (NonterminalId, Vec<NonterminalId>, Vec<Vec<Symbol>>);
+
+/// The sum of some grammars, whose nonterminals are the same if their names are.
+#[derive(Default)]
+struct Mixture {
+    nonterminals: IndexMap<String, Nonterminal>,
+    starts: IndexSet<NonterminalId>,
+    productions: IndexMap<Production, f64>,
+    /// Each word with its preterminals.
+    words: IndexMap<String, Vec<(NonterminalId, f64)>>,
+}
+
+impl Mixture {
+    /// Adds all rules but the glue, with their weights raised to `power`.
+    fn add(&mut self, rules: &Rules, power: f64) {
+        let mut own = |id: NonterminalId| {
+            let entry = self.nonterminals.entry(rules.name(id).to_owned());
+            let index = entry.index();
+            entry.or_insert_with_key(|name| Nonterminal {
+                name: name.clone(),
+                original: name.clone(),
+                fan_out: rules.fan_out(id),
+                label: rules.label(id).map(str::to_owned),
+            });
+            NonterminalId::new(index)
+        };
+        self.starts
+            .extend(rules.starts().iter().map(|&start| own(start)));
+        let is_glue = |id: &NonterminalId| rules.name(*id).starts_with('+');
+        for rule in rules.iter().take(rules.own_count()) {
+            if is_glue(&rule.lhs()) || rule.children().iter().any(is_glue) {
+                continue;
+            }
+            let (lhs, weight) = (own(rule.lhs()), rule.weight().0.powf(power));
+            if let Some(Symbol::Terminal(word)) = rule.symbols().next() {
+                let tags = self
+                    .words
+                    .entry(rules.spelling(word).to_owned())
+                    .or_default();
+                tags.push((lhs, weight));
+            } else {
+                let rhs = rule.children().iter().map(|&child| own(child)).collect();
+                let components = (0..rule.fan_out()).map(|each| rule.component(each).collect());
+                *self
+                    .productions
+                    .entry((lhs, rhs, components.collect()))
+                    .or_default() += weight;
+            }
+        }
+    }
+
+    /// The rules and the words that weigh most stay. The other words become their signatures.
+    fn into_grammar(mut self) -> Grammar {
+        self.productions
+            .sort_by(|_, one, _, other| other.total_cmp(one));
+        self.productions.truncate(MOST_PRODUCTIONS);
+        let total = |tags: &[(NonterminalId, f64)]| tags.iter().map(|tag| tag.1).sum::<f64>();
+        self.words
+            .sort_by(|_, one, _, other| total(other).total_cmp(&total(one)));
+        let mut terminals = IndexSet::new();
+        for (rank, (word, tags)) in self.words.into_iter().enumerate() {
+            let kept = if rank < MOST_WORDS {
+                word
+            } else {
+                broad_signature(&word)
+            };
+            for (terminal, share) in [(kept, 1.0), (ANY_WORD.to_owned(), UNKNOWN_SHARE)] {
+                let terminal = Symbol::Terminal(TerminalId::new(terminals.insert_full(terminal).0));
+                for &(lhs, weight) in &tags {
+                    let production = (lhs, Vec::new(), vec![vec![terminal]]);
+                    *self.productions.entry(production).or_default() += share * weight;
+                }
+            }
+        }
+        let mut totals = vec![0.0; self.nonterminals.len()];
+        for ((lhs, ..), weight) in &self.productions {
+            totals[lhs.index()] += weight;
+        }
+        let relative = |(production, weight): (Production, f64)| {
+            let share = weight / totals[production.0.index()];
+            rule(production, Weight(share))
+        };
+        Grammar {
+            weights: WeightKind::Probability,
+            starts: self.starts.into_iter().collect(),
+            nonterminals: self.nonterminals.into_values().collect(),
+            terminals: terminals.into_iter().collect(),
+            rules: self.productions.into_iter().map(relative).collect(),
+            signatures: true,
+        }
+    }
+}
+
+/// The last signature before that of every word. Only a signature has a space.
+fn broad_signature(word: &str) -> String {
+    let last_two = signatures(word, 1).tail(2).next();
+    last_two
+        .filter(|_| !word.contains(' '))
+        .unwrap_or_else(|| ANY_WORD.to_owned())
+}
+
+fn finished(mut grammar: Grammar) -> Grammar {
+    for rule in &mut grammar.rules {
+        rule.weight.0 = rule.weight.0.powf(RULE_WEIGHT);
+    }
+    add_glue(&mut grammar);
+    for (rule, number) in grammar.rules.iter_mut().zip(1..) {
+        rule.origin.number = number;
+    }
+    grammar
+}
+
+/// Lets the first start symbol be any row of continuous phrases and tags, so that every sentence
+/// has a parse. The glue covers only suffixes of the sentence.
 fn add_glue(grammar: &mut Grammar) {
-    let start = grammar.starts[0];
+    let glue = NonterminalId::new(grammar.nonterminals.len());
     let is_piece =
         |id: &NonterminalId| grammar.nonterminal(*id).fan_out == 1 && !grammar.starts.contains(id);
-    let parts = Vec::from_iter(NonterminalId::all(grammar.nonterminals.len()).filter(is_piece));
-    // No prepared label begins with a plus sign.
-    let [piece, pieces] = ["+piece", "+pieces"].map(|name| {
-        grammar.nonterminals.push(Nonterminal {
-            name: name.into(),
-            fan_out: 1,
-            original: name.into(),
-            label: None,
-        });
-        NonterminalId::new(grammar.nonterminals.len() - 1)
+    let pieces = Vec::from_iter(NonterminalId::all(glue.index()).filter(is_piece));
+    grammar.nonterminals.push(Nonterminal {
+        name: GLUE.into(),
+        fan_out: 1,
+        original: GLUE.into(),
+        label: None,
     });
-    let rows = [
-        (start, vec![pieces]),
-        (pieces, vec![piece]),
-        (pieces, vec![piece, pieces]),
-    ];
-    let singles = parts.into_iter().map(|part| (piece, vec![part]));
-    for (lhs, rhs) in rows.into_iter().chain(singles) {
-        let variable = |child| {
-            Symbol::Variable(Variable {
-                child,
-                component: 0,
-            })
-        };
-        grammar.rules.push(Rule {
-            lhs,
-            components: vec![(0..rhs.len() as u16).map(variable).collect()],
-            rhs,
-            weight: GLUE,
-            origin: Origin {
-                number: 0,
-                clause: None,
-            },
-        });
+    let rows = pieces
+        .into_iter()
+        .flat_map(|piece| [(glue, vec![piece]), (glue, vec![piece, glue])]);
+    for (lhs, rhs) in std::iter::once((grammar.starts[0], vec![glue])).chain(rows) {
+        let variable = |child| Symbol::variable(child, 0);
+        let components = vec![(0..rhs.len()).map(variable).collect()];
+        grammar
+            .rules
+            .push(rule((lhs, rhs, components), GLUE_WEIGHT));
+    }
+}
+
+fn rule((lhs, rhs, components): Production, weight: Weight) -> Rule {
+    let origin = Origin::default();
+    Rule {
+        lhs,
+        rhs,
+        components,
+        weight,
+        origin,
     }
 }

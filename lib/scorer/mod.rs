@@ -6,13 +6,19 @@ mod prepare;
 
 mod grammar;
 
+mod plain;
+
 mod features;
+
+mod annotation;
 
 mod network;
 
 mod memo;
 
 mod description;
+
+mod model;
 
 mod score;
 

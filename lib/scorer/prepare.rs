@@ -59,13 +59,14 @@ pub(super) fn prepare(tree: Tree, binarisation: &Binarisation) -> Tree {
     builder.finish(&tree.id)
 }
 
-/// One node for the chain that begins at `first`, and the chain's last node.
+/// One node for the chain that begins at `first`, and the chain's last node. Its edge labels are
+/// joined as its labels are.
 fn collapse(tree: &Tree, first: NodeId) -> (Constituent, &Constituent) {
     let only_child = |node: &&Constituent| Some(&tree[*node.children.iter().exactly_one().ok()?]);
     let chain = Vec::from_iter(std::iter::successors(Some(&tree[first]), only_child));
     let last = chain[chain.len() - 1];
-    let labels = chain.iter().filter(|node| !node.label.is_empty());
-    let label = labels.map(|node| escape(&node.label)).join("+");
+    let shown = chain.iter().filter(|node| !node.label.is_empty());
+    let label = shown.clone().map(|node| escape(&node.label)).join("+");
     let mut node = match &last.token {
         Some(token) => Constituent::token(token.position, &token.word),
         None => Constituent::default(),
@@ -76,7 +77,9 @@ fn collapse(tree: &Tree, first: NodeId) -> (Constituent, &Constituent) {
         label
     };
     node.morphology.clone_from(&last.morphology);
-    node.edge.clone_from(&tree[first].edge);
+    if shown.clone().any(|node| !node.edge.is_empty()) {
+        node.edge = shown.map(|node| escape(&node.edge)).join("+");
+    }
     (node, last)
 }
 
@@ -87,16 +90,6 @@ fn escape(label: &str) -> String {
         Some((stem, end)) if end.parse::<usize>().is_ok() => format!("{stem}%5F{end}"),
         _ => label,
     }
-}
-
-/// The treebank's labels that a prepared label stands for, from the top.
-pub(super) fn links(label: &str) -> impl Iterator<Item = String> {
-    let unescape = |link: &str| {
-        link.replace("%2B", "+")
-            .replace("%5F", "_")
-            .replace("%25", "%")
-    };
-    label.split('+').map(unescape)
 }
 
 /// The components of all phrases of a prepared tree, at no cost, each with its phrase.

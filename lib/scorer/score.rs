@@ -1,36 +1,42 @@
 //! From a sentence to its record of span costs.
 
 use anyhow::Result;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::description::Description;
+use super::annotation::Annotation;
+use super::description::{Description, Label};
 use super::features::{FeatureId, Keys};
+use super::grammar::GLUE;
 use super::memo::Memo;
-use super::network::{Batch, Machine, Matrix, Narrow, Network, Places, SPANS_AT_ONCE, surprisal};
-use super::prepare::links;
-use crate::automaton::{Sentence, SpanCost, SpanRecord, Token};
+use super::model::Model;
+use super::network::{Affine, Batch, Candidate, Matrix, SPANS_AT_ONCE, surprisal};
+use super::plain::Casing;
+use super::prepare::{PART_MARK, ROOT_MARK};
+use crate::automaton::{Sentence, SpanCost, SpanRecord, Token, links};
 use crate::cost::Cost;
-use crate::limits::LONGEST_SENTENCE;
-use crate::repr::{Representation, ScorerTables, Table};
+use crate::limits::{Deadline, LONGEST_SENTENCE, Limit};
+use crate::repr::{Representation, Rules, ScorerTables};
+use crate::warnings::Warnings;
 
 /// However unsure the network is, a record has at most so many spans for each token.
 const SPANS_PER_TOKEN: usize = 16;
-/// Costs are whole multiples of one over this, which keeps records short.
+/// Costs and probabilities are whole multiples of one over these, which keeps records short.
 const STEPS_PER_NAT: f64 = 100.0;
+const STEPS_TO_CERTAINTY: f64 = 1000.0;
+/// How many known tags the warning about an unknown one names.
+const TAGS_NAMED: usize = 12;
 
 /// A trained parser's scorer. Threads can share one.
 pub(crate) struct Scorer {
-    description: Description,
-    places: Places,
+    model: Model,
     features: FxHashMap<u32, FeatureId>,
-    weights: Table<f32>,
-    narrow: Vec<Narrow>,
     /// For each preterminal, the treebank's tag that its chain ends in.
     plain_tags: Vec<String>,
+    /// The start symbol that has the glue below it.
+    root: String,
     memo: Memo,
-    machine: Machine,
 }
 
 impl Scorer {
@@ -42,23 +48,28 @@ impl Scorer {
 
     /// The scorer of a trained parser, or `None` for a plain representation.
     pub(crate) fn of(representation: &Representation) -> Result<Option<Self>> {
-        representation.scorer.as_ref().map(Self::new).transpose()
+        let new = |tables| Self::new(tables, &representation.rules);
+        representation.scorer.as_ref().map(new).transpose()
     }
 
-    pub(super) fn new(tables: &ScorerTables) -> Result<Self> {
-        let description = Description::of(tables)?;
-        let plain_tags = description.tags.iter().filter_map(|tag| links(tag).last());
-        let places = Places::new(description.shape);
-        let ids = FeatureId::all(tables.features.len());
+    pub(super) fn new(tables: &ScorerTables, rules: &Rules) -> Result<Self> {
+        let model = Model::of(tables)?;
+        let plain_tags = model
+            .description
+            .tags
+            .iter()
+            .filter_map(|tag| links(tag).next_back());
+        let ids = FeatureId::all(model.keys.len());
+        let root = rules
+            .starts()
+            .first()
+            .map_or("", |&root| rules.original(root));
         Ok(Self {
-            narrow: places.narrow(&tables.weights),
-            places,
             plain_tags: plain_tags.collect(),
-            description,
-            features: tables.features.iter().copied().zip(ids).collect(),
-            weights: tables.weights.clone(),
+            features: model.keys.iter().copied().zip(ids).collect(),
+            root: root.to_owned(),
+            model,
             memo: Memo::new(),
-            machine: Machine::new(1),
         })
     }
 
@@ -70,8 +81,8 @@ impl Scorer {
             labels,
             tags,
             ..
-        } = &self.description;
-        let weights = self.description.weight_count(self.features.len());
+        } = &self.model.description;
+        let weights = self.model.places.size() + self.features.len() * shape.embedding;
         let mut facts = vec![
             ("scorer layers", shape.layers.to_string()),
             ("scorer hidden units", shape.hidden.to_string()),
@@ -79,6 +90,11 @@ impl Scorer {
             ("scorer weights", weights.to_string()),
             ("scorer labels", labels.iter().flatten().count().to_string()),
             ("scorer tags", tags.len().to_string()),
+            ("treebank tags", self.known_tags().sorted().join(" ")),
+            (
+                "treebank phrase labels",
+                self.phrase_labels().iter().sorted().join(" "),
+            ),
             ("training trees", history.trees.to_string()),
             ("held-out trees", history.held_out.to_string()),
             (
@@ -90,88 +106,157 @@ impl Scorer {
         facts
     }
 
-    /// The record for a sentence that was read from a line, and so is one path. The wildcard is
-    /// scored as an unknown word.
-    pub(crate) fn score_sentence(&self, sentence: &Sentence) -> SpanRecord {
-        let tokens = sentence.acceptor.arcs.iter().flat_map(|arc| &arc.token);
-        let tokens = tokens.map(|token| (token.word().unwrap_or(Token::WILDCARD), token.tag()));
-        SpanRecord {
-            id: Some(sentence.id.clone()),
-            ..self.score(&Vec::from_iter(tokens))
-        }
+    fn known_tags(&self) -> impl Iterator<Item = &String> {
+        self.plain_tags
+            .iter()
+            .filter(|tag| !tag.ends_with('>'))
+            .unique()
     }
 
-    /// The record, without an id, for some words. A word may come with its tag.
-    pub(crate) fn score(&self, tokens: &[(&str, Option<&str>)]) -> SpanRecord {
+    fn phrase_labels(&self) -> IndexSet<String> {
+        let Description { labels, tags, .. } = &self.model.description;
+        let shown = labels
+            .iter()
+            .flatten()
+            .filter(|label| !label.name.contains(PART_MARK));
+        let chains = shown.map(|label| label.chain().trim_end_matches(ROOT_MARK));
+        let above_tags = tags.iter().filter_map(|tag| Some(tag.rsplit_once('+')?.0));
+        chains.chain(above_tags).flat_map(links).collect()
+    }
+
+    /// The record for a sentence that is one path. The wildcard is scored as an unknown word, and
+    /// a tag that the parser lacks is left to the network.
+    pub(crate) fn score_sentence(
+        &self,
+        sentence: &Sentence,
+        deadline: &Deadline,
+        warnings: &Warnings,
+    ) -> Result<SpanRecord, Limit> {
+        let tokens = sentence.acceptor.arcs.iter().flat_map(|arc| &arc.token);
+        let tokens = tokens.map(|token| {
+            let tag = token.tag().filter(|tag| self.accepts(tag, warnings));
+            (token.word().unwrap_or(Token::WILDCARD), tag)
+        });
+        Ok(SpanRecord {
+            id: Some(sentence.id.clone()),
+            ..self.score(&Vec::from_iter(tokens), deadline)?
+        })
+    }
+
+    /// Whether it knows a tag. If not, it warns.
+    fn accepts(&self, tag: &str, warnings: &Warnings) -> bool {
+        let is_known = self.preterminals(Some(tag)).next().is_some();
+        if !is_known {
+            let some = self.known_tags().take(TAGS_NAMED).join(" ");
+            let message = format!(
+                "the parser has no tag {tag:?}, so the network tags such tokens itself; it has tags such as {some} (cs-inspect lists all)"
+            );
+            warnings.warn_unless_repeated(&message);
+        }
+        is_known
+    }
+
+    /// The preterminals that agree with a given tag.
+    fn preterminals(&self, given: Option<&str>) -> impl Iterator<Item = usize> + Clone {
+        let tags = &self.model.description.tags;
+        let agrees = move |&tag: &usize| {
+            given.is_none_or(|given| given == self.plain_tags[tag] || given == tags[tag])
+        };
+        (0..tags.len()).filter(agrees)
+    }
+
+    /// The record, without an id, for some words. A word may come with a known tag.
+    pub(super) fn score(
+        &self,
+        tokens: &[(&str, Option<&str>)],
+        deadline: &Deadline,
+    ) -> Result<SpanRecord, Limit> {
+        let Description {
+            listing,
+            annotations,
+            ..
+        } = &self.model.description;
         let mut record = SpanRecord {
             tokens: tokens.iter().map(|&(word, _)| word.to_owned()).collect(),
-            default: rounded(self.description.listing.default),
+            default: listing.default.map_or(Cost::INFINITE, rounded),
             ..SpanRecord::default()
         };
         if !(1..=LONGEST_SENTENCE).contains(&tokens.len()) {
-            return record;
+            return Ok(record);
         }
+        let network = self.model.network();
         let batch = Batch::of_length(tokens.len());
-        let states = self.states(&record.tokens, &batch);
-        let logits = self.network().tag_logits(&states);
+        let states = self.states(tokens, &batch, deadline)?;
+        record.spans = self.spans(&states, &batch, deadline)?;
+        if listing.default.is_none() {
+            self.add_glue(&mut record);
+        }
+        let [tag_map, morphology_map, edge_map] = network.places.classes;
+        let logits = network.apply(tag_map, &states);
         let tags = logits
             .rows()
             .zip(tokens)
             .map(|(logits, &(_, tag))| self.tags(logits, tag));
-        record.tags = Some(tags.collect());
-        record.spans = self.spans(&states, &batch);
-        record
+        let (best_tags, tags): (Vec<_>, _) = tags.unzip();
+        record.tags = Some(tags);
+        let annotate = |annotation: &Annotation, map: Affine| {
+            let logits = network.apply(map, &states);
+            let choose = |(&tag, logits)| annotation.choose(tag, logits).to_owned();
+            best_tags.iter().zip(logits.rows()).map(choose).collect()
+        };
+        let (morphology, edges) = (&annotations.morphology, &annotations.token_edges);
+        record.morphology = morphology
+            .is_present()
+            .then(|| annotate(morphology, morphology_map));
+        record.edges = edges.is_present().then(|| annotate(edges, edge_map));
+        Ok(record)
     }
 
-    /// The state of each word of the batch's one sentence.
-    fn states(&self, words: &[String], batch: &Batch) -> Matrix {
-        let known = Vec::from_iter(words.iter().map(|word| self.memo.get(word)));
-        let features = |word| Keys::of(word).features(|key| self.features.get(&key).copied());
+    /// The state of each token of the batch's one sentence.
+    fn states(
+        &self,
+        tokens: &[(&str, Option<&str>)],
+        batch: &Batch,
+        deadline: &Deadline,
+    ) -> Result<Matrix, Limit> {
+        let network = self.model.network();
+        let casing = self.model.casing_of(tokens.iter().map(|token| token.0));
+        // The memo has words as they usually come.
+        let memo =
+            |tag: Option<&str>| (casing == Casing::Telling && tag.is_none()).then_some(&self.memo);
+        let known = Vec::from_iter(tokens.iter().map(|&(word, tag)| memo(tag)?.get(word)));
+        let features = |(word, tag): (&str, Option<&str>)| {
+            let preterminal = tag.and_then(|_| self.preterminals(tag).next());
+            let tag = preterminal.map(|tag| Keys::of_tag(&self.plain_tags[tag]));
+            let keys = self.model.keys_of(word);
+            keys.features(casing, tag, |key| self.features.get(&key).copied())
+        };
         let new = known.iter().positions(Option::is_none);
         let mut spelled = Batch::default();
-        spelled.push(new.map(|place| features(&words[place])));
-        let [forward, backward] = self.network().open(&spelled);
+        spelled.push(new.map(|place| features(tokens[place])));
+        let [forward, backward] = network.open(&spelled);
         let mut row = 0;
-        let opening = |(word, known): (&String, Option<_>)| {
+        let opening = |(&(word, tag), known): (_, Option<_>)| {
             known.unwrap_or_else(|| {
                 let opening = [&forward[row], &backward[row]];
                 row += 1;
-                self.memo.offer(word, opening);
+                memo(tag).inspect(|memo| memo.offer(word, opening));
                 opening
             })
         };
-        let openings = Vec::from_iter(words.iter().zip(known).map(opening));
-        self.network().encode(&openings, batch)
+        let openings = Vec::from_iter(tokens.iter().zip(known).map(opening));
+        deadline.check()?;
+        network.encode(&openings, batch, deadline)
     }
 
-    fn network(&self) -> Network<'_> {
-        let (packed, embeddings) = self.weights.split_at(self.places.size());
-        Network {
-            places: &self.places,
-            packed,
-            narrow: &self.narrow,
-            embeddings,
-            machine: self.machine,
-        }
-    }
-
-    /// The likely preterminals of a token, among those that agree with its `given` tag.
-    fn tags(&self, logits: &[f32], given: Option<&str>) -> IndexMap<String, Cost> {
-        let Description { tags, listing, .. } = &self.description;
-        let agrees = |&tag: &usize| {
-            given.is_none_or(|given| given == self.plain_tags[tag] || given == tags[tag])
-        };
-        let allowed = (0..tags.len()).filter(agrees);
-        let Some(best) = allowed
+    /// A token's best preterminal and its likely ones, among those that agree with its `given` tag.
+    fn tags(&self, logits: &[f32], given: Option<&str>) -> (usize, IndexMap<String, Cost>) {
+        let Description { tags, listing, .. } = &self.model.description;
+        let allowed = self.preterminals(given);
+        let best = allowed
             .clone()
-            .max_by(|&one, &other| logits[one].total_cmp(&logits[other]))
-        else {
-            // The parser will say that the grammar has no such tag.
-            return given
-                .map(|tag| (tag.to_owned(), Cost::ZERO))
-                .into_iter()
-                .collect();
-        };
+            .max_by(|&one, &other| logits[one].total_cmp(&logits[other]));
+        let best = best.expect("a given tag is a known one");
         let lag = |tag: usize| logits[best] - logits[tag];
         let likely = allowed.filter(|&tag| tag == best || lag(tag) < listing.limit);
         let least = likely
@@ -180,46 +265,93 @@ impl Scorer {
             .sum::<f32>()
             .ln();
         let entry = |tag: usize| (tags[tag].clone(), rounded(least + lag(tag)));
-        likely.map(entry).collect()
+        (best, likely.map(entry).collect())
     }
 
-    fn spans(&self, states: &Matrix, batch: &Batch) -> Vec<SpanCost> {
+    fn spans(
+        &self,
+        states: &Matrix,
+        batch: &Batch,
+        deadline: &Deadline,
+    ) -> Result<Vec<SpanCost>, Limit> {
         let Description {
-            labels, listing, ..
-        } = &self.description;
-        let network = self.network();
+            labels,
+            listing,
+            annotations,
+            ..
+        } = &self.model.description;
+        let (network, length) = (self.model.network(), batch.height());
+        deadline.check()?;
         let borders = network.borders(states, batch);
-        let mut candidates = network.candidates(&borders, 0..batch.height(), |candidate| {
-            candidate.interest > listing.least_interest
-        });
-        let most = SPANS_PER_TOKEN * batch.height();
-        if candidates.len() > most {
-            candidates.sort_by(|one, other| other.interest.total_cmp(&one.interest));
-            candidates.truncate(most);
-            candidates.sort_by_key(|candidate| candidate.extent);
-        }
-        let mut spans = Vec::new();
-        for candidates in candidates.chunks(SPANS_AT_ONCE) {
-            let logits = network.label_logits(&network.hidden(&borders, candidates));
-            for (candidate, logits) in candidates.iter().zip(logits.rows()) {
-                let base = surprisal(candidate.interest);
-                // A logit's surprisal is above its negative, and hardly so where that matters.
-                let listed = labels
-                    .iter()
-                    .zip(logits)
-                    .filter(|&(_, logit)| base - logit < listing.limit);
-                let listed = listed.filter_map(|(label, logit)| Some((label.as_ref()?, logit)));
-                spans.extend(listed.map(|(label, &logit)| SpanCost {
-                    label: label.name.clone(),
-                    component: label.component,
-                    start: candidate.extent.first as u32,
-                    end: candidate.extent.last as u32 + 1,
-                    cost: rounded(label.weight * (base + surprisal(logit))),
-                    ..SpanCost::default()
-                }));
+        let most = SPANS_PER_TOKEN * length;
+        let mut candidates = Vec::new();
+        for first in 0..length {
+            deadline.check()?;
+            let all = network.candidates(&borders, first, length);
+            candidates.extend(all.filter(|candidate| candidate.interest > listing.least_interest));
+            if candidates.len() > 2 * most || first + 1 == length {
+                Candidate::thin_out(&mut candidates, most);
             }
         }
-        spans
+        let edges = &annotations.phrase_edges;
+        let mut spans = Vec::with_capacity(5 * length);
+        for candidates in candidates.chunks(SPANS_AT_ONCE) {
+            deadline.check()?;
+            let hidden = network.hidden(&borders, candidates);
+            let logits = network.apply(network.places.labels, &hidden);
+            let edge_logits = edges
+                .is_present()
+                .then(|| network.apply(network.places.edges, &hidden));
+            for (row, candidate) in candidates.iter().enumerate() {
+                let base = surprisal(candidate.interest);
+                // A logit's surprisal is above its negative, and hardly so where that matters.
+                let listed = logits[row]
+                    .iter()
+                    .positions(|logit| base - logit < listing.limit);
+                for (index, label) in
+                    listed.filter_map(|index| Some((index, labels.get(index)?.as_ref()?)))
+                {
+                    let edge = edge_logits
+                        .as_ref()
+                        .map(|logits| edges.choose(index, &logits[row]));
+                    let surprisal = base + surprisal(logits[row][index]);
+                    spans.push(SpanCost {
+                        edge: edge.filter(|edge| !edge.is_empty()).map(str::to_owned),
+                        probability: self.probability(label, surprisal),
+                        ..label.over(candidate.extent, rounded(label.weight * surprisal))
+                    });
+                }
+            }
+        }
+        Ok(spans)
+    }
+
+    /// The chance that a component is right, unless trees do not show it.
+    fn probability(&self, label: &Label, surprisal: f32) -> Option<f64> {
+        let doubt = f64::from(surprisal.exp_m1().powf(self.model.description.trust as f32));
+        let steps = (STEPS_TO_CERTAINTY / (1.0 + doubt)).round() as u32;
+        (!label.name.contains(PART_MARK)).then(|| f64::from(steps) / STEPS_TO_CERTAINTY)
+    }
+
+    /// Lists what lets the root be any row of the tags and of the continuous phrases.
+    fn add_glue(&self, record: &mut SpanRecord) {
+        let end = record.tokens.len() as u32;
+        let cost = rounded(self.model.description.listing.limit);
+        let entry = |label: &str, start| SpanCost {
+            label: label.to_owned(),
+            start,
+            end,
+            cost,
+            ..SpanCost::default()
+        };
+        let is_root =
+            |span: &SpanCost| (span.start, span.end) == (0, end) && span.label == self.root;
+        if !record.spans.iter().any(is_root) {
+            record.spans.push(entry(&self.root, 0));
+        }
+        record
+            .spans
+            .extend((0..end).map(|start| entry(GLUE, start)));
     }
 }
 

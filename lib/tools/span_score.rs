@@ -23,7 +23,7 @@ pub struct Job {
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,
 
-    /// Read tokens as word/TAG, and list only the preterminals that end in that tag
+    /// Read tokens as word/TAG, show the network the tag, and list only the preterminals that end in that tag
     #[arg(long)]
     tags: bool,
 

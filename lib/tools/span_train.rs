@@ -1,6 +1,7 @@
 //! `span-train`: a parser with a span scorer, from a treebank.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
@@ -16,7 +17,14 @@ use crate::scorer::{Epoch, History, Training, TrainingOptions};
 /// The flags of `span-train`.
 #[derive(Args, Debug)]
 pub struct Job {
-    /// Go through the trees N times; by default from 60 for a small treebank to 12 for a large one
+    /// Start from this trained parser, and go on learning from the trees
+    ///
+    /// The parser keeps its size and all that it knows, and gains the words, labels and rules that
+    /// are new. It may be a checkpoint.
+    #[arg(long, value_name = "PARSER", value_hint = ValueHint::FilePath)]
+    base: Option<PathBuf>,
+
+    /// Go through the trees N times; by default from 80 for a small treebank to 16 for a large one
     #[arg(long, value_name = "N")]
     epochs: Option<usize>,
 
@@ -25,15 +33,16 @@ pub struct Job {
     #[arg(long, value_name = "N")]
     hidden: Option<usize>,
 
-    /// Stack N LSTM layers
-    #[arg(long, value_name = "N", default_value_t = 2)]
-    layers: usize,
+    /// Stack N LSTM layers; by default 2
+    #[arg(long, value_name = "N")]
+    layers: Option<usize>,
 
     /// Choose the best epoch on N trees that are not trained on; with 0, keep the last
     ///
-    /// Of the epochs within one point of the highest F1, the last counts as the best. The trees
-    /// are spread evenly over the treebank. By default they are one tree in 32, but at most
-    /// 500, and up to a tenth of a small treebank. The grammar has their rules too, so their F1 is a little high.
+    /// Of the epochs whose F1 is within chance of the highest, the last counts as the best. These
+    /// trees also calibrate the confidence. They are spread evenly over the treebank. By default
+    /// they are one tree in 64, but at most 500, and up to a tenth of a small treebank. The grammar
+    /// has their rules too, so their F1 is a little high.
     #[arg(long, value_name = "N")]
     hold_out: Option<usize>,
 
@@ -48,7 +57,7 @@ pub struct Job {
     checkpoint: Option<PathBuf>,
 
     /// Train nothing, and write the parser's canonical grammar, for a scorer of your own
-    #[arg(long, conflicts_with_all = ["epochs", "hidden", "layers", "hold_out", "seed", "checkpoint"])]
+    #[arg(long, conflicts_with_all = ["base", "epochs", "hidden", "layers", "hold_out", "seed", "checkpoint"])]
     grammar_only: bool,
 
     #[command(flatten)]
@@ -76,10 +85,12 @@ impl Job {
         if self.grammar_only {
             Target::Canonical.write(&Training::grammar(treebank, head_rules)?, &mut output)?;
         } else {
+            let base = self.base.as_ref().map(Representation::open).transpose()?;
             let options = TrainingOptions {
+                base: base.map(Arc::new),
                 epochs: self.epochs,
                 hidden: self.hidden,
-                layers: Some(self.layers),
+                layers: self.layers,
                 hold_out: self.hold_out,
                 seed: Some(self.seed),
                 head_rules,

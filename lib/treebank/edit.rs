@@ -55,7 +55,7 @@ impl TreeBuilder {
 }
 
 /// Removes some tokens, and all phrases but the root that then have none.
-pub(super) fn remove_tokens(tree: Tree, is_unwanted: impl Fn(&Constituent) -> bool) -> Tree {
+pub(crate) fn remove_tokens(tree: Tree, is_unwanted: impl Fn(&Constituent) -> bool) -> Tree {
     let mut kept = tree.terminals.clone();
     kept.retain(|&id| !is_unwanted(&tree[id]));
     let mut is_kept = vec![false; tree.nodes.len()];

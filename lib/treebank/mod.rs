@@ -30,6 +30,7 @@ mod draw;
 
 pub(crate) use builder::TreeBuilder;
 pub use draw::DrawOptions;
+pub(crate) use edit::remove_tokens;
 pub(crate) use eval::Matches;
 pub use eval::{EdgeScores, Evaluation, OracleScores, Parameters, Parseval, Scores};
 pub(crate) use format::{
@@ -41,9 +42,9 @@ pub(crate) use induce::ProductionCounts;
 pub use induce::{InduceOptions, LexiconModel};
 pub use node::Node;
 pub use selection::{Fold, Selection};
-pub(crate) use signature::signatures;
+pub(crate) use signature::{ANY_WORD, signatures};
 pub use source::Treebank;
 pub use transform::{Binarisation, Cleaning, GapRemoval, HeadRules, Punctuation, Refinement};
-pub(crate) use transform::{edge_label, unbinarise, with_edge_labels};
+pub(crate) use transform::{edge_label, is_punctuation, unbinarise, with_edge_labels};
 pub use tree::Tree;
 pub(crate) use tree::{Constituent, DEFAULT_ROOT, NodeId, is_virtual_root};

@@ -8,7 +8,7 @@
 const ENDING_LIMIT: usize = 5;
 
 /// The signature of every word.
-pub(super) const ANY_WORD: &str = "<unknown word>";
+pub(crate) const ANY_WORD: &str = "<unknown word>";
 
 /// What to look up, in this order, for a token that the lexicon lacks: the token in lower case,
 /// if its capitals may be owed to its place or to emphasis, and then its [`classes`].

@@ -99,7 +99,7 @@ impl PackedSymbol {
 }
 
 impl Rules {
-    pub(super) fn new(grammar: &Grammar) -> Self {
+    pub(crate) fn new(grammar: &Grammar) -> Self {
         let tags = tags(grammar);
         let tag_rules = tag_rules(grammar, &tags);
         let rules = || grammar.rules.iter().chain(&tag_rules);

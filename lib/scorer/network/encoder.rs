@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use fearless_simd::dispatch;
+
 use super::lstm::{Reading, Trace};
 use super::matrix::Matrix;
 use super::shape::Network;
-use super::vector::{LANES, add_row};
-use crate::scorer::features::{Feature, FeatureId};
+use crate::limits::{Deadline, Limit};
+use crate::scorer::features::Feature;
 
 /// What a token adds to the gates of the first layer, forwards and backwards.
 pub(in crate::scorer) type Opening<'o> = [&'o [f32]; 2];
@@ -47,10 +49,12 @@ impl Batch {
         self.sentences.last().map_or(0, |rows| rows.end)
     }
 
-    pub(super) fn readings(&self) -> [Reading<'_>; 2] {
+    /// Forwards and backwards, with any factors on the states that they feed back.
+    pub(super) fn readings<'b>(&'b self, masks: Option<&'b [Matrix; 2]>) -> [Reading<'b>; 2] {
         [false, true].map(|is_backward| Reading {
             sentences: &self.sentences,
             is_backward,
+            mask: masks.map(|masks| &masks[usize::from(is_backward)]),
         })
     }
 }
@@ -63,40 +67,46 @@ impl Network<'_> {
     }
 
     /// The state of each token. The batch needs no features.
-    pub(in crate::scorer) fn encode(&self, openings: &[Opening], batch: &Batch) -> Matrix {
-        let (first, _) = self.recur(0, batch, |half| {
+    pub(in crate::scorer) fn encode(
+        &self,
+        openings: &[Opening],
+        batch: &Batch,
+        deadline: &Deadline,
+    ) -> Result<Matrix, Limit> {
+        let readings = batch.readings(None);
+        let (mut states, _) = self.recur(0, readings, |half| {
             let rows = Vec::from_iter(openings.iter().map(|opening| opening[half]));
             Matrix {
                 columns: 4 * self.places.shape.hidden,
                 values: rows.concat(),
             }
         });
-        let layers = 1..self.places.layers.len();
-        layers.fold(first, |input, layer| self.read(layer, &input, batch).0)
+        for layer in 1..self.places.layers.len() {
+            deadline.check()?;
+            (states, _) = self.read(layer, &states, readings);
+        }
+        Ok(states)
     }
 
     pub(super) fn embed(&self, batch: &Batch) -> Matrix {
         let width = self.places.shape.embedding;
         let mut input = Matrix::zeros(batch.height(), 2 * width);
-        let embedding = |feature: Feature| &self.embeddings[embedding_place(feature.id, width)];
-        // Few of them are in the cache. Touching them first lets many of the misses overlap.
-        let lines = batch
-            .features
-            .iter()
-            .flat_map(|&(feature, _)| embedding(feature).iter().step_by(LANES));
-        std::hint::black_box(lines.fold(0, |bits, value| bits | value.to_bits()));
-        for &(feature, row) in &batch.features {
-            add_row(
-                &mut input[row][feature.half() * width..],
-                embedding(feature),
-            );
-        }
+        let features = batch.features.iter().map(|(feature, _)| feature.id);
+        self.embeddings.touch(features);
+        dispatch!(self.machine.level, _simd => for &(feature, row) in &batch.features {
+            self.embeddings.add(feature.id, &mut input[row][feature.half() * width..]);
+        });
         input
     }
 
     /// The output of one layer, and how each direction came to its half of it.
-    pub(super) fn read(&self, layer: usize, input: &Matrix, batch: &Batch) -> (Matrix, Vec<Trace>) {
-        self.recur(layer, batch, |half| {
+    pub(super) fn read(
+        &self,
+        layer: usize,
+        input: &Matrix,
+        readings: [Reading; 2],
+    ) -> (Matrix, Vec<Trace>) {
+        self.recur(layer, readings, |half| {
             self.places.layers[layer][half].project(input, self)
         })
     }
@@ -105,25 +115,17 @@ impl Network<'_> {
     fn recur(
         &self,
         layer: usize,
-        batch: &Batch,
+        readings: [Reading; 2],
         project: impl Fn(usize) -> Matrix + Sync,
     ) -> (Matrix, Vec<Trace>) {
-        let directions = batch.readings().into_iter().enumerate();
-        let traces = self.machine.map(directions, |(half, reading)| {
-            self.places.layers[layer][half].forward(project(half), reading, self)
+        let traces = self.machine.map(0..2, |half| {
+            self.places.layers[layer][half].forward(project(half), readings[half], self)
         });
-        let units = self.places.shape.hidden;
-        let mut output = Matrix::zeros(batch.height(), 2 * units);
-        for (half, trace) in traces.iter().enumerate() {
-            for (row, state) in trace.states.rows().enumerate() {
-                output[row][half * units..][..units].copy_from_slice(state);
-            }
-        }
+        let halves = traces[0].states.rows().zip(traces[1].states.rows());
+        let output = Matrix {
+            columns: 2 * self.places.shape.hidden,
+            values: Vec::from_iter(halves.flat_map(<[_; 2]>::from)).concat(),
+        };
         (output, traces)
     }
-}
-
-/// Where a feature's embedding lies among all of them.
-pub(in crate::scorer) fn embedding_place(feature: FeatureId, width: usize) -> Range<usize> {
-    feature.index() * width..(feature.index() + 1) * width
 }

@@ -6,9 +6,11 @@ use std::ops::Range;
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 
-use super::matrix::{Machine, Matrix, Packed};
+use super::machine::Machine;
+use super::matrix::Matrix;
+use super::narrow::Narrow;
 use super::shape::{Lstm, Network};
-use super::vector::{Lanes, lanes, lanes_mut, load, sigmoid, tanh};
+use super::vector::{Lanes, lanes, lanes_mut, load, scale_row, sigmoid, tanh};
 
 /// The order in which the tokens of some sentences are read.
 #[derive(Clone, Copy)]
@@ -16,6 +18,8 @@ pub(super) struct Reading<'s> {
     /// The rows of each sentence. The longest comes first, and is not empty.
     pub(super) sentences: &'s [Range<usize>],
     pub(super) is_backward: bool,
+    /// For each sentence, the factors on the state that is fed back.
+    pub(super) mask: Option<&'s Matrix>,
 }
 
 impl Reading<'_> {
@@ -26,6 +30,12 @@ impl Reading<'_> {
     /// How many sentences last beyond `time`.
     fn active(self, time: usize) -> usize {
         self.sentences.partition_point(|rows| rows.len() > time)
+    }
+
+    fn drop_out(self, sentence: usize, state: &mut [f32]) {
+        if let Some(mask) = self.mask {
+            scale_row(state, &mask[sentence]);
+        }
     }
 
     fn row(self, sentence: usize, time: usize) -> usize {
@@ -48,14 +58,16 @@ pub(super) struct Trace {
 impl Lstm {
     /// What each token's input adds to its gates.
     pub(super) fn project(self, input: &Matrix, network: &Network) -> Matrix {
-        network.map(self.input).apply(input, network.machine.half())
+        network
+            .narrow(self.input)
+            .apply(input, network.machine.half())
     }
 
     /// Reads the tokens, from their [projections](Self::project).
     pub(super) fn forward(self, gates: Matrix, reading: Reading, network: &Network) -> Trace {
         let machine = network.machine;
         let units = self.recurrent.inputs;
-        let recurrent = network.map(self.recurrent);
+        let recurrent = network.narrow(self.recurrent);
         let mut trace = Trace {
             cells: Matrix::zeros(gates.height(), units),
             states: Matrix::zeros(gates.height(), units),
@@ -67,11 +79,9 @@ impl Lstm {
         let mut feedback = Matrix::zeros(reading.sentences.len(), 4 * units);
         for time in 0..reading.duration() {
             let active = reading.active(time);
-            recurrent.apply_into(
-                &states.values[..active * units],
-                &mut feedback.values,
-                machine.level,
-            );
+            let fed_back = &states.values[..active * units];
+            feedback.values.fill(0.0);
+            recurrent.add_rows(fed_back, &mut feedback.values, time % 2 == 1, machine.level);
             for sentence in 0..active {
                 let row = reading.row(sentence, time);
                 let (cell, state) = (&mut cells[sentence], &mut states[sentence]);
@@ -79,13 +89,14 @@ impl Lstm {
                 dispatch!(machine.level, simd => advance(simd, gates, &feedback[sentence], cell, state));
                 trace.cells[row].copy_from_slice(cell);
                 trace.states[row].copy_from_slice(state);
+                reading.drop_out(sentence, state);
             }
         }
         trace
     }
 
     /// Turns a trace into the gradient of its gates. `slope` is the gradient of the layer's output,
-    /// with both directions side by side. Also gives the state before each token.
+    /// with both directions side by side. Also gives the state that each token was fed.
     pub(super) fn backward(
         self,
         trace: Trace,
@@ -100,13 +111,9 @@ impl Lstm {
             states,
         } = trace;
         let units = self.recurrent.inputs;
-        let mut values = vec![0.0; (4 * units + 1) * units];
-        self.recurrent.backward(weights).pack(&mut values);
-        let recurrent = Packed {
-            values: &values,
-            inputs: 4 * units,
-            narrow: None,
-        };
+        let inputs = 4 * units;
+        let words = &Narrow::transposing(&weights[self.recurrent.weights()], inputs, machine);
+        let recurrent = Narrow { words, inputs };
         let mut before = Matrix::zeros(states.height(), units);
         let no_cell = vec![0.0; units];
         // These three have a row for each sentence.
@@ -118,6 +125,7 @@ impl Lstm {
             for sentence in 0..active {
                 let row = reading.row(sentence, time);
                 let earlier = time.checked_sub(1).map(|time| reading.row(sentence, time));
+                reading.drop_out(sentence, &mut state_slopes[sentence]);
                 let step = Step {
                     cell: &cells[row],
                     earlier_cell: earlier.map_or(&no_cell, |row| &cells[row]),
@@ -129,10 +137,17 @@ impl Lstm {
                 gate_slopes[sentence].copy_from_slice(gates);
                 if let Some(earlier) = earlier {
                     before[row].copy_from_slice(&states[earlier]);
+                    reading.drop_out(sentence, &mut before[row]);
                 }
             }
             let gate_slopes = &gate_slopes.values[..active * 4 * units];
-            recurrent.apply_into(gate_slopes, &mut state_slopes.values, machine.level);
+            state_slopes.values.fill(0.0);
+            recurrent.add_rows(
+                gate_slopes,
+                &mut state_slopes.values,
+                time % 2 == 1,
+                machine.level,
+            );
         }
         (gates, before)
     }

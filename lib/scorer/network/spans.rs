@@ -25,6 +25,13 @@ pub(in crate::scorer) struct Extent {
 }
 
 impl Extent {
+    pub(in crate::scorer) fn shifted(self, rows: usize) -> Self {
+        Self {
+            first: self.first + rows,
+            last: self.last + rows,
+        }
+    }
+
     /// Which of the [`LENGTHS`] it has: one each up to 16 tokens, and then one for every four.
     #[inline(always)]
     fn length_class(self) -> usize {
@@ -37,6 +44,19 @@ impl Extent {
 pub(in crate::scorer) struct Candidate {
     pub(in crate::scorer) extent: Extent,
     pub(in crate::scorer) interest: f32,
+}
+
+impl Candidate {
+    /// Keeps the `most` that have the greatest interest, and gives the others.
+    pub(in crate::scorer) fn thin_out(candidates: &mut Vec<Self>, most: usize) -> Vec<Self> {
+        if candidates.len() <= most {
+            return Vec::new();
+        }
+        candidates.sort_by(|one, other| other.interest.total_cmp(&one.interest));
+        let others = candidates.split_off(most);
+        candidates.sort_by_key(|candidate| candidate.extent);
+        others
+    }
 }
 
 /// For each token, what a span's hidden layer gets for beginning there, and for ending there.
@@ -90,29 +110,22 @@ impl Borders {
 
 impl Network<'_> {
     pub(in crate::scorer) fn borders(&self, states: &Matrix, batch: &Batch) -> Borders {
-        let parts = self.map(self.places.borders).apply(states, self.machine);
+        let parts = self.apply(self.places.borders, states);
         Borders::joining(&parts, &batch.sentences)
     }
 
-    /// Those spans of a sentence that `is_wanted`, in their order.
+    /// The spans that begin at `first` and end before `end`, in their order.
     pub(in crate::scorer) fn candidates(
         &self,
         borders: &Borders,
-        sentence: Range<usize>,
-        is_wanted: impl Fn(&Candidate) -> bool,
-    ) -> Vec<Candidate> {
-        let mut found = Vec::new();
-        for first in sentence.clone() {
-            for last in first..sentence.end {
-                let extent = Extent { first, last };
-                let interest = self.interest(borders, extent);
-                let candidate = Candidate { extent, interest };
-                if is_wanted(&candidate) {
-                    found.push(candidate);
-                }
-            }
-        }
-        found
+        first: usize,
+        end: usize,
+    ) -> impl Iterator<Item = Candidate> {
+        (first..end).map(move |last| {
+            let extent = Extent { first, last };
+            let interest = self.interest(borders, extent);
+            Candidate { extent, interest }
+        })
     }
 
     /// The hidden layer of each candidate.
@@ -129,24 +142,20 @@ impl Network<'_> {
         hidden
     }
 
-    pub(in crate::scorer) fn label_logits(&self, hidden: &Matrix) -> Matrix {
-        self.map(self.places.labels).apply(hidden, self.machine)
-    }
-
     #[inline(always)]
     fn terms<'t>(&'t self, borders: &'t Borders, extent: Extent) -> [&'t [f32]; 3] {
         let width = self.places.shape.span;
-        let length = self.places.lengths.start + extent.length_class() * width;
+        let length = extent.length_class() * width;
         [
             &borders.starts[extent.first],
             &borders.ends[extent.last],
-            &self.packed[length..][..width],
+            &self.span_tables()[length..][..width],
         ]
     }
 
     fn interest(&self, borders: &Borders, extent: Extent) -> f32 {
         let terms = self.terms(borders, extent);
-        let weights = &self.packed[self.places.interest.clone()];
+        let weights = &self.span_tables()[LENGTHS * self.places.shape.span..];
         let bias = weights[self.places.shape.span];
         bias + dispatch!(self.machine.level, simd => weighted_sum(simd, terms, weights))
     }
@@ -160,15 +169,14 @@ impl Network<'_> {
         gradient: &mut [f32],
     ) {
         let width = self.places.shape.span;
-        let (lengths, interest) =
-            gradient[self.places.lengths.start..].split_at_mut(LENGTHS * width);
+        let (lengths, interest) = gradient[self.places.span_tables()].split_at_mut(LENGTHS * width);
         interest[width] += span.interest_slope;
         let terms = [
             &mut borders.starts[span.extent.first],
             &mut borders.ends[span.extent.last],
             &mut lengths[span.extent.length_class() * width..],
         ];
-        let weights = &self.packed[self.places.interest.clone()];
+        let weights = &self.span_tables()[LENGTHS * self.places.shape.span..];
         dispatch!(self.machine.level, simd => span.spread(simd, weights, interest, terms));
     }
 }
@@ -188,7 +196,7 @@ fn weighted_sum<S: Simd>(simd: S, [start, end, length]: [&[f32]; 3], weights: &[
 pub(super) struct SpanSlope<'s> {
     pub(super) extent: Extent,
     pub(super) hidden: &'s [f32],
-    /// The gradient of the hidden layer, as far as the labels give it.
+    /// The gradient of the hidden layer, as far as the labels and edge labels give it.
     pub(super) hidden_slope: &'s [f32],
     pub(super) interest_slope: f32,
 }

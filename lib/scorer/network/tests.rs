@@ -2,9 +2,13 @@
 
 use fastrand::Rng;
 use fearless_simd::Level;
+use itertools::Itertools;
 
-use super::matrix::{Packed, View};
+use super::narrow::Narrow;
+use super::reference::{Reference, Squares};
+use super::shape::LENGTHS;
 use super::*;
+use crate::scorer::annotation::Annotations;
 use crate::scorer::features::{Feature, FeatureId};
 
 const SHAPE: Shape = Shape {
@@ -13,7 +17,9 @@ const SHAPE: Shape = Shape {
     layers: 2,
     span: 48,
     labels: 32,
+    edges: 16,
     classes: [16, 32, 16],
+    roles: 16,
 };
 const FEATURES: usize = 12;
 
@@ -27,53 +33,42 @@ fn machines() -> [Machine; 2] {
     [portable, Machine::new(3)]
 }
 
+fn packed(weights: &[f32], biases: &[f32], machine: Machine) -> Vec<f32> {
+    let mut words = vec![0.0; Narrow::size(weights.len() / biases.len(), biases.len())];
+    Narrow::pack(weights, biases, &mut words, machine);
+    words
+}
+
 #[test]
 fn products_are_sums_of_products() {
     let rng = &mut Rng::with_seed(1);
-    for rows in (1..=14).chain([97, 200]) {
-        let (inputs, outputs) = (LANES * rng.usize(1..4), LANES * rng.usize(1..10));
+    for (rows, machine) in (1..=14).chain([97, 200]).cartesian_product(machines()) {
+        let (inputs, outputs) = (LANES * rng.usize(1..4), LANES * rng.usize(1..20));
         let input = Matrix {
             columns: inputs,
             values: random(rows * inputs, rng),
         };
-        let weights = random((inputs + 1) * outputs, rng);
-        let (factors, biases) = weights.split_at(inputs * outputs);
-        let cell = |row: usize, column: usize| {
-            let terms = (0..inputs).map(|at| input[row][at] * factors[at * outputs + column]);
-            biases[column] + terms.sum::<f32>()
-        };
-        let mut values = vec![0.0; weights.len()];
-        View::new(&weights, outputs).pack(&mut values);
-        let narrow = Narrow::new(&values, inputs);
-        for machine in machines() {
-            let apply = |narrow| {
-                Packed {
-                    values: &values,
-                    inputs,
-                    narrow,
-                }
-                .apply(&input, machine)
-            };
-            let (ours, narrowed) = (apply(None), apply(Some(&narrow)));
-            let mut general = biases.repeat(rows);
-            input
-                .view()
-                .add_product(View::new(factors, outputs), &mut general, machine);
-            for (row, column) in itertools::iproduct!(0..rows, 0..outputs) {
-                assert!((ours[row][column] - cell(row, column)).abs() < 1e-4);
-                assert!((narrowed[row][column] - cell(row, column)).abs() < 3e-3);
-                assert!((general[row * outputs + column] - cell(row, column)).abs() < 1e-4);
-            }
+        let (weights, biases) = (random(inputs * outputs, rng), random(outputs, rng));
+        let words = &packed(&weights, &biases, machine);
+        let affine = Narrow { words, inputs }.apply(&input, machine);
+        let transposed = Matrix::transposing(&weights, outputs, machine.level);
+        let words = &Narrow::transposing(&transposed.values, inputs, machine);
+        let linear = Narrow { words, inputs }.apply(&input, machine);
+        for (row, column) in itertools::iproduct!(0..rows, 0..outputs) {
+            let terms = (0..inputs).map(|at| input[row][at] * weights[at * outputs + column]);
+            let sum: f32 = terms.sum();
+            assert!((linear[row][column] - sum).abs() < 3e-3);
+            assert!((affine[row][column] - sum - biases[column]).abs() < 3e-3);
         }
     }
 }
 
 #[test]
 fn the_greatest_sums_of_integers_do_not_overflow() {
-    let inputs = 2 * MOST_UNITS;
-    let values = vec![-3.0; (inputs + 1) * LANES];
+    let (inputs, machine) = (2 * MOST_UNITS, Machine::new(1));
+    let words = &packed(&vec![-3.0; inputs * LANES], &[-3.0; LANES], machine);
     let mut output = [0.0; LANES];
-    Narrow::new(&values, inputs).apply_into(&vec![0.5; inputs], &mut output, LANES, Level::new());
+    Narrow { words, inputs }.add(&vec![0.5; inputs], &mut output, machine);
     let expected = -1.5 * inputs as f32 - 3.0;
     assert!(
         output
@@ -83,9 +78,29 @@ fn the_greatest_sums_of_integers_do_not_overflow() {
     );
 }
 
+/// Each of the first labels and tags has had some of the first values.
+fn annotations(rng: &mut Rng) -> Annotations {
+    let mut all = Annotations::default();
+    for annotation in [
+        &mut all.phrase_edges,
+        &mut all.morphology,
+        &mut all.token_edges,
+    ] {
+        for (owner, value) in itertools::iproduct!(0..32, 0..10) {
+            let count = if value < 3 {
+                rng.usize(1..4)
+            } else {
+                rng.usize(..2)
+            };
+            (0..count).for_each(|_| _ = annotation.add(owner, &value.to_string()));
+        }
+    }
+    all
+}
+
 /// Sentences with random features and random answers. A span may have two labels.
-fn exercise(lengths: &[usize], rng: &mut Rng) -> (Batch, Gold) {
-    let (mut batch, mut gold) = (Batch::default(), Gold::default());
+fn exercise<'e>(lengths: &[usize], annotations: &'e Annotations, rng: &mut Rng) -> Exercise<'e> {
+    let (mut batch, mut classes, mut components) = (Batch::default(), Vec::new(), Vec::new());
     for &length in lengths {
         let mut feature = |is_word| Feature {
             id: FeatureId::new(rng.usize(..FEATURES)),
@@ -93,113 +108,140 @@ fn exercise(lengths: &[usize], rng: &mut Rng) -> (Batch, Gold) {
         };
         let rows = batch.push((0..length).map(|_| [feature(true), feature(false), feature(false)]));
         for first in rows.clone() {
-            gold.classes
-                .push(SHAPE.classes.map(|count| rng.u32(..count as u32)));
-            let extent = Extent {
-                first,
-                last: rng.usize(first..rows.end),
-            };
-            gold.labels
-                .extend((0..rng.usize(..3)).map(|_| (extent, rng.u32(..SHAPE.labels as u32))));
+            let [tag, morphology, edge, role] = [16, 3, 3, 16].map(|count| rng.u32(..count));
+            classes.push(Classes {
+                tag,
+                morphology,
+                edge,
+                role,
+            });
+            let last = rng.usize(first..rows.end);
+            components.extend((0..rng.u32(..3)).map(|half| Component {
+                extent: Extent { first, last },
+                label: 16 * half + rng.u32(..16),
+                edge: rng.u32(..3),
+            }));
         }
     }
-    gold.labels.sort_unstable();
-    gold.labels.dedup();
-    (batch, gold)
-}
-
-/// The loss, and its gradient. `parameters` are the weights and then the embeddings.
-fn differentiate(
-    parameters: &[f32],
-    batch: &Batch,
-    gold: &Gold,
-    machine: Machine,
-) -> (f64, Vec<f32>) {
-    let places = &Places::new(SHAPE);
-    let (weights, embeddings) = parameters.split_at(places.size());
-    let mut packed = vec![0.0; places.size()];
-    places.pack(weights, &mut packed, machine);
-    let network = Network {
-        places,
-        packed: &packed,
-        narrow: &[],
-        embeddings,
-        machine,
-    };
-    let mut gradient = vec![0.0; parameters.len()];
-    let (of_weights, of_embeddings) = gradient.split_at_mut(places.size());
-    // The same units are dropped every time.
-    let lesson = network.learn(batch, gold, &mut Rng::with_seed(5), weights, of_weights);
-    for (&feature, row) in lesson.features.iter().zip(lesson.embeddings.rows()) {
-        of_embeddings[embedding_place(feature, SHAPE.embedding)].copy_from_slice(row);
+    Exercise {
+        dropout: Dropout::draw(SHAPE, &batch, rng),
+        batch,
+        gold: Gold {
+            classes,
+            components,
+            annotations,
+        },
+        critic: None,
     }
-    (lesson.loss, gradient)
 }
 
+/// The weights and then the embeddings. Some labels are likely enough for a critic to see them.
 fn parameters(places: &Places, rng: &mut Rng) -> Vec<f32> {
     let mut parameters = places.initial_weights(rng);
     parameters
         .iter_mut()
         .for_each(|weight| *weight += 0.3 * (rng.f32() - 0.5));
+    parameters[places.labels.biases()].fill(-2.5);
     parameters.extend(random(FEATURES * SHAPE.embedding, rng));
     parameters
 }
 
+/// The loss without the critic's, and the gradient with it.
+fn differentiate(parameters: &[f32], exercise: &Exercise, machine: Machine) -> (f64, Vec<f32>) {
+    let places = &Places::new(SHAPE);
+    let (weights, words) = parameters.split_at(places.size());
+    let mut packed = vec![0.0; places.packed_size()];
+    places.pack(weights, &mut packed, machine);
+    let (width, precision) = (SHAPE.embedding, Precision::Floats);
+    let network = Network {
+        places,
+        packed: &packed,
+        embeddings: Embeddings {
+            words,
+            width,
+            precision,
+        },
+        machine,
+    };
+    let mut gradient = vec![0.0; parameters.len()];
+    let (of_weights, of_embeddings) = gradient.split_at_mut(places.size());
+    let lesson = network.learn(exercise, weights, of_weights);
+    for (feature, row) in lesson.features.iter().zip(lesson.embeddings.rows()) {
+        of_embeddings[feature.index() * width..][..width].copy_from_slice(row);
+    }
+    (lesson.loss, gradient)
+}
+
 #[test]
 fn gradients_agree_with_finite_differences() {
-    /// A step that is too long crosses the bend of a ReLU, and one too short is lost in rounding.
-    const STEPS: [f32; 2] = [0.004, 0.001];
+    const STEP: f64 = 1e-6;
     let rng = &mut Rng::with_seed(2);
-    let places = Places::new(SHAPE);
-    let (batch, gold) = exercise(&[7, 4, 4, 1], rng);
-    let parameters = parameters(&places, rng);
-    let maps = places.maps().flat_map(|map| {
-        let biases = map.place().end - map.outputs;
-        [map.place().start..biases, biases..map.place().end]
-    });
-    let bias = places.interest.start + SHAPE.span;
+    let places = &Places::new(SHAPE);
+    let annotations = annotations(rng);
+    let mut exercise = exercise(&[7, 4, 4, 1], &annotations, rng);
+    let parameters = parameters(places, rng);
+    let maps = places.maps().flat_map(|map| [map.weights(), map.biases()]);
+    let lengths = places.span_tables().start;
+    let (interest, bias) = (
+        lengths + LENGTHS * SHAPE.span,
+        lengths + (LENGTHS + 1) * SHAPE.span,
+    );
     let others = [
-        places.lengths.clone(),
-        places.interest.start..bias,
+        lengths..interest,
+        interest..bias,
         bias..bias + 1,
         places.size()..parameters.len(),
     ];
-    let machine = Machine::new(1);
-    let (_, gradient) = differentiate(&parameters, &batch, &gold, machine);
-    for part in maps.chain(others) {
-        // Along the gradient a wrong size shows, and along a random direction a missing term.
-        let steepest = gradient[part.clone()].to_vec();
-        let length = |values: &[f32]| values.iter().map(|value| value * value).sum::<f32>().sqrt();
-        let steepness = f64::from(length(&steepest));
-        assert!(steepness > 0.3, "{part:?} has a gradient of {steepness}");
-        for direction in [
-            steepest.clone(),
-            random(part.len(), rng),
-            random(part.len(), rng),
-        ] {
-            let loss_at = |step: f32| {
-                let mut moved = parameters.clone();
-                let scale = step / length(&direction);
-                moved[part.clone()]
-                    .iter_mut()
-                    .zip(&direction)
-                    .for_each(|(weight, way)| *weight += scale * way);
-                differentiate(&moved, &batch, &gold, machine).0
-            };
-            let measured =
-                STEPS.map(|step| (loss_at(step) - loss_at(-step)) / f64::from(2.0 * step));
-            let slope: f32 = steepest
-                .iter()
-                .zip(&direction)
-                .map(|(slope, way)| slope * way)
-                .sum();
-            let derived = f64::from(slope / length(&direction));
-            assert!(
-                measured
-                    .iter()
-                    .any(|slope| (slope - derived).abs() < 0.01 + 0.01 * derived.abs()),
-                "in {part:?}, the loss has the slope {measured:?}, and the gradient says {derived}"
-            );
+    let parts = Vec::from_iter(maps.chain(others));
+    let dot = |one: &[f32], other: &[f32]| {
+        f64::from(
+            one.iter()
+                .zip(other)
+                .map(|(one, other)| one * other)
+                .sum::<f32>(),
+        )
+    };
+    for critic in [None, Some(&Squares as &dyn Critic)] {
+        exercise.critic = critic;
+        let exercise = &exercise;
+        let (loss, gradient) = differentiate(&parameters, exercise, Machine::new(1));
+        let exact = Vec::from_iter(parameters.iter().copied().map(f64::from));
+        let loss_at = |parameters: &[f64]| {
+            Reference {
+                places,
+                parameters,
+                exercise,
+            }
+            .loss()
+        };
+        assert!(critic.is_some() || (loss / loss_at(&exact) - 1.0).abs() < 1e-4);
+        for part in &parts {
+            let steepest = &gradient[part.clone()];
+            let steepness = dot(steepest, steepest).sqrt();
+            assert!(steepness > 0.1, "{part:?} has a gradient of {steepness}");
+            // Along the gradient a wrong size shows, and along a random direction a missing term.
+            for direction in [
+                steepest.to_vec(),
+                random(part.len(), rng),
+                random(part.len(), rng),
+            ] {
+                let length = dot(&direction, &direction).sqrt();
+                let [ahead, behind] = [STEP, -STEP].map(|step| {
+                    let mut moved = exact.clone();
+                    for (weight, &way) in moved[part.clone()].iter_mut().zip(&direction) {
+                        *weight += step * f64::from(way) / length;
+                    }
+                    loss_at(&moved)
+                });
+                let measured = (ahead - behind) / (2.0 * STEP);
+                let derived = dot(steepest, &direction) / length;
+                let typical = steepness / (part.len() as f64).sqrt();
+                // The network rounds, and so has a few units on the other side of a ReLU's bend.
+                assert!(
+                    (measured - derived).abs() < 0.03 * (typical + derived.abs()),
+                    "in {part:?}, the loss has the slope {measured}, and the gradient says {derived}"
+                );
+            }
         }
     }
 }
@@ -207,20 +249,16 @@ fn gradients_agree_with_finite_differences() {
 #[test]
 fn instruction_sets_agree_on_the_gradient() {
     let rng = &mut Rng::with_seed(3);
-    let (batch, gold) = exercise(&[70, 20, 3], rng);
+    let annotations = annotations(rng);
+    let exercise = exercise(&[70, 20, 3], &annotations, rng);
     let parameters = parameters(&Places::new(SHAPE), rng);
     let [portable, native] =
-        machines().map(|machine| differentiate(&parameters, &batch, &gold, machine));
+        machines().map(|machine| differentiate(&parameters, &exercise, machine));
     assert!((portable.0 / native.0 - 1.0).abs() < 1e-4);
     let greatest = native
         .1
         .iter()
         .fold(0.0, |most: f32, slope| most.max(slope.abs()));
-    assert!(
-        portable
-            .1
-            .iter()
-            .zip(&native.1)
-            .all(|(one, other)| (one - other).abs() < 1e-3 * greatest)
-    );
+    let mut pairs = portable.1.iter().zip(&native.1);
+    assert!(pairs.all(|(one, other)| (one - other).abs() < 1e-3 * greatest));
 }

@@ -35,6 +35,14 @@ pub(super) fn add_row(sum: &mut [f32], row: &[f32]) {
     }
 }
 
+/// Multiplies each number of a row by its counterpart in another.
+#[inline(always)]
+pub(super) fn scale_row(row: &mut [f32], factors: &[f32]) {
+    for (value, factor) in row.iter_mut().zip(factors) {
+        *value *= factor;
+    }
+}
+
 /// eˣ to five digits. Arguments beyond ±30 count as ±30, which keeps products of a few results
 /// clear of the slow subnormal numbers.
 #[inline(always)]
@@ -65,12 +73,4 @@ pub(super) fn tanh<S: Simd>(x: f32x16<S>) -> f32x16<S> {
 /// −ln σ(logit): the cost of a yes.
 pub(in crate::scorer) fn surprisal(logit: f32) -> f32 {
     (-logit).max(0.0) + (-logit.abs()).exp().ln_1p()
-}
-
-/// Divides some rows into as few tiles as may be, of nearly one height.
-#[inline(always)]
-pub(super) fn tile_heights(rows: usize, most: usize) -> impl Iterator<Item = usize> + Clone {
-    let tiles = rows.div_ceil(most);
-    let (least, taller) = (rows / tiles, rows % tiles);
-    (0..tiles).map(move |tile| least + usize::from(tile < taller))
 }

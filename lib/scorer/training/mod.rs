@@ -5,47 +5,43 @@
 
 mod batches;
 mod corpus;
+mod design;
+mod forest;
 mod judge;
 mod learner;
 mod options;
+mod vocabulary;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use fastrand::Rng;
 
-use self::batches::Syllabus;
-use self::corpus::{Corpus, Mark};
+use self::batches::{Syllabus, token_count};
+use self::corpus::{Corpus, Inventory};
+use self::forest::TreeLoss;
+use self::judge::Verdict;
 use self::learner::{Learner, Pace};
 pub use self::options::TrainingOptions;
-use super::description::{Description, History, Label, Listing, VERSION};
-use super::network::{LANES, Machine, Places, Shape};
+use self::vocabulary::Vocabulary;
+use super::description::{Description, History, USUAL_TRUST, VERSION};
+use super::grammar::{small_grammar, whole_grammar};
+use super::network::{Critic, Dropout, Exercise, Machine, Places};
 use super::score::Scorer;
 use crate::grammar::Grammar;
-use crate::limits::Deadline;
+use crate::limits::{Deadline, Limit};
 use crate::repr::{Representation, ScorerTables, Table};
 use crate::treebank::{HeadRules, Tree, Treebank};
 
-const LISTING: Listing = Listing {
-    least_interest: -5.0,
-    limit: 7.0,
-    default: 7.0,
-};
-/// The weight of each component of a discontinuous phrase.
-const COMPONENT_WEIGHT: f32 = 0.4;
-/// The size of a feature's embedding and of a span's hidden layer, but for a small network.
-const EMBEDDING_UNITS: usize = 96;
-const SPAN_UNITS: usize = 256;
-/// Beside the embeddings. Training takes some 30 bytes for each.
-const MOST_WEIGHTS: usize = 50_000_000;
-/// By default, a training sees about so many tokens in all, in batches of so many.
-const TRAINING_TOKENS: usize = 4_000_000;
-const BATCH_TOKENS: usize = 320;
 /// The share of the steps over which the learning rate rises at first, and falls at last.
 const WARM_UP: f32 = 0.02;
 const COOL_DOWN: f32 = 0.7;
+/// The share of the full learning rate at which a base goes on.
+const BASE_SPEED: f32 = 0.3;
+/// The share of the epochs that a new network learns before it gets the loss over whole trees.
+const LOCAL_EPOCHS: f32 = 0.15;
 
-/// Epochs that differ by no more F1 than this are tied, and the later one wins. A few hundred trees
-/// cannot tell them apart, and on others the later one, with its lower learning rate, does better.
-const TIE: f64 = 1.0;
+/// Epochs are tied if their F1 differs by no more than this over the root of the number of
+/// held-out trees, which is about what chance makes. The later one, with its lower learning rate, wins.
+const TIE: f64 = 25.0;
 
 /// How an epoch went.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -81,14 +77,14 @@ pub struct Epoch {
 /// ```
 pub struct Training {
     representation: Representation,
+    /// That of the best epoch so far.
     description: Description,
     syllabus: Syllabus,
     held_out: Vec<Tree>,
     learner: Learner,
     /// The scorer's weights after the best epoch so far.
     best: Table<f32>,
-    /// The steps of an epoch.
-    steps: usize,
+    has_base: bool,
     pool: rayon_core::ThreadPool,
     machine: Machine,
     deadline: Deadline,
@@ -99,64 +95,65 @@ impl Training {
     ///
     /// # Errors
     /// If an option or a tree is bad, or no tree is left to train on.
-    pub fn new(treebank: Treebank, options: TrainingOptions) -> Result<Self> {
+    pub fn new(mut treebank: Treebank, options: TrainingOptions) -> Result<Self> {
         options.check()?;
+        treebank
+            .reading
+            .cancel
+            .get_or_insert(options.cancel.clone());
+        let base = options.base_model()?;
+        let inventory = base
+            .as_ref()
+            .map(|base| Inventory::extending(&base.description));
+        let head_rules = options.head_rules.clone();
         let Corpus {
-            grammar,
+            counts,
             inventory,
             examples,
             held_out,
-        } = Corpus::read(treebank, options.head_rules, options.hold_out)?;
+        } = Corpus::read(
+            treebank,
+            head_rules,
+            options.hold_out,
+            inventory.unwrap_or_default(),
+        )?;
+        let base_rules = options.base.as_ref().map(|base| &*base.rules);
+        let representation = Representation::new(&small_grammar(counts, base_rules)?);
+        let tokens = token_count(&examples);
+        let base_shape = base.as_ref().map(|base| base.description.shape);
+        let mut description = design::description(&inventory, tokens, &options, base_shape)?;
+
+        let mut grammar_file = Vec::new();
+        representation.write(&mut grammar_file)?;
+        let room = design::room_for_features(&description, grammar_file.len());
+        let vocabulary = Vocabulary::new(&examples, &inventory, base.as_ref(), room);
+        let syllabus = Syllabus {
+            examples,
+            vocabulary,
+        };
+        let inherited = base.as_ref().map_or(&[][..], |base| &base.weights);
+        let origin =
+            representation.fingerprint() ^ crc32fast::hash(bytemuck::cast_slice(inherited));
         let seed = options.seed.unwrap_or(1);
-        let representation = Representation::new(&grammar);
-        let syllabus = Syllabus::new(examples, &inventory);
-        let tokens = syllabus.token_count();
-        let hidden = options.hidden.unwrap_or(default_hidden(tokens));
-        let shape = Shape {
-            embedding: hidden.min(EMBEDDING_UNITS),
-            hidden,
-            layers: options.layers.unwrap_or(2),
-            span: (2 * hidden).min(SPAN_UNITS),
-            labels: inventory.labels.0.len().next_multiple_of(LANES),
-            classes: syllabus.classes.map(|count| count.next_multiple_of(LANES)),
+        description.history = History {
+            trees: syllabus.examples.len(),
+            held_out: held_out.len(),
+            epochs: options
+                .epochs
+                .unwrap_or(design::default_epochs(tokens, base.is_some())),
+            seed,
+            fingerprint: syllabus.fingerprint(origin),
+            ..History::default()
         };
-        let places = Places::new(shape);
-        ensure!(
-            places.size() <= MOST_WEIGHTS,
-            "the network would have {} weights, and the limit is {MOST_WEIGHTS}; lower --hidden or --layers",
-            places.size()
-        );
-        let epochs = options.epochs.unwrap_or(default_epochs(tokens));
-        let description = Description {
-            version: VERSION,
-            shape,
-            labels: inventory
-                .labels
-                .0
-                .into_keys()
-                .map(|mark| label(mark, &grammar))
-                .collect(),
-            tags: inventory.classes[0].0.keys().cloned().collect(),
-            listing: LISTING,
-            history: History {
-                trees: syllabus.examples.len(),
-                held_out: held_out.len(),
-                epochs,
-                seed,
-                fingerprint: syllabus.fingerprint(representation.fingerprint()),
-                epochs_done: 0,
-                best_epoch: 0,
-                f1: None,
-                peak: 0.0,
-            },
-        };
+
         let pool = rayon_core::ThreadPoolBuilder::new()
             .num_threads(options.threads.map_or(0, usize::from))
             .build();
         let pool = pool.context("cannot start the threads; try fewer with -j")?;
         let machine = Machine::new(pool.current_num_threads());
         let rng = &mut generator(seed, 0);
-        let learner = pool.install(|| Learner::new(places, syllabus.keys.len(), rng, machine));
+        let (places, keys) = (Places::new(description.shape), &syllabus.vocabulary.keys);
+        let learner = pool.install(|| Learner::new(places, keys, base.as_ref(), rng, machine));
         Ok(Self {
             representation,
             description,
@@ -164,7 +161,7 @@ impl Training {
             held_out,
             best: learner.weights().into(),
             learner,
-            steps: tokens.div_ceil(batch_tokens(tokens)),
+            has_base: base.is_some(),
             pool,
             machine,
             deadline: Deadline::new(None, Some(options.cancel)),
@@ -176,7 +173,8 @@ impl Training {
     /// # Errors
     /// If a tree is bad, or there is none.
     pub fn grammar(treebank: Treebank, head_rules: HeadRules) -> Result<Grammar> {
-        Ok(Corpus::read(treebank, head_rules, Some(0))?.grammar)
+        let corpus = Corpus::read(treebank, head_rules, Some(0), Inventory::default())?;
+        Ok(whole_grammar(corpus.counts)?)
     }
 
     /// How far it has come.
@@ -189,17 +187,52 @@ impl Training {
     /// # Errors
     /// [`Limit::Cancelled`](crate::Limit::Cancelled), or if the training diverges.
     pub fn epoch(&mut self) -> Result<Option<Epoch>> {
+        if self.history().epochs_done >= self.history().epochs {
+            return Ok(None);
+        }
+        self.representation.scorer = None;
+        let loss = self.learn()?;
+        ensure!(
+            loss.is_finite(),
+            "the training has diverged; try another --seed"
+        );
+        let weights = Table::from(self.learner.weights());
+        let verdict = self.judge(weights.clone())?;
+        let f1 = (!self.held_out.is_empty()).then(|| verdict.matches.f1());
+        let history = &mut self.description.history;
+        history.epochs_done += 1;
+        history.peak = history.peak.max(f1.unwrap_or_default());
+        let tie = TIE / (self.held_out.len() as f64).sqrt();
+        if f1.is_none_or(|f1| f1 >= history.peak - tie) {
+            (history.f1, history.best_epoch) = (f1, history.epochs_done);
+            self.description.trust = USUAL_TRUST * verdict.correction();
+            self.best = weights;
+        }
+        let number = history.epochs_done;
+        Ok(Some(Epoch { number, loss, f1 }))
+    }
+
+    /// Takes the steps of the next epoch, and gives their loss for each token.
+    fn learn(&mut self) -> Result<f64, Limit> {
+        let Description {
+            shape,
+            annotations,
+            history,
+            ..
+        } = &self.description;
         let History {
             seed,
             epochs,
             epochs_done,
             ..
-        } = self.description.history;
-        if epochs_done >= epochs {
-            return Ok(None);
-        }
-        let (tokens, steps) = (self.syllabus.token_count(), self.steps);
-        let loss = self.pool.install(|| {
+        } = *history;
+        let tokens = token_count(&self.syllabus.examples);
+        let steps = design::steps_per_epoch(tokens);
+        let top_speed = if self.has_base { BASE_SPEED } else { 1.0 };
+        let tree_loss = TreeLoss::new(&self.description, &self.representation);
+        let is_ready = self.has_base || epochs_done as f32 >= LOCAL_EPOCHS * epochs as f32;
+        let critic = is_ready.then_some(&tree_loss as &dyn Critic);
+        self.pool.install(|| {
             let rng = &mut generator(seed, epochs_done + 1);
             let mut loss = 0.0;
             let groups = self.syllabus.groups(steps, rng);
@@ -208,29 +241,41 @@ impl Training {
                 let share = (step as f32 - 0.5) / (epochs * steps) as f32;
                 let pace = Pace {
                     step,
-                    speed: (share / WARM_UP).min((1.0 - share) / COOL_DOWN).min(1.0),
+                    speed: top_speed * (share / WARM_UP).min((1.0 - share) / COOL_DOWN).min(1.0),
                     tokens: tokens as f32 / steps as f32,
                 };
-                let (batch, gold) = self.syllabus.batch(group, rng);
-                loss += self.learner.step(&batch, &gold, pace, rng);
+                let (batch, gold) = self.syllabus.batch(group, annotations, rng);
+                let dropout = Dropout::draw(*shape, &batch, rng);
+                let exercise = Exercise {
+                    batch,
+                    gold,
+                    dropout,
+                    critic,
+                };
+                loss += self.learner.step(&exercise, pace);
             }
-            anyhow::Ok(loss / tokens as f64)
-        })?;
-        ensure!(
-            loss.is_finite(),
-            "the training has diverged; try another --seed"
-        );
-        let weights = Table::from(self.learner.weights());
-        let f1 = self.judge(weights.clone())?;
-        let history = &mut self.description.history;
-        history.epochs_done += 1;
-        history.peak = history.peak.max(f1.unwrap_or_default());
-        if f1.is_none_or(|f1| f1 >= history.peak - TIE) {
-            (history.f1, history.best_epoch) = (f1, history.epochs_done);
-            self.best = weights;
-        }
-        let number = history.epochs_done;
-        Ok(Some(Epoch { number, loss, f1 }))
+            Ok(loss / tokens as f64)
+        })
+    }
+
+    /// How some weights do on the held-out trees, with the usual trust.
+    fn judge(&self, weights: Table<f32>) -> Result<Verdict> {
+        let mut description = self.description.clone();
+        description.trust = USUAL_TRUST;
+        let scorer = Scorer::new(
+            &self.tables(&description, weights),
+            &self.representation.rules,
+        )?;
+        let verdict = || {
+            Verdict::of(
+                &self.held_out,
+                &scorer,
+                &self.representation,
+                &self.deadline,
+                self.machine,
+            )
+        };
+        Ok(self.pool.install(verdict)?)
     }
 
     /// Goes on from a [checkpoint](Self::checkpoint) of the same training.
@@ -241,34 +286,43 @@ impl Training {
         const NO_CHECKPOINT: &str = "this is no checkpoint of span-train; name another file";
         let tables = checkpoint.scorer.as_ref().context(NO_CHECKPOINT)?;
         let found = Description::of(tables)?;
-        let (best, state) = tables
-            .weights
-            .split_at(found.weight_count(tables.features.len()));
+        let (best, state) = tables.weights.split_at(found.size(tables.features.len()));
         ensure!(!state.is_empty(), NO_CHECKPOINT);
-        let identity = |description: &Description| {
-            let History {
-                fingerprint,
-                seed,
-                epochs,
-                ..
-            } = description.history;
-            (description.shape, fingerprint, seed, epochs)
-        };
         ensure!(
-            identity(&found) == identity(&self.description)
-                && (best.len(), state.len()) == (self.best.len(), self.learner.state().len()),
-            "this checkpoint is of other trees or settings; give the same again, or remove it to start anew"
+            found.version == VERSION,
+            "this checkpoint is of an earlier mdyck, whose training this one cannot finish; give it as --base to go on from what it has learned"
         );
+        let (own, sizes) = (
+            &self.description,
+            (self.best.len(), self.learner.state().len()),
+        );
+        let options = |description: &Description| {
+            let Description { shape, history, .. } = description;
+            let (hidden, layers, epochs, seed) =
+                (shape.hidden, shape.layers, history.epochs, history.seed);
+            format!("--hidden {hidden} --layers {layers} --epochs {epochs} --seed {seed}")
+        };
+        let has_same_trees = (found.history.fingerprint, found.shape)
+            == (own.history.fingerprint, own.shape)
+            && (best.len(), state.len()) == sizes;
+        if options(&found) != options(own) || !has_same_trees {
+            bail!(
+                "this checkpoint is of other trees or settings: it has {} trees, {} held out, and {}; give the same again, remove it to start anew, or give it as --base to go on from what it has learned",
+                found.history.trees + found.history.held_out,
+                found.history.held_out,
+                options(&found)
+            );
+        }
         self.best = best.to_vec().into();
         self.pool.install(|| self.learner.restore(state));
-        self.description.history = found.history;
+        (self.description.history, self.description.trust) = (found.history, found.trust);
         Ok(())
     }
 
     /// The parser of the best epoch so far, with all that is needed to [resume](Self::resume).
     pub fn checkpoint(&mut self) -> &Representation {
         let weights = [&self.best, self.learner.state()].concat();
-        self.representation.scorer = Some(self.tables(weights.into()));
+        self.representation.scorer = Some(self.tables(&self.description, weights.into()));
         &self.representation
     }
 
@@ -278,66 +332,17 @@ impl Training {
     /// Those of [`Training::epoch`].
     pub fn finish(mut self) -> Result<Representation> {
         while self.epoch()?.is_some() {}
-        self.representation.scorer = Some(self.tables(self.best.clone()));
+        self.representation.scorer = Some(self.tables(&self.description, self.best.clone()));
         Ok(self.representation)
     }
 
-    fn tables(&self, weights: Table<f32>) -> ScorerTables {
-        let description = serde_json::to_vec(&self.description).expect("its keys are strings");
+    fn tables(&self, description: &Description, weights: Table<f32>) -> ScorerTables {
         ScorerTables {
-            description: description.into(),
-            features: self.syllabus.keys.clone().into(),
+            description: description.to_json().into(),
+            features: self.syllabus.vocabulary.keys.clone().into(),
             weights,
         }
     }
-
-    /// The F1 of some weights on the held-out trees.
-    fn judge(&self, weights: Table<f32>) -> Result<Option<f64>> {
-        let scorer = Scorer::new(&self.tables(weights))?;
-        let f1 = || {
-            judge::f1(
-                &self.held_out,
-                &scorer,
-                &self.representation,
-                &self.deadline,
-                self.machine,
-            )
-        };
-        let f1 = (!self.held_out.is_empty()).then(|| self.pool.install(f1));
-        self.deadline.check()?;
-        Ok(f1)
-    }
-}
-
-fn default_hidden(tokens: usize) -> usize {
-    match tokens {
-        ..10_000 => 64,
-        10_000..50_000 => 128,
-        _ => 160,
-    }
-}
-
-fn default_epochs(tokens: usize) -> usize {
-    (TRAINING_TOKENS / tokens).clamp(12, 60)
-}
-
-/// A small treebank gets small batches, so that an epoch still has some steps.
-fn batch_tokens(tokens: usize) -> usize {
-    (tokens / 100).clamp(48, BATCH_TOKENS)
-}
-
-fn label(mark: Mark, grammar: &Grammar) -> Option<Label> {
-    let Mark::Component(name, component) = mark else {
-        return None;
-    };
-    let mut nonterminals = grammar.nonterminals.iter();
-    let has_gap = nonterminals.any(|each| each.fan_out > 1 && each.name == name);
-    let weight = if has_gap { COMPONENT_WEIGHT } else { 1.0 };
-    Some(Label {
-        name,
-        component,
-        weight,
-    })
 }
 
 /// Epoch 0 is the drawing of the first weights.

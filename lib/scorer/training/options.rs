@@ -1,9 +1,14 @@
 //! What the user may choose about a training.
 
 use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
 
 use crate::bad_option::BadOption;
 use crate::limits::Cancel;
+use crate::repr::Representation;
+use crate::scorer::model::Model;
 use crate::scorer::network::{LANES, MOST_LAYERS, MOST_UNITS};
 use crate::treebank::HeadRules;
 
@@ -13,6 +18,8 @@ const MOST_EPOCHS: usize = 100_000;
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct TrainingOptions {
+    /// A trained parser to go on from. The network keeps its size.
+    pub base: Option<Arc<Representation>>,
     /// How often to go through the trees.
     pub epochs: Option<usize>,
     /// The units in each direction of an LSTM layer, a multiple of 16.
@@ -47,5 +54,26 @@ impl TrainingOptions {
             }
         }
         Ok(())
+    }
+
+    pub(super) fn base_model(&self) -> Result<Option<Model>> {
+        let Some(base) = &self.base else {
+            return Ok(None);
+        };
+        let tables = base.scorer.as_ref();
+        let model =
+            Model::of(tables.context("--base has no scorer; name a parser from span-train")?)?;
+        let shape = model.description.shape;
+        for (flag, value, fixed) in [
+            ("hidden", self.hidden, shape.hidden),
+            ("layers", self.layers, shape.layers),
+        ] {
+            if value.is_some_and(|value| value != fixed) {
+                let message =
+                    format!("--base has --{flag} {fixed}, and keeps its size; leave out --{flag}");
+                return Err(BadOption::new(message).into());
+            }
+        }
+        Ok(Some(model))
     }
 }

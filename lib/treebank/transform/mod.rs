@@ -11,7 +11,8 @@ pub(crate) use binarise::{edge_label, plain_label, unbinarise};
 pub use continuous::GapRemoval;
 pub use heads::HeadRules;
 pub use punctuation::Punctuation;
-pub(super) use punctuation::{is_punctuation, is_punctuation_word};
+pub(crate) use punctuation::is_punctuation;
+pub(super) use punctuation::is_punctuation_word;
 
 use super::edit::remove_tokens;
 use super::tree::{Constituent, Tree, category, function};

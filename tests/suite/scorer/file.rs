@@ -3,14 +3,14 @@
 use fastrand::Rng;
 use mdyck::{Parser, Representation};
 
-use super::{bytes, workshop};
+use super::{bytes, workshop, workshop_of};
 use crate::common::{mutate, repository};
 
 /// Where the CRC-32 of the rest of the file stands: after the first line and the version.
 const CHECKSUM_AT: usize = "mdyck trained parser\n".len() + 4;
 
-fn stored(name: &str) -> String {
-    std::fs::read_to_string(repository("tests/stored/parser-1").join(name)).unwrap()
+fn stored(version: u32, name: &str) -> String {
+    std::fs::read_to_string(repository(&format!("tests/stored/parser-{version}/{name}"))).unwrap()
 }
 
 /// Makes the checksum fit whatever the file now holds.
@@ -25,11 +25,15 @@ fn place_of(text: &str, file: &[u8]) -> usize {
 }
 
 #[test]
-fn the_stored_parser_gives_the_stored_parses() {
-    let parses = workshop()
-        .pipe("cs-parse parser.bin", stored("sentences.txt"))
+fn the_stored_parsers_give_the_stored_parses() {
+    [1, 2].into_iter().for_each(assert_gives_the_stored_parses);
+}
+
+fn assert_gives_the_stored_parses(version: u32) {
+    let parses = workshop_of(version)
+        .pipe("cs-parse parser.bin", stored(version, "sentences.txt"))
         .ok();
-    let expected = stored("parses.txt");
+    let expected = stored(version, "parses.txt");
     assert_eq!(parses.lines().count(), expected.lines().count());
     for (found, expected) in parses.lines().zip(expected.lines()) {
         let [found, expected] = [found, expected].map(|line| Vec::from_iter(line.split('\t')));
@@ -49,7 +53,7 @@ fn the_library_opens_it_and_writes_it_again() {
     let scratch = workshop();
     let representation = Representation::open(scratch.path("parser.bin")).unwrap();
     let mut parser = Parser::new(&representation);
-    for sentence in stored("sentences.txt").lines() {
+    for sentence in stored(2, "sentences.txt").lines() {
         let parse = parser.parse(sentence).next().unwrap().unwrap();
         let record = &scratch
             .pipe("cs-parse parser.bin --format jsonl", sentence)
@@ -114,7 +118,7 @@ fn a_cut_or_damaged_file_gets_a_message() {
 fn a_newer_scorer_and_a_missing_one_are_named() {
     let scratch = workshop();
     let mut file = bytes(&scratch, "parser.bin");
-    let digit = place_of("{\"version\":1", &file) + "{\"version\":".len();
+    let digit = place_of("{\"version\":2", &file) + "{\"version\":".len();
     file[digit] = b'7';
     scratch.write("newer", sealed(file));
     for tool in ["span-score", "cs-parse"] {
@@ -133,7 +137,11 @@ fn a_newer_scorer_and_a_missing_one_are_named() {
 
 #[test]
 fn a_scorer_whose_checksum_was_made_to_fit_gives_valid_records_or_a_message() {
-    let scratch = workshop();
+    [1, 2].into_iter().for_each(assert_survives_forgery);
+}
+
+fn assert_survives_forgery(version: u32) {
+    let scratch = workshop_of(version);
     let file = bytes(&scratch, "parser.bin");
     let start = place_of("{\"version\":", &file);
     let end = place_of("\"history\":", &file);
@@ -148,7 +156,7 @@ fn a_scorer_whose_checksum_was_made_to_fit_gives_valid_records_or_a_message() {
                 forged[4 * weight..][..4].copy_from_slice(&value.to_le_bytes());
             }
         } else {
-            let from = if round % 3 == 1 { start } else { end - 100 };
+            let from = [start, end - 100, rng.usize(start..end - 100)][round / 3 % 3];
             let mut text = mutate(&file[from..from + 100], rng);
             text.resize(100, b' ');
             forged[from..from + 100].copy_from_slice(&text);

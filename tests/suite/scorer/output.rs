@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::workshop;
+use super::{workshop, workshop_of};
 use crate::common::Scratch;
 
 const LONG: &str = "the plumber picked the tap on the roof up today .";
@@ -16,7 +16,7 @@ fn trees(records: &[Value]) -> Vec<&str> {
 /// The raw derivations are the independent list: undoing their binarisation gives the trees.
 #[test]
 fn the_k_best_are_the_different_trees_of_the_best_derivations() {
-    let scratch = workshop();
+    let scratch = workshop_of(1);
     scratch.write("line", LONG);
     let records = scratch.run("cs-parse parser.bin line -k 30 --format jsonl");
     let records = records.records();

@@ -109,7 +109,7 @@ fn given_tags_and_ids_are_kept() {
             .all(|tag| first.contains(tag))
     );
     assert!(
-        second.starts_with("b\t1\tnone\t") && second.contains("KLINGON"),
+        second.starts_with("b\t1\texact\t") && !second.contains("KLINGON"),
         "{second}"
     );
 }
@@ -121,7 +121,7 @@ fn a_round_bracket_is_the_same_word_in_each_spelling() {
     scratch
         .pipe("span-train --hidden 16 --epochs 200 > parser.bin", tree)
         .exits(0);
-    scratch.write("input", "Ann -LRB- host -RRB- sang\nAnn ( host ) sang\nAnn #LRB# host #RRB# sang\nAnn [ host ] sang\n");
+    scratch.write("input", "Ann -LRB- host -RRB- sang\nAnn ( host ) sang\nAnn #LRB# host #RRB# sang\nAnn , host , sang\n");
     let records = scratch.run("span-score parser.bin input").records();
     let costs = |index: usize| [&records[index]["tags"], &records[index]["spans"]];
     assert!(costs(0) == costs(1) && costs(0) == costs(2) && costs(0) != costs(3));

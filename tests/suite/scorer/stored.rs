@@ -30,13 +30,17 @@ fn the_stored_checkpoint_is_a_parser() {
 }
 
 #[test]
-fn the_stored_checkpoint_can_be_finished() {
+fn the_stored_checkpoint_of_version_1_can_be_a_base() {
     let scratch = stored();
-    let run = scratch.run(
-        "cd checkpoint-1; span-train trees.export --hidden 16 --layers 1 --epochs 150 \
-         --checkpoint checkpoint.bin -o parser.bin",
-    );
-    let log = &run.exits(0).stderr;
-    assert!(log.contains("resuming after epoch 10"), "{log}");
-    assert!(log.contains("epoch 150 of 150"), "{log}");
+    let train = "cd checkpoint-1; span-train trees.export --hidden 16 --layers 1 --epochs 2";
+    scratch
+        .run(&format!("{train} --checkpoint checkpoint.bin"))
+        .fails_with("give it as --base");
+    // In its first epoch, a network that began anew has a far greater loss.
+    let first_loss = |flags: &str| {
+        let run = scratch.run(&format!("{train} {flags} -o parser.bin"));
+        let (_, rest) = run.exits(0).stderr.split_once("loss ").unwrap();
+        rest.split(',').next().unwrap().parse::<f64>().unwrap()
+    };
+    assert!(first_loss("--base checkpoint.bin") < 0.8 * first_loss(""));
 }

@@ -56,7 +56,7 @@ fn a_seed_gives_one_file_for_any_number_of_threads() {
 #[test]
 fn the_best_epoch_is_kept_and_its_f1_is_that_of_tree_eval() {
     let scratch = workshop();
-    // Of two trees, the second is held out.
+    // Of two trees, the second is held out. On one tree, 25 points of F1 are a tie.
     scratch
         .run("tree-convert trees --range 1-2 --punctuation move --to export > two")
         .exits(0);
@@ -71,7 +71,7 @@ fn the_best_epoch_is_kept_and_its_f1_is_that_of_tree_eval() {
     let kept = number_after(&run.stderr, "keeping epoch ") as usize;
     assert_eq!(scores.len(), 12);
     assert_eq!(
-        scores.iter().rposition(|&f1| f1 >= best - 1.0),
+        scores.iter().rposition(|&f1| f1 >= best - 25.0),
         Some(kept - 1)
     );
     let evaluate = "tree-convert two --range 2 --to export > gold
