@@ -1,6 +1,8 @@
 //! An acceptor made ready for one grammar: trimmed, in topological order where there is one, and
 //! with its tokens looked up.
 
+use std::sync;
+
 use itertools::Itertools;
 use petgraph::graph::NodeIndex;
 use petgraph::visit::{Dfs, DfsPostOrder, Reversed, Walker};
@@ -47,7 +49,8 @@ pub(crate) struct Lattice {
     /// Why it cannot be parsed: it is too long, or its scorer was stopped.
     pub(crate) limit: Option<Limit>,
     pub(super) span_costs: Option<SpanCosts>,
-    pub(crate) remarks: Remarks,
+    /// Shared, since the search clones a lattice and has no use for them.
+    pub(crate) remarks: sync::Arc<Remarks>,
 }
 
 impl Lattice {
@@ -97,7 +100,7 @@ impl Lattice {
             acceptor,
             given: None,
             span_costs: None,
-            remarks: Remarks::default(),
+            remarks: sync::Arc::default(),
         }
     }
 

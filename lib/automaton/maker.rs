@@ -51,7 +51,7 @@ impl LatticeMaker {
                 ));
             }
             let (costs, remarks) = self.looked_up(spans);
-            (lattice.span_costs, lattice.remarks) = (Some(costs), remarks);
+            (lattice.span_costs, lattice.remarks) = (Some(costs), remarks.into());
         }
         lattice
     }
