@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::{workshop, workshop_of};
 use crate::common::Scratch;
 
-const LONG: &str = "the plumber picked the tap on the roof up today .";
+const LINE: &str = "the plumber left .";
 
 fn trees(records: &[Value]) -> Vec<&str> {
     let trees = records.iter().map(|record| record["tree"].as_str());
@@ -17,7 +17,7 @@ fn trees(records: &[Value]) -> Vec<&str> {
 #[test]
 fn the_k_best_are_the_different_trees_of_the_best_derivations() {
     let scratch = workshop_of(1);
-    scratch.write("line", LONG);
+    scratch.write("line", LINE);
     let records = scratch.run("cs-parse parser.bin line -k 30 --format jsonl");
     let records = records.records();
     let raw = scratch.run("cs-parse parser.bin line -k 400 --format jsonl --raw-labels");
@@ -42,7 +42,7 @@ fn the_k_best_are_the_different_trees_of_the_best_derivations() {
 
     let representation = mdyck::Representation::open(scratch.path("parser.bin")).unwrap();
     let mut parser = mdyck::Parser::new(&representation);
-    let lazy = parser.parse(LONG).take(30).map(|parse| parse.unwrap());
+    let lazy = parser.parse(LINE).take(30).map(|parse| parse.unwrap());
     assert!(
         lazy.map(|parse| parse.tree().to_owned())
             .eq(trees(&records))

@@ -328,11 +328,12 @@ fn treebank_grammar(seed: u64) -> RandomGrammar {
 /// The grammars and the length are those that get a fit above.
 #[test]
 fn long_lines_equal_brute_force() {
+    let mut parsed = 0;
     for seed in [2, 3, 7] {
         let grammar = treebank_grammar(seed);
         let share = |lhs, length| match (lhs, length) {
-            (0..9, ..=1 | 50) => 1.0,
-            (0..9, _) => 0.3,
+            (0..9, ..=4 | 50) => 1.0,
+            (0..9, _) => 0.5,
             (_, ..=2) => 0.2,
             _ => 0.0,
         };
@@ -340,7 +341,13 @@ fn long_lines_equal_brute_force() {
         let input = RandomSpans::forbidding_by(&grammar, &sentence, share);
         let (scratch, line) = (compiled(&grammar.clauses()), input.record());
         let records = parse(&scratch, "-k 3", &line).concat();
-        for (record, cost) in records.iter().zip_eq(Forest(input.forest()).best_costs(3)) {
+        let costs = Forest(input.forest()).best_costs(3);
+        if costs.is_empty() {
+            assert_eq!(records[0]["status"], "none");
+            continue;
+        }
+        parsed += 1;
+        for (record, cost) in records.iter().zip_eq(costs) {
             assert!(record["status"] == "exact" && is_close(&record["cost"], cost));
         }
         let record = weigh(&scratch, "--input spans --posteriors --entropy", &line);
@@ -351,4 +358,5 @@ fn long_lines_equal_brute_force() {
         let mut pairs = found.into_values().zip(sums.posteriors.into_values());
         assert!(pairs.all(|(found, expected)| is_close(&found.into(), expected)));
     }
+    assert_eq!(parsed, 2);
 }
