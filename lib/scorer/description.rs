@@ -5,6 +5,7 @@
 //! Version 1 has floats for both, and lacks the fields that have a default here.
 
 use anyhow::{Context, Result, ensure};
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::annotation::Annotations;
@@ -157,6 +158,13 @@ impl Description {
         shape.is_sound()
             && self.labels.len() <= shape.labels
             && (1..=shape.classes[0]).contains(&self.tags.len())
+            && self.tags.iter().all_unique()
+            && self
+                .labels
+                .iter()
+                .flatten()
+                .map(|label| (&label.name, label.component))
+                .all_unique()
             && annotations.phrase_edges.fits(shape.edges)
             && annotations.morphology.fits(shape.classes[1])
             && annotations.token_edges.fits(shape.classes[2])

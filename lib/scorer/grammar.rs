@@ -20,8 +20,10 @@ pub(super) const GLUE: &str = "+pieces";
 const GLUE_WEIGHT: Weight = Weight(0.01);
 /// A scored sentence needs no lexicon, so a trained parser's has only so many words of its own.
 const MOST_WORDS: usize = 200;
-/// Beyond so many rules for phrases, the least likely are left out. Each takes some 300 bytes.
+/// Beyond so many rules for phrases, the rarest are left out. Each takes some 300 bytes.
 const MOST_PRODUCTIONS: usize = 5000;
+/// Nodes that lie deeper in a tree do not count towards how common a rule is.
+const DEPTH: usize = 100;
 /// The share of each word's weight that is left for words of no known kind.
 const UNKNOWN_SHARE: f64 = 0.01;
 
@@ -116,16 +118,81 @@ impl Mixture {
         }
     }
 
-    /// The rules and the words that weigh most stay. The other words become their signatures.
+    /// Makes the weights of each left side add up to 1.
+    fn normalise(&mut self) {
+        let mut totals = vec![0.0; self.nonterminals.len()];
+        self.weights()
+            .for_each(|(lhs, weight)| totals[lhs.index()] += *weight);
+        self.weights()
+            .for_each(|(lhs, weight)| *weight /= totals[lhs.index()]);
+    }
+
+    /// Of all rules, each with its left side.
+    fn weights(&mut self) -> impl Iterator<Item = (NonterminalId, &mut f64)> {
+        let of_phrases = self
+            .productions
+            .iter_mut()
+            .map(|(production, weight)| (production.0, weight));
+        let of_words = self.words.values_mut().flatten();
+        of_phrases.chain(of_words.map(|(tag, weight)| (*tag, weight)))
+    }
+
+    /// How often each nonterminal is expected in a tree. For rules that were read off one treebank,
+    /// that is how often its trees have it on average.
+    fn frequencies(&self) -> Vec<f64> {
+        let mut frequencies = vec![0.0; self.nonterminals.len()];
+        for _ in 0..DEPTH {
+            let mut deeper = vec![0.0; frequencies.len()];
+            self.starts
+                .iter()
+                .for_each(|start| deeper[start.index()] = 1.0);
+            for ((lhs, rhs, _), weight) in &self.productions {
+                rhs.iter()
+                    .for_each(|child| deeper[child.index()] += frequencies[lhs.index()] * weight);
+            }
+            frequencies = deeper;
+        }
+        frequencies
+    }
+
+    /// Keeps the first rules, and for each nonterminal one by which it derives something.
+    fn prune(&mut self) {
+        let mut is_productive = vec![false; self.nonterminals.len()];
+        self.words
+            .values()
+            .flatten()
+            .for_each(|(tag, _)| is_productive[tag.index()] = true);
+        let mut is_kept =
+            Vec::from_iter((0..self.productions.len()).map(|rank| rank < MOST_PRODUCTIONS));
+        while let Some((rank, (lhs, ..))) =
+            self.productions.keys().find_position(|(lhs, rhs, _)| {
+                !is_productive[lhs.index()] && rhs.iter().all(|child| is_productive[child.index()])
+            })
+        {
+            (is_productive[lhs.index()], is_kept[rank]) = (true, true);
+        }
+        let mut is_kept = is_kept.into_iter();
+        self.productions.retain(|_, _| is_kept.next() == Some(true));
+    }
+
+    /// The commonest rules and words stay. The other words become their signatures.
     fn into_grammar(mut self) -> Grammar {
-        self.productions
-            .sort_by(|_, one, _, other| other.total_cmp(one));
-        self.productions.truncate(MOST_PRODUCTIONS);
-        let total = |tags: &[(NonterminalId, f64)]| tags.iter().map(|tag| tag.1).sum::<f64>();
+        self.normalise();
+        let frequencies = self.frequencies();
+        let count = |lhs: NonterminalId, weight: f64| frequencies[lhs.index()] * weight;
+        self.productions.sort_by(|one, &weight, other, &others| {
+            count(other.0, others).total_cmp(&count(one.0, weight))
+        });
+        self.prune();
+        let total = |tags: &[(NonterminalId, f64)]| {
+            tags.iter()
+                .map(|&(tag, weight)| count(tag, weight))
+                .sum::<f64>()
+        };
         self.words
             .sort_by(|_, one, _, other| total(other).total_cmp(&total(one)));
         let mut terminals = IndexSet::new();
-        for (rank, (word, tags)) in self.words.into_iter().enumerate() {
+        for (rank, (word, tags)) in std::mem::take(&mut self.words).into_iter().enumerate() {
             let kept = if rank < MOST_WORDS {
                 word
             } else {
@@ -139,20 +206,14 @@ impl Mixture {
                 }
             }
         }
-        let mut totals = vec![0.0; self.nonterminals.len()];
-        for ((lhs, ..), weight) in &self.productions {
-            totals[lhs.index()] += weight;
-        }
-        let relative = |(production, weight): (Production, f64)| {
-            let share = weight / totals[production.0.index()];
-            rule(production, Weight(share))
-        };
+        self.normalise();
+        let weighted = |(production, weight)| rule(production, Weight(weight));
         Grammar {
             weights: WeightKind::Probability,
             starts: self.starts.into_iter().collect(),
             nonterminals: self.nonterminals.into_values().collect(),
             terminals: terminals.into_iter().collect(),
-            rules: self.productions.into_iter().map(relative).collect(),
+            rules: self.productions.into_iter().map(weighted).collect(),
             signatures: true,
         }
     }
@@ -181,8 +242,10 @@ fn finished(mut grammar: Grammar) -> Grammar {
 /// has a parse. The glue covers only suffixes of the sentence.
 fn add_glue(grammar: &mut Grammar) {
     let glue = NonterminalId::new(grammar.nonterminals.len());
-    let is_piece =
-        |id: &NonterminalId| grammar.nonterminal(*id).fan_out == 1 && !grammar.starts.contains(id);
+    let lexical = grammar.rules.iter().filter(|rule| rule.rhs.is_empty());
+    let tags = IndexSet::<_>::from_iter(lexical.map(|rule| rule.lhs));
+    let is_root = |id: &NonterminalId| grammar.starts.contains(id) && !tags.contains(id);
+    let is_piece = |id: &NonterminalId| grammar.nonterminal(*id).fan_out == 1 && !is_root(id);
     let pieces = Vec::from_iter(NonterminalId::all(glue.index()).filter(is_piece));
     grammar.nonterminals.push(Nonterminal {
         name: GLUE.into(),

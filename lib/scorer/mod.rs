@@ -20,6 +20,8 @@ mod description;
 
 mod model;
 
+mod facts;
+
 mod score;
 
 mod training;

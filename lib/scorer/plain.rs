@@ -19,7 +19,7 @@ impl Casing {
     pub(super) fn of<'w>(words: impl Iterator<Item = &'w str>) -> Self {
         let is_cased = |letter: &char| letter.is_lowercase() || letter.is_uppercase();
         let (mut cased, mut capitals) = (0, 0);
-        for initial in words.filter_map(|word| word.chars().find(is_cased)) {
+        for initial in words.filter_map(|word| unnamed(word).chars().find(is_cased)) {
             cased += 1;
             capitals += usize::from(initial.is_uppercase());
         }

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 
-use crate::automaton::{SpanCost, SpanRecord};
+use crate::automaton::{SpanCost, SpanRecord, links};
 use crate::cost::Cost;
 use crate::treebank::{
     Binarisation, Constituent, DEFAULT_ROOT, NodeId, Tree, TreeBuilder, is_virtual_root, unbinarise,
@@ -90,6 +90,11 @@ fn escape(label: &str) -> String {
         Some((stem, end)) if end.parse::<usize>().is_ok() => format!("{stem}%5F{end}"),
         _ => label,
     }
+}
+
+/// The treebank's tag that a preterminal's chain ends in.
+pub(super) fn plain_tag(preterminal: &str) -> String {
+    links(preterminal).next_back().unwrap_or_default()
 }
 
 /// The components of all phrases of a prepared tree, at no cost, each with its phrase.

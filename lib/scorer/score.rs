@@ -1,7 +1,7 @@
 //! From a sentence to its record of span costs.
 
 use anyhow::Result;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -13,8 +13,8 @@ use super::memo::Memo;
 use super::model::Model;
 use super::network::{Affine, Batch, Candidate, Matrix, SPANS_AT_ONCE, surprisal};
 use super::plain::Casing;
-use super::prepare::{PART_MARK, ROOT_MARK};
-use crate::automaton::{Sentence, SpanCost, SpanRecord, Token, links};
+use super::prepare::{PART_MARK, plain_tag};
+use crate::automaton::{Sentence, SpanCost, SpanRecord, Token};
 use crate::cost::Cost;
 use crate::limits::{Deadline, LONGEST_SENTENCE, Limit};
 use crate::repr::{Representation, Rules, ScorerTables};
@@ -54,11 +54,7 @@ impl Scorer {
 
     pub(super) fn new(tables: &ScorerTables, rules: &Rules) -> Result<Self> {
         let model = Model::of(tables)?;
-        let plain_tags = model
-            .description
-            .tags
-            .iter()
-            .filter_map(|tag| links(tag).next_back());
+        let plain_tags = model.description.tags.iter().map(|tag| plain_tag(tag));
         let ids = FeatureId::all(model.keys.len());
         let root = rules
             .starts()
@@ -75,53 +71,7 @@ impl Scorer {
 
     /// What `cs-inspect` says of it, as names and values.
     pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
-        let Description {
-            shape,
-            history,
-            labels,
-            tags,
-            ..
-        } = &self.model.description;
-        let weights = self.model.places.size() + self.features.len() * shape.embedding;
-        let mut facts = vec![
-            ("scorer layers", shape.layers.to_string()),
-            ("scorer hidden units", shape.hidden.to_string()),
-            ("scorer features", self.features.len().to_string()),
-            ("scorer weights", weights.to_string()),
-            ("scorer labels", labels.iter().flatten().count().to_string()),
-            ("scorer tags", tags.len().to_string()),
-            ("treebank tags", self.known_tags().sorted().join(" ")),
-            (
-                "treebank phrase labels",
-                self.phrase_labels().iter().sorted().join(" "),
-            ),
-            ("training trees", history.trees.to_string()),
-            ("held-out trees", history.held_out.to_string()),
-            (
-                "epoch",
-                format!("{} of {}", history.best_epoch, history.epochs),
-            ),
-        ];
-        facts.extend(history.f1.map(|f1| ("held-out F1", format!("{f1:.2}"))));
-        facts
-    }
-
-    fn known_tags(&self) -> impl Iterator<Item = &String> {
-        self.plain_tags
-            .iter()
-            .filter(|tag| !tag.ends_with('>'))
-            .unique()
-    }
-
-    fn phrase_labels(&self) -> IndexSet<String> {
-        let Description { labels, tags, .. } = &self.model.description;
-        let shown = labels
-            .iter()
-            .flatten()
-            .filter(|label| !label.name.contains(PART_MARK));
-        let chains = shown.map(|label| label.chain().trim_end_matches(ROOT_MARK));
-        let above_tags = tags.iter().filter_map(|tag| Some(tag.rsplit_once('+')?.0));
-        chains.chain(above_tags).flat_map(links).collect()
+        self.model.facts()
     }
 
     /// The record for a sentence that is one path. The wildcard is scored as an unknown word, and
@@ -147,7 +97,7 @@ impl Scorer {
     fn accepts(&self, tag: &str, warnings: &Warnings) -> bool {
         let is_known = self.preterminals(Some(tag)).next().is_some();
         if !is_known {
-            let some = self.known_tags().take(TAGS_NAMED).join(" ");
+            let some = self.model.known_tags().take(TAGS_NAMED).join(" ");
             let message = format!(
                 "the parser has no tag {tag:?}, so the network tags such tokens itself; it has tags such as {some} (cs-inspect lists all)"
             );
@@ -304,7 +254,7 @@ impl Scorer {
                 .then(|| network.apply(network.places.edges, &hidden));
             for (row, candidate) in candidates.iter().enumerate() {
                 let base = surprisal(candidate.interest);
-                // A logit's surprisal is above its negative, and hardly so where that matters.
+                // For an unlikely label, minus its logit is nearly its surprisal, and takes no logarithm.
                 let listed = logits[row]
                     .iter()
                     .positions(|logit| base - logit < listing.limit);
@@ -359,4 +309,26 @@ impl Scorer {
 fn rounded(cost: f32) -> Cost {
     let steps = (f64::from(cost) * STEPS_PER_NAT).round() as u32;
     Cost(f64::from(steps) / STEPS_PER_NAT)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn a_deadline_stops_the_network() {
+        let path = concat!(
+            env!("CARGO_MANIFEST_DIR"),
+            "/tests/stored/parser-2/parser.bin"
+        );
+        let scorer = Scorer::of(&Representation::open(path).unwrap())
+            .unwrap()
+            .unwrap();
+        let tokens = [("the", None), ("tap", None)];
+        let past = Deadline::new(Some(Duration::ZERO), None);
+        assert_eq!(scorer.score(&tokens, &past).err(), Some(Limit::Time));
+        assert!(scorer.score(&tokens, Deadline::NONE).is_ok());
+    }
 }

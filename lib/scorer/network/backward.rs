@@ -11,8 +11,8 @@ use super::vector::{add_row, scale_row};
 use crate::scorer::features::FeatureId;
 
 /// The share that is dropped of the input and of each layer's output, and of what is fed back.
-const DROPOUT: f32 = 0.3;
-const FEEDBACK_DROPOUT: f32 = 0.15;
+const DROPOUT: f32 = 0.35;
+const FEEDBACK_DROPOUT: f32 = 0.25;
 
 /// Factors with a row for each sentence, which so drops the same units throughout (Gal and
 /// Ghahramani 2016).

@@ -70,7 +70,7 @@ pub(in crate::scorer) struct Entry {
     /// The derivative of the critic's loss by the surprisal.
     pub(in crate::scorer) slope: f32,
     /// Its row among the logits.
-    row: usize,
+    pub(in crate::scorer) row: usize,
 }
 
 /// The likely and the right entries of one sentence.

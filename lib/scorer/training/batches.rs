@@ -1,11 +1,13 @@
 //! Turns examples into batches. Sentences are varied as people vary them, and some of their
 //! features are left out.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use fastrand::Rng;
 
 use super::corpus::Example;
+use super::grafts::Scions;
 use super::vocabulary::Vocabulary;
 use crate::scorer::annotation::Annotations;
 use crate::scorer::features::Feature;
@@ -14,20 +16,23 @@ use crate::scorer::plain::Casing;
 
 /// A word seen c times is hidden with the probability 1 / (1 + c) and this much more, so that
 /// the network learns to do without it.
-const WORD_DROPOUT: f32 = 0.03;
+const WORD_DROPOUT: f32 = 0.1;
 /// The probability that any other feature is hidden.
-const SPELLING_DROPOUT: f32 = 0.1;
+const SPELLING_DROPOUT: f32 = 0.2;
 /// The probabilities that a sentence comes with its tags, that it comes without its capitals, and
 /// that it comes without its final punctuation if it has such a form.
 const TAGGED: f32 = 0.15;
 const UNCASED: f32 = 0.1;
 const UNSTOPPED: f32 = 0.5;
+/// The probability that one of its phrases is replaced.
+const GRAFTED: f32 = 0.5;
 /// The sentences of a batch differ in length by about this share.
 const LENGTH_SPREAD: f32 = 0.4;
 
 /// The examples, ready to be drawn from.
 pub(super) struct Syllabus {
     pub(super) examples: Vec<Example>,
+    pub(super) scions: Scions,
     pub(super) vocabulary: Vocabulary,
 }
 
@@ -57,31 +62,40 @@ impl Syllabus {
     }
 
     /// All examples, in at most `count` groups with about the same number of tokens.
-    pub(super) fn groups(&self, count: usize, rng: &mut Rng) -> Vec<Vec<&Example>> {
+    pub(super) fn groups(&self, count: usize, rng: &mut Rng) -> Vec<Vec<Cow<'_, Example>>> {
         let mut order = Vec::from_iter(self.examples.iter().map(|example| {
-            let unstopped = example
-                .unstopped
-                .as_deref()
-                .filter(|_| rng.f32() < UNSTOPPED);
+            let example = self.varied(example, rng);
             let blurred = example.words.len() as f32 * (1.0 + LENGTH_SPREAD * rng.f32());
-            (blurred, unstopped.unwrap_or(example))
+            (blurred, example)
         }));
         order.sort_by(|one, other| one.0.total_cmp(&other.0));
-        let total = token_count(&self.examples);
+        let total: usize = order.iter().map(|(_, example)| example.words.len()).sum();
         let mut groups = vec![Vec::new(); count];
         let mut tokens = 0;
         for (_, example) in order {
-            groups[tokens * count / total].push(example);
+            let group = &mut groups[tokens * count / total];
             tokens += example.words.len();
+            group.push(example);
         }
         groups.retain(|group| !group.is_empty());
         rng.shuffle(&mut groups);
         groups
     }
 
+    fn varied<'e>(&self, example: &'e Example, rng: &mut Rng) -> Cow<'e, Example> {
+        let unstopped = example
+            .unstopped
+            .as_deref()
+            .filter(|_| rng.f32() < UNSTOPPED);
+        let example = unstopped.unwrap_or(example);
+        let is_grafted = rng.f32() < GRAFTED;
+        let grafted = is_grafted.then(|| self.scions.graft(example, &self.examples, rng));
+        grafted.flatten().map_or(Cow::Borrowed(example), Cow::Owned)
+    }
+
     pub(super) fn batch<'a>(
         &self,
-        mut group: Vec<&Example>,
+        mut group: Vec<Cow<Example>>,
         annotations: &'a Annotations,
         rng: &mut Rng,
     ) -> (Batch, Gold<'a>) {

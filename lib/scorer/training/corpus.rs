@@ -1,6 +1,7 @@
 //! A treebank in the compact form in which it is kept for training.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use anyhow::{Result, ensure};
 use indexmap::IndexSet;
@@ -12,8 +13,8 @@ use crate::scorer::network::{Classes, Component, Extent};
 use crate::scorer::plain::Casing;
 use crate::scorer::prepare::{PART_MARK, components, prepare};
 use crate::treebank::{
-    Binarisation, HeadRules, ProductionCounts, Tree, Treebank, is_punctuation, remove_tokens,
-    unbinarise,
+    Binarisation, Constituent, HeadRules, ProductionCounts, Tree, Treebank, is_punctuation,
+    remove_tokens, unbinarise,
 };
 
 /// The most trees that are held out unless the user asks for more.
@@ -27,13 +28,22 @@ const MOST_ROLES: usize = 192;
 
 type Set<Thing> = IndexSet<Thing, FxBuildHasher>;
 
+/// A continuous phrase, which may give way to another of its kind.
+#[derive(Clone)]
+pub(super) struct Site {
+    pub(super) kind: usize,
+    pub(super) extent: Extent,
+}
+
 /// A prepared tree, by indices into the [`Inventory`].
+#[derive(Clone)]
 pub(super) struct Example {
     pub(super) words: Vec<u32>,
     pub(super) casing: Casing,
     pub(super) classes: Vec<Classes>,
     /// Sorted.
     pub(super) components: Vec<Component>,
+    pub(super) sites: Vec<Site>,
     /// The same without its final punctuation.
     pub(super) unstopped: Option<Box<Example>>,
 }
@@ -48,6 +58,8 @@ pub(super) struct Inventory {
     pub(super) annotations: Annotations,
     /// Each is a token's edge label and its parent's label.
     roles: Set<String>,
+    /// The kinds of sites: a label, its edge label, its parent's, and whether it begins the sentence.
+    kinds: Set<([String; 3], bool)>,
 }
 
 impl Inventory {
@@ -105,8 +117,37 @@ impl Inventory {
             words,
             classes,
             components,
+            sites: self.sites(tree),
             unstopped: None,
         }
+    }
+
+    fn sites(&mut self, tree: &Tree) -> Vec<Site> {
+        let site = |(id, blocks): (_, Vec<_>)| {
+            let phrase: &Constituent = &tree[id];
+            let parent = &tree[phrase.parent.filter(|&parent| parent != Tree::ROOT)?].label;
+            let [Range { start, end }] = blocks[..] else {
+                return None;
+            };
+            if phrase.is_terminal() || phrase.label.ends_with(PART_MARK) {
+                return None;
+            }
+            let labels = [
+                &phrase.label,
+                &phrase.edge,
+                parent.trim_end_matches(PART_MARK),
+            ];
+            let (kind, _) = self
+                .kinds
+                .insert_full((labels.map(str::to_owned), start == 0));
+            let extent = Extent {
+                first: start,
+                last: end - 1,
+            };
+            Some(Site { kind, extent })
+        };
+        let blocks = tree.blocks().into_iter().map(|blocks| blocks.into_vec());
+        tree.ids().zip(blocks).filter_map(site).collect()
     }
 }
 

@@ -8,7 +8,7 @@ use crate::scorer::description::{Description, History, Label, Listing, USUAL_TRU
 use crate::scorer::network::{LANES, Places, Precision, Shape};
 
 const LISTING: Listing = Listing {
-    least_interest: -5.0,
+    least_interest: -7.0,
     limit: 7.0,
     default: None,
 };

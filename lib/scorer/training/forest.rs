@@ -46,7 +46,7 @@ impl<'t> TreeLoss<'t> {
         }
     }
 
-    /// The outputs that only fill a vector have none.
+    /// `None` for an output that stands for no label: their number is rounded up to 16.
     fn label(&self, entry: &Entry) -> Option<(&Label, NonterminalId)> {
         *self.labels.get(entry.class)?
     }
@@ -99,6 +99,76 @@ impl Critic for TreeLoss<'_> {
             .filter(|entry| entry.class < self.tags.len());
         for (entry, &uses) in tags.zip(&expected.arcs) {
             entry.slope = WEIGHT * (entry.uses as f32 - uses as f32);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+    use itertools::iproduct;
+
+    use super::*;
+    use crate::scorer::network::Extent;
+    use crate::scorer::training::{Training, TrainingOptions};
+    use crate::treebank::Treebank;
+
+    #[test]
+    fn its_slopes_agree_with_finite_differences() {
+        const STEP: f32 = 0.01;
+        let trees = "(S (VP (V 0=a) (P 2=b)) (N 1=c))\n(S (N 0=a) (VP (V 1=b) (N 2=c)))\n(S (VP (V 0=a) (N 1=b)) (P 2=c))";
+        let training =
+            Training::new(Treebank::from_text(trees), TrainingOptions::default()).unwrap();
+        let critic = TreeLoss::new(&training.description, &training.representation);
+        let rng = &mut Rng::with_seed(1);
+        let mut entry = |(first, last, class)| Entry {
+            extent: Extent { first, last },
+            class,
+            surprisal: 0.1 + 2.0 * rng.f32(),
+            uses: rng.usize(..2),
+            slope: 0.0,
+            row: 0,
+        };
+        let spans = iproduct!(0..3, 0..3, 0..critic.labels.len()).filter(|span| span.0 <= span.1);
+        let tags = iproduct!(0..3, 0..critic.tags.len()).map(|(token, tag)| (token, token, tag));
+        let mut entries = Entries {
+            length: 3,
+            spans: spans.map(&mut entry).collect(),
+            tags: tags.map(&mut entry).collect(),
+        };
+        critic.set_slopes(&mut entries);
+        let loss = |entries: &Entries| {
+            let record = critic.record(entries);
+            let of_tags = record.tags.iter().flatten().flat_map(IndexMap::values);
+            let costs = record.spans.iter().map(|span| &span.cost).chain(of_tags);
+            let paid = entries.spans.iter().chain(&entries.tags).zip(costs);
+            let right: f64 = paid.map(|(entry, cost)| entry.uses as f64 * cost.0).sum();
+            let lattice = critic.maker.lattice(record.into());
+            let total = marginals(
+                critic.representation,
+                &lattice,
+                &mut Meter::new(1_000_000, Deadline::NONE),
+            );
+            f64::from(WEIGHT) * (right + total.unwrap().unwrap().log_total)
+        };
+        for index in 0..entries.spans.len() + entries.tags.len() {
+            let mut derived = 0.0;
+            let [ahead, behind, _] = [STEP, -2.0 * STEP, STEP].map(|step| {
+                let entry = entries
+                    .spans
+                    .iter_mut()
+                    .chain(&mut entries.tags)
+                    .nth(index)
+                    .unwrap();
+                entry.surprisal += step;
+                derived = f64::from(entry.slope);
+                loss(&entries)
+            });
+            let measured = (ahead - behind) / f64::from(2.0 * STEP);
+            assert!(
+                (measured - derived).abs() < 1e-3,
+                "{measured} against {derived}"
+            );
         }
     }
 }

@@ -86,7 +86,7 @@ impl Verdict {
     }
 }
 
-/// The root needs no guess, and what has one token gets its probability from its tag.
+/// Leaves out the root, and the nodes over one token: the trust does not scale a tag's probability.
 fn guesses(gold: &Tree, nodes: Vec<NodeProbability>) -> Vec<(f64, bool)> {
     let blocks = gold.blocks();
     let labels = gold.ids().map(|id| &gold[id].label);

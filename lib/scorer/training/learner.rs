@@ -142,7 +142,7 @@ impl Learner {
         };
         // Only the embeddings that were used are touched.
         let update_embeddings = || {
-            let adam = Adam::new(pace.step, pace.speed * EMBEDDING_RATE, 0.0, scale);
+            let adam = Adam::new(pace.step, pace.speed * EMBEDDING_RATE, WEIGHT_DECAY, scale);
             for (feature, gradient) in lesson.features.iter().zip(lesson.embeddings.rows()) {
                 let start = feature.index() * width;
                 let moments = Moments {

@@ -7,6 +7,7 @@ mod batches;
 mod corpus;
 mod design;
 mod forest;
+mod grafts;
 mod judge;
 mod learner;
 mod options;
@@ -18,6 +19,7 @@ use fastrand::Rng;
 use self::batches::{Syllabus, token_count};
 use self::corpus::{Corpus, Inventory};
 use self::forest::TreeLoss;
+use self::grafts::Scions;
 use self::judge::Verdict;
 use self::learner::{Learner, Pace};
 pub use self::options::TrainingOptions;
@@ -128,6 +130,7 @@ impl Training {
         let room = design::room_for_features(&description, grammar_file.len());
         let vocabulary = Vocabulary::new(&examples, &inventory, base.as_ref(), room);
         let syllabus = Syllabus {
+            scions: Scions::of(&examples),
             examples,
             vocabulary,
         };
@@ -290,7 +293,7 @@ impl Training {
         ensure!(!state.is_empty(), NO_CHECKPOINT);
         ensure!(
             found.version == VERSION,
-            "this checkpoint is of an earlier mdyck, whose training this one cannot finish; give it as --base to go on from what it has learned"
+            "this checkpoint is of an earlier mdyck, whose training this one cannot finish; to go on from what it has learned, give it as --base and name another --checkpoint"
         );
         let (own, sizes) = (
             &self.description,
@@ -307,7 +310,7 @@ impl Training {
             && (best.len(), state.len()) == sizes;
         if options(&found) != options(own) || !has_same_trees {
             bail!(
-                "this checkpoint is of other trees or settings: it has {} trees, {} held out, and {}; give the same again, remove it to start anew, or give it as --base to go on from what it has learned",
+                "this checkpoint is of other trees or settings: it has {} trees, {} held out, and {}; give the same again, or remove it to start anew; to go on from what it has learned, give it as --base and name another --checkpoint",
                 found.history.trees + found.history.held_out,
                 found.history.held_out,
                 options(&found)

@@ -4,9 +4,9 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::corpus::{Example, Inventory};
-use crate::automaton::links;
 use crate::scorer::features::{FeatureId, Keys};
 use crate::scorer::model::Model;
+use crate::scorer::prepare::plain_tag;
 
 pub(super) struct Vocabulary {
     /// The sorted keys of the features.
@@ -30,11 +30,12 @@ impl Vocabulary {
         room: usize,
     ) -> Self {
         let words = Vec::from_iter(inventory.words.iter().map(|word| Keys::of(word)));
-        let plain_tags = inventory
-            .tags
-            .iter()
-            .filter_map(|tag| links(tag).next_back());
-        let tags = Vec::from_iter(plain_tags.map(|tag| Keys::of_tag(&tag)));
+        let tags = Vec::from_iter(
+            inventory
+                .tags
+                .iter()
+                .map(|tag| Keys::of_tag(&plain_tag(tag))),
+        );
         let mut worths = FxHashMap::<u32, f32>::default();
         let mut seen = FxHashSet::default();
         for example in examples {

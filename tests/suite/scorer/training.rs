@@ -206,3 +206,44 @@ fn damaged_trees_end_in_a_parser_or_a_message() {
     let command = "span-train trees --hidden 16 --layers 1 --epochs 1 -j 1 > /dev/null";
     assert_survives_mutation(&Scratch::new(), "trees", trees.as_bytes(), command, 40);
 }
+
+#[test]
+fn past_the_limit_on_rules_the_commonest_stay_and_every_label_keeps_one() {
+    // Each of 5,625 rules occurs once, and the last rule, under a common label, ten times.
+    let pairs = itertools::iproduct!(0..75, 0..75);
+    let mut trees = String::from_iter(
+        pairs.map(|(one, other)| format!("(ROOT (S (T{one} a) (T{other} a)))\n")),
+    );
+    trees += "(ROOT (S (T1 a) (RARE (T2 a) (T3 a))))\n";
+    trees += &"(ROOT (S (LAST b) (LAST b)))\n".repeat(10);
+    let scratch = Scratch::new();
+    scratch
+        .pipe(
+            "span-train --hidden 16 --layers 1 --epochs 1 --hold-out 0 > parser.bin",
+            trees,
+        )
+        .exits(0);
+    let facts = scratch
+        .run("cs-inspect parser.bin --format jsonl")
+        .records();
+    assert!(facts[0]["rules"].as_u64() < Some(5625), "{facts:?}");
+    let record = r#"{"tokens":["b","b"],"tags":[{"LAST":0},{"LAST":0}]}"#;
+    let parse = scratch.pipe(
+        "cs-parse parser.bin --input spans --format discbracket",
+        record,
+    );
+    assert_eq!(parse.ok(), "(ROOT (S (LAST 0=b) (LAST 1=b)))\n");
+}
+
+#[test]
+fn a_tag_may_be_spelled_like_the_root() {
+    let scratch = Scratch::new();
+    let train = "span-train --hidden 16 --epochs 1 > parser.bin";
+    scratch.pipe(train, "(ROOT (ROOT a) (ROOT b))").exits(0);
+    assert!(
+        scratch
+            .pipe("cs-parse parser.bin", "a b a")
+            .ok()
+            .contains("\texact\t")
+    );
+}

@@ -41,6 +41,7 @@ fn other_quotes_dashes_and_brackets_and_invisible_characters_change_nothing() {
             "The tap -LRB- hers -RRB- leaks",
             "The tap （ hers ） leaks",
         ],
+        &["Ann ( Bob ) left", "Ann -LRB- Bob -RRB- left"],
         &[
             "The plumber 's fixed it ...",
             "The plum\u{ad}ber ’s ﬁxed\u{200b} it …",
