@@ -44,3 +44,18 @@ fn the_stored_checkpoint_of_version_1_can_be_a_base() {
     };
     assert!(first_loss("--base checkpoint.bin") < 0.8 * first_loss(""));
 }
+
+#[test]
+fn the_stored_checkpoint_of_version_2_is_a_parser_and_can_be_finished() {
+    let scratch = stored();
+    let parses = scratch.run("cs-parse checkpoint-2/checkpoint.bin parser-2/sentences.txt");
+    let expected = scratch.read("checkpoint-2/parses.txt");
+    assert_eq!(trees(&parses.ok()), trees(&expected));
+    let run = scratch.run(
+        "span-train checkpoint-1/trees.export --hidden 16 --layers 1 --epochs 40 \
+         --checkpoint checkpoint-2/checkpoint.bin -o parser.bin",
+    );
+    let log = &run.exits(0).stderr;
+    assert!(log.contains("resuming after epoch "), "{log}");
+    assert!(log.contains("epoch 40 of 40"), "{log}");
+}
