@@ -16,17 +16,23 @@ captain\tNOUN\t--\thd\t501
 #[test]
 fn it_learns_what_is_new_and_keeps_what_it_knew() {
     let scratch = workshop();
-    scratch.write("new", NEW);
+    let some = scratch
+        .run("tree-convert trees --range 1-8 --to export")
+        .ok();
+    scratch.write("new", NEW.repeat(4)).write("some", some);
     for version in [1, 2] {
         let base = repository(&format!("tests/stored/parser-{version}/parser.bin"));
         let base = format!("'{}'", base.display());
         scratch
             .run(&format!(
-                "span-train new --base {base} --epochs 150 > further.bin"
+                "span-train new some --base {base} --epochs 150 --hold-out 0 > further.bin"
             ))
             .exits(0);
         let record = &scratch
-            .pipe("span-score further.bin", "ahoy the captain\n")
+            .pipe(
+                "span-score further.bin --tags",
+                "ahoy/CALL the/DET captain/NOUN\n",
+            )
             .records()[0];
         assert_eq!(record["morphology"][0], "loud");
         let parse = scratch.pipe(
@@ -43,7 +49,7 @@ fn it_learns_what_is_new_and_keeps_what_it_knew() {
             scratch.run(&script).records()[0]["f1"].as_f64().unwrap()
         };
         let (before, after) = (f1(&base), f1("further.bin"));
-        assert!(after > 0.7 * before, "F1 fell from {before} to {after}");
+        assert!(after > 0.9 * before, "F1 fell from {before} to {after}");
     }
 }
 

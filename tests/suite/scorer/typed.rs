@@ -99,7 +99,7 @@ fn unseen_and_invisible_marks_are_punctuation_and_a_stop_may_be_missing() {
 fn given_tags_reach_the_network() {
     // The last tag alone says which way the first three words group, and no rule sees both.
     let scratch = Scratch::new();
-    let trees = "(ROOT (S (P (Q (W 0=a) (W 1=a)) (W 2=a)) (L 3=a)))\n(ROOT (S (P (W 0=a) (Q (W 1=a) (W 2=a))) (R 3=a)))\n";
+    let trees = "(ROOT (S (P (W 0=a) (W 1=a)) (W 2=a) (L 3=a)))\n(ROOT (S (W 0=a) (P (W 1=a) (W 2=a)) (R 3=a)))\n";
     scratch
         .pipe(
             "span-train --hidden 16 --epochs 60 --hold-out 0 > parser.bin",
@@ -128,7 +128,7 @@ fn a_tag_that_the_parser_lacks_is_left_to_the_network() {
     assert!(run.stderr.contains("DET NOUN"), "{}", run.stderr);
     let facts = scratch.run("cs-inspect parser.bin").ok();
     assert!(
-        facts.contains("ADJ ADP ADV AUX") && facts.contains(" NP PP ROOT S "),
+        facts.contains("ADJ ADP ADV AUX") && facts.contains("AP CP NP PP"),
         "{facts}"
     );
 }
