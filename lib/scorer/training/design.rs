@@ -37,8 +37,8 @@ pub(super) fn description(
     base: Option<Shape>,
 ) -> Result<Description> {
     let hidden = options.hidden.unwrap_or(match tokens {
-        ..10_000 => 64,
-        10_000..50_000 => 128,
+        ..3000 => 64,
+        3000..50_000 => 128,
         _ => 160,
     });
     let outputs = |count: usize| count.next_multiple_of(LANES);
