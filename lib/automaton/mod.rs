@@ -24,7 +24,7 @@ pub(crate) use cycles::on_cycles;
 pub(crate) use lattice::{ArcId, Label, Lattice};
 pub(crate) use lexicon::any_word;
 pub(crate) use maker::LatticeMaker;
-pub(crate) use remarks::links;
+pub(crate) use remarks::{ByTag, links};
 pub(crate) use sentence::Form;
 pub use sentence::Sentence;
 pub(crate) use sentences::{SentenceFormat, SentenceReader};

@@ -1,17 +1,22 @@
 //! What a record of span costs says beside its costs. It changes no rank, and only goes into the
 //! parses.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use super::span_costs::ComponentSpan;
+
+/// What holds of one token if it gets one of these tags.
+pub(crate) type ByTag = BTreeMap<String, String>;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Remarks {
     pub(crate) spans: FxHashMap<ComponentSpan, SpanRemark>,
     /// For each token, or else empty.
-    pub(crate) edges: Vec<String>,
+    pub(crate) edges: Vec<ByTag>,
     /// For each token, or else empty.
-    pub(crate) morphology: Vec<String>,
+    pub(crate) morphology: Vec<ByTag>,
 }
 
 #[derive(Clone, Debug)]

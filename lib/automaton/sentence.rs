@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::acceptor::{Acceptor, StateId, Token, TokenArc};
+use super::remarks::ByTag;
 use super::spans::{SpanCost, SpanRecord};
 use crate::cost::Cost;
 
@@ -49,8 +50,8 @@ pub struct Sentence {
 pub(crate) struct SpanList {
     pub(super) spans: Vec<SpanCost>,
     pub(super) default: Cost,
-    pub(super) edges: Vec<String>,
-    pub(super) morphology: Vec<String>,
+    pub(super) edges: Vec<ByTag>,
+    pub(super) morphology: Vec<ByTag>,
 }
 
 /// What decides which jobs can take an input.

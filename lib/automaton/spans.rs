@@ -11,6 +11,7 @@ use serde_json::Value;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::acceptor::Token;
+use super::remarks::ByTag;
 use crate::cost::Cost;
 use crate::io::{Fault, Line};
 use crate::warnings::Warnings;
@@ -35,12 +36,12 @@ pub(crate) struct SpanRecord {
         skip_serializing_if = "Option::is_none"
     )]
     pub(crate) tags: Option<Vec<IndexMap<String, Cost>>>,
-    /// For each token, its edge label. Those of a unary chain that ends in it are joined by `+`.
+    /// For each token, its edge label under each tag. Those of a unary chain that ends in it are joined by `+`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) edges: Option<Vec<String>>,
-    /// For each token.
+    pub(crate) edges: Option<Vec<ByTag>>,
+    /// For each token, likewise.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) morphology: Option<Vec<String>>,
+    pub(crate) morphology: Option<Vec<ByTag>>,
     #[serde(default)]
     pub(crate) spans: Vec<SpanCost>,
     /// The cost of whatever is not listed. It is infinite if that is forbidden.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::rule_tree::RuleTree;
-use crate::automaton::{ArcId, ComponentSpan, Lattice};
+use crate::automaton::{ArcId, ByTag, ComponentSpan, Lattice};
 use crate::repr::Rules;
 
 /// A node that a tree may have, and how probable it is.
@@ -69,14 +69,15 @@ impl Note {
                 note.edge.clone_from(edge);
             }
             if rule.children().is_empty() && rule.terminal_count() == 1 {
-                if let Some(edge) = remarks.edges.get(span.start) {
-                    note.edge.clone_from(edge);
+                let tags = [Some(rules.original(rule.lhs())), rules.label(rule.lhs())];
+                let of_tag = |tokens: &[ByTag]| {
+                    let values = tokens.get(span.start)?;
+                    tags.iter().find_map(|&tag| values.get(tag?)).cloned()
+                };
+                if let Some(edge) = of_tag(&remarks.edges) {
+                    note.edge = edge;
                 }
-                note.morphology = remarks
-                    .morphology
-                    .get(span.start)
-                    .cloned()
-                    .unwrap_or_default();
+                note.morphology = of_tag(&remarks.morphology).unwrap_or_default();
             }
             note.components.push((span, probability));
         }

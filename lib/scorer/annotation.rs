@@ -7,6 +7,8 @@ use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
+use crate::warnings::Warnings;
+
 /// Any further values count as none.
 const MOST_VALUES: usize = 1024;
 
@@ -17,6 +19,23 @@ pub(super) struct Annotations {
     /// These two are owned by tags.
     pub(super) morphology: Annotation,
     pub(super) token_edges: Annotation,
+}
+
+impl Annotations {
+    pub(super) fn warn_if_full(&self, warnings: &Warnings) {
+        for (annotation, name) in [
+            (&self.phrase_edges, "edge labels of phrases"),
+            (&self.token_edges, "edge labels of tokens"),
+            (&self.morphology, "morphologies"),
+        ] {
+            if !annotation.has_room() {
+                warnings.warn(format_args!(
+                    "there is room for {} {name}; any that occur only later count as none",
+                    MOST_VALUES - 1
+                ));
+            }
+        }
+    }
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -30,7 +49,7 @@ pub(super) struct Annotation {
 impl Annotation {
     /// Counts a value, and gives its index.
     pub(super) fn add(&mut self, owner: u32, value: &str) -> u32 {
-        let has_room = self.values.len() < MOST_VALUES - 1;
+        let has_room = self.has_room();
         let index = self.values.get_index_of(value).unwrap_or_else(|| {
             let value = if has_room { value } else { "" };
             self.values.insert_full(value.to_owned()).0
@@ -43,6 +62,11 @@ impl Annotation {
             None => counts.push((index, 1)),
         }
         index
+    }
+
+    /// The last place is kept for none.
+    fn has_room(&self) -> bool {
+        self.len() < MOST_VALUES - 1
     }
 
     pub(super) fn len(&self) -> usize {

@@ -1,7 +1,6 @@
 //! From a sentence to its record of span costs.
 
 use anyhow::Result;
-use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -147,12 +146,25 @@ impl Scorer {
             .rows()
             .zip(tokens)
             .map(|(logits, &(_, tag))| self.tags(logits, tag));
-        let (best_tags, tags): (Vec<_>, _) = tags.unzip();
-        record.tags = Some(tags);
+        let tags = Vec::from_iter(tags);
+        let names = &self.model.description.tags;
+        let named = |costs: &Vec<(usize, Cost)>| {
+            let entries = costs.iter().map(|&(tag, cost)| (names[tag].clone(), cost));
+            entries.collect()
+        };
+        record.tags = Some(tags.iter().map(named).collect());
         let annotate = |annotation: &Annotation, map: Affine| {
             let logits = network.apply(map, &states);
-            let choose = |(&tag, logits)| annotation.choose(tag, logits).to_owned();
-            best_tags.iter().zip(logits.rows()).map(choose).collect()
+            let of_token = |(costs, logits): (&Vec<(usize, Cost)>, _)| {
+                let values = costs
+                    .iter()
+                    .map(|&(tag, _)| (tag, annotation.choose(tag, logits)));
+                let given = values.filter(|(_, value)| !value.is_empty());
+                given
+                    .map(|(tag, value)| (names[tag].clone(), value.to_owned()))
+                    .collect()
+            };
+            tags.iter().zip(logits.rows()).map(of_token).collect()
         };
         let (morphology, edges) = (&annotations.morphology, &annotations.token_edges);
         record.morphology = morphology
@@ -199,9 +211,9 @@ impl Scorer {
         network.encode(&openings, batch, deadline)
     }
 
-    /// A token's best preterminal and its likely ones, among those that agree with its `given` tag.
-    fn tags(&self, logits: &[f32], given: Option<&str>) -> (usize, IndexMap<String, Cost>) {
-        let Description { tags, listing, .. } = &self.model.description;
+    /// A token's likely preterminals, among those that agree with its `given` tag.
+    fn tags(&self, logits: &[f32], given: Option<&str>) -> Vec<(usize, Cost)> {
+        let listing = &self.model.description.listing;
         let allowed = self.preterminals(given);
         let best = allowed
             .clone()
@@ -214,8 +226,7 @@ impl Scorer {
             .map(|tag| (-lag(tag)).exp())
             .sum::<f32>()
             .ln();
-        let entry = |tag: usize| (tags[tag].clone(), rounded(least + lag(tag)));
-        (best, likely.map(entry).collect())
+        likely.map(|tag| (tag, rounded(least + lag(tag)))).collect()
     }
 
     fn spans(

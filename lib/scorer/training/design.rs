@@ -20,7 +20,7 @@ const SPAN_UNITS: usize = 192;
 /// Beside the embeddings. Training takes some 25 bytes for each.
 const MOST_WEIGHTS: usize = 50_000_000;
 /// By default, a training sees about so many tokens in all, in batches of so many.
-const TRAINING_TOKENS: usize = 7_000_000;
+const TRAINING_TOKENS: usize = 9_600_000;
 const BATCH_TOKENS: usize = 400;
 
 /// The features get what the grammar and the network leave of so many bytes, less the header's.

@@ -103,6 +103,7 @@ impl Training {
             .reading
             .cancel
             .get_or_insert(options.cancel.clone());
+        let warnings = treebank.reading.warnings.clone();
         let base = options.base_model()?;
         let inventory = base
             .as_ref()
@@ -119,6 +120,7 @@ impl Training {
             options.hold_out,
             inventory.unwrap_or_default(),
         )?;
+        inventory.annotations.warn_if_full(&warnings);
         let base_rules = options.base.as_ref().map(|base| &*base.rules);
         let representation = Representation::new(&small_grammar(counts, base_rules)?);
         let tokens = token_count(&examples);

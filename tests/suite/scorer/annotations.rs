@@ -1,6 +1,6 @@
 //! Edge labels, morphology, probabilities and the glue in a scorer's records.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::workshop;
 use crate::common::Scratch;
@@ -23,17 +23,26 @@ fn cheapest<'r>(record: &'r Value, label: &str, start: usize) -> &'r Value {
     spans.min_by_key(cost).expect(label)
 }
 
+/// What each token has under its tag.
+fn under<'v, const N: usize>(tokens: &'v Value, tags: [&str; N]) -> [&'v str; N] {
+    std::array::from_fn(|token| tokens[token][tags[token]].as_str().unwrap_or_default())
+}
+
 #[test]
 fn the_edge_labels_and_the_morphology_are_those_of_the_place() {
     let tree = "#BOS 1\nthe\tD\tnom\tdet\t500\ncat\tN\tnom\thd\t500\nsaw\tV\t--\thd\t502\n\
         the\tD\tacc\tdet\t501\ncat\tN\tacc\thd\t501\n\
         #500\tNP\t--\tsu\t502\n#501\tNP\t--\tobj\t502\n#502\tS\t--\t--\t0\n#EOS 1\n";
     let record = record(tree, "");
+    let tags = ["D", "N", "V", "D", "N"];
     assert_eq!(
-        record["morphology"],
-        json!(["nom", "nom", "", "acc", "acc"])
+        under(&record["morphology"], tags),
+        ["nom", "nom", "", "acc", "acc"]
     );
-    assert_eq!(record["edges"], json!(["det", "hd", "hd", "det", "hd"]));
+    assert_eq!(
+        under(&record["edges"], tags),
+        ["det", "hd", "hd", "det", "hd"]
+    );
     assert_eq!(cheapest(&record, "NP", 0)["edge"], "su");
     assert_eq!(cheapest(&record, "NP", 3)["edge"], "obj");
     assert_eq!(cheapest(&record, "S", 0).get("edge"), None);
@@ -46,7 +55,8 @@ fn a_chain_has_an_edge_label_for_each_link() {
         "(TOP (S (NP-SBJ (PRP we)) (VP (VBD left) (S-PRP (VP (TO to) (VB eat))))))",
         "--remove-traces",
     );
-    assert_eq!(record["edges"], json!(["SBJ+", "", "", ""]));
+    let tags = ["NP+PRP", "VBD", "TO", "VB"];
+    assert_eq!(under(&record["edges"], tags), ["SBJ+", "", "", ""]);
     assert_eq!(cheapest(&record, "S+VP", 2)["edge"], "PRP+");
     assert_eq!(record.get("morphology"), None);
 }
@@ -75,4 +85,12 @@ fn the_glue_alone_gives_a_parse() {
         record.to_string(),
     );
     assert_eq!(parse.ok().matches('(').count(), 5, "{}", parse.text());
+}
+
+#[test]
+fn more_values_than_there_is_room_for_get_a_warning() {
+    let tree = |id| format!("#BOS {id}\na\tN\tm{id}\t--\t0\n#EOS {id}\n");
+    let trees = String::from_iter((1..=1100).map(tree));
+    let run = Scratch::new().pipe("span-train --hidden 16 --epochs 1 > parser.bin", trees);
+    assert!(run.exits(0).stderr.contains("room for 1023 morphologies"));
 }

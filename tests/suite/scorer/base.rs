@@ -34,7 +34,7 @@ fn it_learns_what_is_new_and_keeps_what_it_knew() {
                 "ahoy/CALL the/DET captain/NOUN\n",
             )
             .records()[0];
-        assert_eq!(record["morphology"][0], "loud");
+        assert_eq!(record["morphology"][0]["CALL"], "loud");
         let parse = scratch.pipe(
             "cs-parse further.bin --format discbracket",
             "ahoy the captain\n",

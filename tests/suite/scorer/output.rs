@@ -132,8 +132,8 @@ fn annotated() -> Scratch {
     let record = json!({
         "tokens": ["wakes", "Ann", "up"],
         "tags": [{"V": 0}, {"NP+N": 2f64.ln()}, {"P": 0}],
-        "edges": ["hd", "obj+a%2Bb", "svp"],
-        "morphology": ["3sg", "sg", ""],
+        "edges": [{"V": "hd", "P": "other"}, {"NP+N": "obj+a%2Bb"}, {"P": "svp"}],
+        "morphology": [{"V": "3sg"}, {"NP+N": "sg"}, {"V": "other"}],
         "spans": [
             {"label": "ROOT", "start": 0, "end": 3, "cost": 4f64.ln()},
             span("S", 0, 0, 3, "", 0.9),
@@ -225,10 +225,7 @@ fn a_node_is_as_sure_as_its_least_sure_component() {
 fn faulty_remarks_are_named() {
     let scratch = annotated();
     for (field, message) in [
-        (
-            r#""edges":["x","y"]"#,
-            "there are 1 tokens, but edges for 2",
-        ),
+        (r#""edges":[{},{}]"#, "there are 1 tokens, but edges for 2"),
         (r#""morphology":[]"#, "but morphology for 0"),
         (r#""default":"never""#, "a cost or \"forbidden\""),
         (
