@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use crate::automaton::{Acceptor, Lattice, LatticeMaker, Sentence, SpanRecord};
+use crate::automaton::{Lattice, LatticeMaker, Sentence, SpanRecord};
 use crate::io::Input;
 use crate::limits::Deadline;
 use crate::repr::Representation;
@@ -69,15 +69,14 @@ impl Intake {
             );
             return self.unscored(sentence);
         };
-        self.maker.pass_on(sentence.doubts);
-        let plain = Sentence::new(sentence.id, Acceptor::of_sentence(tokens));
-        match scorer.score_sentence(&plain, deadline, &self.maker.warnings) {
+        match scorer.score_sentence(&tokens, deadline, &self.maker.warnings) {
             Ok(record) => {
                 let mut scored = Sentence::from(record);
                 scored.acceptor.finals[0].1 = cost;
+                scored.doubts = sentence.doubts;
                 self.unscored(scored)
             }
-            Err(limit) => self.unscored(plain).stopped_by(limit),
+            Err(limit) => self.unscored(sentence).stopped_by(limit),
         }
     }
 
@@ -89,7 +88,9 @@ impl Intake {
         let scorer = self.scorer.as_ref().context(NO_SCORER)?;
         let path = sentence.acceptor.only_path();
         let (tokens, _) = path.context("the scorer takes only sentences of one path")?;
-        let plain = Sentence::new(sentence.id.clone(), Acceptor::of_sentence(tokens));
-        Ok(scorer.score_sentence(&plain, Deadline::NONE, &self.maker.warnings)?)
+        Ok(SpanRecord {
+            id: Some(sentence.id.clone()).filter(|id| !id.is_empty()),
+            ..scorer.score_sentence(&tokens, Deadline::NONE, &self.maker.warnings)?
+        })
     }
 }

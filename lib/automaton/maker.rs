@@ -8,6 +8,7 @@ use super::lattice::{Label, Lattice};
 use super::remarks::{Remarks, SpanRemark};
 use super::sentence::{Sentence, SpanList};
 use super::span_costs::{ComponentSpan, SpanCosts};
+use super::spans::SpanCost;
 use crate::grammar::NonterminalId;
 use crate::repr::Rules;
 use crate::warnings::Warnings;
@@ -38,7 +39,9 @@ impl LatticeMaker {
     }
 
     pub(crate) fn lattice(&self, sentence: Sentence) -> Lattice {
-        self.pass_on(sentence.doubts);
+        for doubt in sentence.doubts {
+            self.warn_once(doubt);
+        }
         let mut lattice = Lattice::new(sentence.acceptor, &self.rules);
         if let Some(spans) = sentence.spans {
             let unknown = lattice
@@ -65,6 +68,10 @@ impl LatticeMaker {
             morphology: list.morphology,
         };
         listed.reserve(list.spans.len());
+        let has_remark = |span: &SpanCost| span.edge.is_some() || span.probability.is_some();
+        remarks
+            .spans
+            .reserve(list.spans.iter().filter(|span| has_remark(span)).count());
         for span in list.spans.iter().filter(|span| span.start < span.end) {
             let label = span.label.as_str();
             let Some(meaning) = meanings.get(label) else {
@@ -91,7 +98,7 @@ impl LatticeMaker {
                         continue;
                     }
                     listed.insert(key, span.cost);
-                    if span.edge.is_some() || span.probability.is_some() {
+                    if has_remark(span) {
                         let (edge, probability) = (span.edge.clone(), span.probability);
                         remarks.spans.insert(key, SpanRemark { edge, probability });
                     }
@@ -106,10 +113,6 @@ impl LatticeMaker {
         }
         let default = list.default;
         (SpanCosts { default, listed }, remarks)
-    }
-
-    pub(crate) fn pass_on(&self, doubts: Vec<String>) {
-        doubts.into_iter().for_each(|doubt| self.warn_once(doubt));
     }
 
     fn warn_once(&self, message: String) {

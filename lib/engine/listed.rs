@@ -198,6 +198,12 @@ impl<'i> Listed<'i> {
     #[inline(always)]
     fn can_apply(&self, lhs: CategoryId, id: StepId) -> bool {
         let step = self.steps.get(id);
+        // Most steps have a child that is nowhere, which shows without a look at their parts.
+        let is_nowhere =
+            |&child: &CategoryId| self.border(child, 0, START) == NOWHERE && !self.is_helper(child);
+        if !self.has_empty && step.children().iter().any(is_nowhere) {
+            return false;
+        }
         for (component, parts) in self.steps.components(id).enumerate() {
             let mut before = self.border(lhs, component, START);
             for part in parts {

@@ -13,7 +13,7 @@ use super::model::Model;
 use super::network::{Affine, Batch, Candidate, Matrix, SPANS_AT_ONCE, surprisal};
 use super::plain::Casing;
 use super::prepare::{PART_MARK, plain_tag};
-use crate::automaton::{Sentence, SpanCost, SpanRecord, Token};
+use crate::automaton::{SpanCost, SpanRecord, Token};
 use crate::cost::Cost;
 use crate::limits::{Deadline, LONGEST_SENTENCE, Limit};
 use crate::repr::{Representation, Rules, ScorerTables};
@@ -73,23 +73,19 @@ impl Scorer {
         self.model.facts()
     }
 
-    /// The record for a sentence that is one path. The wildcard is scored as an unknown word, and
+    /// The record, without an id, for a sentence. The wildcard is scored as an unknown word, and
     /// a tag that the parser lacks is left to the network.
     pub(crate) fn score_sentence(
         &self,
-        sentence: &Sentence,
+        tokens: &[Token],
         deadline: &Deadline,
         warnings: &Warnings,
     ) -> Result<SpanRecord, Limit> {
-        let tokens = sentence.acceptor.arcs.iter().flat_map(|arc| &arc.token);
-        let tokens = tokens.map(|token| {
+        let tokens = tokens.iter().map(|token| {
             let tag = token.tag().filter(|tag| self.accepts(tag, warnings));
             (token.word().unwrap_or(Token::WILDCARD), tag)
         });
-        Ok(SpanRecord {
-            id: Some(sentence.id.clone()),
-            ..self.score(&Vec::from_iter(tokens), deadline)?
-        })
+        self.score(&Vec::from_iter(tokens), deadline)
     }
 
     /// Whether it knows a tag. If not, it warns.
