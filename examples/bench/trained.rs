@@ -33,7 +33,7 @@ pub fn parsing(bench: &Bench) -> Result<String> {
         Task::parse("the trained parser", "$PARSER all-words"),
         Task::new("its scorer alone", "span-score -j 1 $PARSER all-words"),
         Task::parse("ten different trees", "$PARSER all-words -k 10"),
-        Task::parse("ten samples", "$PARSER all-words --sample 10").without_baseline(),
+        Task::new("ten samples", "cs-parse -j 1 $PARSER all-words --sample 10").without_baseline(),
         Task::new(
             "posteriors and entropy",
             "cs-weigh -j 1 $PARSER all-words --posteriors --entropy",

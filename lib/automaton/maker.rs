@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::lattice::{Label, Lattice};
-use super::remarks::{Remarks, SpanRemark};
+use super::remarks::{ByTag, Remarks, SpanRemark};
 use super::sentence::{Sentence, SpanList};
 use super::span_costs::{ComponentSpan, SpanCosts};
 use super::spans::SpanCost;
@@ -49,9 +49,7 @@ impl LatticeMaker {
                 .iter()
                 .filter(|arc| arc.label == Label::Unknown);
             for tag in unknown.filter_map(|arc| lattice.token(arc)?.tag()) {
-                self.warn_once(format!(
-                    "the grammar has no tag {tag:?}, so no token gets it"
-                ));
+                self.warn_of_tag(tag);
             }
             let (costs, remarks) = self.looked_up(spans);
             (lattice.span_costs, lattice.remarks) = (Some(costs), remarks.into());
@@ -61,6 +59,14 @@ impl LatticeMaker {
 
     fn looked_up(&self, list: SpanList) -> (SpanCosts, Remarks) {
         let meanings = self.meanings.get_or_init(|| meanings(&self.rules));
+        let tags = list
+            .edges
+            .iter()
+            .chain(&list.morphology)
+            .flat_map(ByTag::keys);
+        for tag in tags.filter(|&tag| !meanings.contains_key(tag)) {
+            self.warn_of_tag(tag);
+        }
         let mut listed = FxHashMap::default();
         let mut remarks = Remarks {
             spans: FxHashMap::default(),
@@ -113,6 +119,12 @@ impl LatticeMaker {
         }
         let default = list.default;
         (SpanCosts { default, listed }, remarks)
+    }
+
+    fn warn_of_tag(&self, tag: &str) {
+        self.warn_once(format!(
+            "the grammar has no tag {tag:?}, so no token gets it"
+        ));
     }
 
     fn warn_once(&self, message: String) {

@@ -32,14 +32,16 @@ pub(crate) struct SpanRecord {
     /// For each token, the preterminals that it may have. They take the place of the lexicon.
     #[serde(
         default,
-        deserialize_with = "distinct_tags",
+        deserialize_with = "distinct_tags::<_, Cost, _>",
         skip_serializing_if = "Option::is_none"
     )]
     pub(crate) tags: Option<Vec<IndexMap<String, Cost>>>,
     /// For each token, its edge label under each tag. Those of a unary chain that ends in it are joined by `+`.
+    #[serde(default, deserialize_with = "distinct_tags::<_, String, _>")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) edges: Option<Vec<ByTag>>,
     /// For each token, likewise.
+    #[serde(default, deserialize_with = "distinct_tags::<_, String, _>")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) morphology: Option<Vec<ByTag>>,
     #[serde(default)]
@@ -114,14 +116,6 @@ impl SpanRecord {
             .filter(|text| !is_nfc(text))
         {
             *text = text.nfc().collect();
-        }
-        for tags in self.tags.iter_mut().flatten() {
-            if !tags.keys().all(|tag| is_nfc(tag)) {
-                *tags = tags
-                    .drain(..)
-                    .map(|(tag, cost)| (tag.nfc().collect(), cost))
-                    .collect();
-            }
         }
     }
 
@@ -269,31 +263,45 @@ fn string_or_number<'d, D: Deserializer<'d>>(deserializer: D) -> Result<Option<S
     }
 }
 
-/// Refuses a tag that stands twice, of which a plain map would silently keep the last.
-fn distinct_tags<'d, D: Deserializer<'d>>(
-    deserializer: D,
-) -> Result<Option<Vec<IndexMap<String, Cost>>>, D::Error> {
-    #[derive(Default)]
-    struct Tags(IndexMap<String, Cost>);
+/// Reads an object for each token, with its tags in NFC. Refuses a tag that stands twice, of which
+/// a plain map would silently keep the last.
+fn distinct_tags<'d, D, V, Map>(deserializer: D) -> Result<Option<Vec<Map>>, D::Error>
+where
+    D: Deserializer<'d>,
+    V: Deserialize<'d> + Clone + PartialEq,
+    Map: FromIterator<(String, V)>,
+{
+    struct Tags<V>(IndexMap<String, V>);
 
-    impl<'d> Deserialize<'d> for Tags {
+    impl<'d, V: Deserialize<'d> + Clone + PartialEq> Deserialize<'d> for Tags<V> {
         fn deserialize<D: Deserializer<'d>>(deserializer: D) -> Result<Self, D::Error> {
-            deserializer.deserialize_map(Self::default())
+            deserializer.deserialize_map(Self(IndexMap::new()))
         }
     }
 
-    impl<'d> Visitor<'d> for Tags {
+    impl<'d, V: Deserialize<'d> + Clone + PartialEq> Visitor<'d> for Tags<V> {
         type Value = Self;
 
         fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-            formatter.write_str("a token's tags with their costs, such as {\"N\":0.1}")
+            formatter.write_str(
+                r#"a token's tags with their costs, such as {"N":0.1}, or in edges and morphology with a string each"#,
+            )
         }
 
         fn visit_map<A: MapAccess<'d>>(mut self, mut entries: A) -> Result<Self, A::Error> {
-            while let Some((tag, cost)) = entries.next_entry()? {
-                if self.0.insert(tag, cost).is_some_and(|other| other != cost) {
+            while let Some((tag, value)) = entries.next_entry::<String, V>()? {
+                let tag = if is_nfc(&tag) {
+                    tag
+                } else {
+                    tag.nfc().collect()
+                };
+                if self
+                    .0
+                    .insert(tag, value.clone())
+                    .is_some_and(|other| other != value)
+                {
                     return Err(serde::de::Error::custom(
-                        "a token has one tag with two costs",
+                        "a token has one tag with two costs or two values",
                     ));
                 }
             }
@@ -301,8 +309,9 @@ fn distinct_tags<'d, D: Deserializer<'d>>(
         }
     }
 
-    let tokens = Option::<Vec<Tags>>::deserialize(deserializer)?;
-    Ok(tokens.map(|tokens| tokens.into_iter().map(|tags| tags.0).collect()))
+    let tokens = Option::<Vec<Tags<V>>>::deserialize(deserializer)?;
+    let collected = |tags: Tags<V>| tags.0.into_iter().collect();
+    Ok(tokens.map(|tokens| tokens.into_iter().map(collected).collect()))
 }
 
 /// Words the JSON parser's complaint, whose own line and column would mislead.

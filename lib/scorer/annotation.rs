@@ -28,7 +28,7 @@ impl Annotations {
             (&self.token_edges, "edge labels of tokens"),
             (&self.morphology, "morphologies"),
         ] {
-            if !annotation.has_room() {
+            if annotation.has_overflowed {
                 warnings.warn(format_args!(
                     "there is room for {} {name}; any that occur only later count as none",
                     MOST_VALUES - 1
@@ -44,14 +44,20 @@ pub(super) struct Annotation {
     values: IndexSet<String>,
     /// For each owner, its values with their counts.
     counts: Vec<Vec<(u32, u32)>>,
+    /// Whether a value has had to count as none.
+    #[serde(skip)]
+    has_overflowed: bool,
 }
 
 impl Annotation {
     /// Counts a value, and gives its index.
     pub(super) fn add(&mut self, owner: u32, value: &str) -> u32 {
-        let has_room = self.has_room();
         let index = self.values.get_index_of(value).unwrap_or_else(|| {
-            let value = if has_room { value } else { "" };
+            // One place is kept for none.
+            let others = self.len() - usize::from(self.values.contains(""));
+            let fits = value.is_empty() || others < MOST_VALUES - 1;
+            self.has_overflowed |= !fits;
+            let value = if fits { value } else { "" };
             self.values.insert_full(value.to_owned()).0
         }) as u32;
         let owners = self.counts.len().max(owner as usize + 1);
@@ -62,11 +68,6 @@ impl Annotation {
             None => counts.push((index, 1)),
         }
         index
-    }
-
-    /// The last place is kept for none.
-    fn has_room(&self) -> bool {
-        self.len() < MOST_VALUES - 1
     }
 
     pub(super) fn len(&self) -> usize {

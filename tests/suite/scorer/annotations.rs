@@ -90,7 +90,10 @@ fn the_glue_alone_gives_a_parse() {
 #[test]
 fn more_values_than_there_is_room_for_get_a_warning() {
     let tree = |id| format!("#BOS {id}\na\tN\tm{id}\t--\t0\n#EOS {id}\n");
-    let trees = String::from_iter((1..=1100).map(tree));
-    let run = Scratch::new().pipe("span-train --hidden 16 --epochs 1 > parser.bin", trees);
-    assert!(run.exits(0).stderr.contains("room for 1023 morphologies"));
+    for (count, is_too_many) in [(1023, false), (1024, true)] {
+        let trees = tree(0).replace("m0", "--") + &String::from_iter((1..=count).map(tree));
+        let run = Scratch::new().pipe("span-train --hidden 16 --epochs 1 > parser.bin", trees);
+        let has_warning = run.exits(0).stderr.contains("room for 1023 morphologies");
+        assert_eq!(has_warning, is_too_many);
+    }
 }

@@ -226,6 +226,7 @@ fn faulty_remarks_are_named() {
     let scratch = annotated();
     for (field, message) in [
         (r#""edges":[{},{}]"#, "there are 1 tokens, but edges for 2"),
+        (r#""edges":[{"V":"x","V":"y"}]"#, "two values"),
         (r#""morphology":[]"#, "but morphology for 0"),
         (r#""default":"never""#, "a cost or \"forbidden\""),
         (
@@ -241,4 +242,7 @@ fn faulty_remarks_are_named() {
         let run = scratch.pipe("cs-parse rep --input spans", record);
         run.fails_with("<stdin>:1").fails_with(message);
     }
+    let misspelled = r#"{"tokens":["a"],"edges":[{"Vv":"hd"}]}"#;
+    let run = scratch.pipe("cs-parse rep --input spans", misspelled);
+    assert!(run.exits(0).stderr.contains(r#"no tag "Vv""#));
 }
