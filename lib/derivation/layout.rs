@@ -77,7 +77,7 @@ struct Link<'r> {
     label: &'r str,
     nonterminal: NonterminalId,
     note: Option<&'r Note>,
-    /// How many of those labels stand below it.
+    /// How many of those labels stand below it, if it has a note.
     height: usize,
 }
 
@@ -172,7 +172,6 @@ impl Layout {
         // For each open phrase, its next child and the number of labels that it is shown as.
         let mut open = Vec::with_capacity(32);
         open.push((Some(Self::ROOT), 0));
-        let mut chain = Vec::new();
         while let Some((next, depth)) = open.last_mut() {
             let Some(id) = *next else {
                 (0..*depth).for_each(|_| show(Shown::Close));
@@ -185,9 +184,13 @@ impl Layout {
                 Content::Token(position) => show(Shown::Token(position as usize)),
                 Content::Phrase(nonterminal, node) => {
                     let note = node.and_then(|node| naming.notes.get(node as usize));
-                    chain.extend(naming.chain(nonterminal, id == Self::ROOT));
-                    let depth = chain.len();
-                    for (label, height) in chain.drain(..).zip((0..depth).rev()) {
+                    let chain = || naming.chain(nonterminal, id == Self::ROOT);
+                    // Counting takes time, and only a note is matched to the labels.
+                    let count = note.map_or(0, |_| chain().count());
+                    let mut depth = 0;
+                    for label in chain() {
+                        depth += 1;
+                        let height = count.saturating_sub(depth);
                         show(Shown::Open(Link {
                             label,
                             nonterminal,
